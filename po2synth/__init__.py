@@ -1,0 +1,1 @@
+"""From a filter requirement to verified, multiplier-free Verilog."""

@@ -1,0 +1,74 @@
+"""The `po2synth` command: finds the subcommand, and turns a user's mistake into one message."""
+
+import importlib
+import os
+import sys
+import warnings
+from typing import Any
+
+import click
+
+from po2synth.errors import InputError
+from po2synth.hdl.errors import HardwareError, ToolError
+
+# Each is a module of this package with a `command`. They import heavy libraries only when run.
+COMMANDS = (
+    "list",
+    "design",
+    "fir",
+    "analyze",
+    "verilog",
+    "sim",
+    "synth",
+    "export",
+    "report",
+    "sweep",
+)
+INTERRUPTED = 130
+
+
+class Refusal(click.ClickException):
+    """Bad input or a missing tool."""
+
+    exit_code = 2
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    click.echo(f"Warning: {message}", err=True)
+
+
+class Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        command: click.Command = importlib.import_module(f"po2synth.cli.{cmd_name}").command
+        return command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            with warnings.catch_warnings():
+                warnings.showwarning = _show_warning
+                return super().invoke(ctx)
+        except (InputError, HardwareError, ToolError) as error:
+            raise Refusal(str(error)) from error
+        except BrokenPipeError:
+            raise  # click ends quietly when a reader such as `head` has seen enough
+        except OSError as error:
+            place = f"{os.fsdecode(error.filename)}: " if error.filename else ""
+            raise Refusal(f"{place}{error.strerror or error}") from error
+        except KeyboardInterrupt:
+            click.echo("Interrupted.", err=True)
+            sys.exit(INTERRUPTED)
+
+
+@click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="po2synth")
+def main() -> None:
+    """From a filter requirement to verified, multiplier-free Verilog.
+
+    Exit status: 0 when every limit or check holds, 1 when no design meets the limits or a
+    simulation disagrees, 2 for bad input or a missing tool.
+    """

@@ -1,0 +1,1 @@
+"""Two-band QMF prototypes: metrics, references and design."""

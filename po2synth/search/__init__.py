@@ -1,0 +1,1 @@
+"""The beam search that the QMF and FIR designers share."""

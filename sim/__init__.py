@@ -1,0 +1,1 @@
+"""Simulation against the bit-exact model."""
