@@ -1,0 +1,96 @@
+"""From a set of fundamentals to the shallowest, narrowest graph that builds them."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping
+
+from po2synth.hdl.adder_graph import Adder, AdderGraph, Operand
+from po2synth.hdl.csd import odd_part
+
+# Only ranks graphs of equal size, and the ranking hardly depends on it.
+TYPICAL_INPUT_WIDTH = 16
+
+
+def wire(targets: Collection[int], helpers: Iterable[int], max_depth: int) -> AdderGraph | None:
+    """Build each value at its least depth, by its narrowest adder. None if a target is missed."""
+    waiting = _source_pairs({1, *targets, *helpers})
+    adders: dict[int, Adder] = {}
+    for _ in range(max_depth):
+        built = {1, *adders}
+        for value in sorted(waiting):
+            if usable := [pair for pair in waiting[value] if built.issuperset(pair)]:
+                adders[value] = narrowest_adder(value, usable)
+                del waiting[value]
+        if len(adders) < len(built):
+            break
+    return assemble(targets, adders) if all(target in adders for target in targets) else None
+
+
+def assemble(targets: Iterable[int], adders: Mapping[int, Adder]) -> AdderGraph:
+    """The graph of those `adders`, given in build order, that some target needs."""
+    needed = set(targets)
+    for adder in reversed(list(adders.values())):
+        if adder.value in needed:
+            needed.update(adder.sources)
+    return AdderGraph(tuple(adder for adder in adders.values() if adder.value in needed))
+
+
+def narrowest_adder(value: int, pairs: Iterable[tuple[int, int]]) -> Adder:
+    """The cheapest adder that builds `value` from one of these pairs of sources."""
+    return min((adder for pair in pairs for adder in _adders(value, *pair)), key=logic_bits)
+
+
+def rank(graph: AdderGraph) -> tuple[int, int, int]:
+    """Less is better: adders first, then depth, then width."""
+    return len(graph), graph.depth, sum(map(logic_bits, graph.adders))
+
+
+def logic_bits(adder: Adder) -> int:
+    """About how many one-bit cells the adder takes."""
+    width = TYPICAL_INPUT_WIDTH + adder.value.bit_length() + adder.right_shift
+    if adder.right.sign > 0:
+        # The bits below the shifted operand are only wires.
+        return width - max(adder.left.shift, adder.right.shift)
+    # iCE40's carry chain needs the subtrahend inverted; other families get that for free.
+    inverters = TYPICAL_INPUT_WIDTH + adder.right.source.bit_length()
+    return width - adder.right.shift + inverters // 2
+
+
+def _source_pairs(values: set[int]) -> dict[int, list[tuple[int, int]]]:
+    """For each value but 1, the pairs of values from which one adder builds it.
+
+    Every adder is a relation a +- b = c * 2**k between odd numbers; any two give the third.
+    """
+    pairs = defaultdict(list)
+    ordered = sorted(values)
+    for position, a in enumerate(ordered):
+        for b in ordered[:position]:
+            for even in (a + b, a - b):
+                if (c := even // (even & -even)) in values:
+                    pairs[a].append((b, c))
+                    pairs[b].append((a, c))
+                    pairs[c].append((a, b))
+    pairs.pop(1, None)
+    return pairs
+
+
+def _adders(value: int, first: int, second: int) -> Iterator[Adder]:
+    """Every adder that builds `value` from these two sources."""
+    for shifted, plain in ((first, second), (second, first)):
+        for sign in (1, -1):
+            rest = value - sign * plain
+            if odd_part(rest) == shifted:
+                shift = _trailing_zeros(rest)
+                if rest > 0:
+                    yield Adder(value, Operand(shifted, shift, 1), Operand(plain, 0, sign), 0)
+                else:
+                    yield Adder(value, Operand(plain, 0, 1), Operand(shifted, shift, -1), 0)
+    large, small = max(first, second), min(first, second)
+    for sign in (1, -1):
+        total = large + sign * small
+        if odd_part(total) == value:
+            left, right = Operand(large, 0, 1), Operand(small, 0, sign)
+            yield Adder(value, left, right, _trailing_zeros(total))
+
+
+def _trailing_zeros(value: int) -> int:
+    return (value & -value).bit_length() - 1
