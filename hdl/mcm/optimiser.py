@@ -1,15 +1,20 @@
-"""Chooses the method for a set of constants."""
+"""The public functions: check the request and choose the method for a set of constants."""
 
 from collections.abc import Iterable
-from typing import Literal
+from dataclasses import replace
+from functools import lru_cache
+from operator import index
+from typing import Literal, get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
 from po2synth.hdl.adder_graph import AdderGraph
-from po2synth.hdl.csd import odd_part
+from po2synth.hdl.csd import odd_part, term_count
 from po2synth.hdl.errors import HardwareError
+from po2synth.hdl.mcm.limits import MAX_DEPTH, is_searchable
 from po2synth.hdl.mcm.splitting import least_depth, split_and_share
+from po2synth.hdl.mcm.wiring import rank, wire
 
 Effort = Literal["fast", "default", "high"]
 
@@ -17,14 +22,87 @@ Effort = Literal["fast", "default", "high"]
 def find_adder_graph(
     constants: Iterable[int], *, max_depth: int | None = None, effort: Effort = "default"
 ) -> AdderGraph:
-    """A graph that builds the odd part of every constant."""
-    targets = {odd_part(constant) for constant in constants} - {0, 1}
-    least = least_depth(targets)
-    if max_depth is not None and max_depth < least:
-        raise HardwareError(f"These constants need an adder depth of at least {least}.")
-    return split_and_share(targets, 200 if max_depth is None else max_depth)
+    """A graph with few adders that builds the odd part of every constant's magnitude.
+
+    It never has more adders than plain CSD, or than a lower effort gives. Among graphs of one
+    size it prefers the shallow, then the narrow. The result is the same on every machine.
+
+    Parameters
+    ----------
+    constants
+        Any integers. Order, signs, factors of two, zeros and repeats make no difference.
+    max_depth
+        The most adders on any path from the input.
+    effort
+        "fast" is one greedy pass. "default" adds an exhaustive search where that is quick, and
+        local search. "high" gives both about twenty times the work.
+    """
+    if effort not in get_args(Effort):
+        raise HardwareError(f"effort must be 'fast', 'default' or 'high', not {effort!r}.")
+    odd_parts = {odd_part(_integer(constant, "Each constant")) for constant in constants}
+    targets = tuple(sorted(odd_parts - {0, 1}))
+    return _find(targets, _depth_limit(targets, max_depth), effort)
 
 
 def count_adders(sets: NDArray[np.int64]) -> NDArray[np.int64]:
-    """The size of the fast graph of each row."""
-    return np.array([len(find_adder_graph(row, effort="fast")) for row in sets], dtype=np.int64)
+    """`len(find_adder_graph(row, effort="fast"))` for each row of a two-dimensional array.
+
+    It wires no graphs and releases the GIL, so it suits a search's inner loop and its threads.
+    """
+    from po2synth.hdl.mcm.search import NOT_SOLVED, count_greedily
+
+    sets = np.asarray(sets)
+    if sets.ndim != 2 or not np.can_cast(sets.dtype, np.int64):
+        raise HardwareError(
+            "count_adders takes a two-dimensional int64 array with one set a row, "
+            f"not {sets.dtype} of shape {sets.shape}."
+        )
+    # Any other layout would have Numba compile the kernel again.
+    counts = count_greedily(np.require(sets, np.int64, ["C", "A", "W"]))
+    for row in np.flatnonzero(counts == NOT_SOLVED):
+        counts[row] = len(find_adder_graph(sets[row], effort="fast"))
+    return counts
+
+
+@lru_cache(maxsize=256)
+def _find(targets: tuple[int, ...], max_depth: int, effort: Effort) -> AdderGraph:
+    if not is_searchable(len(targets), max(targets, default=0).bit_length()):
+        return _split(targets, max_depth)
+    if (graph := wire(targets, (), max_depth)) is not None:
+        return replace(graph, proven_optimal=True)
+    # Imported late, so that sets that need no search do not wait for Numba.
+    from po2synth.hdl.mcm.search import search
+
+    graph = search(targets, max_depth, effort)
+    if graph is None:
+        return _split(targets, max_depth)
+    if max_depth < MAX_DEPTH:
+        # Under a bound on depth, the greedy pass alone is not sure to match plain CSD.
+        return min(graph, _split(targets, max_depth), key=rank)
+    return graph
+
+
+def _split(targets: tuple[int, ...], max_depth: int) -> AdderGraph:
+    graph = split_and_share(targets, max_depth)
+    return replace(graph, proven_optimal=len(graph) == len(targets))
+
+
+def _depth_limit(targets: tuple[int, ...], max_depth: int | None) -> int:
+    if max_depth is None:
+        return MAX_DEPTH
+    limit, least = _integer(max_depth, "max_depth"), least_depth(targets)
+    if limit < least:
+        hardest = max(targets, key=term_count, default=1)
+        raise HardwareError(
+            f"No adder graph has a depth of {limit} or less: one constant has "
+            f"{term_count(hardest)} signed powers of two, so the least possible depth is {least}. "
+            "Allow that depth or more."
+        )
+    return min(limit, MAX_DEPTH)
+
+
+def _integer(value: int, what: str) -> int:
+    try:
+        return index(value)
+    except TypeError:
+        raise HardwareError(f"{what} must be an integer, not {value!r}.") from None

@@ -1,0 +1,78 @@
+"""Tries every way to build the targets with a given number of helpers, whatever the depth.
+
+A depth-first search after Aksoy, Güneş and Flores. Targets are built as soon as they can be, so
+only helpers are choices. The list of successors only grows along a branch; taking helpers in
+its order visits each set of them once.
+"""
+
+from po2synth.hdl.mcm.greedy import collect_votes
+from po2synth.hdl.mcm.successors import (
+    add_node,
+    build_reachable_goals,
+    restart,
+    truncate,
+    value_at,
+)
+from po2synth.hdl.mcm.workspace import LATEST, Workspace, entry_point, kernel
+
+FOUND, IMPOSSIBLE, UNDECIDED = range(3)
+_NODES, _SUCCESSORS, _GOALS, _NEXT = range(4)
+
+
+@entry_point
+def search_exhaustively(space: Workspace, helper_count: int, work: int) -> int:
+    """Look for a solution with that many helpers, at least one; it is left in LATEST."""
+    space.work = 0
+    restart(space)
+    build_reachable_goals(space)
+    space.helper_counts[LATEST] = 0
+    space.saved[0, _NEXT] = 0
+    _save(space)
+    while space.work <= work and not space.is_full:
+        level = space.helper_counts[LATEST]
+        is_last = level == helper_count - 1
+        if is_last and space.node_count == space.saved[level, _NODES]:
+            # The last helper is of no use unless it brings a target within one adder.
+            collect_votes(space)
+        slot = _next_choice(space, is_last)
+        if slot < 0:
+            if level == 0:
+                return IMPOSSIBLE
+            space.helper_counts[LATEST] -= 1
+            continue
+        space.helpers[LATEST, level] = value_at(space, slot)
+        add_node(space, space.helpers[LATEST, level])
+        build_reachable_goals(space)
+        if space.missing == 0:
+            space.helper_counts[LATEST] += 1
+            return FOUND
+        if not is_last:
+            space.helper_counts[LATEST] += 1
+            space.saved[level + 1, _NEXT] = space.saved[level, _NEXT]
+            _save(space)
+    return UNDECIDED
+
+
+@kernel
+def _save(space: Workspace) -> None:
+    level = space.helper_counts[LATEST]
+    space.saved[level, _NODES] = space.node_count
+    space.saved[level, _SUCCESSORS] = space.successor_count
+    space.saved[level, _GOALS] = space.goal_count
+
+
+@kernel
+def _next_choice(space: Workspace, is_last: bool) -> int:
+    """Go back to this level's saved state and return its next helper's slot, or -1."""
+    level = space.helper_counts[LATEST]
+    truncate(space, space.saved[level, _NODES], space.saved[level, _SUCCESSORS])
+    space.goal_count = space.missing = space.saved[level, _GOALS]
+    if is_last and space.candidate_count == 0:
+        return -1
+    for position in range(space.saved[level, _NEXT], space.successor_count):
+        slot: int = space.successors[position]
+        space.work += 1
+        if (space.slot_votes[slot] or not is_last) and not space.slot_nodes[slot]:
+            space.saved[level, _NEXT] = position + 1
+            return slot
+    return -1

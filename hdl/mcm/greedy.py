@@ -1,0 +1,124 @@
+"""Completes a graph greedily, after Voronenko and Püschel's Hcub.
+
+When no goal is one adder away, build the successor that brings the most goals within one adder.
+When there is none, replace the simplest goal by a simpler one.
+"""
+
+from po2synth.hdl.mcm.arithmetic import bit_length, most_terms, odd_part, random_bits, term_count
+from po2synth.hdl.mcm.successors import (
+    add_goal,
+    add_node,
+    append_sums,
+    build_reachable_goals,
+    slot_of,
+    value_at,
+)
+from po2synth.hdl.mcm.workspace import Workspace, kernel
+
+# A vote or a term outweighs any difference in length, but not all noise.
+STEP = 64
+# A completion that takes more work than this is given up.
+MAX_WORK = 300_000_000
+
+
+@kernel
+def complete(space: Workspace) -> bool:
+    """Build every target. False if the workspace or the work allowed does not suffice."""
+    work_limit = space.work + MAX_WORK
+    while True:
+        build_reachable_goals(space)
+        if space.missing == 0:
+            return True
+        if space.is_full or space.work > work_limit:
+            return False
+        collect_votes(space)
+        if space.candidate_count:
+            add_node(space, _best_candidate(space))
+        else:
+            _simplify_a_goal(space)
+
+
+@kernel
+def collect_votes(space: Workspace) -> None:
+    """List the successors from which some goal is one adder away, and count those goals."""
+    for candidate in range(space.candidate_count):
+        space.slot_votes[space.candidates[candidate]] = 0
+    space.candidate_count = 0
+    for goal in range(space.goal_count):
+        _list_predecessors(space, goal)
+        depth_limit = space.goal_depths[goal]
+        for position in range(space.sum_count):
+            slot = slot_of(space, space.sums[position])
+            if space.slot_depths[slot] >= depth_limit:
+                continue
+            if space.slot_votes[slot] == 0:
+                space.candidates[space.candidate_count] = slot
+                space.candidate_count += 1
+            elif space.slot_voters[slot] == goal:
+                continue
+            space.slot_votes[slot] += 1
+            space.slot_voters[slot] = goal
+    space.work += 12 * space.candidate_count
+
+
+@kernel
+def _list_predecessors(space: Workspace, goal: int) -> None:
+    """Put in `sums` the values from which one adder builds the goal, with a node or alone."""
+    value = space.goals[goal]
+    space.sum_count = 0
+    for node in range(space.node_count):
+        if space.slot_depths[space.node_slots[node]] < space.goal_depths[goal]:
+            append_sums(space, value, space.nodes[node])
+    for shift in range(2, bit_length(value)):
+        for sign in range(-1, 2, 2):
+            factor = (1 << shift) + sign
+            if value % factor == 0:
+                space.sums[space.sum_count] = value // factor
+                space.sum_count += 1
+    space.work += 6 * bit_length(value)
+
+
+@kernel
+def _best_candidate(space: Workspace) -> int:
+    """The most votes; then the shortest, which is narrow and has the most successors."""
+    best, best_score = 0, -1
+    for candidate in range(space.candidate_count):
+        slot = space.candidates[candidate]
+        value = value_at(space, slot)
+        score = STEP * space.slot_votes[slot] - bit_length(value) + _jitter(space)
+        if score > best_score:
+            best, best_score = value, score
+    return best
+
+
+@kernel
+def _simplify_a_goal(space: Workspace) -> None:
+    """Add as a goal the predecessor with the fewest terms of the goal with the fewest terms."""
+    goal = space.goal_count - 1
+    for other in range(space.goal_count):
+        if term_count(space.goals[other]) < term_count(space.goals[goal]):
+            goal = other
+    value, depth = space.goals[goal], space.goal_depths[goal] - 1
+    term_limit = min(term_count(value) - 1, most_terms(depth))
+    _list_predecessors(space, goal)
+    best, best_cost = 0, 1 << 30
+    for position in range(space.sum_count):
+        predecessor = space.sums[position]
+        if term_count(predecessor) <= term_limit:
+            cost = STEP * term_count(predecessor) + bit_length(predecessor) + _jitter(space)
+            if cost < best_cost:
+                best, best_cost = predecessor, cost
+    if best == 0:
+        # The depth allows only a balanced tree: cut the digits in half.
+        best = value
+        for _ in range(term_count(value) // 2):
+            lowest = best & -best
+            best += lowest if best & 2 * lowest else -lowest
+        add_goal(space, abs(value - best), depth)
+    add_goal(space, odd_part(best), depth)
+
+
+@kernel
+def _jitter(space: Workspace) -> int:
+    jitter: int = random_bits(space) * space.noise >> 31
+    return jitter

@@ -1,0 +1,80 @@
+"""Improves a solution by taking a few helpers out and completing the rest again, with noise."""
+
+from po2synth.hdl.mcm.arithmetic import bit_length, most_terms, random_bits, term_count
+from po2synth.hdl.mcm.greedy import STEP, complete
+from po2synth.hdl.mcm.pruning import graph_depth, prune
+from po2synth.hdl.mcm.successors import (
+    add_goal,
+    add_node,
+    build_reachable_goals,
+    restart,
+    value_at,
+)
+from po2synth.hdl.mcm.workspace import BEST, CURRENT, LATEST, Workspace, entry_point, kernel
+
+MOST_REMOVED = 4
+MAX_NOISE = 3 * STEP // 2
+# One move in this many starts from a random successor, which no goal would have voted for.
+KICK_ODDS = 3
+# One move in this many is accepted although it is an adder worse than the best.
+UPHILL_ODDS = 16
+LENGTH_NOISE = 8
+
+
+@entry_point
+def improve(space: Workspace, moves: int, work: int) -> None:
+    """Walk on from CURRENT until the moves or the work are spent, and keep the walk's BEST."""
+    space.work = 0
+    fewest, best_cost = space.helper_counts[CURRENT], 1 << 62
+    for _ in range(moves):
+        if space.work > work:
+            return
+        restart(space)
+        _keep_most_helpers(space)
+        if random_bits(space) % KICK_ODDS == 0:
+            build_reachable_goals(space)
+            add_node(space, _random_successor(space))
+        space.noise = random_bits(space) % MAX_NOISE
+        if not complete(space):
+            continue
+        prune(space)
+        count = space.helper_counts[LATEST]
+        is_best = False
+        if count <= fewest:
+            fewest, cost = count, _cost(space, graph_depth(space))
+            is_best, best_cost = cost < best_cost, min(cost, best_cost)
+        allowed = fewest + (random_bits(space) % UPHILL_ODDS == 0)
+        if count <= max(allowed, space.helper_counts[CURRENT]):
+            for solution in range(CURRENT, (BEST if is_best else CURRENT) + 1):
+                space.helper_counts[solution] = count
+                for helper in range(count):
+                    space.helpers[solution, helper] = space.helpers[LATEST, helper]
+
+
+@kernel
+def _keep_most_helpers(space: Workspace) -> None:
+    """Make all but a few of CURRENT's helpers goals, which may stay unbuilt."""
+    count, depth = space.helper_counts[CURRENT], space.depth_limit - 1
+    to_remove = 1 + random_bits(space) % MOST_REMOVED
+    for helper in range(count):
+        if random_bits(space) % (count - helper) < to_remove:
+            to_remove -= 1
+        elif term_count(space.helpers[CURRENT, helper]) <= most_terms(depth):
+            add_goal(space, space.helpers[CURRENT, helper], depth)
+
+
+@kernel
+def _random_successor(space: Workspace) -> int:
+    """Favours the early successors, which are the shallow ones."""
+    among = 1 + random_bits(space) % space.successor_count
+    return value_at(space, space.successors[random_bits(space) % among])
+
+
+@kernel
+def _cost(space: Workspace, depth: int) -> int:
+    """A quick `wiring.rank`. Length is only a guess at width, so noise lets others be wired too."""
+    count: int = space.helper_counts[LATEST]
+    length = random_bits(space) % LENGTH_NOISE
+    for helper in range(count):
+        length += bit_length(space.helpers[LATEST, helper])
+    return (count << 40) + (depth << 20) + length

@@ -1,0 +1,170 @@
+"""Drives the compiled kernels: a greedy graph, a proof where one is quick, then local search."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from po2synth.hdl.adder_graph import AdderGraph
+from po2synth.hdl.mcm.exhaustive import FOUND, IMPOSSIBLE, search_exhaustively
+from po2synth.hdl.mcm.fast import NOT_SOLVED, solve_rows
+from po2synth.hdl.mcm.limits import DIRECT_BITS, MAX_DEPTH
+from po2synth.hdl.mcm.local_search import improve
+from po2synth.hdl.mcm.splitting import least_depth
+from po2synth.hdl.mcm.wiring import rank, wire
+from po2synth.hdl.mcm.workspace import (
+    BEST,
+    CURRENT,
+    LATEST,
+    Workspace,
+    borrow_workspace,
+    helpers_of,
+)
+
+# The local search runs in rounds; the best of each round is wired and ranked exactly.
+MOVES_PER_ROUND = 64
+WORK_PER_ROUND = 20_000_000
+# Wiring in Python takes as long as this many look-ups for each pair of fundamentals.
+WIRING_WORK = 300
+# One more helper multiplies the exhaustive search's work by at least about this much.
+BRANCHING = 30
+
+
+@dataclass(frozen=True)
+class Budget:
+    """Work is in look-ups of about a nanosecond.
+
+    `patience` is the number of rounds, for each helper, that may pass without a gain.
+    """
+
+    proof_work: int
+    count_work: int
+    depth_work: int
+    patience: int
+
+
+_DEFAULT = Budget(proof_work=60_000_000, count_work=350_000_000, depth_work=150_000_000, patience=8)
+_HIGH = Budget(
+    proof_work=1_000_000_000, count_work=7_000_000_000, depth_work=3_000_000_000, patience=160
+)
+# Each effort goes on from where the one below stops, so it is never worse.
+STAGES = {"fast": (), "default": (_DEFAULT,), "high": (_DEFAULT, _HIGH)}
+
+
+def count_greedily(rows: NDArray[np.int64]) -> NDArray[np.int64]:
+    """The size of each row's greedy graph, or NOT_SOLVED where the row is beyond the search."""
+    counts = np.empty(len(rows), dtype=np.int64)
+    with borrow_workspace() as space:
+        space["depth_limit"] = MAX_DEPTH
+        done = 0
+        while done < len(rows):
+            done = solve_rows(space, rows, done, counts)
+    return counts
+
+
+def search(targets: tuple[int, ...], max_depth: int, effort: str) -> AdderGraph | None:
+    """The best graph found, or None if the targets overflow the workspace."""
+    with borrow_workspace() as space:
+        state = _Search(space, targets, max_depth)
+        if not state.run_greedy():
+            return None
+        for budget in STAGES[effort]:
+            state.run_exhaustive(budget)
+            state.reduce_count(budget)
+            state.reduce_depth(budget)
+    return replace(state.best, proven_optimal=state.helper_count <= state.fewest_possible)
+
+
+class _Search:
+    best: AdderGraph
+
+    def __init__(self, space: Workspace, targets: tuple[int, ...], max_depth: int) -> None:
+        self.space = space
+        self.targets = targets
+        self.max_depth = max_depth
+        # The caller has tried the targets alone.
+        self.fewest_possible = 1
+        self.lookup_cost = _lookup_cost(max(targets).bit_length())
+        space["random_state"] = 0
+        self.seen: set[tuple[int, ...]] = set()
+
+    @property
+    def helper_count(self) -> int:
+        return len(self.best) - len(self.targets)
+
+    def run_greedy(self) -> bool:
+        self.space["depth_limit"] = self.max_depth
+        counts = np.empty(1, dtype=np.int64)
+        solve_rows(self.space, np.array([self.targets], dtype=np.int64), 0, counts)
+        if counts[0] == NOT_SOLVED:
+            return False
+        graph = wire(self.targets, helpers_of(self.space, LATEST), self.max_depth)
+        if graph is None:
+            raise RuntimeError(f"The greedy search left some of {self.targets} unbuilt.")
+        self.best = graph
+        return True
+
+    def run_exhaustive(self, budget: Budget) -> None:
+        """Raise the lower bound, which ignores depth, until it meets a graph or gets too dear."""
+        self.space["depth_limit"] = MAX_DEPTH
+        work = budget.proof_work // self.lookup_cost
+        while self.fewest_possible < self.helper_count:
+            outcome = search_exhaustively(self.space, self.fewest_possible, work)
+            if outcome == FOUND:
+                self._offer(LATEST)
+            if outcome != IMPOSSIBLE:
+                return
+            self.fewest_possible += 1
+            if self.space["work"] * BRANCHING > work:
+                return
+
+    def reduce_count(self, budget: Budget) -> None:
+        work = budget.count_work
+        while work > 0:
+            before = len(self.best)
+            work = self._walk(self.max_depth, work, budget.patience)
+            if len(self.best) == before:
+                return
+
+    def reduce_depth(self, budget: Budget) -> None:
+        """Look for as few adders under a tighter and tighter bound on depth."""
+        work = budget.depth_work
+        while work > 0 and self.best.depth > least_depth(self.targets):
+            before = rank(self.best)[:2]
+            work = self._walk(self.best.depth - 1, work, budget.patience)
+            if rank(self.best)[:2] == before:
+                return
+
+    def _walk(self, depth_limit: int, work: int, patience: int) -> int:
+        """Search near the best graph until it gains, or patience ends. Return the work left."""
+        self.space["depth_limit"] = depth_limit
+        self._walk_from_best()
+        count, depth = len(self.best), self.best.depth
+        for _ in range(patience * self.helper_count):
+            improve(self.space, MOVES_PER_ROUND, WORK_PER_ROUND // self.lookup_cost)
+            self._offer(BEST)
+            work -= int(self.space["work"]) * self.lookup_cost + WIRING_WORK * count**2
+            if work <= 0 or len(self.best) < count or self.best.depth <= depth_limit < depth:
+                break
+            if self.space["helper_counts"][CURRENT] > self.helper_count + 1:
+                self._walk_from_best()
+        return work
+
+    def _walk_from_best(self) -> None:
+        helpers = sorted(set(self.best.fundamentals).difference(self.targets))
+        self.space["helpers"][:, : len(helpers)] = helpers
+        self.space["helper_counts"][:] = len(helpers)
+
+    def _offer(self, solution: int) -> None:
+        helpers = helpers_of(self.space, solution)
+        if len(helpers) > self.helper_count or helpers in self.seen:
+            return
+        self.seen.add(helpers)
+        graph = wire(self.targets, helpers, self.max_depth)
+        if graph is not None and rank(graph) < rank(self.best):
+            self.best = graph
+
+
+def _lookup_cost(bits: int) -> int:
+    """Look-ups slow down as the table outgrows the caches, and again once it is hashed."""
+    return 8 if bits > DIRECT_BITS else max(1, (bits - 15) // 2)
