@@ -19,6 +19,8 @@ from po2synth.hdl.mcm.workspace import Workspace, kernel
 STEP = 64
 # A completion that takes more work than this is given up.
 MAX_WORK = 300_000_000
+# Finding and scoring a candidate takes as long as this many look-ups.
+CANDIDATE_WORK = 40
 
 
 @kernel
@@ -58,7 +60,7 @@ def collect_votes(space: Workspace) -> None:
                 continue
             space.slot_votes[slot] += 1
             space.slot_voters[slot] = goal
-    space.work += 12 * space.candidate_count
+    space.work += CANDIDATE_WORK * space.candidate_count
 
 
 @kernel

@@ -49,7 +49,8 @@ def count_adders(sets: NDArray[np.int64]) -> NDArray[np.int64]:
 
     It wires no graphs and releases the GIL, so it suits a search's inner loop and its threads.
     """
-    from po2synth.hdl.mcm.search import NOT_SOLVED, count_greedily
+    from po2synth.hdl.mcm.fast import NOT_SOLVED
+    from po2synth.hdl.mcm.search import count_greedily
 
     sets = np.asarray(sets)
     if sets.ndim != 2 or not np.can_cast(sets.dtype, np.int64):
@@ -91,8 +92,10 @@ def _depth_limit(targets: tuple[int, ...], max_depth: int | None) -> int:
     if max_depth is None:
         return MAX_DEPTH
     limit, least = _integer(max_depth, "max_depth"), least_depth(targets)
+    if limit < 0:
+        raise HardwareError(f"max_depth must not be negative; the least possible depth is {least}.")
     if limit < least:
-        hardest = max(targets, key=term_count, default=1)
+        hardest = max(targets, key=term_count)
         raise HardwareError(
             f"No adder graph has a depth of {limit} or less: one constant has "
             f"{term_count(hardest)} signed powers of two, so the least possible depth is {least}. "

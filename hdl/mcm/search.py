@@ -1,6 +1,6 @@
 """Drives the compiled kernels: a greedy graph, a proof where one is quick, then local search."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,26 +29,16 @@ WIRING_WORK = 300
 # One more helper multiplies the exhaustive search's work by at least about this much.
 BRANCHING = 30
 
+# Budgets at default effort, in look-ups of about a nanosecond. Harder sets get more, up to a cap.
+PROOF_WORK = 60_000_000
+COUNT_WORK_PER_HELPER = 24_000_000
+DEPTH_WORK_PER_HELPER = 8_000_000
+MAX_FUNDED_HELPERS = 24
+# The rounds, for each helper, that may pass without a gain.
+PATIENCE = 8
 
-@dataclass(frozen=True)
-class Budget:
-    """Work is in look-ups of about a nanosecond.
-
-    `patience` is the number of rounds, for each helper, that may pass without a gain.
-    """
-
-    proof_work: int
-    count_work: int
-    depth_work: int
-    patience: int
-
-
-_DEFAULT = Budget(proof_work=60_000_000, count_work=350_000_000, depth_work=150_000_000, patience=8)
-_HIGH = Budget(
-    proof_work=1_000_000_000, count_work=7_000_000_000, depth_work=3_000_000_000, patience=160
-)
-# Each effort goes on from where the one below stops, so it is never worse.
-STAGES = {"fast": (), "default": (_DEFAULT,), "high": (_DEFAULT, _HIGH)}
+# Multiples of the budgets. Each effort goes on from where the one below stops, so is never worse.
+STAGES = {"fast": (), "default": (1,), "high": (1, 20)}
 
 
 def count_greedily(rows: NDArray[np.int64]) -> NDArray[np.int64]:
@@ -68,10 +58,10 @@ def search(targets: tuple[int, ...], max_depth: int, effort: str) -> AdderGraph 
         state = _Search(space, targets, max_depth)
         if not state.run_greedy():
             return None
-        for budget in STAGES[effort]:
-            state.run_exhaustive(budget)
-            state.reduce_count(budget)
-            state.reduce_depth(budget)
+        for scale in STAGES[effort]:
+            state.run_exhaustive(scale)
+            state.reduce_count(scale)
+            state.reduce_depth(scale)
     return replace(state.best, proven_optimal=state.helper_count <= state.fewest_possible)
 
 
@@ -104,10 +94,10 @@ class _Search:
         self.best = graph
         return True
 
-    def run_exhaustive(self, budget: Budget) -> None:
+    def run_exhaustive(self, scale: int) -> None:
         """Raise the lower bound, which ignores depth, until it meets a graph or gets too dear."""
         self.space["depth_limit"] = MAX_DEPTH
-        work = budget.proof_work // self.lookup_cost
+        work = scale * PROOF_WORK // self.lookup_cost
         while self.fewest_possible < self.helper_count:
             outcome = search_exhaustively(self.space, self.fewest_possible, work)
             if outcome == FOUND:
@@ -118,20 +108,20 @@ class _Search:
             if self.space["work"] * BRANCHING > work:
                 return
 
-    def reduce_count(self, budget: Budget) -> None:
-        work = budget.count_work
+    def reduce_count(self, scale: int) -> None:
+        work = scale * COUNT_WORK_PER_HELPER * min(self.helper_count, MAX_FUNDED_HELPERS)
         while work > 0:
             before = len(self.best)
-            work = self._walk(self.max_depth, work, budget.patience)
+            work = self._walk(self.max_depth, work, scale * PATIENCE)
             if len(self.best) == before:
                 return
 
-    def reduce_depth(self, budget: Budget) -> None:
+    def reduce_depth(self, scale: int) -> None:
         """Look for as few adders under a tighter and tighter bound on depth."""
-        work = budget.depth_work
+        work = scale * DEPTH_WORK_PER_HELPER * min(self.helper_count, MAX_FUNDED_HELPERS)
         while work > 0 and self.best.depth > least_depth(self.targets):
             before = rank(self.best)[:2]
-            work = self._walk(self.best.depth - 1, work, budget.patience)
+            work = self._walk(self.best.depth - 1, work, scale * PATIENCE)
             if rank(self.best)[:2] == before:
                 return
 
