@@ -64,13 +64,17 @@ def load_source(source: str | os.PathLike[str], options: ReadOptions | None = No
     """
     options = options or ReadOptions()
     loaded = _from_catalog(source) if isinstance(source, str) else None
+    is_parsed = loaded is None
     loaded = loaded or _from_file(os.fspath(source), options)
+    if (loaded.design or not is_parsed) and options != ReadOptions(quantize=options.quantize):
+        warnings.warn(
+            f"{loaded.origin} is not a coefficient file, so the reader options are unused.",
+            stacklevel=2,
+        )
     return loaded if options.quantize is None else _quantized(loaded, options.quantize)
 
 
 def _from_catalog(name: str) -> Source | None:
-    if "." in name or "/" in name:
-        return None
     from po2synth.qmf.catalog import CATALOG
 
     reference = CATALOG.get(name.lower())
@@ -88,6 +92,8 @@ def _from_catalog(name: str) -> Source | None:
 def _from_file(path: str, options: ReadOptions) -> Source:
     from po2synth.files.reader import DesignDocument, read_file
 
+    if os.path.isdir(path):
+        raise InputError(f"{path} is a folder. Name a design file or a coefficient file.")
     if not os.path.exists(path):
         raise InputError(_not_found(path))
     content = read_file(path, options)

@@ -20,8 +20,8 @@ _OPTIONS = (
     ),
     click.option(
         "--row",
-        metavar="NAME|N",
-        help="The row of a table that holds the taps: its label, or its number from 1.",
+        metavar="NAME|N|all",
+        help="The row that holds the taps: its label, its number from 1, or all rows in turn.",
     ),
     click.option(
         "--variable",

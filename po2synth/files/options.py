@@ -18,7 +18,7 @@ class ReadOptions:
     ----------
     column, row
         Which column (by heading, or by number from 1) or row (by label, or by number from 1)
-        of a table or matrix holds the taps.
+        of a table or matrix holds the taps. ``row="all"`` reads the rows one after another.
     variable
         Which array of a .mat, .npz, JSON or source file holds them.
     radix

@@ -1,0 +1,43 @@
+"""`po2synth export`: a filter's integer taps in another tool's format."""
+
+import os
+
+import click
+
+from po2synth.cli.sources import source_argument
+from po2synth.errors import InputError
+from po2synth.files.export import FORMATS, export_coefficients
+from po2synth.sources import Source
+
+
+@click.command("export", short_help="Write the coefficients in another tool's format.")
+@source_argument
+@click.option("-o", "--output", required=True, metavar="FILE", help="The file to write.")
+@click.option(
+    "--format",
+    type=click.Choice(FORMATS),
+    help="The format, where FILE's extension doesn't give it.",
+)
+@click.option(
+    "--name", metavar="NAME", help="What identifiers begin with.  [default: SOURCE's name]"
+)
+@click.option(
+    "--word-length",
+    type=int,
+    metavar="BITS",
+    help="Bits in a coefficient, with the sign.  [default: the fewest that hold every tap]",
+)
+def command(
+    source: Source, output: str, format: str | None, name: str | None, word_length: int | None
+) -> None:
+    """Write SOURCE's integer coefficients and their scale in another tool's format.
+
+    SOURCE is a design file, a catalog name or a coefficient file. FILE's extension chooses the
+    format: .coe, .mif (Intel's), .csv, .h, .m, .sv or .vhd.
+    """
+    if all(map(os.path.isfile, (source.origin, output))) and os.path.samefile(
+        source.origin, output
+    ):
+        raise InputError(f"{output} is SOURCE itself. Give -o another name.")
+    export_coefficients(source, output, format=format, name=name, word_length=word_length)
+    click.echo(f"Wrote {len(source.taps)} coefficients to {output}.", err=True)

@@ -1,0 +1,162 @@
+"""Chooses the row or column of a table that holds the taps."""
+
+import re
+from collections.abc import Sequence
+from itertools import zip_longest
+
+from po2synth.errors import InputError
+from po2synth.files.arrays import Array, Cell, iir_refusal, listed, quoted
+from po2synth.files.numerals import rough_value
+from po2synth.files.options import ReadOptions
+from po2synth.files.variables import feedback_name
+
+Vector = Sequence[Cell]
+
+_INDEX_HEADING = re.compile(r"(tap[ _]?)?(index|idx|no\.?|nr\.?|number|#)|[nki]|addr(ess)?", re.I)
+_MISSING = re.compile(r"nan|inf(inity)?|n/?a|n\.a\.|null|none|nil|true|false|err:\d+|tbd", re.I)
+_DATE = re.compile(r"(\d{4}-\d\d-\d\d|\d\d?([-/.])\d\d?\2\d{4})([ T]\d.*)?|\d\d?:\d\d(:\d\d)?")
+_BIT_PATTERN = re.compile(r"[+-]?(0x|\d*'s?h)[0-9a-f_]+|\d[0-9a-f]+", re.I)
+
+
+def is_label(cell: Cell, radix: int | None = None) -> bool:
+    """Whether a cell is words, as against a number, a damaged number or a mark for none."""
+    text = cell.text
+    if not isinstance(cell.value, str) or _MISSING.fullmatch(text) or text.startswith("#"):
+        return False
+    if _BIT_PATTERN.fullmatch(text) or (radix == 16 and re.fullmatch("[0-9a-fA-F]+", text)):
+        return False
+    if re.fullmatch(r"[^ -~]{1,3}.?\d[\d.,eE+-]*|[Ol][.,]\d+", text):  # a garbled minus or digit
+        return False
+    return bool(re.match(r"[\[(_]*[^\W\d_]|.*[^\W\d_]{3}", text) or _DATE.fullmatch(text))
+
+
+def counts_up(cells: Vector) -> bool:
+    """Whether these number the taps: from 0, from 1, or around the centre."""
+    values = [rough_value(cell) for cell in cells]
+    starts = (0, 1, -(len(cells) // 2))
+    return any(values == list(range(start, start + len(cells))) for start in starts)
+
+
+def choose_cells(array: Array, options: ReadOptions) -> Vector:
+    if str(options.row).lower() == "all":
+        return [cell for row in array.rows for cell in _trimmed(row)]
+    if options.row is not None:
+        labels = [_row_label(row, options.radix) for row in array.rows]
+        return _row_values(array.rows[_position("row", options.row, labels)], options.radix)
+    columns = _columns(array)
+    headings = [*array.headings, *[""] * len(columns)][: len(columns)]
+    if options.column is not None:
+        return _trimmed(columns[_position("column", options.column, headings)], leading=False)
+    _refuse_iir(array, columns, headings)
+    if len(array.rows) == 1 and not any(map(_INDEX_HEADING.fullmatch, headings)):
+        return _row_values(array.rows[0], options.radix)
+    return _evident_vector(array, columns, headings, options.radix or array.radix)
+
+
+def _columns(array: Array) -> list[Vector]:
+    width = max(map(len, array.rows), default=0)
+    if width * len(array.rows) > 8 * array.size + 1000:
+        raise InputError("its rows differ too much in length for a table. Give --row N or all.")
+    return [
+        [row[at] if at < len(row) else Cell("", row[0].line if row else 0) for row in array.rows]
+        for at in range(width)
+    ]
+
+
+def _position(kind: str, wanted: str | int, names: Sequence[str]) -> int:
+    key = str(wanted).strip().lower()
+    if re.fullmatch("[0-9]{1,9}", key) and 1 <= int(key) <= len(names):
+        return int(key) - 1
+    matches = [at for at, name in enumerate(names) if name and name.lower() == key]
+    if len(matches) == 1:
+        return matches[0]
+    named = f", or one of {listed([name for name in names if name])}" if any(names) else ""
+    raise InputError(
+        f"it has no single {kind} {quoted(str(wanted))}. "
+        f"Give --{kind} a number from 1 to {len(names)}{named}."
+    )
+
+
+def _trimmed(cells: Vector, *, leading: bool = True) -> Vector:
+    filled = [at for at, cell in enumerate(cells) if cell.text]
+    return cells[filled[0] if leading else 0 : filled[-1] + 1] if filled else []
+
+
+def _row_label(row: Vector, radix: int | None) -> str:
+    return row[0].text if len(row) > 1 and is_label(row[0], radix) else ""
+
+
+def _row_values(row: Vector, radix: int | None) -> Vector:
+    return _trimmed(row[1:] if _row_label(row, radix) else row, leading=False)
+
+
+def _refuse_iir(array: Array, columns: Sequence[Vector], headings: Sequence[str]) -> None:
+    named = dict(zip(headings, columns, strict=True))
+    named |= {_row_label(row, None): row[1:] for row in array.rows}
+    if name := feedback_name(named):
+        raise iir_refusal(f"{quoted(name)} holds its feedback coefficients")
+    if len(columns) == 6 and all(rough_value(cell) == 1 for cell in columns[3]):
+        b0, _, b2, _, a1, _ = (rough_value(column[0]) or 0.0 for column in columns)
+        # One section could be six taps, unless it has a biquad's numerator and feedback.
+        if len(array.rows) > 1 or (abs(b0) == abs(b2) != 0 and not a1.is_integer()):
+            raise iir_refusal("its rows are second-order sections; if they are not, give --row")
+
+
+def _evident_vector(
+    array: Array, columns: Sequence[Vector], headings: Sequence[str], radix: int | None
+) -> Vector:
+    filled = [at for at, column in enumerate(columns) if any(cell.text for cell in column)]
+    numeric = [at for at in filled if any(c.text and not is_label(c, radix) for c in columns[at])]
+    # Tables often number their taps. Matrices seldom do, so they need a longer run to show it.
+    shortest = 3 if array.is_localized else 8
+    is_alone = len(numeric) == 1
+    indexes = [at for at in numeric if _is_index(columns[at], headings[at], is_alone, shortest)]
+    values = [at for at in numeric if at not in indexes]
+    if not values and len(indexes) < 2:
+        raise InputError("it has no column of taps. If its one column is that, give --column.")
+    if len(values) == 1:
+        if not indexes and filled[0] < values[0]:
+            _check_labels(columns[filled[0]], values[0])
+        return columns[values[0]]
+    rows = [_row_values(row, radix) for row in array.rows]
+    top, bottom = _trimmed(rows[0]), _trimmed(rows[-1])
+    if len(rows) == 2 and len(top) == len(bottom) > shortest and not indexes and counts_up(top):
+        return bottom
+    names = [headings[at] or str(at + 1) for at in values or indexes]
+    raise InputError(
+        f"it has {len(array.rows)} rows and {len(names)} columns of numbers ({listed(names)}). "
+        "Say which holds the taps with --column or --row, or read on from line to line with "
+        "--row all." + _comma_hint(columns)
+    )
+
+
+def _comma_hint(columns: Sequence[Vector]) -> str:
+    if len(columns) == 2 and all(cell.line and cell.text.isdigit() for cell in columns[1]):
+        return " If a comma there is the decimal mark, give --decimal-mark comma."
+    return ""
+
+
+def _is_index(column: Vector, heading: str, is_alone: bool, shortest: int) -> bool:
+    if not _INDEX_HEADING.fullmatch(heading):
+        is_telling = len(column) >= shortest or heading.lower() == "tap"
+        return is_telling and not is_alone and counts_up(column)
+    if counts_up(column) or is_alone:
+        return counts_up(column)
+    start = 1 if rough_value(column[0]) == 1 else 0
+    stray = next(c for at, c in enumerate(column, start) if rough_value(c) != at)
+    raise stray.refusal(
+        f"breaks the count in column {quoted(heading)}, so a tap is missing or out of order. "
+        "Mend that, or take the rows as they stand with --column."
+    )
+
+
+def _check_labels(labels: Vector, value_column: int) -> None:
+    """Labels must run like h0, h1, h2 or be all alike; otherwise some rows may not be taps."""
+    parts = [re.split(r"(\d{1,9})", cell.text, maxsplit=1) for cell in labels]
+    stems, numbers, *_ = [*zip_longest(*parts, fillvalue=""), ()]
+    alike = len({cell.text for cell in labels}) == 1
+    if not alike and not (len(set(stems)) == 1 and counts_up([Cell(n) for n in numbers])):
+        raise InputError(
+            f"its rows are labelled {listed([cell.text for cell in labels])}, which don't count "
+            f"taps in order. Give --column {value_column + 1} if all are taps, or --skip-lines."
+        )

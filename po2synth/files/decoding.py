@@ -1,0 +1,78 @@
+"""Bytes to text, and typeset text to plain."""
+
+import codecs
+import re
+
+from po2synth.errors import InputError
+
+# UTF-32 first: its little-endian mark begins with UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
+_FENCE = re.compile(r"^[ \t]*(```|~~~)[\w+#]*[ \t]*$", re.MULTILINE)
+_FIXED_SPACE = re.compile("[\u00a0\u2009\u202f]")
+_GROUPED_BY_SPACES = re.compile(r"(?<![\d.,])\d{1,3}(?:[\u00a0\u2009\u202f]\d{3}){1,6}(?!\d)")
+
+# Not NFKC, which would turn a superscript exponent into ordinary digits.
+_PLAIN = str.maketrans(
+    {chr(code): chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}  # full-width ASCII
+    | dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212\ufe63", "-")
+    | dict.fromkeys("\u00a0\u202f\u3000\v\f" + "".join(map(chr, range(0x2000, 0x200B))), " ")
+    | dict.fromkeys("\u200b\u200e\u200f\u202a\u202c\u2060\ufeff", "")
+    | dict.fromkeys("\u201c\u201d\u201e", '"')
+    | dict.fromkeys("\u2018\u2019", "'")
+    | dict.fromkeys("\u0085\u2028\u2029", "\n")
+    | {"\u2026": "..."}
+)
+
+
+def decode(data: bytes, encoding: str | None) -> str:
+    """The text, with newline for every line end and without a Markdown fence around it."""
+    text = _decode(data, encoding).lstrip("\ufeff").rstrip("\x1a")  # DOS ends a file with ^Z
+    if _CONTROL.search(text):
+        raise InputError(
+            "it is neither text nor a .mat, .npy or .npz file. "
+            "Save the taps as text, or name the text's encoding with --encoding."
+        )
+    return _FENCE.sub("", re.sub(r"\r\n?", "\n", text))
+
+
+def _decode(data: bytes, encoding: str | None) -> str:
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    known = marked or encoding or _unmarked_utf16(data)
+    try:
+        return data.decode(known or "utf-8")
+    except UnicodeError:
+        if known:
+            raise InputError(
+                f"it is not valid {known} text. Save it again, or name its --encoding."
+            ) from None
+    # Digits, and the dash that passes for a minus, are the same in all Windows-125x code pages.
+    return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+
+
+def _unmarked_utf16(data: bytes) -> str | None:
+    for name, high_bytes in (("utf-16-le", data[1::2]), ("utf-16-be", data[::2])):
+        if high_bytes.count(0) > len(high_bytes) / 2:
+            return name
+    return None
+
+
+def plain(text: str) -> str:
+    """ASCII in place of typographic minus signs, spaces, quotes and full-width characters."""
+    if text.isascii():
+        return text
+    grouped = _GROUPED_BY_SPACES.sub(lambda number: _FIXED_SPACE.sub("'", number[0]), text)
+    # Fixed spaces group thousands only if they do nothing else, such as part a row's numbers.
+    if not _FIXED_SPACE.search(grouped) and len(re.findall(r"[\d']+", grouped)) > 1:
+        text = grouped
+    return text.translate(_PLAIN)
+
+
+def blanked(match: re.Match[str]) -> str:
+    """A replacement for a comment that keeps the line numbers."""
+    return " " + "\n" * match[0].count("\n")

@@ -1,0 +1,196 @@
+"""Cells to numbers. Radix, word length and decimal mark are settled for a whole list at once."""
+
+import math
+import re
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import NamedTuple
+
+from po2synth.errors import InputError
+from po2synth.files.arrays import Array, Cell, Number
+from po2synth.files.options import MAX_WIDTH, ReadOptions
+
+_LONGEST_NUMERAL = 400
+_DECIMAL = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+))(?:[ed]([+-]?\d{1,4}))?", re.ASCII | re.I)
+_PREFIXED = re.compile(r"([+-]?)0([xbo])([0-9a-f]+)", re.I)
+_VERILOG = re.compile(r"([+-]?)([1-9][0-9]{0,2})?'(s?)([hbod])([0-9a-f_]+)", re.I)
+_UNMARKED = re.compile(r"([+-]?)([0-9a-f]+)", re.I)
+_COMPLEX = re.compile(r"\(?[-+.\de]*\d\.?[ij]\)?", re.I)
+_RADIX_LETTERS = {"b": 2, "o": 8, "d": 10, "h": 16, "x": 16}
+_MARKS: dict[str | None, str] = {"point": ".", "comma": ","}
+
+
+class _Pattern(NamedTuple):
+    """A whole number that may be a two's-complement bit pattern."""
+
+    value: int
+    radix: int
+    digits: int
+    width: int | None = None
+
+
+def read_numbers(cells: Sequence[Cell], array: Array, options: ReadOptions) -> list[Number]:
+    """The cells' values: an exact `int` for a whole number however it is spelled, else `float`.
+
+    The user's options come before what the file states of their `array`, and that before evidence.
+    """
+    radix = options.radix or array.radix or _evident_radix(cells)
+    mark = _MARKS.get(options.decimal_mark) or (_evident_mark(cells) if array.is_localized else ".")
+    parsed = [_parse(cell, radix, mark) for cell in cells]
+    width = options.coefficient_width or array.width or _evident_width(cells, parsed)
+    numbers = []
+    for cell, item in zip(cells, parsed, strict=True):
+        if isinstance(item, _Pattern):
+            item = _signed(cell, item.value, options.coefficient_width or item.width or width)
+        elif isinstance(item, int) and options.coefficient_width:
+            item = _signed(cell, item, options.coefficient_width)
+        if abs(item) >= 1 << MAX_WIDTH:
+            raise cell.refusal(f"is too large: a tap has at most {MAX_WIDTH} bits.")
+        numbers.append(item)
+    return numbers
+
+
+def rough_value(cell: Cell) -> float | None:
+    """A decimal cell's value with either decimal mark: enough to tell a table's layout."""
+    match = _DECIMAL.fullmatch(cell.text.replace(",", "."))
+    return float(f"{match[1]}e{match[2] or 0}") if match else None
+
+
+def is_linear_phase(cells: Sequence[Cell]) -> bool:
+    """Whether the values are symmetric or antisymmetric, as only a whole filter would be."""
+    values = [value for value in map(rough_value, cells) if value is not None]
+    if len(values) < max(len(cells), 3):
+        return False
+    mirrored = list(zip(values, reversed(values), strict=True))
+    return any(
+        all(math.isclose(a, sign * b, abs_tol=1e-14) for a, b in mirrored) for sign in (1, -1)
+    )
+
+
+def _evident_radix(cells: Sequence[Cell]) -> int:
+    words = [cell.value for cell in cells if isinstance(cell.value, str)]
+    if not words or not all(re.fullmatch("(?!0b[01]+$)[0-9a-fA-F]+", word) for word in words):
+        return 10
+    padded = [cell for cell in cells if re.fullmatch("0+[1-9a-fA-F].*|00+", cell.text)]
+    lengths = set(map(len, words))
+    bits = min(lengths) if len(lengths) == 1 and set("".join(words)) <= {"0", "1"} else 0
+    if padded and bits >= 4:
+        return 2
+    doubtful = padded or [cell for cell in cells if bits >= 8 and len(cells) > 1]
+    doubtful = doubtful or [cell for cell in cells if rough_value(cell) is None]
+    if doubtful:
+        raise doubtful[0].refusal(
+            "is in a radix that the file doesn't state. Give --radix 16 and --coefficient-width "
+            "for hexadecimal words, --radix 2 for binary ones, or --radix 10."
+        )
+    return 10
+
+
+def _evident_mark(cells: Sequence[Cell]) -> str:
+    marked = [c for c in cells if isinstance(c.value, str) and re.search("[.,]", c.value)]
+    for cell in marked:
+        if not re.fullmatch(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", cell.text):
+            last = re.findall("[.,]", cell.text)[-1]
+            repeated = cell.text.count(last) > 1
+            return "," if (last == ",") != repeated else "."
+    # What is left reads both ways. A point is taken at its word, except among large integers.
+    commas = [cell for cell in marked if "," in cell.text]
+    if commas or (marked and any(re.fullmatch(r"[+-]?\d{2,3}", cell.text) for cell in cells)):
+        raise (commas or marked)[0].refusal(
+            "may have a decimal mark or a thousands separator. "
+            "Give --decimal-mark point or --decimal-mark comma."
+        )
+    return "."
+
+
+def _evident_width(cells: Sequence[Cell], parsed: Sequence[Number | _Pattern]) -> int | None:
+    """Binary words of one length show their width. With a minus sign about, none is needed."""
+    open_ended = [
+        (cell, item)
+        for cell, item in zip(cells, parsed, strict=True)
+        if isinstance(item, _Pattern) and item.width is None
+    ]
+    if not open_ended or any(cell.text.startswith("-") for cell, _ in open_ended):
+        return None
+    shapes = {(item.radix, item.digits) for _, item in open_ended}
+    cell, largest = max(open_ended, key=lambda pair: pair[1].value)
+    is_unpadded = all(cell.text.lower().startswith("0b1") for cell, _ in open_ended)
+    if shapes == {(2, largest.digits)} and not is_unpadded:
+        return largest.digits
+    kind = {2: "binary", 8: "octal", 16: "hexadecimal"}[largest.radix]
+    raise cell.refusal(
+        f"is {kind} with no one word length, so its sign is unknown. Give --coefficient-width: "
+        f"{max(largest.value.bit_length(), 1)} if this value is negative, more if it is positive."
+    )
+
+
+def _parse(cell: Cell, radix: int, mark: str) -> Number | _Pattern:
+    if isinstance(cell.value, int):
+        return cell.value
+    if isinstance(cell.value, float):
+        if not math.isfinite(cell.value):
+            raise cell.refusal("is not a finite number. Mend the filter that it came from.")
+        return int(cell.value) if cell.value.is_integer() else cell.value
+    if len(cell.value) > _LONGEST_NUMERAL:
+        raise cell.refusal("is too long for a number. Is a separator missing?")
+    try:
+        return _parse_word(cell.value, radix, mark)
+    except ValueError:
+        raise _not_a_number(cell, radix) from None
+
+
+def _parse_word(word: str, radix: int, mark: str) -> Number | _Pattern:
+    if radix != 10 and (match := _UNMARKED.fullmatch(word)) and (radix == 16 or "b" not in word):
+        return _Pattern(int(word, radix), radix, len(match[2]))
+    if match := _PREFIXED.fullmatch(word):
+        sign, letter, digits = match.groups()
+        base = _RADIX_LETTERS[letter.lower()]
+        return _Pattern(int(sign + digits, base), base, len(digits))
+    if match := _VERILOG.fullmatch(word):
+        sign, size, signed, letter, digits = match.groups()
+        base = _RADIX_LETTERS[letter.lower()]
+        value = int(sign + digits, base)
+        if base == 10 and not (signed and size):
+            return value
+        return _Pattern(value, base, len(digits), int(size) if size else None)
+    if radix == 10 and (match := _DECIMAL.fullmatch(_with_point(word, mark))):
+        exact = Decimal(f"{match[1]}e{match[2] or 0}")
+        return int(exact) if exact == exact.to_integral_value() else float(exact)
+    raise ValueError(word)
+
+
+def _with_point(word: str, mark: str) -> str:
+    """Drop thousands separators, and make the decimal mark a point."""
+    other = "," if mark == "." else "."
+    if re.fullmatch(rf"[+-]?[1-9]\d{{0,2}}([{other}']\d{{3}})+([{mark}]\d*)?", word):
+        word = word.replace(other, "").replace("'", "")
+    if other in word:
+        raise ValueError(word)
+    return word.replace(mark, ".")
+
+
+def _signed(cell: Cell, value: int, width: int | None) -> int:
+    if width is None:
+        return value
+    if not -(1 << width - 1) <= value < 1 << width:
+        raise cell.refusal(f"does not fit in {width} bits. Give the right --coefficient-width.")
+    return value - (1 << width) if value >= 1 << width - 1 else value
+
+
+def _not_a_number(cell: Cell, radix: int) -> InputError:
+    word = cell.text
+    if not word:
+        return cell.refusal("is an empty value among the taps. Fill it in; a zero tap is 0.")
+    if _COMPLEX.fullmatch(word):
+        return cell.refusal("is complex, and taps must be real. Save each part on its own.")
+    if radix != 10:
+        return cell.refusal(f"is not a whole number in radix {radix}. Mend it, or give --radix.")
+    if _DECIMAL.fullmatch(word.replace(",", ".")):
+        return cell.refusal("has the other decimal mark. Use one throughout, and --decimal-mark.")
+    if re.fullmatch(r"\([\d.,]+\)|[\d.,]+-", word):
+        return cell.refusal("is not a number. Write a negative one with a leading minus sign.")
+    if not word.isascii():
+        return cell.refusal("is not a number. Mend it, or name the file's --encoding.")
+    return cell.refusal(
+        "is not a number. Mend it, make it a comment with #, or pass a title with --skip-lines."
+    )

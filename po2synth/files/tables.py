@@ -1,0 +1,190 @@
+"""Plain lists and CSV: finds the rows of numbers among comments, titles, headings and footers."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+from po2synth.errors import InputError
+from po2synth.files.arrays import Array, Cell, Reading, iir_refusal, quoted
+from po2synth.files.columns import counts_up, is_label
+from po2synth.files.decoding import blanked
+from po2synth.files.numerals import is_linear_phase, rough_value
+from po2synth.files.separators import find_separator, split_line
+
+Row = list[Cell]
+
+# A spreadsheet's #N/A or #DIV/0! is a lost tap, and --5 or 5 % is no comment either.
+_HASH = r"#(?!N/?[AVB]\b|[A-Z/0]{2,12}[!?])"
+_COMMENT_LINE = re.compile(rf"\s*(?:{_HASH}|%|//|--(?![\d.])|!|\*(?!\d))(.*)")
+_END_COMMENT = re.compile(rf"(?<=[\s,;]){_HASH}|(?<=[\s,;])%(?=\s*[^\s,;])|//|\s--\s")
+_RULE = re.compile(r"(?=.*(---|===|___))[-=_+|:\s]*|\s*\"?sep=.\"?\s*|[\s,;|]*|(\"\"[,;\t]?){2,}")
+_DENOMINATOR_LINE = re.compile(r"^[^\w\n]*(denominator|sos matrix)[^\w\n]*$", re.I | re.M)
+_TOTAL = re.compile(r"(grand )?total|sum(me)?|dc gain", re.I)
+_SCALING_HEADINGS = ("fraction_bits", "scale")
+
+
+def parse_table(text: str, reading: Reading) -> list[Array]:
+    if match := _DENOMINATOR_LINE.search(text):
+        raise iir_refusal(f"it has a {match[1]} section")
+    lines, comments = _lines_and_comments(text)
+    separator = find_separator(list(lines.values()), reading.options)
+    rows = [split_line(line, number, separator) for number, line in lines.items()]
+    above, body = _find_body([row for row in rows if row], reading)
+    if not above and (comment := comments.get(body[0][0].line - 1)):
+        above = [split_line(comment, 0, separator)]  # numpy.savetxt makes the heading a comment
+    headings = _headings(above, body)
+    if not headings and _is_wrapped_list(body, lines, reading):
+        body = [[cell for row in body for cell in _filled(row)]]
+    _warn_of_leading_count(body, reading)
+    return _split_off_scaling(body, headings)
+
+
+def _lines_and_comments(text: str) -> tuple[dict[int, str], dict[int, str]]:
+    text = re.sub(r"/\*.*?(\*/|\Z)", _closed_comment, text, flags=re.DOTALL)
+    has_empty_first_column = re.search(r"^;+[-+]?\d[-+\d.,;eE ]*$", text, re.MULTILINE)
+    lines, comments = {}, {}
+    for number, line in enumerate(text.split("\n"), start=1):
+        if match := _COMMENT_LINE.match(line):
+            comments[number] = match[1]
+        elif not has_empty_first_column and re.match(r"\s*;.*[^-+\d.,;eE\s]", line):
+            comments[number] = line.lstrip("; ")
+        elif not _RULE.fullmatch(line):
+            end = _END_COMMENT.search(line)
+            follows_number = end and re.search(r"\d", line[: end.start()])
+            lines[number] = line[: end.start()] if end and follows_number else line
+    return lines, comments
+
+
+def _closed_comment(match: re.Match[str]) -> str:
+    if not match[1]:
+        raise InputError("a comment that opens with /* is never closed. Is the file cut off?")
+    return blanked(match)
+
+
+def _filled(row: Row) -> Row:
+    """The row without its trailing empty cells."""
+    return row[: max((at + 1 for at, cell in enumerate(row) if cell.text), default=0)]
+
+
+def _as_cell(row: Row) -> Cell:
+    return Cell(" ".join(cell.text for cell in row).strip(), row[0].line)
+
+
+def _find_body(rows: list[Row], reading: Reading) -> tuple[list[Row], list[Row]]:
+    """The rows above the numbers, and those from the first row of numbers to the last."""
+    radix = reading.options.radix
+    if rows and _TOTAL.fullmatch(rows[-1][0].text.rstrip(":")):
+        rows = rows[:-1]
+    numeric, width = _usual_shape(rows, radix)
+
+    def is_data(row: Row) -> bool:
+        labels = [at for at, cell in enumerate(row) if is_label(cell, radix)]
+        if any(at in numeric or at >= width for at in labels) or _is_pandas_heading(row, rows):
+            return False
+        return not labels or any(cell.text for at, cell in enumerate(row) if at in numeric)
+
+    inside = [at for at, row in enumerate(rows) if is_data(row)]
+    if not inside:
+        raise InputError("it has no numbers that could be taps.")
+    above, body, below = rows[: inside[0]], rows[inside[0] : inside[-1] + 1], rows[inside[-1] + 1 :]
+    for row in body:
+        # In a table, a bad cell beside good ones matters only if its column is chosen.
+        if not is_data(row) and (len(numeric) == 1 or all(rough_value(c) is None for c in row)):
+            raise _as_cell(row).refusal(
+                "is not a number. Mend it or make it a comment with #. If the taps begin "
+                f"below it, give --skip-lines {row[0].line}."
+            )
+    if above and not _is_pandas_heading(above[-1], rows):
+        _check_left_out(above[-1], body[-1], numeric, reading, is_title=True)
+    for row in below:
+        _check_left_out(row, body[0], numeric, reading, is_title=False)
+    return above, body
+
+
+def _usual_shape(rows: Sequence[Row], radix: int | None) -> tuple[frozenset[int], int]:
+    """Where the numbers stand, and how many cells there are, in the rows with most numbers."""
+    votes: Counter[tuple[frozenset[int], int]] = Counter()
+    for row in rows:
+        numeric = frozenset(at for at, c in enumerate(row) if c.text and not is_label(c, radix))
+        # A title may hold a number or two, so a row of nothing else counts for more.
+        votes[numeric, len(row)] += len(numeric) * (3 if len(numeric) == len(_filled(row)) else 1)
+    return max(reversed(votes), key=votes.__getitem__, default=(frozenset(), 0))
+
+
+def _is_pandas_heading(row: Row, rows: Sequence[Row]) -> bool:
+    """pandas heads its index with nothing, and unnamed columns with 0, 1, 2."""
+    is_first = row is rows[0] and len(rows) > 1 and rows[1][0].text == "0"
+    return is_first and [cell.text for cell in row] == ["", *map(str, range(len(row) - 1))]
+
+
+def _check_left_out(
+    row: Row, mirror: Row, numeric: frozenset[int], reading: Reading, *, is_title: bool
+) -> None:
+    """A line next to the numbers may be a damaged tap. `mirror` is the row at their other end."""
+    line = _as_cell(row)
+    values = [rough_value(Cell(word)) for word in line.text.split()]
+    magnitudes = {abs(value) for value in values if value is not None}
+    is_damaged_row = len(row) == len(mirror) and any(
+        rough_value(cell) is not None for at, cell in enumerate(row) if at in numeric
+    )
+    mirrors_a_tap = len(mirror) == 1 and abs(rough_value(mirror[0]) or 0) in magnitudes
+    looks_hexadecimal = re.fullmatch("[0-9a-fA-F]{2,}", line.text) and len(mirror) == 1
+    if is_damaged_row or mirrors_a_tap or (looks_hexadecimal and not is_title):
+        mend = f"give --skip-lines {line.line}" if is_title else "make it a comment with #"
+        raise line.refusal(
+            f"is not a number like those beside it. If it is a tap, mend it (hexadecimal needs "
+            f"--radix 16); if not, {mend}."
+        )
+    if magnitudes or not is_title or (looks_hexadecimal and len(line.text) == len(mirror[0].text)):
+        role = "title" if is_title else "footer"
+        reading.warn(f"line {line.line}: {quoted(line.text)} is taken for a {role}, not a tap.")
+
+
+def _headings(above: Sequence[Row], body: Sequence[Row]) -> list[str]:
+    """The nearest row above that names every column, passing over a row of units."""
+    width = max(len(_filled(row)) for row in body)
+    for row in reversed(above[-2:]):
+        words = [cell.text for cell in _filled(row)]
+        is_units = all(re.fullmatch(r"[\[(].*[\])]|-?", word) for word in words)
+        if len(words) >= width and len(row) <= max(map(len, body)) and not is_units:
+            return ["" if word.isdigit() else word for word in words]
+    return []
+
+
+def _is_wrapped_list(body: Sequence[Row], lines: dict[int, str], reading: Reading) -> bool:
+    """Whether the rows are one list that runs on from line to line."""
+    rows = [_filled(row) for row in body]
+    if reading.options.column is not None or reading.options.row is not None:
+        return False
+    if max(map(len, rows)) < 2 or any(not row or is_label(row[0]) for row in rows):
+        return False
+    if len(rows) > 2 and counts_up([row[0] for row in rows]):
+        return False
+    *runs_on, last_runs_on = (lines[row[0].line].rstrip().endswith(",") for row in rows)
+    if all(runs_on) and not last_runs_on:
+        return True
+    is_ragged = len(set(map(len, rows))) > 1
+    return is_ragged and is_linear_phase([cell for row in rows for cell in row])
+
+
+def _warn_of_leading_count(body: Sequence[Row], reading: Reading) -> None:
+    """A count of the taps, or pandas's heading 0, can't be told from a tap but by symmetry."""
+    first, *rest = (row[0] for row in body)
+    if max(map(len, body)) > 1 or first.text not in ("0", str(len(rest))):
+        return
+    if is_linear_phase(rest) and not is_linear_phase([first, *rest]):
+        reading.warn(
+            f"line {first.line}: the taps would be symmetric without this {first.text}. "
+            f"If it is a count or a heading, give --skip-lines {first.line}."
+        )
+
+
+def _split_off_scaling(body: list[Row], headings: list[str]) -> list[Array]:
+    """`export` ends each row of a CSV file with the filter's fraction bits and scale."""
+    names = tuple(heading.lower() for heading in headings[-2:])
+    kept = len(headings) - 2
+    tails = {tuple(cell.text for cell in _filled(row)[kept:]) for row in body}
+    if names != _SCALING_HEADINGS or len(tails) != 1 or len(tail := tails.pop()) != 2:
+        return [Array("", body, headings, is_localized=True)]
+    table = Array("", [row[:kept] for row in body], headings[:kept], is_localized=True)
+    return [table, *map(Array.scalar, _SCALING_HEADINGS, tail)]
