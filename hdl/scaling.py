@@ -1,0 +1,71 @@
+"""From the exact sum to the output word: gain correction, rounding and overflow."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from po2synth.hdl.choices import Overflow, Rounding
+from po2synth.hdl.span import Span
+
+
+@dataclass(frozen=True)
+class Scaling:
+    """`output = overflow(rounding(sum * multiplier / 2**shift))`, in `width` bits."""
+
+    multiplier: int
+    shift: int
+    rounding: Rounding
+    overflow: Overflow
+    width: int
+
+    def apply(self, sums: NDArray[Any]) -> NDArray[Any]:
+        rounded = round_off(sums * self.multiplier, self.shift, self.rounding)
+        limits = Span.of_width(self.width)
+        if self.overflow == "saturate":
+            return np.asarray(np.clip(rounded, limits.least, limits.most))
+        return np.asarray((rounded - limits.least) % (1 << self.width) + limits.least)
+
+
+def round_off(value: Any, bits: int, rounding: Rounding) -> Any:
+    """`value / 2**bits`, of an integer or an array. Truncation goes down, half-up's ties up."""
+    if rounding == "truncate" or bits == 0:
+        return value >> bits
+    half = 1 << bits - 1
+    if rounding == "half-up":
+        return (value + half) >> bits
+    return (value + (half - 1) + ((value >> bits) & 1)) >> bits
+
+
+def rounded_span(span: Span, bits: int, rounding: Rounding) -> Span:
+    return Span(round_off(span.least, bits, rounding), round_off(span.most, bits, rounding))
+
+
+def shift_add_factor(wanted: Fraction, tolerance: float) -> tuple[int, int]:
+    """(multiplier, shift) of few signed powers of two, within a relative `tolerance` of `wanted`.
+
+    Each step takes the power of two nearest to what is left, so the error falls at least threefold.
+    """
+    reached = Fraction(0)
+    while abs(rest := wanted - reached) > wanted * Fraction(tolerance):
+        exponent = abs(rest.numerator).bit_length() - rest.denominator.bit_length()
+        powers = (Fraction(2) ** (exponent + step) for step in (-1, 0, 1))
+        nearest = min((abs(power - abs(rest)), power) for power in powers)[1]
+        reached += nearest if rest > 0 else -nearest
+    return reached.numerator, reached.denominator.bit_length() - 1
+
+
+def passband_gain(taps: Sequence[int]) -> float:
+    """The gain at DC if that lies in a pass-band (within 3 dB of the peak), else the peak gain."""
+    peak = float(np.abs(np.fft.rfft(np.array(taps, dtype=float), 256 * len(taps))).max())
+    at_dc = float(abs(sum(taps)))
+    return at_dc if at_dc * math.sqrt(2) >= peak else peak
+
+
+def prototype_gain(taps: Sequence[int]) -> float:
+    """The G for which a pair of banks on these taps has the mean gain G^2 / 2."""
+    return math.sqrt(2 * sum(tap * tap for tap in taps))

@@ -1,0 +1,81 @@
+"""`po2synth synth`: a core's area and clock rate on an FPGA."""
+
+from __future__ import annotations
+
+import dataclasses
+import json
+from typing import TYPE_CHECKING, Any, get_args
+
+import click
+
+from po2synth.cli import hardware
+from po2synth.cli.sources import source_argument
+from po2synth.hdl.choices import Target
+from po2synth.sources import Source
+
+if TYPE_CHECKING:
+    from po2synth.hdl.core import Core
+    from po2synth.hdl.silicon import Silicon
+
+
+@click.command("synth", short_help="Measure area and Fmax with Yosys and nextpnr.")
+@source_argument
+@hardware.core_options
+@click.option(
+    "--target",
+    type=click.Choice(get_args(Target)),
+    default="ice40",
+    show_default=True,
+    help="The FPGA family. Xilinx gets cell counts only.",
+)
+@click.option("--compare", is_flag=True, help="Also measure the same block written with `*`.")
+@click.option(
+    "--seeds",
+    default=3,
+    show_default=True,
+    metavar="N",
+    help="Placements whose median Fmax is given; 0 for the area alone.",
+)
+@click.option(
+    "--timeout", default=1800.0, show_default=True, metavar="S", help="Seconds for each core."
+)
+@click.option("--json", "as_json", is_flag=True, help="Print the results as JSON.")
+def command(source: Source, core: Core, compare: bool, as_json: bool, **options: Any) -> None:
+    """Synthesise, place and route SOURCE's Verilog, without DSP blocks.
+
+    This needs po2synth's `synth` extra, which brings Yosys and nextpnr.
+    """
+    from po2synth.hdl.silicon import synthesize
+
+    cores = [core]
+    if compare:
+        cores.append(dataclasses.replace(core, architecture="multiplier", max_depth=None))
+    results = [synthesize(each, progress=hardware.show_progress, **options) for each in cores]
+    if as_json:
+        document, *baseline = map(_document, cores, results)
+        click.echo(json.dumps(document | ({"baseline": baseline[0]} if compare else {}), indent=2))
+    else:
+        click.echo("\n".join(_table(source, cores, results)))
+
+
+def _document(core: Core, silicon: Silicon) -> dict[str, Any]:
+    return {**hardware.summary(core), **dataclasses.asdict(silicon), "fmax_mhz": silicon.fmax_mhz}
+
+
+def _table(source: Source, cores: list[Core], results: list[Silicon]) -> list[str]:
+    ours = results[0]
+    lines = [
+        f"{source.name}, {cores[0].block} block, on {ours.device}; gain {cores[0].gain:.9g}",
+        f"{'Architecture':<14}{'Logic cells':>12}{'Flip-flops':>12}{'Fmax, MHz':>12}{'Latency':>9}",
+    ]
+    for core, result in zip(cores, results, strict=True):
+        fmax = "-" if result.fmax_mhz is None else f"{result.fmax_mhz:.1f}"
+        lines.append(
+            f"{core.architecture:<14}{result.logic_cells:>12}{result.flip_flops:>12}"
+            f"{fmax:>12}{core.latency:>9}"
+        )
+    if len(results) > 1 and results[1].logic_cells:
+        ratio = ours.logic_cells / results[1].logic_cells
+        lines.append(f"This takes {ratio:.2f} times the cells of the same block written with `*`.")
+    notes = dict.fromkeys(result.note for result in results if result.note)
+    return lines + [f"No Fmax: {note}." for note in notes]

@@ -1,0 +1,69 @@
+"""Starts a simulator with cocotb in it, and gathers the checks.
+
+cocotb's own runner has no time limit, and returns normally when no test ran.
+"""
+
+import os
+import pickle
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from cocotb_tools import config
+from find_libpython import find_libpython
+
+from po2synth.hdl.errors import ToolError
+from po2synth.hdl.tools import excerpt, run_tool
+from po2synth.sim.job import CHECKS, SCENARIOS, Job
+from po2synth.sim.report import Check
+
+
+def run_under_cocotb(command: Sequence[str | Path], job: Job) -> list[Check]:
+    """One check for each scenario; one that the simulator never finished has failed."""
+    (job.folder / SCENARIOS).write_bytes(pickle.dumps((job.contract, job.scenarios)))
+    run = run_tool(
+        "The simulation",
+        command,
+        folder=job.folder,
+        environment=_environment(job.module),
+        deadline=job.deadline,
+        check=False,
+    )
+    checks = list(_saved_checks(job.folder / CHECKS))
+    failure = f"did not run: the simulator ended early. It said:\n{excerpt(run.stdout)}"
+    return checks + [Check(scenario.name, failure) for scenario in job.scenarios[len(checks) :]]
+
+
+def _environment(module: str) -> dict[str, str]:
+    libpython = os.environ.get("LIBPYTHON_LOC") or find_libpython()
+    if libpython is None:
+        raise ToolError(
+            "cocotb needs Python's shared library, and this Python has none. Install it (on "
+            "Debian: apt install libpython3-dev), or use --simulator amaranth."
+        )
+    # Settings meant for the user's own cocotb tests must not filter or redirect ours.
+    inherited = {
+        name: value
+        for name, value in os.environ.items()
+        if not name.startswith(("COCOTB_", "GPI_", "PYGPI_")) and name not in ("MODULE", "TESTCASE")
+    }
+    return inherited | {
+        "COCOTB_TOPLEVEL": module,
+        "COCOTB_TEST_MODULES": "po2synth.sim.cocotb_bench",
+        "COCOTB_LOG_LEVEL": "WARNING",
+        "COCOTB_ANSI_OUTPUT": "0",
+        "COCOTB_REWRITE_ASSERTION_FILES": "",
+        "COCOTB_TRUST_INERTIAL_WRITES": "1",
+        "GPI_LOG_LEVEL": "ERROR",
+        "GPI_USERS": f"{libpython};{config.pygpi_entry_point()}",
+        "PYGPI_PYTHON_BIN": sys.executable,
+        "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)),
+        "TOPLEVEL_LANG": "verilog",
+    }
+
+
+def _saved_checks(path: Path) -> Iterator[Check]:
+    with suppress(FileNotFoundError, EOFError, pickle.UnpicklingError), path.open("rb") as stream:
+        while True:
+            yield pickle.load(stream)
