@@ -1,0 +1,131 @@
+"""A move of many variables at once, chosen by an integer program on measured single moves.
+
+The model adds up the effects of moving one variable at a time. It is exact for functions that
+are sums of one term for each variable, linear in the real ones, and a guess for any others.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from po2synth.dlm.evaluator import Evaluator
+from po2synth.dlm.integer_program import BranchAndBound, Program
+from po2synth.dlm.moves import both_ways
+from po2synth.dlm.problem import Array
+from po2synth.dlm.slopes import real_slopes
+
+_PRICE_OF_VIOLATION = 1e3
+# A simplex step costs about one evaluation, and one more for this many entries of the tableau.
+_ENTRIES_PER_WORK = 10_000
+
+
+class _Column(NamedTuple):
+    """One unit of it adds `effect` to the values and `shift` to the position of `variable`.
+
+    Of a variable's `exclusive` columns, at most one is taken.
+    """
+
+    variable: int
+    shift: float
+    effect: Array
+    low: float = 0.0
+    high: float = 1.0
+    integral: bool = True
+    exclusive: bool = True
+
+
+def compound_step(evaluator: Evaluator, point: Array, extent: float, work: float) -> Array | None:
+    """The best point that the model finds within `work`, or None if none beats `point`.
+
+    `extent` is logarithmic: at 1 a variable may cross its whole range; at 0 a real one may cross
+    a thousandth of it, and a discrete one a few places.
+    """
+    space, base = evaluator.space, evaluator.value(point)
+    if not np.isfinite(base).all():
+        return None
+    columns = _real_columns(evaluator, point, 1e-3 ** (1 - extent))
+    for variable in space.discretes.tolist():
+        columns += _discrete_columns(evaluator, point, variable, extent)
+    amounts = _solve(evaluator, base, columns, work) if columns else None
+    if amounts is None:
+        return None
+    positions = space.positions(point)
+    for column, amount in zip(columns, amounts, strict=False):
+        positions[column.variable] += column.shift * (round(amount) if column.integral else amount)
+    proposal = space.at(positions)
+    return proposal if (proposal != point).any() else None
+
+
+def _real_columns(evaluator: Evaluator, point: Array, share: float) -> list[_Column]:
+    space, slopes = evaluator.space, real_slopes(evaluator, point).T
+    columns = []
+    for variable, slope in zip(space.reals.tolist(), slopes, strict=True):
+        reach = share * space.width[variable]
+        low = max((space.low[variable] - point[variable]) / reach, -1.0)
+        high = min((space.high[variable] - point[variable]) / reach, 1.0)
+        columns.append(_Column(variable, reach, slope * reach, low, high, False, False))
+    return columns
+
+
+def _discrete_columns(
+    evaluator: Evaluator, point: Array, variable: int, extent: float
+) -> list[_Column]:
+    """One integer column if the variable acts linearly, else a choice among measured moves."""
+    space = evaluator.space
+    last, position = space.last[variable], space.positions(point)[variable]
+    far = last**extent
+    sizes = np.arange(1.0, last + 1) if last <= 6 else np.ceil([1, 2, far / 2, far])
+    points = space.along(point, variable, both_ways(sizes))
+    shifts = space.positions(points)[:, variable] - position
+    effects = evaluator.values(points) - evaluator.value(point)
+    slope = effects[0] / shifts[0]
+    if (abs(effects - np.outer(shifts, slope)) <= 1e-7 * abs(effects)).all():
+        low, high = min(shifts.min(), 0.0), max(shifts.max(), 0.0)
+        return [_Column(variable, 1.0, slope, low, high, exclusive=False)]
+    moves = zip(shifts, effects, strict=True)
+    return [
+        _Column(variable, shift, effect) for shift, effect in moves if np.isfinite(effect).all()
+    ]
+
+
+def _solve(evaluator: Evaluator, base: Array, columns: list[_Column], work: float) -> Array | None:
+    program, cost_of_staying = _program(evaluator, base, columns)
+    work_per_step = 1 + len(program.matrix) * sum(program.matrix.shape) / _ENTRIES_PER_WORK
+    # Leave enough steps to solve the root, however little work was offered, within reason.
+    steps = min(work / work_per_step + 2 * sum(program.matrix.shape), 5000 / work_per_step)
+    solver = BranchAndBound(program, cost_of_staying - 1e-9, int(steps))
+    amounts = solver.solve()
+    evaluator.work += solver.steps * work_per_step
+    return amounts
+
+
+def _program(evaluator: Evaluator, base: Array, columns: list[_Column]) -> tuple[Program, float]:
+    """The model, and its cost if nothing moves. A violated row may stay so, at a high price."""
+    effects = np.array([column.effect for column in columns]).T
+    scales = np.array([_row_scale(abs(row[row != 0])) for row in effects])
+    effects = effects / scales[:, np.newaxis]
+    functions = evaluator.functions
+    lower, upper = (np.array([functions.lower, functions.upper]) - base[1:]) / scales[1:]
+    shortfall = np.clip(0.0, lower, upper)
+    slack = np.diag(np.sign(shortfall))[:, shortfall != 0]
+    allowance, spare = abs(shortfall[shortfall != 0]), slack.shape[1]
+    price = _PRICE_OF_VIOLATION * max(abs(effects[0]).max(), 1.0)
+    owners = np.array([column.variable if column.exclusive else -1 for column in columns])
+    one_each = owners == np.unique(owners[owners >= 0])[:, np.newaxis]
+    program = Program(
+        cost=np.append(effects[0], np.full(spare, price)),
+        matrix=np.block([[effects[1:], slack], [one_each, np.zeros((len(one_each), spare))]]),
+        lower=np.append(lower, np.zeros(len(one_each))),
+        upper=np.append(upper, np.ones(len(one_each))),
+        low=np.append([column.low for column in columns], np.zeros(spare)),
+        high=np.append([column.high for column in columns], allowance),
+        integral=np.array([column.integral for column in columns] + [False] * spare),
+    )
+    return program, price * allowance.sum()
+
+
+def _row_scale(sizes: Array) -> float:
+    """The geometric middle of a row's entries, so that the solver's tolerances blur neither end."""
+    if not len(sizes):
+        return 1.0
+    return float(max(np.sqrt(sizes.min()) * np.sqrt(sizes.max()), 1e-3 * sizes.max()))

@@ -1,0 +1,170 @@
+"""The default method: DLM with scaling, compound moves, a local step and better starts."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from po2synth.dlm.engine import Progress
+from po2synth.dlm.evaluator import Rank
+from po2synth.dlm.local import descend
+from po2synth.dlm.moves import Move, random_moves
+from po2synth.dlm.population import Population
+from po2synth.dlm.problem import Array
+from po2synth.dlm.refine import Refinements
+from po2synth.dlm.run import FunctionProblem, Run
+from po2synth.dlm.settings import Settings
+from po2synth.dlm.slopes import RealPart, Relaxation, sensitivities
+from po2synth.dlm.starts import Starts
+
+# A space of up to this many points is searched in full.
+_SMALL_SPACE = 4096
+# The local and compound steps work on dense matrices, so they are left out above this size.
+_MOST_MODELLED_VARIABLES = 500
+_CALIBRATION_POINTS = 12
+_MOST_ROUNDS = 20
+
+
+@dataclass
+class _Tactic:
+    """A kind of start with a way to search from it. Success earns it a larger share of work."""
+
+    start: Callable[[], Array]
+    search: Callable[[Array], Array]
+    share: float
+    spent: float = 0.0
+    credit: float = 0.0
+
+    def account(self, work: float, improved: bool) -> None:
+        self.credit = min(0.9 * self.credit + 2 * improved, 8.0)
+        self.spent += work / (self.share * (1 + self.credit))
+
+
+class HybridSearch:
+    """Each attempt searches from one start, by the tactic that is most owed a turn."""
+
+    def __init__(self, run: Run, x0: Array | None) -> None:
+        self._run, self._x0 = run, x0
+        self._evaluator, self._space, self._rng = run.evaluator, run.space, run.rng
+        self._starts = Starts(run.space, run.rng)
+        self._population = Population(run.evaluator, run.rng)
+        self._refinements = Refinements(run.evaluator)
+        self._modelled = len(run.space.free) <= _MOST_MODELLED_VARIABLES
+        self._tactics = self._choose_tactics()
+        self._relaxed_minima: Counter[str] = Counter()
+        self._spread = np.ones(1)
+        self._refined = Rank(3, 0.0)
+        self.exhausted = False
+
+    def attempt(self) -> bool:
+        """Search from one more start, and tell whether it reached a feasible point."""
+        evaluator, first = self._evaluator, not self._run.starts
+        if first:
+            self._survey()
+        if self.exhausted:
+            return evaluator.best.rank.tier < 2
+        tactic = min(self._tactics, key=lambda tactic: tactic.spent)
+        best, work = evaluator.best.rank, evaluator.work
+        start = self._x0 if first and self._x0 is not None else tactic.start()
+        result = evaluator.record_of(tactic.search(start))
+        tactic.account(evaluator.work - work, evaluator.best.rank.clearly_beats(best))
+        if self._modelled and evaluator.best.rank.clearly_beats(self._refined):
+            self._refine(evaluator.best.point)
+            self._refined = evaluator.best.rank
+        self._starts.remember(result)
+        self._starts.remember(evaluator.best)
+        return result.rank.tier < 2
+
+    def _choose_tactics(self) -> list[_Tactic]:
+        fresh, nearby = self._starts.fresh, self._starts.nearby
+        # A walk is long, so the quick tactics get a head start of about its cost.
+        delay = 100.0 * len(self._space.free)
+        tactics = [
+            _Tactic(nearby, self._walk, 0.3, delay),
+            _Tactic(lambda: self._population.evolve(self._spread), self._settle, 0.3, delay),
+            _Tactic(fresh, self._walk, 0.15, 3 * delay),
+        ]
+        if self._modelled:
+            tactics += [_Tactic(fresh, self._relax, 1.0), _Tactic(nearby, self._relax, 1.0)]
+        if self._modelled and len(self._space.discretes):
+            tactics.append(_Tactic(nearby, self._refine, 0.6, delay))
+        return tactics
+
+    def _survey(self) -> None:
+        """Learn the sizes of the values; in a small space, that is the whole search."""
+        space, evaluator = self._space, self._evaluator
+        small = space.count <= _SMALL_SPACE
+        points = space.every_point() if small else space.sample(self._rng, _CALIBRATION_POINTS)
+        self._spread = evaluator.calibrate(
+            points if self._x0 is None else np.vstack([self._x0, points])
+        )
+        self._run.note(evaluator.best.point, 1.0, np.zeros(len(self._spread) - 1))
+        self.exhausted = small
+
+    def _relax(self, start: Array) -> Array:
+        """Descend as if every variable were real; round with care if that may pay."""
+        evaluator, reach = self._evaluator, 10 ** self._rng.uniform(-1.5, 1)
+        if not len(self._space.discretes):
+            return descend(RealPart(evaluator), start, reach=reach)
+        relaxation = Relaxation(evaluator, self._space.discretes)
+        relaxed = descend(relaxation, start, reach=reach, precision=1e-7)
+        if self._rng.random() > self._promise(relaxation.values(relaxed)):
+            return self._settle(self._space.snap(relaxed))
+        if self._rng.random() < 0.7:
+            relaxed = self._refinements.dive(relaxed, self._rng)
+        return self._refine(self._space.snap(relaxed))
+
+    def _promise(self, values: Array) -> float:
+        """The chance that a relaxed minimum is followed up: high if it is good and new."""
+        evaluator, key = self._evaluator, f"{values[0]:.3g}"
+        self._relaxed_minima[key] += 1
+        feasible = (evaluator.violations(values) <= 1e-3 * self._spread[1:]).all()
+        better = evaluator.best.rank.tier > 0 or values[0] < evaluator.best.values[0]
+        return (1.0 if better else 0.05) * (1.0 if feasible else 0.1) / self._relaxed_minima[key]
+
+    def _walk(self, start: Array) -> Array:
+        """DLM on cheap moves, with multipliers low enough to cross infeasible ground."""
+        moves, level = random_moves(self._space), 10 ** self._rng.uniform(-1, 0.7)
+        settings = Settings(descent="best_in_group", update_every=len(moves), speed=level / 3)
+        return self._settle(self._follow(moves, start, settings, level, idle_rounds=5))
+
+    def _refine(self, start: Array) -> Array:
+        """DLM on costly moves, with multipliers high enough to keep near the feasible region."""
+        settings = Settings(descent="best_in_group", speed=1.0, overshoot=0.5)
+        moves, level = self._refinements.moves(), 10 ** self._rng.uniform(0.5, 2.5)
+        return self._follow(moves, self._settle(start), settings, level, idle_rounds=1)
+
+    def _follow(
+        self, moves: list[Move], start: Array, settings: Settings, level: float, idle_rounds: int
+    ) -> Array:
+        """One trajectory, in units that make multipliers near 1 the natural ones at `start`."""
+        evaluator, spread = self._evaluator, self._spread
+        scales = sensitivities(evaluator, start) if self._modelled else spread
+        scales = np.where(scales > 1e-9 * spread, scales, spread)
+        return self._run.follow(
+            FunctionProblem(evaluator, moves, scales, evaluator.strict_tolerance),
+            start,
+            settings,
+            max_rounds=_MOST_ROUNDS,
+            multipliers=np.full(len(spread) - 1, level),
+            until=_Idle(idle_rounds * len(moves)),
+        ).point
+
+    def _settle(self, point: Array) -> Array:
+        return self._refinements.settle(point) if self._modelled else point
+
+
+class _Idle:
+    """Ends a trajectory whose best point has not clearly improved for some groups."""
+
+    def __init__(self, groups: int) -> None:
+        self._groups, self._since = groups, 0
+        self._best = Rank(3, 0.0)
+
+    def __call__(self, progress: Progress) -> bool:
+        feasible = progress.best_violation == 0
+        rank = Rank(0, progress.best_objective) if feasible else Rank(2, progress.best_violation)
+        if rank.clearly_beats(self._best):
+            self._best, self._since = rank, progress.iteration
+        return progress.iteration - self._since >= self._groups

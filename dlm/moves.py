@@ -1,0 +1,126 @@
+"""Cheap neighbourhoods. A move maps a point to one group of its neighbours."""
+
+import math
+from collections.abc import Callable, Iterable
+from functools import partial
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from po2synth.dlm.problem import Array
+from po2synth.dlm.space import Space
+
+Move = Callable[[Array, np.random.Generator], Array]
+Neighbourhood = Callable[[Array], Iterable[ArrayLike]]
+
+
+def both_ways(sizes: ArrayLike) -> Array:
+    """+a, -a, +b, -b, ..."""
+    return np.outer(np.asarray(sizes), [1.0, -1.0]).ravel()
+
+
+def doublings(least: float, most: float) -> Array:
+    """`least` times the powers of two, from the first that reaches `most` down to 1."""
+    return least * 2.0 ** np.arange(max(math.ceil(math.log2(most / least)), 0), -1, -1)
+
+
+def shift_move(space: Space, variable: int, offsets: Array) -> Move:
+    """Shift one variable by each of a fixed set of offsets (Definition 10)."""
+    return lambda point, _: space.along(point, variable, offsets)
+
+
+def unit_moves(space: Space) -> list[Move]:
+    """One place up or down for a discrete variable; 1e-4 of its range for a real one."""
+    sizes = np.where(space.discrete, 1.0, 1e-4 * space.width)
+    return [shift_move(space, v, both_ways(sizes[v])) for v in space.free.tolist()]
+
+
+def digit_offsets(value: float, leading: int, digits: int) -> Array:
+    """Offsets that change one decimal digit of `value` modulo 10, with no carry (Definition 9).
+
+    The digits are those of 10**leading and downward. The first goes up or down by one, and the
+    others take every value. The sign counts as a further digit.
+    """
+    places = 10.0 ** np.arange(leading, leading - digits, -1)
+    present = np.floor(abs(value) / places + 1e-9) % 10
+    first = ((present[0] + np.array([1, -1])) % 10 - present[0]) * places[0]
+    others = (np.arange(10) - present[1:, np.newaxis]) * places[1:, np.newaxis]
+    offsets = np.concatenate([first, others.ravel(), [-2 * abs(value)]])
+    signed: Array = math.copysign(1.0, value) * offsets[offsets != 0]
+    return signed
+
+
+def digit_move(space: Space, variable: int, digits: int, then: Array) -> Move:
+    """Change one digit of a real variable, or else shift it by one of the offsets `then`."""
+    leading = math.floor(math.log10(max(abs(space.low[variable]), abs(space.high[variable]))))
+
+    def move(point: Array, _: np.random.Generator) -> Array:
+        offsets = digit_offsets(point[variable], leading, digits)
+        return space.along(point, variable, np.concatenate([offsets, then]))
+
+    return move
+
+
+def random_shifts(space: Space, variable: int, point: Array, rng: np.random.Generator) -> Array:
+    """Shift one variable by a few random distances, spread over all scales."""
+    if not space.discrete[variable]:
+        sizes = space.width[variable] * 10.0 ** -(rng.random(4) * [0.5, 1, 3, 7])
+    elif space.last[variable] <= 8:
+        sizes = np.arange(1.0, space.last[variable] + 1)
+    else:
+        far = space.last[variable] ** (1 - rng.random(3) * [0.25, 1, 1])
+        sizes = np.append(np.rint(far), 1.0)
+    return space.along(point, variable, both_ways(sizes))
+
+
+def random_pairs(space: Space, count: int, point: Array, rng: np.random.Generator) -> Array:
+    """Change two variables at once, as following a constraint or a valley takes.
+
+    A third of the pairs swap their values. The others each take a step, mostly a short one.
+    """
+    rows, free = np.arange(count)[:, np.newaxis], space.free
+    first = rng.integers(len(free), size=count)
+    second = (first + rng.integers(1, max(len(free), 2), size=count)) % len(free)
+    pairs = np.column_stack([free[first], free[second]])
+    length = rng.random((count, 1))
+    places = np.ceil(space.last[pairs] ** length**2 * rng.random((count, 2)))
+    distances = space.width[pairs] * 1e-5 ** (1 - length) * rng.random((count, 2))
+    # A variable on a bound can only step inward.
+    signs = np.where(point[pairs] == space.low[pairs], 1, rng.choice([-1, 1], (count, 2)))
+    signs[point[pairs] == space.high[pairs]] = -1
+    positions = np.repeat(space.positions(point)[np.newaxis], count, axis=0)
+    positions[rows, pairs] += signs * np.where(space.discrete[pairs], places, distances)
+    points, swapped = space.at(positions), count // 3
+    points[rows[:swapped], pairs[:swapped]] = point[pairs[:swapped, ::-1]]
+    points = space.snap(points)
+    changed: Array = points[(points != point).any(axis=1)]
+    return changed
+
+
+def random_moves(space: Space) -> list[Move]:
+    """A group for each variable, and a group of pairs for every four."""
+    singles = [partial(random_shifts, space, variable) for variable in space.free.tolist()]
+    return [*singles, *[partial(random_pairs, space, 18)] * ((len(space.free) + 2) // 4)]
+
+
+def users_move(space: Space, neighbourhood: Neighbourhood) -> Move:
+    """The user's own neighbourhood, less its points that are outside the bounds."""
+    if not callable(neighbourhood):
+        raise ValueError(f"neighbourhood must be callable, not {neighbourhood!r}")
+
+    def move(point: Array, _: np.random.Generator) -> Array:
+        rows = [np.array(row, float, ndmin=1) for row in neighbourhood(point.copy())]
+        if any(row.shape != point.shape for row in rows):
+            raise ValueError(f"neighbourhood must return points of shape {point.shape}, one a row")
+        points = np.array(rows).reshape(-1, space.size)
+        points = points[space.contains(points)]
+        snapped = space.snap(points)
+        astray = ~np.isclose(points, snapped, rtol=1e-12, atol=1e-9).all(axis=1)
+        if astray.any():
+            raise ValueError(
+                f"neighbourhood returned {points[astray][0]}, in which a discrete variable "
+                "has a value that it may not take"
+            )
+        return snapped
+
+    return move

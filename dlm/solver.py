@@ -1,0 +1,266 @@
+"""`minimize`: the solver behind the interface of SciPy's `differential_evolution`."""
+
+import contextlib
+import inspect
+import math
+import time
+from collections.abc import Callable, Mapping
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import OptimizeResult
+
+from po2synth.dlm.engine import Seed
+from po2synth.dlm.evaluator import Evaluator, LimitReached
+from po2synth.dlm.functions import Functions
+from po2synth.dlm.hybrid import HybridSearch
+from po2synth.dlm.moves import Neighbourhood, unit_moves, users_move
+from po2synth.dlm.problem import Array, Problem
+from po2synth.dlm.run import FunctionProblem, Run
+from po2synth.dlm.saddle import saddle_multipliers
+from po2synth.dlm.settings import require_between, require_count
+from po2synth.dlm.space import Space
+from po2synth.dlm.thesis import Thesis, ThesisSearch
+
+_DEFAULT_EVALUATIONS = 1_000_000
+_ENDINGS = {
+    "exhausted": "every point was tried",
+    "patience": "further starts found nothing better",
+    "max_starts": "max_starts was reached",
+    "max_time": "max_time was reached",
+    "max_evaluations": "the limit on evaluations was reached",
+    "callback": "the callback asked to stop",
+}
+
+
+def minimize(
+    fun: Callable[..., Any],
+    bounds: Any,
+    args: Any = (),
+    *,
+    constraints: Any = (),
+    integrality: ArrayLike | None = None,
+    steps: ArrayLike | None = None,
+    values: Mapping[int, ArrayLike] | None = None,
+    neighbourhood: Neighbourhood | None = None,
+    x0: ArrayLike | None = None,
+    method: Literal["hybrid", "thesis"] | Thesis = "hybrid",
+    rng: Seed = None,
+    tolerance: float = 1e-6,
+    max_time: float | None = None,
+    max_evaluations: int | None = None,
+    max_starts: int | None = None,
+    patience: int | None = None,
+    callback: Callable[..., Any] | None = None,
+    vectorized: bool = False,
+    trace: bool = False,
+) -> OptimizeResult:
+    """Minimise a function of real and discrete variables under constraints.
+
+    The functions are called only within the bounds and at values that the discrete variables
+    may take, but also where constraints are violated. They may return NaN where undefined.
+
+    Parameters
+    ----------
+    fun, bounds, args, constraints, integrality, x0, rng, vectorized
+        As for `scipy.optimize.differential_evolution`. Bounds are finite. A constraint with
+        equal bounds is an equality. `x0` is rounded to the nearest allowed point.
+    steps
+        For each variable, the spacing of its grid, counted from its lower bound; 0 for none.
+    values
+        Maps a variable's index to the values that it may take.
+    neighbourhood
+        ``neighbourhood(x)`` returns the points next to x. The plain method then makes these
+        moves and no others; given `x0`, it reaches its later starts by them too.
+    method
+        "hybrid" adds scaling, compound moves and a local step on real variables to "thesis",
+        the plain method. A `Thesis` sets the plain method's options.
+    tolerance
+        A point is feasible when no constraint is violated by more than this.
+    max_time, max_evaluations, max_starts
+        Limits in seconds, in points evaluated and in starts. With none of them, the limit is
+        a million evaluations.
+    patience
+        Stop after this many starts in a row without a better point. By default that is 50 and
+        5 for each variable, at most 200; and twenty times as many if a limit is given.
+    callback
+        Called after each start, as ``callback(intermediate_result)`` if its parameter has that
+        name, else as ``callback(x, convergence)``, where convergence is the share of `patience`
+        used up. It stops the search by returning True or raising StopIteration.
+    trace
+        Whether the result gets a `trace`, with a record for each step of the engine.
+
+    Returns
+    -------
+    OptimizeResult
+        The best point `x` and its `fun`; `success`, true exactly when x is feasible;
+        `violations` and `multipliers`, one for each component of the constraints; `maxcv` and
+        `constr_violation`, both the largest violation; `nfev` points evaluated; `nit` starts
+        completed, of which `feasible_starts` reached a feasible point; `reason` and `message`.
+    """
+    began = time.monotonic()
+    _check_limits(tolerance, max_time, max_evaluations, max_starts, patience)
+    space = Space(bounds, integrality, steps, values)
+    functions = Functions(fun, args, constraints, space.size, vectorized)
+    evaluator = Evaluator(space, functions, tolerance)
+    run = Run(evaluator, np.random.default_rng(rng), trace)
+    searcher = _choose_search(run, method, _read_start(space, x0), neighbourhood)
+    report = _adapt_callback(callback)
+
+    limited = (max_time, max_evaluations, max_starts) != (None, None, None)
+    patience = patience or min(50 + 5 * space.size, 200) * (20 if limited else 1)
+    budget = max_evaluations or (math.inf if limited else _DEFAULT_EVALUATIONS)
+    evaluator.deadline = began + (max_time or math.inf)
+    # Hold back what it takes to measure the multipliers at the end.
+    evaluator.max_evaluations = budget - min(2 * space.size + 1, (max_evaluations or 0) // 10)
+    # NaN and overflow are expected on the way. The user's functions run under the user's state.
+    with np.errstate(all="ignore"):
+        reason = _repeat(searcher, run, patience, max_starts or math.inf, report)
+        result = _result(run)
+        if isinstance(searcher, HybridSearch) and result.success and len(result.violations):
+            evaluator.max_evaluations = budget
+            evaluator.deadline += 0.01 + 0.02 * (max_time or 0)
+            with contextlib.suppress(LimitReached):
+                problem = FunctionProblem(evaluator, unit_moves(space))
+                result.multipliers = saddle_multipliers(problem, result.x)
+    result.update(nfev=evaluator.evaluations, reason=reason, message=_message(result, reason))
+    if run.trace is not None:
+        result.trace = run.trace
+    return result
+
+
+def make_problem(
+    fun: Callable[..., Any],
+    bounds: Any,
+    args: Any = (),
+    *,
+    constraints: Any = (),
+    integrality: ArrayLike | None = None,
+    steps: ArrayLike | None = None,
+    values: Mapping[int, ArrayLike] | None = None,
+    neighbourhood: Neighbourhood | None = None,
+    vectorized: bool = False,
+) -> Problem:
+    """The arguments of `minimize` as a `Problem`, for `search` and the saddle-point functions.
+
+    Without a `neighbourhood`, a neighbour differs in one variable: by one place if it is
+    discrete, by 1e-4 of its range if it is real.
+    """
+    space = Space(bounds, integrality, steps, values)
+    functions = Functions(fun, args, constraints, space.size, vectorized)
+    moves = unit_moves(space) if neighbourhood is None else [users_move(space, neighbourhood)]
+    return FunctionProblem(Evaluator(space, functions, 0.0), moves)
+
+
+def _check_limits(
+    tolerance: float,
+    max_time: float | None,
+    max_evaluations: int | None,
+    max_starts: int | None,
+    patience: int | None,
+) -> None:
+    if not 0 <= tolerance < math.inf:
+        raise ValueError(f"tolerance must be finite and at least 0, not {tolerance!r}")
+    require_between("max_time", None if max_time == math.inf else max_time, 0)
+    require_count("max_evaluations", max_evaluations)
+    require_count("max_starts", max_starts)
+    require_count("patience", patience)
+
+
+def _read_start(space: Space, x0: ArrayLike | None) -> Array | None:
+    if x0 is None:
+        return None
+    point = np.array(x0, float, ndmin=1)
+    if point.shape != (space.size,):
+        raise ValueError(f"x0 must have shape ({space.size},) like the bounds, not {point.shape}")
+    if not space.contains(point):
+        raise ValueError(f"x0 must lie within the bounds, and {point} does not")
+    return space.snap(point)
+
+
+def _choose_search(
+    run: Run, method: object, x0: Array | None, neighbourhood: Neighbourhood | None
+) -> HybridSearch | ThesisSearch:
+    if not (isinstance(method, Thesis) or method in ("hybrid", "thesis")):
+        raise ValueError(f"method must be 'hybrid', 'thesis' or a Thesis, not {method!r}")
+    if method == "hybrid" and neighbourhood is None:
+        return HybridSearch(run, x0)
+    own_move = None if neighbourhood is None else users_move(run.space, neighbourhood)
+    return ThesisSearch(run, method if isinstance(method, Thesis) else Thesis(), x0, own_move)
+
+
+def _adapt_callback(callback: Callable[..., Any] | None) -> Callable[[Run, float], bool]:
+    """A function that reports to the callback and tells whether to stop."""
+    if callback is None:
+        return lambda run, convergence: False
+    if not callable(callback):
+        raise ValueError(f"callback must be callable, not {callback!r}")
+    wants_result = set(inspect.signature(callback).parameters) == {"intermediate_result"}
+
+    def report(run: Run, convergence: float) -> bool:
+        result = _result(run)
+        result.convergence = convergence
+        try:
+            if wants_result:
+                return bool(callback(intermediate_result=result))
+            return bool(callback(result.x, convergence))
+        except StopIteration:
+            return True
+
+    return report
+
+
+def _repeat(
+    searcher: HybridSearch | ThesisSearch,
+    run: Run,
+    patience: int,
+    max_starts: float,
+    report: Callable[[Run, float], bool],
+) -> str:
+    """Make attempts until there is a reason to stop, and return it."""
+    best, idle = None, 0
+    while True:
+        try:
+            run.feasible_starts += searcher.attempt()
+        except LimitReached as reached:
+            return reached.limit
+        run.starts, idle = run.starts + 1, idle + 1
+        if best is None or run.evaluator.best.rank.clearly_beats(best):
+            best, idle = run.evaluator.best.rank, 0
+        if report(run, idle / patience):
+            return "callback"
+        if searcher.exhausted:
+            return "exhausted"
+        if run.starts >= max_starts:
+            return "max_starts"
+        if idle >= patience:
+            return "patience"
+
+
+def _result(run: Run) -> OptimizeResult:
+    best = run.evaluator.best
+    violations = run.evaluator.violations(best.values)
+    worst = float(violations.max(initial=0.0))
+    return OptimizeResult(
+        x=best.point.copy(),
+        fun=float(best.values[0]),
+        success=best.rank.tier < 2,
+        violations=violations,
+        maxcv=worst,
+        constr_violation=worst,
+        multipliers=np.zeros(len(violations)) if run.multipliers is None else run.multipliers,
+        nfev=run.evaluator.evaluations,
+        nit=run.starts,
+        feasible_starts=run.feasible_starts,
+    )
+
+
+def _message(result: OptimizeResult, reason: str) -> str:
+    if result.success:
+        found = "Found a feasible point"
+    elif math.isfinite(result.fun) and math.isfinite(result.maxcv):
+        found = f"Found no feasible point (least violation {result.maxcv:.3g})"
+    else:
+        found = "Found no point at which the objective and the constraints are finite"
+    return f"{found}; stopped because {_ENDINGS[reason]}."
