@@ -8,7 +8,7 @@ from po2synth.errors import InputError
 from po2synth.files.options import ReadOptions
 
 MAX_TAPS = 16_384
-MAX_VALUES = 200_000
+MAX_VALUES = 100_000
 MAX_NESTING = 16
 MAX_TEXT_BYTES = 4 << 20
 MAX_BINARY_BYTES = 16 << 20

@@ -6,7 +6,7 @@ from itertools import zip_longest
 
 from po2synth.errors import InputError
 from po2synth.files.arrays import Array, Cell, iir_refusal, listed, quoted
-from po2synth.files.numerals import rough_value
+from po2synth.files.numerals import is_linear_phase, rough_value
 from po2synth.files.options import ReadOptions
 from po2synth.files.variables import feedback_name
 
@@ -83,7 +83,12 @@ def _trimmed(cells: Vector, *, leading: bool = True) -> Vector:
 
 
 def _row_label(row: Vector, radix: int | None) -> str:
-    return row[0].text if len(row) > 1 and is_label(row[0], radix) else ""
+    """A label may end in a number, but not in one that looks like the row's first tap."""
+    if len(row) < 2 or not is_label(row[0], radix):
+        return ""
+    last_word = row[0].text.rpartition(" ")[2]
+    is_tap = last_word == row[-1].text or re.match(r"[-+]\.?\d|\d*\.\d", last_word)
+    return "" if is_tap else row[0].text
 
 
 def _row_values(row: Vector, radix: int | None) -> Vector:
@@ -120,7 +125,8 @@ def _evident_vector(
         return columns[values[0]]
     rows = [_row_values(row, radix) for row in array.rows]
     top, bottom = _trimmed(rows[0]), _trimmed(rows[-1])
-    if len(rows) == 2 and len(top) == len(bottom) > shortest and not indexes and counts_up(top):
+    is_indexed = len(rows) == 2 and len(top) == len(bottom) > shortest and counts_up(top)
+    if is_indexed and not indexes and not is_linear_phase([*top, *bottom]):
         return bottom
     names = [headings[at] or str(at + 1) for at in values or indexes]
     raise InputError(

@@ -13,6 +13,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
+_TERMINAL_COLOUR = re.compile(r"\x1b\[[0-9;]{0,20}m")
 _FENCE = re.compile(r"^[ \t]*(```|~~~)[\w+#]*[ \t]*$", re.MULTILINE)
 _FIXED_SPACE = re.compile("[\u00a0\u2009\u202f]")
 _GROUPED_BY_SPACES = re.compile(r"(?<![\d.,])\d{1,3}(?:[\u00a0\u2009\u202f]\d{3}){1,6}(?!\d)")
@@ -33,9 +34,10 @@ _PLAIN = str.maketrans(
 def decode(data: bytes, encoding: str | None) -> str:
     """The text, with newline for every line end and without a Markdown fence around it."""
     text = _decode(data, encoding).lstrip("\ufeff").rstrip("\x1a")  # DOS ends a file with ^Z
+    text = _TERMINAL_COLOUR.sub("", text)
     if _CONTROL.search(text):
         raise InputError(
-            "it is neither text nor a .mat, .npy or .npz file. "
+            "it has control characters, so it is neither text nor a .mat, .npy or .npz file. "
             "Save the taps as text, or name the text's encoding with --encoding."
         )
     return _FENCE.sub("", re.sub(r"\r\n?", "\n", text))

@@ -16,6 +16,7 @@ from po2synth.files.arrays import MAX_BINARY_BYTES, Array, check_nesting, check_
 from po2synth.files.numpy_files import numeric_array
 
 _HEADER_BYTES = 128
+_HDF5_MARKS = (b"\x00\x02IM", b"\x02\x00MI")
 _MATRIX, _COMPRESSED = 14, 15
 _ELEMENT_TYPES = {
     1: "i1",
@@ -45,7 +46,7 @@ def parse_mat(data: bytes) -> list[Array]:
     try:
         if not _is_version_5(data):
             return list(_version_4_arrays(memoryview(data), _version_4_order(data) or "<"))
-        if data[124:128] in (b"\x00\x02IM", b"\x02\x00MI"):
+        if data[124:128] in _HDF5_MARKS:
             raise InputError("it is a version 7.3 .mat file. Save it again with save -v7.")
         order = {b"IM": "<", b"MI": ">"}[data[126:128]]
         return list(_Version5(order).variables(memoryview(data)[_HEADER_BYTES:]))
@@ -56,8 +57,8 @@ def parse_mat(data: bytes) -> list[Array]:
 
 
 def _is_version_5(data: bytes) -> bool:
-    has_mark = data[124:128] in (b"\x00\x01IM", b"\x01\x00MI")
-    return has_mark or data.startswith((b"MATLAB 5.0 MAT-file", b"MATLAB 7.3 MAT-file"))
+    has_mark = data[124:128] in (b"\x00\x01IM", b"\x01\x00MI", *_HDF5_MARKS)
+    return has_mark or data.startswith(b"MATLAB 5.0 MAT-file")
 
 
 class _Version5:

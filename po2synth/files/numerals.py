@@ -11,7 +11,7 @@ from po2synth.files.arrays import Array, Cell, Number
 from po2synth.files.options import MAX_WIDTH, ReadOptions
 
 _LONGEST_NUMERAL = 400
-_DECIMAL = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+))(?:[ed]([+-]?\d{1,4}))?", re.ASCII | re.I)
+_DECIMAL = re.compile(r"([+-]?(?:\d++\.?\d*+|\.\d++))(?:[ed]([+-]?\d{1,4}))?", re.ASCII | re.I)
 _PREFIXED = re.compile(r"([+-]?)0([xbo])([0-9a-f]+)", re.I)
 _VERILOG = re.compile(r"([+-]?)([1-9][0-9]{0,2})?'(s?)([hbod])([0-9a-f_]+)", re.I)
 _UNMARKED = re.compile(r"([+-]?)([0-9a-f]+)", re.I)
@@ -77,7 +77,10 @@ def _evident_radix(cells: Sequence[Cell]) -> int:
     if padded and bits >= 4:
         return 2
     doubtful = padded or [cell for cell in cells if bits >= 8 and len(cells) > 1]
-    doubtful = doubtful or [cell for cell in cells if rough_value(cell) is None]
+    # 3e8 and 7d0 are decimal too, but not among plain words of their length, or of each other.
+    is_hexadecimal_block = len(lengths) == 1 and len({re.sub(r"\d", "", w) for w in words}) > 1
+    doubtful += [cell for cell in cells if rough_value(cell) is None]
+    doubtful += [cell for cell in cells if is_hexadecimal_block and not cell.text.isdigit()]
     if doubtful:
         raise doubtful[0].refusal(
             "is in a radix that the file doesn't state. Give --radix 16 and --coefficient-width "
@@ -189,6 +192,8 @@ def _not_a_number(cell: Cell, radix: int) -> InputError:
         return cell.refusal("has the other decimal mark. Use one throughout, and --decimal-mark.")
     if re.fullmatch(r"\([\d.,]+\)|[\d.,]+-", word):
         return cell.refusal("is not a number. Write a negative one with a leading minus sign.")
+    if not cell.line:
+        return cell.refusal("is not a number. Mend it.")
     if not word.isascii():
         return cell.refusal("is not a number. Mend it, or name the file's --encoding.")
     return cell.refusal(

@@ -13,7 +13,14 @@ from numpy.lib import format as npy
 from numpy.typing import NDArray
 
 from po2synth.errors import InputError
-from po2synth.files.arrays import MAX_BINARY_BYTES, MAX_VALUES, Array, Cell, check_value_count
+from po2synth.files.arrays import (
+    MAX_BINARY_BYTES,
+    MAX_TAPS,
+    MAX_VALUES,
+    Array,
+    Cell,
+    check_value_count,
+)
 
 _DAMAGED_HEADER = (
     ValueError,
@@ -28,8 +35,8 @@ _DAMAGED_ARCHIVE = (zipfile.BadZipFile, zlib.error, ValueError, EOFError, Runtim
 
 
 def numeric_array(name: str, values: NDArray[Any]) -> Array:
-    if values.size > MAX_VALUES:
-        return Array(name, problem=f"has {values.size} values, far more than a filter has taps.")
+    if values.size > MAX_VALUES or max(values.shape, default=0) > MAX_TAPS:
+        return Array(name, problem=f"has {values.size} values, and the limit is {MAX_TAPS} taps.")
     if values.dtype.kind == "c":
         if values.imag.any():
             return Array(name, problem="is complex, and taps must be real. Save each part alone.")

@@ -21,7 +21,7 @@ _SURELY_DECIMAL_COMMA = re.compile(r"-0,\d+|.*,0\d+|[+-]?\d,\d+[ed][+-]?\d+", re
 
 def find_separator(lines: Sequence[str], options: ReadOptions) -> str:
     """One of semicolon, bar, tab, comma and `BLANKS`. Titles have no say in it."""
-    bodies = [_QUOTED.sub("0", _without_label(line)[1]).strip(" \t,;|") for line in lines]
+    bodies = [_QUOTED.sub(_stand_in, _without_label(line)[1]).strip(" \t,;|") for line in lines]
     numeric = [body for body in bodies if _number_share(body, options) == 1]
     mixed = [body for body in bodies if 0 < _number_share(body, options) < 1]
     sample = numeric if 2 * len(numeric) >= len(mixed) or _is_one_row(numeric) else mixed + numeric
@@ -54,6 +54,11 @@ def split_line(line: str, number: int, separator: str) -> list[Cell]:
         raise InputError(f"line {number} is not a row of a table: {error}.") from None
     words = [field.strip().removeprefix("'").removesuffix("'") for field in fields]
     return [Cell(word, number) for word in ([label] if label else []) + words]
+
+
+def _stand_in(quoted: re.Match[str]) -> str:
+    """A word of the same kind as a quoted cell, with no separator in it and no decimals to take."""
+    return "text" if is_label(Cell(quoted[0].strip('"'))) else "0x0"
 
 
 def _without_label(line: str) -> tuple[str, str]:

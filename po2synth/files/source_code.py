@@ -39,6 +39,7 @@ _STATEMENT = re.compile(
     re.MULTILINE,
 )
 _SIGNED_TYPE = re.compile(r"\b(?:int|q|s|i)(8|16|32|64)(?:_[tT])?\b|(?<!unsigned )\b(short)\b")
+_CHANGED_IN_PLACE = re.compile(r"\b(\w+)\.(?:append|extend|insert|pop|remove|reverse|sort)\(")
 _LOOSE_NUMBERS = re.compile(r"^[ \t]*[-+.]*\d[-+.,;\deE \t]*$", re.MULTILINE)
 
 
@@ -68,7 +69,7 @@ class _Code:
         self.text = text
         self.line_starts = [0, *(match.end() for match in re.finditer("\n", text))]
         self.literal_spans: list[tuple[int, int]] = []
-        self.computed_names: set[str] = set()
+        self.computed_names = set(_CHANGED_IN_PLACE.findall(text))
         self.names_in_formulas: set[str] = set()
 
     def line_at(self, position: int) -> int:

@@ -3,9 +3,10 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from itertools import pairwise
 
 from po2synth.errors import InputError
-from po2synth.files.arrays import Array, Cell, Reading, iir_refusal, quoted
+from po2synth.files.arrays import MAX_TAPS, Array, Cell, Reading, iir_refusal, quoted
 from po2synth.files.columns import counts_up, is_label
 from po2synth.files.decoding import blanked
 from po2synth.files.numerals import is_linear_phase, rough_value
@@ -20,13 +21,15 @@ _END_COMMENT = re.compile(rf"(?<=[\s,;]){_HASH}|(?<=[\s,;])%(?=\s*[^\s,;])|//|\s
 _RULE = re.compile(r"(?=.*(---|===|___))[-=_+|:\s]*|\s*\"?sep=.\"?\s*|[\s,;|]*|(\"\"[,;\t]?){2,}")
 _DENOMINATOR_LINE = re.compile(r"^[^\w\n]*(denominator|sos matrix)[^\w\n]*$", re.I | re.M)
 _TOTAL = re.compile(r"(grand )?total|sum(me)?|dc gain", re.I)
-_SCALING_HEADINGS = ("fraction_bits", "scale")
+_MAX_TITLE_LINES = 100
 
 
 def parse_table(text: str, reading: Reading) -> list[Array]:
     if match := _DENOMINATOR_LINE.search(text):
         raise iir_refusal(f"it has a {match[1]} section")
     lines, comments = _lines_and_comments(text)
+    if len(lines) > MAX_TAPS + _MAX_TITLE_LINES:
+        raise InputError(f"it has {len(lines)} rows, and the limit is {MAX_TAPS} taps.")
     separator = find_separator(list(lines.values()), reading.options)
     rows = [split_line(line, number, separator) for number, line in lines.items()]
     above, body = _find_body([row for row in rows if row], reading)
@@ -35,7 +38,7 @@ def parse_table(text: str, reading: Reading) -> list[Array]:
     headings = _headings(above, body)
     if not headings and _is_wrapped_list(body, lines, reading):
         body = [[cell for row in body for cell in _filled(row)]]
-    _warn_of_leading_count(body, reading)
+    _warn_of_counts(body, reading)
     return _split_off_scaling(body, headings)
 
 
@@ -75,6 +78,7 @@ def _find_body(rows: list[Row], reading: Reading) -> tuple[list[Row], list[Row]]
     radix = reading.options.radix
     if rows and _TOTAL.fullmatch(rows[-1][0].text.rstrip(":")):
         rows = rows[:-1]
+    rows = _without_blank_headings(rows, radix)
     numeric, width = _usual_shape(rows, radix)
 
     def is_data(row: Row) -> bool:
@@ -101,6 +105,17 @@ def _find_body(rows: list[Row], reading: Reading) -> tuple[list[Row], list[Row]]
     return above, body
 
 
+def _without_blank_headings(rows: list[Row], radix: int | None) -> list[Row]:
+    """Drop a row of dashes or empty cells among the headings. One alone may be a lost tap."""
+    for at, (row, following) in enumerate(pairwise(rows)):
+        is_blank = all(cell.text in ("", "-") for cell in row)
+        if is_blank and (len(row) > 1 or is_label(following[0], radix)):
+            return rows[:at] + rows[at + 1 :]
+        if not any(is_label(cell, radix) for cell in row):
+            break
+    return rows
+
+
 def _usual_shape(rows: Sequence[Row], radix: int | None) -> tuple[frozenset[int], int]:
     """Where the numbers stand, and how many cells there are, in the rows with most numbers."""
     votes: Counter[tuple[frozenset[int], int]] = Counter()
@@ -122,22 +137,32 @@ def _check_left_out(
 ) -> None:
     """A line next to the numbers may be a damaged tap. `mirror` is the row at their other end."""
     line = _as_cell(row)
-    values = [rough_value(Cell(word)) for word in line.text.split()]
-    magnitudes = {abs(value) for value in values if value is not None}
-    is_damaged_row = len(row) == len(mirror) and any(
-        rough_value(cell) is not None for at, cell in enumerate(row) if at in numeric
-    )
-    mirrors_a_tap = len(mirror) == 1 and abs(rough_value(mirror[0]) or 0) in magnitudes
-    looks_hexadecimal = re.fullmatch("[0-9a-fA-F]{2,}", line.text) and len(mirror) == 1
-    if is_damaged_row or mirrors_a_tap or (looks_hexadecimal and not is_title):
+    if _is_damaged_row(row, mirror, numeric) or _is_damaged_value(line, mirror, is_title):
         mend = f"give --skip-lines {line.line}" if is_title else "make it a comment with #"
         raise line.refusal(
             f"is not a number like those beside it. If it is a tap, mend it (hexadecimal needs "
-            f"--radix 16); if not, {mend}."
+            f"--radix 16 and --coefficient-width); if not, {mend}."
         )
-    if magnitudes or not is_title or (looks_hexadecimal and len(line.text) == len(mirror[0].text)):
+    if not is_title or any(rough_value(Cell(word)) is not None for word in line.text.split()):
         role = "title" if is_title else "footer"
         reading.warn(f"line {line.line}: {quoted(line.text)} is taken for a {role}, not a tap.")
+
+
+def _is_damaged_row(row: Row, mirror: Row, numeric: frozenset[int]) -> bool:
+    numbers = (rough_value(cell) for at, cell in enumerate(row) if at in numeric)
+    return len(row) == len(mirror) and any(number is not None for number in numbers)
+
+
+def _is_damaged_value(line: Cell, mirror: Row, is_title: bool) -> bool:
+    """In a lone column: a hexadecimal word, a tap with a note, or the mirror tap among words."""
+    if len(mirror) > 1:
+        return False
+    if re.fullmatch("[0-9a-fA-F]{2,}", line.text):
+        return not is_title or len(line.text) == len(mirror[0].text)
+    values = [rough_value(Cell(word)) for word in line.text.split()]
+    if values and values[0] is not None and not (is_title and line.text.split()[0].isdigit()):
+        return True
+    return abs(rough_value(mirror[0]) or 0) in {abs(v) for v in values if v is not None}
 
 
 def _headings(above: Sequence[Row], body: Sequence[Row]) -> list[str]:
@@ -163,16 +188,24 @@ def _is_wrapped_list(body: Sequence[Row], lines: dict[int, str], reading: Readin
     *runs_on, last_runs_on = (lines[row[0].line].rstrip().endswith(",") for row in rows)
     if all(runs_on) and not last_runs_on:
         return True
-    is_ragged = len(set(map(len, rows))) > 1
-    return is_ragged and is_linear_phase([cell for row in rows for cell in row])
+    lengths = [len(row) for row in rows]
+    if is_linear_phase([cell for row in rows for cell in row]):
+        return all(runs_on) or len(set(lengths)) > 1
+    if len(rows) > 2 and len(set(lengths[:-1])) == 1 and lengths[0] > max(lengths[-1], 3):
+        reading.warn(f"its {len(rows)} lines are read as one list. --row or --column picks a part.")
+        return True
+    return False
 
 
-def _warn_of_leading_count(body: Sequence[Row], reading: Reading) -> None:
-    """A count of the taps, or pandas's heading 0, can't be told from a tap but by symmetry."""
-    first, *rest = (row[0] for row in body)
-    if max(map(len, body)) > 1 or first.text not in ("0", str(len(rest))):
+def _warn_of_counts(body: Sequence[Row], reading: Reading) -> None:
+    """A lone column may begin with a count or pandas's heading 0, or be nothing but an index."""
+    first, *rest = column = [row[0] for row in body]
+    if any(len(_filled(row)) > 1 for row in body):
         return
-    if is_linear_phase(rest) and not is_linear_phase([first, *rest]):
+    if len(column) > 3 and first.text == "0" and counts_up(column):
+        reading.warn("the taps only count up from 0. Is this an index that has lost its values?")
+    may_be_heading = first.text in ("0", str(len(rest)))
+    if may_be_heading and is_linear_phase(rest) and not is_linear_phase(column):
         reading.warn(
             f"line {first.line}: the taps would be symmetric without this {first.text}. "
             f"If it is a count or a heading, give --skip-lines {first.line}."
@@ -180,11 +213,15 @@ def _warn_of_leading_count(body: Sequence[Row], reading: Reading) -> None:
 
 
 def _split_off_scaling(body: list[Row], headings: list[str]) -> list[Array]:
-    """`export` ends each row of a CSV file with the filter's fraction bits and scale."""
-    names = tuple(heading.lower() for heading in headings[-2:])
-    kept = len(headings) - 2
-    tails = {tuple(cell.text for cell in _filled(row)[kept:]) for row in body}
-    if names != _SCALING_HEADINGS or len(tails) != 1 or len(tail := tails.pop()) != 2:
-        return [Array("", body, headings, is_localized=True)]
-    table = Array("", [row[:kept] for row in body], headings[:kept], is_localized=True)
-    return [table, *map(Array.scalar, _SCALING_HEADINGS, tail)]
+    """`export` repeats the filter's fraction bits and scale in two columns of a CSV file."""
+    names = [heading.lower().replace(" ", "_") for heading in headings]
+    scalars = {}
+    for name in ("fraction_bits", "scale") if "fraction_bits" in names else ():
+        if name in names:
+            at = names.index(name)
+            values = {row[at].text if at < len(row) else "" for row in body}
+            if len(values) > 1:
+                raise InputError(f"its column {name} must have the same value in every row.")
+            scalars[at] = Array.scalar(name, values.pop())
+    rows = [[Cell("", c.line) if at in scalars else c for at, c in enumerate(row)] for row in body]
+    return [Array("", rows, headings, is_localized=True), *scalars.values()]

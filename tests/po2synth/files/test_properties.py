@@ -114,7 +114,7 @@ def test_a_damaged_file_gives_finite_taps_or_a_refusal(content, suffix, data):
     ("piece", "count", "cause"),
     [
         (b"1\n", 16_385, "limit is 16384"),
-        (b"1 ", 200_001, "200000 values"),
+        (b"1 ", 100_001, "100000 values"),
         (b"1", (4 << 20) + 1, "4 MiB"),
         (b"\x93NUMPY", 3 << 20, "16 MiB"),
         (b'{"a":', 100_000, "nested"),

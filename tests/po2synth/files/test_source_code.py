@@ -31,7 +31,7 @@ TAPS = [-12, 25, 130, 25, -12]
         '  (x"FF4", x"019", x"082", "000000011001", x"FF4"); -- 12 bits',
         "constant H : t := (to_signed(-12, 9), to_signed(25, 9), 130, 25, -12);",
         "h =\n\n   -12    25   130    25   -12\n",
-        "h =\n\n  Columns 1 through 3\n\n   -12    25   130\n\n  Columns 4 through 5\n\n    25   -12\n",
+        "h =\n\n  Columns 1 through 3\n\n  -12  25  130\n\n  Columns 4 through 5\n\n  25  -12\n",
         "# Created by Octave\n# name: fs\n# type: scalar\n8000\n\n"
         "# name: h\n# type: matrix\n# rows: 1\n# columns: 5\n -12 25 130 25 -12\n",
     ],
@@ -60,6 +60,7 @@ def test_matlabs_common_factor_is_applied(taps):
         ("h = [1 2 1]\n  / 4;", "evaluates nothing"),
         ("h = [1/4, 1/2, 1/4]", "evaluates nothing"),
         ("h = [1 - 2 3]", "evaluates nothing"),
+        ("h = [1, 2]\nh.append(1)", "evaluates nothing"),
         ("h = [1:5]", "evaluates nothing"),
         ("h = [1 2 1];\nh = h / sum(h);", "evaluates nothing"),
         ("h = np.array([1., 2., 1.])\nh /= 4", "evaluates nothing"),

@@ -36,6 +36,10 @@ REAL = [-0.125, 0.25, 1.0, 0.25, -0.125]
         "h = -12, 25, 130, 25, -12\n",
         "h[0] = -12;\nh[1] = 25;\nh[2] = 130;\nh[3] = 25;\nh[4] = -12;\n",
         "0: -12\n1: 25\n2: 130\n3: 25\n4: -12\n",
+        '"n","h"\n"0","-12"\n"1","25"\n"2","130"\n"3","25"\n"4","-12"\n',
+        "n,h\n-,-\n0,-12\n1,25\n2,130\n3,25\n4,-12\n",
+        'Low-pass\n""\nh\n\x1b[31m-12\x1b[0m\n25\n130\n25\n-12\n',
+        "Scale,Fraction Bits,h\n1,8,-12\n1,8,25\n1,8,130\n1,8,25\n1,8,-12\n",
         ",-12\n,25\n,130\n,25\n,-12\n",
         ";-12\n;25\n;130\n;25\n;-12\n",
         "fs,48000\nTaps,5\n\nindex,value\n0,-12\n1,25\n2,130\n3,25\n4,-12\nTotal,156\n",
@@ -150,6 +154,12 @@ def test_a_damaged_tap_is_refused_with_its_line(refusal, bad, place, layout):
         ("index,value\n", "no numbers"),
         ("0\n0\n", "zero"),
         ("index\n0\n1\n2\n", "no column of taps"),
+        ("about -12,25,-12", "'about -12'"),
+        ("h,fraction_bits\n5,8\n6,9\n", "same value"),
+        ("3e8\n7d0\n3e8\n", "--radix 16"),
+        ("FFE0\n1234\n2345\n", "--radix 16"),
+        ("0.1\n0.2\n0.3 edge\n", "line 3"),
+        ("1 2 3 4\n4 3 2 1\n", "--row all"),
         ("1,,2,3", "empty value"),
         ("about -12\n25\n-12\n", "line 1"),
         ("0,about -12\n1,25\n2,130\n3,7\n", "line 1"),
@@ -172,12 +182,18 @@ def test_refusals_name_the_cause(refusal, text, cause):
         ("Low-pass of order 2\n5\n6\n5\n", "line 1: .* title", [5, 6, 5]),
         ("Filter, 48 kHz, 3 taps\n5\n6\n5\n", "line 1: .* title", [5, 6, 5]),
         ("5\n6\n5\nend of data\n", "line 4: .* footer", [5, 6, 5]),
+        ("0,\n1,\n2,\n3,\n", "lost its values", [0, 1, 2, 3]),
+        ("9 8 7 6\n5 4 3 2\n1\n", "one list", [9, 8, 7, 6, 5, 4, 3, 2, 1]),
         ("3\n5\n6\n5\n", "--skip-lines 1", [3, 5, 6, 5]),
         ("65524\n25\n65524\n", "--coefficient-width 16", [65524, 25, 65524]),
     ],
 )
 def test_a_doubtful_reading_is_announced(taps, text, warning, expected):
     assert taps(text, warns=warning) == expected
+
+
+def test_a_symmetric_list_may_run_over_equal_lines(taps):
+    assert taps("1, 2, 3, 4,\n4, 3, 2, 1,\n") == [1, 2, 3, 4, 4, 3, 2, 1]
 
 
 def test_binary_words_show_their_width(taps):
