@@ -1,9 +1,9 @@
 """Integer taps to hardware: adder graphs, bit-exact models, Amaranth, Verilog and synthesis."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from po2synth.hdl.errors import HardwareError, ToolError
+from po2synth.hdl.lazy import lazy_exports
 
 if TYPE_CHECKING:
     from po2synth.hdl.adder_graph import AdderGraph
@@ -32,13 +32,4 @@ _HOMES = {
     "find_adder_graph": "mcm",
     "synthesize": "silicon",
 }
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
-
-
-def __dir__() -> list[str]:
-    return __all__
+__getattr__ = lazy_exports(__name__, _HOMES)

@@ -1,7 +1,8 @@
 """Simulation of a core against its bit-exact model."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from po2synth.hdl.lazy import lazy_exports
 
 if TYPE_CHECKING:
     from po2synth.sim.audio import RoundTrip, round_trip
@@ -20,13 +21,4 @@ _HOMES = {
     "round_trip": "audio",
     "simulate": "runner",
 }
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
-
-
-def __dir__() -> list[str]:
-    return __all__
+__getattr__ = lazy_exports(__name__, _HOMES)

@@ -1,0 +1,46 @@
+import pytest
+
+from po2synth.hdl import Core, HardwareError, ToolError, silicon, synthesize
+
+SMALL = Core([7, -23, 7], input_width=8, ready=False)
+
+
+@pytest.fixture
+def tools():
+    for package in ("yosys", "nextpnr_ice40", "nextpnr_ecp5"):
+        pytest.importorskip(f"yowasp_{package}", reason="the synth extra is not installed")
+
+
+@pytest.mark.parametrize("target", ["ice40", "ecp5"])
+def test_a_placed_core_has_an_area_and_a_clock_rate(tools, target):
+    result = synthesize(SMALL, target=target, seeds=1)
+    assert 30 < result.logic_cells < 150
+    assert 40 < result.flip_flops < 100
+    assert 50 < result.fmax_mhz < 700
+    assert result.note is None
+
+
+def test_xilinx_gets_counts_and_no_dsp(tools):
+    result = synthesize(Core([1234, 777], architecture="multiplier"), target="xilinx")
+    assert result.logic_cells > 50
+    assert result.fmax_mhz is None
+    assert not any("DSP" in cell for cell in result.cells)
+
+
+def test_a_core_that_does_not_fit_still_gets_its_area(tools):
+    result = synthesize(Core([1, 1], input_width=104))
+    assert result.logic_cells > 200
+    assert result.fmax_mhz is None
+    assert "pins" in result.note
+
+
+def test_a_missing_tool_names_the_extra(monkeypatch):
+    monkeypatch.setattr(silicon, "find_spec", lambda name: None)
+    with pytest.raises(ToolError, match="synth extra"):
+        synthesize(SMALL)
+
+
+@pytest.mark.parametrize("options", [{"target": "asic"}, {"seeds": -1}])
+def test_bad_options_are_refused(options):
+    with pytest.raises(HardwareError, match="must be"):
+        synthesize(SMALL, **options)

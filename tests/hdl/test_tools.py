@@ -1,0 +1,33 @@
+import os
+import select
+import sys
+
+import pytest
+
+from po2synth.hdl import HardwareError, ToolError
+from po2synth.hdl.tools import Deadline, run_tool
+
+
+def test_a_time_out_stops_the_tool_and_its_children(tmp_path):
+    os.mkfifo(tmp_path / "pipe")
+    reader = os.open(tmp_path / "pipe", os.O_RDONLY | os.O_NONBLOCK)
+    command = ["sh", "-c", "(echo started; sleep 600) > pipe & wait"]
+    with pytest.raises(ToolError, match="Sleeping was stopped at the time-out of 1 s"):
+        run_tool("Sleeping", command, folder=tmp_path, deadline=Deadline(1))
+    assert os.read(reader, 100) == b"started\n"
+    # The pipe ends only when the last process that holds it is gone.
+    assert select.select([reader], [], [], 30)[0]
+    assert os.read(reader, 100) == b""
+    os.close(reader)
+
+
+def test_a_failure_quotes_from_the_first_error():
+    script = "print('chatter\\n' * 50 + 'Error: the cause\\n' + 'fallout\\n' * 50); exit(3)"
+    with pytest.raises(ToolError, match="Trying failed:\n  Error: the cause\n  fallout"):
+        run_tool("Trying", [sys.executable, "-c", script], deadline=Deadline(60))
+
+
+@pytest.mark.parametrize("seconds", [0, -1, float("nan"), float("inf")])
+def test_a_time_out_must_be_a_real_one(seconds):
+    with pytest.raises(HardwareError, match="time-out"):
+        Deadline(seconds)

@@ -1,0 +1,64 @@
+import numpy as np
+import pytest
+from scipy.io import wavfile
+
+from po2synth.hdl import Core, HardwareError
+from po2synth.qmf.catalog import CATALOG
+from po2synth.sim import audio, round_trip
+
+HAAR = Core([1, 1])  # gives its input back exactly
+
+
+def test_g722_gives_white_noise_back_at_64_db(needs_verilator, tmp_path):
+    noise = np.random.default_rng(0).integers(-30000, 30000, 6001, dtype=np.int16)
+    wavfile.write(tmp_path / "in.wav", 16000, noise)
+    trip = round_trip(
+        Core(CATALOG["g722"].coefficients), tmp_path / "in.wav", output=tmp_path / "out.wav"
+    )
+    rate, returned = wavfile.read(tmp_path / "out.wav")
+    error = returned - noise.astype(float)
+    assert trip.report.passed
+    assert (rate, trip.delay) == (16000, 22)
+    assert trip.snr_db == pytest.approx(64, abs=0.7)
+    assert 20 * np.log10(noise.std() / error.std()) == pytest.approx(trip.snr_db, abs=0.1)
+
+
+@pytest.mark.parametrize(
+    "recording",
+    [
+        np.array([[-32768, 5], [32767, -1], [0, 9]], dtype=np.int16),
+        np.array([0, 255, 128], dtype=np.uint8),
+        np.array([-(2**31), 2**31 - 2**16], dtype=np.int32),
+        np.array([-1, 0.25, 0.5], dtype=np.float32),
+    ],
+)
+def test_each_format_comes_back_as_it_went_in(tmp_path, recording):
+    wavfile.write(tmp_path / "in.wav", 8000, recording)
+    trip = round_trip(HAAR, tmp_path / "in.wav", output=tmp_path / "out.wav", simulator="amaranth")
+    returned = wavfile.read(tmp_path / "out.wav")[1]
+    assert trip.snr_db == np.inf
+    assert (returned.dtype, returned.tolist()) == (recording.dtype, recording.tolist())
+
+
+def test_silence_has_no_snr(tmp_path):
+    wavfile.write(tmp_path / "in.wav", 8000, np.zeros(4, dtype=np.int16))
+    assert round_trip(HAAR, tmp_path / "in.wav", simulator="amaranth").snr_db is None
+
+
+@pytest.mark.filterwarnings("ignore::scipy.io.wavfile.WavFileWarning")
+@pytest.mark.parametrize("length", [0, 3, 10, 20, 36, 42, 44])
+def test_a_file_cut_off_before_its_samples_is_refused(tmp_path, length):
+    path = tmp_path / "in.wav"
+    wavfile.write(path, 8000, np.ones(10, dtype=np.int16))
+    path.write_bytes(path.read_bytes()[:length])
+    with pytest.raises(HardwareError, match=r"in\.wav (is not a WAV|has no samples)"):
+        round_trip(HAAR, path, simulator="amaranth")
+
+
+def test_a_long_file_and_a_filter_that_is_no_prototype_are_refused(tmp_path, monkeypatch):
+    wavfile.write(tmp_path / "in.wav", 8000, np.ones(11, dtype=np.int16))
+    monkeypatch.setattr(audio, "MAX_WAV_SAMPLES", 10)
+    with pytest.raises(HardwareError, match="more than 10 samples"):
+        round_trip(HAAR, tmp_path / "in.wav", simulator="amaranth")
+    with pytest.raises(HardwareError, match="QMF prototype"):
+        round_trip(Core([1, 2, 1]), tmp_path / "in.wav", simulator="amaranth")
