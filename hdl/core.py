@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 from po2synth.hdl import branches, model
 from po2synth.hdl.choices import Architecture, Block, Effort, Overflow, Pipeline, Rounding
 from po2synth.hdl.errors import HardwareError
-from po2synth.hdl.polyphase import lay_out
+from po2synth.hdl.polyphase import choose_graph, lay_out
 from po2synth.hdl.ports import Word
 from po2synth.hdl.scaling import (
     Scaling,
@@ -70,7 +70,7 @@ class Core:
     filter_gain
         The pass-band gain G of the integer taps. By default it is measured from them.
     max_depth, effort
-        Passed to `find_adder_graph`.
+        Passed to `find_adder_graph`. By default the depth is the one that gives the least area.
     """
 
     taps: Sequence[int]
@@ -149,9 +149,7 @@ class Core:
     @cached_property
     def adder_graph(self) -> AdderGraph:
         """The graph that the transposed architecture shares among all taps and phases."""
-        from po2synth.hdl.mcm import find_adder_graph
-
-        return find_adder_graph(self.taps, max_depth=self.max_depth, effort=self.effort)
+        return choose_graph(self)
 
     @cached_property
     def branches(self) -> Sequence[branches.Branch]:

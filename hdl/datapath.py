@@ -10,6 +10,7 @@ to. A wire's `stage` is how many clocks after the input register it carries a sl
 from __future__ import annotations
 
 import heapq
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import count
@@ -112,10 +113,10 @@ Driver = Input | Sum | Product | Register | Select | Round | Limit
 
 
 class Datapath:
-    """Builds the netlist, adding registers so that no path has more than `max_depth` adders."""
+    """Builds the netlist, with a register after every `adders_per_stage` adders (None: never)."""
 
-    def __init__(self, sample_span: Span, *, max_depth: int | None) -> None:
-        self.max_depth = max_depth
+    def __init__(self, sample_span: Span, *, adders_per_stage: int | None) -> None:
+        self.adders_per_stage = adders_per_stage
         self.wires: list[Wire] = []
         self.outputs: tuple[Term, ...] = ()
         self._registers: dict[Register, Wire] = {}
@@ -234,21 +235,22 @@ class Datapath:
     def registered(self, terms: Sequence[Term]) -> list[Term]:
         """The terms in one stage, each straight from a register."""
         stage = max(term.wire.stage + (term.wire.depth > 0) for term in terms)
-        return [self._delayed(term, stage) for term in terms]
+        return [self.delayed(term, stage) for term in terms]
 
-    def _operands(self, terms: Sequence[Term]) -> list[Term]:
-        """The terms in the first stage that has them all and time for one more adder."""
-        stage = max(term.wire.stage + (term.wire.depth == self.max_depth) for term in terms)
-        return [self._delayed(term, stage) for term in terms]
-
-    def _delayed(self, term: Term, stage: int) -> Term:
-        name = term.wire.name
+    def delayed(self, term: Term, stage: int) -> Term:
+        """The same value, no earlier than `stage`."""
+        name = re.sub(r"_s\d+$", "", term.wire.name)
         while (source := term.wire).stage < stage:
             whole = Term(source, source.span)
             later = source.stage + 1
-            delayed = self._register(f"{name}_s{later}", whole, Register(source), later)
-            term = replace(term, wire=delayed.wire)
+            register = self._register(f"{name}_s{later}", whole, Register(source), later)
+            term = replace(term, wire=register.wire)
         return term
+
+    def _operands(self, terms: Sequence[Term]) -> list[Term]:
+        """The terms in the first stage that has them all and time for one more adder."""
+        stage = max(term.wire.stage + (term.wire.depth == self.adders_per_stage) for term in terms)
+        return [self.delayed(term, stage) for term in terms]
 
     def _register(self, name: str, term: Term, register: Register, stage: int) -> Term:
         if register not in self._registers:

@@ -6,8 +6,8 @@ from po2synth.hdl.branches import Branch
 from po2synth.hdl.datapath import Datapath, Term
 
 
-def tree(path: Datapath, branch: Branch) -> Term:
-    """The branch's sum, which may have a sign left to absorb.
+def tree(path: Datapath, branch: Branch, *, signed: bool) -> Term:
+    """The branch's sum. Unless it may be `signed`, it has no sign left to absorb.
 
     After its pre-adders, a coefficient of l signed digits takes l adders, counting the one that
     sums it in.
@@ -23,7 +23,8 @@ def tree(path: Datapath, branch: Branch) -> Term:
         indices, samples = zip(*members, strict=True)
         folded = path.add_all(f"folded{indices[0]}", samples)
         products.append(path.shift_add(f"product{indices[0]}", folded, magnitude))
-    return path.add_all(f"tree{branch.phase}", products)
+    total = path.add_all(f"tree{branch.phase}", products)
+    return total if signed else path.positive(total)
 
 
 def _delay_line(path: Datapath, branch: Branch) -> list[Term]:

@@ -7,55 +7,63 @@ no multiplexer between them.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import TYPE_CHECKING
 
-from po2synth.hdl import direct, transposed
+from po2synth.hdl import direct, multiples, transposed
+from po2synth.hdl.adder_graph import AdderGraph
 from po2synth.hdl.choices import Pipeline
 from po2synth.hdl.datapath import Datapath, Term
+from po2synth.hdl.mcm import find_adder_graph
 from po2synth.hdl.scaling import Scaling
+from po2synth.hdl.span import Span
 
 if TYPE_CHECKING:
     from po2synth.hdl.core import Core
 
-_ADDERS_BETWEEN_REGISTERS: dict[Pipeline, int | None] = {"none": None, "balanced": 2, "full": 1}
+_ADDERS_PER_STAGE: dict[Pipeline, int | None] = {"none": None, "balanced": 2, "full": 1}
+
+
+def choose_graph(core: Core) -> AdderGraph:
+    if core.max_depth is not None:
+        return find_adder_graph(core.taps, max_depth=core.max_depth, effort=core.effort)
+    adders_per_stage = _ADDERS_PER_STAGE[core.pipeline]
+    return multiples.smallest_graph(core.taps, _sample_span(core), adders_per_stage, core.effort)
 
 
 def lay_out(core: Core) -> Datapath:
-    sample_span = core.branches[0].span | core.branches[-1].span
-    path = Datapath(sample_span, max_depth=_ADDERS_BETWEEN_REGISTERS[core.pipeline])
+    path = Datapath(_sample_span(core), adders_per_stage=_ADDERS_PER_STAGE[core.pipeline])
     sums = _join(path, core, _branch_sums(path, core))
     outputs = [_scaled(path, name, total, core.scaling) for name, total in sums.items()]
     path.outputs = tuple(path.registered(outputs))
     return path
 
 
+def _sample_span(core: Core) -> Span:
+    return core.branches[0].span | core.branches[-1].span
+
+
 def _branch_sums(path: Datapath, core: Core) -> list[Term | None]:
     """Each branch's sum in a register, or None where all its taps are zero."""
+    sum_of = _architecture(path, core)
     # Only branches that are added to each other can leave their sign to a later adder.
     signed = core.inputs_per_output > 1
-    multiples = {} if core.architecture == "direct" else _multiples(path, core)
-    sums: list[Term | None] = [None] * len(core.branches)
-    for branch in core.branches:
-        if not any(branch.taps):
-            continue
-        if multiples:
-            total = transposed.chain(path, branch, multiples, signed=signed)
-        else:
-            total = direct.tree(path, branch)
-            total = total if signed else path.positive(total)
-        sums[branch.phase] = path.hold(f"branch{branch.phase}", total, branch.phase)
-    return sums
+    return [
+        path.hold(f"branch{branch.phase}", sum_of(branch, signed=signed), branch.phase)
+        if any(branch.taps)
+        else None
+        for branch in core.branches
+    ]
 
 
-def _multiples(path: Datapath, core: Core) -> dict[int, Term]:
+def _architecture(path: Datapath, core: Core) -> Callable[..., Term]:
+    """Builds what all branches share, and returns the function that builds one branch."""
+    if core.architecture == "direct":
+        return partial(direct.tree, path)
     if core.architecture == "multiplier":
-        multiples = transposed.multiplier_multiples(path, core.taps)
-    else:
-        multiples = transposed.shared_multiples(path, core.adder_graph, core.taps)
-    if core.pipeline == "none":
-        return multiples
-    return dict(zip(multiples, path.registered(list(multiples.values())), strict=True))
+        return partial(transposed.chain, path, multiples.from_multipliers(path, core.taps))
+    return partial(transposed.chain, path, multiples.from_graph(path, core.adder_graph, core.taps))
 
 
 def _join(path: Datapath, core: Core, sums: Sequence[Term | None]) -> dict[str, Term]:

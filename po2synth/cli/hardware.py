@@ -66,7 +66,9 @@ _OPTIONS = {
         choices.Pipeline, "balanced", "Adders between registers: any number, two, or one."
     ),
     "--no-ready": {"is_flag": True, "help": "Leave out back-pressure, for a fixed-rate pipeline."},
-    "--max-depth": _number("N", "The most adders on a path through the shared graph."),
+    "--max-depth": _number(
+        "N", "The most adders on a path through the shared graph.  [default: the smallest core's]"
+    ),
     "--effort": _choice(choices.Effort, "default", "How hard to search for the shared graph."),
 }
 _NAMES = [flag.removeprefix("--").replace("-", "_") for flag in _OPTIONS]
