@@ -1,0 +1,94 @@
+"""What the search needs from a kind of filter, and the best design that it has seen."""
+
+from dataclasses import dataclass
+from typing import Generic, Protocol, TypeVar
+
+import numpy as np
+
+from po2synth.arrays import Floats, Integers
+from po2synth.hdl.mcm import count_adders
+from po2synth.search.watch import Watch
+
+# Designs keep this far inside their limits, so that rounding on another machine can't tip them out.
+MARGIN = 1e-9
+_TYPICAL_INPUT_WIDTH = 16
+
+
+class Space(Protocol):
+    """The integer designs of one length and word, as rows of free coefficients."""
+
+    @property
+    def terms(self) -> int:
+        """The most signed powers of two in a coefficient."""
+
+    def evaluate(self, points: Floats, /) -> tuple[Floats, Floats]:
+        """The exact objective and violations of each row, at its best scale."""
+
+    def redesign(self, point: Floats, free: Integers, /) -> Integers:
+        """The model's best proposals that change only the coefficients listed in `free`."""
+
+
+AnySpace = TypeVar("AnySpace", bound=Space)
+
+
+@dataclass(frozen=True)
+class Candidate(Generic[AnySpace]):
+    space: AnySpace
+    point: Floats
+    objective: float
+    violation: float
+
+    @property
+    def rank(self) -> tuple[float, float]:
+        return self.violation, self.objective
+
+
+def best_of(space: AnySpace, points: Floats | Integers) -> Candidate[AnySpace] | None:
+    if not len(points):
+        return None
+    rows = np.asarray(points, dtype=float)
+    objective, violations = space.evaluate(rows)
+    total = violations.sum(axis=1)
+    best = np.lexsort((objective, total))[0]
+    return Candidate(space, rows[best], float(objective[best]), float(total[best]))
+
+
+class Leader(Generic[AnySpace]):
+    """The best candidate so far: least violation, then least objective."""
+
+    def __init__(self, first: Candidate[AnySpace], watch: Watch) -> None:
+        self.watch = watch
+        self.take(first)
+
+    @property
+    def feasible(self) -> bool:
+        return self.best.violation == 0
+
+    def take(self, candidate: Candidate[AnySpace]) -> None:
+        self.best = candidate
+        self.watch.found(candidate.objective, self.feasible)
+
+    def offer(self, candidate: Candidate[AnySpace] | None) -> None:
+        if candidate is not None and candidate.rank < self.best.rank:
+            self.take(candidate)
+
+
+def excess(ratios: Floats) -> Floats:
+    """How far each ratio of a metric to its limit is beyond what a design may have."""
+    return np.maximum(ratios - (1 - MARGIN), 0.0)
+
+
+def hardware_cost(halves: Floats, weights: Floats, error_ratios: Floats) -> Floats:
+    """Total adders, plus a fraction that prefers fewer register bits and then a smaller error."""
+    used = halves != 0
+    adders = count_adders(halves.astype(np.int64)) + np.maximum(used @ weights - 1, 0)
+    length = np.cumsum(weights)[len(weights) - 1 - used[:, ::-1].argmax(axis=1)]
+    width = _TYPICAL_INPUT_WIDTH + np.ceil(np.log2(abs(halves).max(axis=1) + 1))
+    return np.asarray(adders + np.log(length * width) / 16 + np.minimum(error_ratios, 1) / 2000)
+
+
+def without_common_twos(values: Floats, fraction_bits: int) -> tuple[Floats, int]:
+    """The same filter in the shortest word."""
+    while fraction_bits and values.any() and not (values % 2).any():
+        values, fraction_bits = values / 2, fraction_bits - 1
+    return values, fraction_bits

@@ -1,0 +1,66 @@
+"""The values that a coefficient may take: sums of at most `terms` signed powers of two."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from po2synth.arrays import Floats, Integers
+from po2synth.search.compiled import kernel, subroutine
+
+ANY_TERMS = 64
+
+
+@subroutine
+def count_terms(value: int) -> int:
+    """The CSD form of x has a digit wherever 3x and x differ."""
+    digits = abs(value) ^ (3 * abs(value))
+    count = 0
+    while digits:
+        digits &= digits - 1
+        count += 1
+    return count
+
+
+@subroutine
+def _allowed_from(value: int, terms: int) -> int:
+    """The least allowed integer that is not below `value`."""
+    # Whatever lies before the next multiple of twice its lowest bit needs too many terms as well.
+    while count_terms(value) > terms:
+        value += value & -value
+    return value
+
+
+@kernel
+def _fill_nearest(targets: Floats, terms: int, gaps: Floats, out: Integers) -> None:
+    for row in range(len(targets)):
+        target = min(max(targets[row], -1e15), 1e15)
+        above = _allowed_from(math.floor(target) + 1, terms)
+        below = -_allowed_from(-math.floor(target), terms)
+        gap = max(int(gaps[row]), 1)
+        for column in range(out.shape[1]):
+            if above - target < target - below:
+                out[row, column], above = above, _allowed_from(above + gap, terms)
+            else:
+                out[row, column], below = below, -_allowed_from(gap - below, terms)
+
+
+def nearest_allowed(
+    targets: ArrayLike, terms: int, count: int = 1, gaps: ArrayLike = 1.0
+) -> Integers:
+    """For each target, `count` allowed values, nearest first; on each side, `gaps` apart."""
+    targets = np.ascontiguousarray(targets, dtype=float)
+    out = np.empty((len(targets), count), dtype=np.int64)
+    _fill_nearest(targets, terms, np.zeros(len(targets)) + gaps, out)
+    return out
+
+
+def allowed_between(
+    low: float, high: float, terms: int, most: int, rng: np.random.Generator
+) -> Integers:
+    """The allowed values in (low, high]; if there are more than `most`, a spread of that many."""
+    values = nearest_allowed([(low + high) / 2], terms, most + 1)[0]
+    if low < values[-1] <= high:
+        targets = low + (high - low) * (np.arange(most) + rng.random(most)) / most
+        values = nearest_allowed(targets, terms, 2)[np.arange(most), rng.integers(2, size=most)]
+    return np.unique(values[(low < values) & (values <= high)])
