@@ -1,0 +1,239 @@
+"""Designs a QMF prototype whose coefficients are sums of a few signed powers of two."""
+
+import warnings
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
+
+from po2synth.arrays import Floats
+from po2synth.coerce import Filter, as_source
+from po2synth.design import Design
+from po2synth.errors import InputError
+from po2synth.hdl.csd import term_count
+from po2synth.options import MOST_TERMS, SHORTEST_WORD
+from po2synth.progress import Progress
+from po2synth.qmf.johnston import johnston_prototype
+from po2synth.qmf.options import QmfOptions
+from po2synth.qmf.reference import Prototype, designed_prototype, given_prototype
+from po2synth.qmf.relax import real_optima
+from po2synth.qmf.requirement import QmfRequirement
+from po2synth.qmf.search import Found, QmfSearch
+from po2synth.qmf.space import QmfSpace
+from po2synth.qmf.thesis import thesis_search
+from po2synth.search.amplitude import Symmetry
+from po2synth.search.space import best_of, without_common_twos
+from po2synth.search.watch import Watch, watched
+
+_THESIS_WORD = 22
+_PLENTY_OF_TERMS = 8
+_ADDER_WORDS = range(-3, 6)  # around the shortest word of the design with the least error
+
+
+def design_qmf(
+    reference: Filter | None = None,
+    *,
+    bits: int | None = None,
+    taps: int | None = None,
+    fraction_bits: int | None = None,
+    scale: float | None = None,
+    stopband: float | None = None,
+    attenuation: float | None = None,
+    stopband_weight: float = 1.0,
+    sample_rate: float | None = None,
+    limits: Mapping[str, float | str] | None = None,
+    minimize: Literal["error", "adders"] = "error",
+    method: Literal["fast", "thesis"] = "fast",
+    weight: float = 0.1,
+    weighting: Literal["adaptive", "static"] = "adaptive",
+    seed: int = 0,
+    effort: float = 1.0,
+    time_limit: float | None = None,
+    threads: int | None = None,
+    progress: Callable[[Progress], object] | None = None,
+) -> Design:
+    """Design a two-band QMF prototype that matches or beats `reference` on all six metrics.
+
+    `reference` is a catalog name, a file's path, a design or an array of taps. Without one, give
+    `stopband` with `taps` or `attenuation`. `bits` is the most signed powers of two in a
+    coefficient. `limits` maps a metric's name to a value, or to text such as "0.9x" or "-60dB".
+    The other options are those of `po2synth design`; `progress` is described under `Progress`.
+
+    If no design meets the limits the nearest miss is returned, so check `meets_limits`.
+    Raises `InputError` for a request that makes no sense.
+    """
+    options = QmfOptions(
+        bits=bits,
+        taps=taps,
+        fraction_bits=fraction_bits,
+        scale=scale,
+        stopband=stopband,
+        attenuation=attenuation,
+        stopband_weight=stopband_weight,
+        sample_rate=sample_rate,
+        limits=limits or {},
+        minimize=minimize,
+        method=method,
+        weight=weight,
+        weighting=weighting,
+        seed=seed,
+        effort=effort,
+        time_limit=time_limit,
+    )
+    source = None if reference is None else as_source(reference)
+    with watched(time_limit, progress, threads) as watch:
+        watch.begin("real-valued optimum")
+        prototype = given_prototype(source, options) if source else designed_prototype(options)
+        designer = _Designer(prototype, options, watch)
+        return watch.finish(designer.thesis() if method == "thesis" else designer.fast())
+
+
+class _Designer:
+    def __init__(self, prototype: Prototype, options: QmfOptions, watch: Watch) -> None:
+        self.prototype, self.options, self.watch = prototype, options, watch
+        self.requirement = QmfRequirement(tuple(prototype.taps.tolist()), options)
+        _check_limits(self.requirement)
+        self.target = self.requirement.target()
+        self.symmetry = Symmetry(options.taps or len(prototype.taps))
+
+    def thesis(self) -> Design:
+        word, terms = self.options.fraction_bits or _THESIS_WORD, self.options.bits or 1
+        half = self._resized(self.prototype.taps)
+        values, scale = thesis_search(half, self.target, terms, word, self.options, self.watch)
+        design = self._design(values, word, scale)
+        advice = "Try --method fast, a smaller --weight, or more --bits."
+        return design if design.meets_limits else _noted(design, advice)
+
+    def fast(self) -> Design:
+        options = self.options
+        optima = real_optima(self._starts(), self.target, self.watch.stopped)
+        if not optima:
+            raise InputError(f"--taps {self.symmetry.taps} leaves no stop-band ripple; give more.")
+        rng = np.random.default_rng(options.seed)
+        search = QmfSearch(optima, options.scale, options.effort, rng, self.watch)
+        found = self._least_error(search)
+        if found.violation == 0 and options.minimize == "adders":
+            found = search.fewest_adders(found, self._adder_words(search, found))
+        elif found.violation == 0 and options.fraction_bits is None:
+            found = search.shortest_word(found)
+        word, unit = found.space.fraction_bits, found.space.assess(found.point[None])[1][0]
+        design = self._design(found.point, word, options.scale or 1 / (unit * 2.0**word))
+        if design.meets_limits:
+            return design
+        return self._reference_itself(search) or _noted(design, self._advice(search))
+
+    def _least_error(self, search: QmfSearch) -> Found:
+        """With the terms asked for; else with the fewest that do, or plenty where adders count."""
+        options = self.options
+        word = options.fraction_bits or search.fine_word
+        if options.bits or options.minimize == "adders" or not search.attainable:
+            terms = options.bits or _PLENTY_OF_TERMS
+            return search.least_error(terms, word, self._given_start(search, terms, word))
+        # Plenty first, so that there is a design to give if time runs out.
+        best = search.least_error(MOST_TERMS, word)
+        for terms in range(1, max(term_count(int(value)) for value in best.point)):
+            if best.violation or self.watch.stopped():
+                break
+            found = search.least_error(terms, word, self._given_start(search, terms, word))
+            if found.violation == 0:
+                return found
+        return best
+
+    def _adder_words(self, search: QmfSearch, found: Found) -> list[int]:
+        shortest = search.shortest_word(found, thorough=False).space.fraction_bits
+        longest = found.space.fraction_bits
+        return sorted({min(max(shortest + more, SHORTEST_WORD), longest) for more in _ADDER_WORDS})
+
+    def _resized(self, taps: Floats) -> Floats:
+        """The half of `taps`, cut or padded with zeros to the design's length."""
+        half = Symmetry(len(taps)).half(taps)[: self.symmetry.size]
+        return np.append(half, np.zeros(self.symmetry.size - len(half)))
+
+    def _starts(self) -> list[Floats]:
+        """The reference; for another length or other limits, also Johnston designs like it."""
+        starts = [self._resized(self.prototype.taps)]
+        if self.symmetry.taps != len(self.prototype.taps) or self.options.limits:
+            width = self.requirement.limits["transition_width"] / np.pi
+            for share in (0.5, 0.45):
+                taps = johnston_prototype(self.symmetry.taps, 0.5 + min(share * width, 0.45))
+                starts.append(self.symmetry.half(taps))
+        return starts
+
+    def _reference_in_word(self, terms: int, word: int) -> tuple[Floats, float] | None:
+        """The reference's own half and scale, if it is a design with these terms and word."""
+        integers = self.prototype.as_integers()
+        if integers is None:
+            return None
+        values, fraction_bits, scale = integers
+        half = self._resized(values) * 2.0 ** (word - fraction_bits)
+        fits = not (half % 1).any() and max(term_count(int(value)) for value in half) <= terms
+        return (half, scale) if fits and self.options.scale in (None, scale) else None
+
+    def _given_start(self, search: QmfSearch, terms: int, word: int) -> Found | None:
+        own = self._reference_in_word(terms, word)
+        space = QmfSpace(search.optima[0], terms, word, self.options.scale, fewest_adders=False)
+        return best_of(space, own[0][None]) if own else None
+
+    def _reference_itself(self, search: QmfSearch) -> Design | None:
+        """It sits exactly on its limits, which the search, with its margin, takes for a miss."""
+        word = self.options.fraction_bits or search.fine_word
+        own = self._reference_in_word(self.options.bits or MOST_TERMS, word)
+        design = self._design(own[0], word, own[1]) if own else None
+        if design is None or not design.meets_limits:
+            return None
+        return _noted(design, "Nothing better was found, so this is the reference itself.")
+
+    def _design(self, half: Floats, word: int, scale: float) -> Design:
+        if not (half.any() and 0 < scale < np.inf):
+            raise InputError(
+                f"--fraction-bits {word} is too short a word for this filter; give more."
+            )
+        if self.options.fraction_bits is None:
+            half, word = without_common_twos(half, word)
+        return Design(
+            name=self.prototype.name,
+            coefficients=tuple(int(tap) for tap in self.symmetry.unfold(half)),
+            fraction_bits=word,
+            scale=float(scale),
+            notes=self.prototype.notes,
+            requirement=self.requirement,
+            source_arguments=self.prototype.source_arguments,
+        )
+
+    def _advice(self, search: QmfSearch) -> str:
+        options, more_taps = self.options, f"more taps (--taps {self.symmetry.taps + 4})"
+        if self.watch.cut_short:
+            return "Give the search more time."
+        if not search.attainable:
+            return (
+                "Not even real coefficients were found to meet these limits. "
+                f"Try {more_taps}, or a looser --limit."
+            )
+        mends = ["more --bits (leave it out to find the fewest that do)"] if options.bits else []
+        if options.fraction_bits and options.fraction_bits < search.fine_word:
+            mends.append("a longer word (--fraction-bits)")
+        if options.scale:
+            mends.append("a free scale")
+        return f"Try {', '.join([*mends, more_taps])}, a looser --limit, or more --effort."
+
+
+def _noted(design: Design, note: str) -> Design:
+    return replace(design, notes=(*design.notes, note))
+
+
+def _check_limits(requirement: QmfRequirement) -> None:
+    own = requirement.reference_metrics.by_name()
+    for name, limit in requirement.limits.items():
+        if limit < (1e-12 if name.endswith("ripple") else 1e-24):
+            raise InputError(
+                f"The limit on {name} is {limit:.2g}, which no design can be told from zero by. "
+                f"Give a value for it, as in --limit {name}=1e-4."
+            )
+        text = requirement.options.limits.get(name, "x")
+        if text[-1].isdigit() and limit >= 0.5 and own[name] < limit / 5:
+            warnings.warn(
+                f"--limit {name}={text} is a value, and far above the reference's "
+                f"{own[name]:.3g}. For a ratio, write {text}x.",
+                stacklevel=4,
+            )

@@ -1,0 +1,154 @@
+"""The schedule of the QMF search: which beams run, how wide, and when to stop."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from po2synth.options import LONGEST_WORD, SHORTEST_WORD
+from po2synth.qmf import kernels
+from po2synth.qmf.relax import Optimum
+from po2synth.qmf.space import QmfSpace
+from po2synth.search.compiled import parallel_map
+from po2synth.search.refine import refine
+from po2synth.search.space import Candidate, Leader
+from po2synth.search.watch import Watch
+
+WORD_TOLERANCE = 0.01  # the error ratio that a shorter word may cost
+_CLOSE_ENOUGH = 1e-3  # to the real optimum, for wider beams not to be worth their time
+_NEAR_MISS = 0.25  # a sum of violations that a much wider beam may still mend
+_HOPELESS = 100.0  # one that is not worth polishing
+
+Found = Candidate[QmfSpace]
+
+
+@dataclass(frozen=True)
+class QmfSearch:
+    optima: Sequence[Optimum]
+    scale: float | None
+    effort: float
+    rng: np.random.Generator
+    watch: Watch
+
+    @property
+    def attainable(self) -> bool:
+        """Whether real coefficients can meet the limits."""
+        return self.optima[0].rank < (1e-4, 1.0)
+
+    @property
+    def fine_word(self) -> int:
+        """The thesis's 22 fraction bits, or more where the ripples are very small."""
+        limits = self.optima[0].expansion.target.limits
+        ripple = min(limits[kernels.PASS_RIPPLE], limits[kernels.STOP_RIPPLE])
+        return min(max(22, 9 - math.floor(math.log2(ripple))), LONGEST_WORD)
+
+    def least_error(self, terms: int, word: int, start: Found | None = None) -> Found:
+        """Ever wider beams, each pruned by the best design so far, and then DLM."""
+        space = QmfSpace(self.optima[0], terms, word, self.scale, fewest_adders=False)
+        leader = Leader(space.rounded(self.rng), self.watch)
+        leader.offer(start)
+        self.watch.begin(f"beam search with {terms} terms")
+        leader.offer(space.search(self._width(200), math.inf, self.rng, self.watch.stopped))
+        if self.attainable:
+            self._widen(leader, space, 2_000)
+            # A shorter word has fewer near twins among its values, so its beam is more varied.
+            for coarser in (4, 6, 2):
+                if self._worth_more(leader) and word - coarser >= self.fine_word - 6:
+                    self._widen(leader, replace(space, coarser=coarser), 4_000)
+            if self._worth_more(leader):
+                self._widen(leader, space, 16_000)
+            if 0 < leader.best.violation < _NEAR_MISS:
+                self._widen(leader, space, 60_000)
+        if leader.best.violation < _HOPELESS:
+            self._refine(leader)
+        return leader.best
+
+    def shortest_word(self, best: Found, thorough: bool = True) -> Found:
+        """Bisect for the shortest word whose error ratio stays near that of `best`."""
+        self.watch.begin("shortening the word")
+        ceiling = min(best.objective + WORD_TOLERANCE, 1.0)
+        chosen, too_short = Leader(best, self.watch), SHORTEST_WORD - 1
+
+        def fits(word: int, width: int) -> bool:
+            space = replace(best.space, fraction_bits=word, coarser=0)
+            trial = Leader(space.rounded(self.rng), Watch())
+            self._widen(trial, space, width, ceiling)
+            if trial.feasible and trial.best.objective <= ceiling:
+                chosen.take(trial.best)
+            return chosen.best.space.fraction_bits == word
+
+        while chosen.best.space.fraction_bits - too_short > 1 and not self.watch.stopped():
+            word = (chosen.best.space.fraction_bits + too_short) // 2
+            if not fits(word, 1_000):
+                too_short = word
+        if not thorough:
+            return chosen.best
+        while too_short >= SHORTEST_WORD and not self.watch.stopped() and fits(too_short, 8_000):
+            too_short -= 1
+        if chosen.best is not best:
+            self._refine(chosen)
+        return chosen.best
+
+    def fewest_adders(self, start: Found, words: Sequence[int]) -> Found:
+        """Race the optima and word lengths: the better a beam does, the wider its next one is."""
+        spaces = [
+            replace(start.space, optimum=optimum, fraction_bits=word, coarser=0, fewest_adders=True)
+            for optimum in self.optima[:3]
+            for word in words
+            if optimum.rank < (1e-4, 1.0)
+        ]
+        own = replace(start.space, fewest_adders=True)
+        cost = float(own.evaluate(start.point[None])[0][0])
+        leader = Leader(replace(start, space=own, objective=cost), self.watch)
+        for width, survivors in ((300, 8), (3_000, 3), (20_000, 3)):
+            self.watch.begin(f"fewest adders, beam of {self._width(width)}")
+            found = self._race(spaces, self._width(width))[:survivors]
+            for candidate in found:
+                leader.offer(candidate)
+            spaces = [candidate.space for candidate in found]
+        self.watch.begin("discrete Lagrangian search")
+        for candidate in (leader.best, *found[1:]):
+            leader.offer(refine(candidate, self._compound_groups, self.rng, self.watch))
+        return leader.best
+
+    def _race(self, spaces: Sequence[QmfSpace], width: int) -> list[Found]:
+        def run(job: tuple[QmfSpace, np.random.Generator]) -> Found | None:
+            stopped = self.watch.stopped
+            return None if stopped() else job[0].search(width, 1.0, job[1], stopped)
+
+        found = parallel_map(run, zip(spaces, self.rng.spawn(len(spaces)), strict=True))
+        return sorted(filter(None, found), key=lambda candidate: candidate.rank)
+
+    def _widen(
+        self, leader: Leader[QmfSpace], space: QmfSpace, width: int, ceiling: float = 1.0
+    ) -> None:
+        """Run a beam around each optimum that leaves room for a better design."""
+        stopped = self.watch.stopped
+        for optimum in self.optima[:4]:
+            if leader.feasible:
+                ceiling = min(ceiling, leader.best.objective)
+            if optimum.rank < (1e-4, ceiling) and not stopped():
+                # The further from its optimum, the less a model can be trusted.
+                allowance = 0.1 * (ceiling - optimum.expansion.error)
+                around = replace(space, optimum=optimum)
+                leader.offer(
+                    around.search(self._width(width), ceiling + allowance, self.rng, stopped)
+                )
+
+    def _refine(self, leader: Leader[QmfSpace]) -> None:
+        self.watch.begin("discrete Lagrangian search")
+        leader.offer(refine(leader.best, self._compound_groups, self.rng, self.watch))
+
+    def _worth_more(self, leader: Leader[QmfSpace]) -> bool:
+        gap = leader.best.objective - self.optima[0].expansion.error
+        return not leader.feasible or gap > _CLOSE_ENOUGH
+
+    @property
+    def _compound_groups(self) -> int:
+        return math.ceil(8 * self.effort)
+
+    def _width(self, nominal: int) -> int:
+        """Past 64 taps beams narrow, since a node's cost grows with the square of the length."""
+        size = len(self.optima[0].expansion.half)
+        return max(8, round(nominal * self.effort * min(1, (32 / size) ** 2.5)))

@@ -1,0 +1,104 @@
+"""The integer QMF prototypes around one real optimum, for one word length and count of terms."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from po2synth.arrays import Floats, Integers
+from po2synth.qmf import kernels
+from po2synth.qmf.relax import Optimum
+from po2synth.search.beam import AdderPrices, Beam, Partial, beam_search, redesign
+from po2synth.search.model import Model
+from po2synth.search.space import Candidate, best_of, excess, hardware_cost
+from po2synth.search.values import allowed_between, nearest_allowed
+
+_SCALE_RANGE = 0.05
+# How many adders the beam would give for all the room between the optimum and the error limit.
+_ADDERS_FOR_ERROR = 3.0
+
+
+@dataclass(frozen=True)
+class QmfSpace:
+    optimum: Optimum
+    terms: int
+    fraction_bits: int
+    scale: float | None  # None leaves it free
+    fewest_adders: bool
+    coarser: int = 0  # how many of the word's last bits the beam leaves at zero
+
+    def assess(self, points: Floats) -> tuple[Floats, Floats]:
+        """Each row's metrics over their limits, and the real value of a 1 in it."""
+        return self.optimum.expansion.target.assess(points, self._fixed_unit)
+
+    def evaluate(self, points: Floats, /) -> tuple[Floats, Floats]:
+        ratios = self.assess(points)[0]
+        objective = ratios[:, kernels.ERROR]
+        if self.fewest_adders:
+            objective = hardware_cost(points, np.full(points.shape[1], 2.0), objective)
+        return objective, excess(ratios)
+
+    def rounded(self, rng: np.random.Generator) -> Candidate["QmfSpace"]:
+        """The best of a few scalings of the optimum, each coefficient rounded on its own."""
+        centre = self.optimum.expansion.half
+        ideals = centre / self._roots(centre, 64, rng).units[:, None]
+        best = best_of(self, nearest_allowed(ideals.ravel(), self.terms).reshape(ideals.shape))
+        assert best is not None  # there is always a root
+        return best
+
+    def search(
+        self,
+        width: int,
+        ceiling: float,
+        rng: np.random.Generator,
+        stopped: Callable[[], bool],
+    ) -> Candidate["QmfSpace"] | None:
+        """The best leaf of a beam that drops nodes with an error ratio above `ceiling`."""
+        model, beam = self._setup(self.optimum, width, ceiling)
+        word = self.fraction_bits - self.coarser
+        roots = replace(self, fraction_bits=word)._roots(model.centre, width, rng)
+        leaves = beam_search(model, _largest_first(model.centre), roots, beam, stopped).values
+        leaves <<= self.coarser
+        return best_of(self, leaves[: width // (4 if self.fewest_adders else 32) + 32])
+
+    def redesign(self, point: Floats, free: Integers, /) -> Integers:
+        ratios, units = self.assess(point[None])
+        try:
+            here = self.optimum.moved_to(point * units[0])
+        except ArithmeticError:
+            return np.empty((0, len(point)), dtype=np.int64)
+        improves = not self.fewest_adders and not excess(ratios).any()
+        ceiling = ratios[0, kernels.ERROR] + 1e-4 if improves else np.inf
+        model, beam = self._setup(here, max(8, min(200, 200_000 // len(point) ** 2)), ceiling)
+        order = _largest_first(model.centre)
+        return redesign(model, order, point, units[0], free, replace(beam, gap=0))[:32]
+
+    @property
+    def _fixed_unit(self) -> float | None:
+        return None if self.scale is None else 2.0**-self.fraction_bits / self.scale
+
+    def _setup(self, optimum: Optimum, width: int, ceiling: float) -> tuple[Model, Beam]:
+        scale_range = _SCALE_RANGE if self.scale is None else 0.0
+        model = optimum.model()
+        if not self.fewest_adders:
+            gap = 0.015 * np.sqrt(model.value)
+            return model, Beam(width, self.terms, scale_range, 6, None, gap, ceiling)
+        price = _ADDERS_FOR_ERROR / max(1 - self.optimum.expansion.error, 0.01)
+        prices = AdderPrices(np.full(len(model.centre), 2.0))
+        ceiling = price * min(ceiling, 1.01)
+        model = optimum.model(floor=0.05 / min(model.value, 1)).scaled(price)
+        return model, Beam(width, self.terms, scale_range, 12, prices, 0.0, ceiling)
+
+    def _roots(self, centre: Floats, count: int, rng: np.random.Generator) -> Partial:
+        """The largest coefficient's values over one octave, each of which sets a scale."""
+        if self._fixed_unit:
+            return Partial(np.empty((1, 0), dtype=np.int64), np.array([self._fixed_unit]))
+        largest = centre[_largest_first(centre)[0]]
+        top = abs(largest) * 2.0**self.fraction_bits
+        values = allowed_between(top / 2, max(top, 1), self.terms, count, rng)
+        return Partial(values[:, None] * int(np.sign(largest)), abs(largest) / values)
+
+
+def _largest_first(centre: Floats) -> Integers:
+    """Large coefficients have the coarsest grid, so they go while the others can still adapt."""
+    return np.argsort(-abs(centre), kind="stable")
