@@ -1,0 +1,181 @@
+"""Designs the linear-phase FIR filter with the fewest adders that meets a spec."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Literal
+
+import numpy as np
+
+from po2synth.arrays import Floats
+from po2synth.coerce import Filter, as_source, command_word, real_taps
+from po2synth.design import Design
+from po2synth.errors import InputError
+from po2synth.fir.lengths import Lengths
+from po2synth.fir.options import LEAST_RIPPLE, FirOptions
+from po2synth.fir.relax import Polytope
+from po2synth.fir.requirement import FirRequirement
+from po2synth.fir.search import FirSearch, Found
+from po2synth.progress import Progress
+from po2synth.search.space import Leader, without_common_twos
+from po2synth.search.watch import Watch, watched
+from po2synth.sources import Source
+
+Edges = Sequence[float] | Sequence[Sequence[float]]
+
+
+def design_fir(
+    reference: Filter | None = None,
+    *,
+    passband: Edges = (),
+    stopband: Edges = (),
+    ripple: Sequence[float] | None = None,
+    ripple_db: float | None = None,
+    attenuation: float | None = None,
+    tolerance: float | None = None,
+    sample_rate: float | None = None,
+    taps: int | None = None,
+    symmetry: Literal["symmetric", "antisymmetric"] | None = None,
+    bits: int | None = None,
+    fraction_bits: int | None = None,
+    scale: float | None = None,
+    seed: int = 0,
+    effort: float = 1.0,
+    time_limit: float | None = None,
+    threads: int | None = None,
+    progress: Callable[[Progress], object] | None = None,
+) -> Design:
+    """Design the linear-phase FIR filter with the fewest adders that meets a spec.
+
+    `passband` and `stopband` are each a pair of edges, or a list of pairs. `ripple` is the pair of
+    their deviations. With a `reference` (a file's path, a design or an array of taps), deviations
+    are from its response, and `tolerance` sets one for all frequencies. The other options are
+    those of `po2synth fir`; `progress` is described under `Progress`.
+
+    If no design meets the spec the nearest miss is returned, so check `meets_limits`.
+    Raises `InputError` for a spec that contradicts itself.
+    """
+    options = FirOptions(
+        passband=passband,
+        stopband=stopband,
+        ripple=ripple,
+        ripple_db=ripple_db,
+        attenuation=attenuation,
+        tolerance=tolerance,
+        sample_rate=sample_rate,
+        taps=taps,
+        symmetry=symmetry,
+        bits=bits,
+        fraction_bits=fraction_bits,
+        scale=scale,
+        seed=seed,
+        effort=effort,
+        time_limit=time_limit,
+    )
+    source = None if reference is None else as_source(reference)
+    given, notes = _reference_taps(source, options) if source else ((), [])
+    requirement = FirRequirement(given, options)
+    with watched(time_limit, progress, threads) as watch:
+        watch.begin("real-valued filters")
+        lengths = Lengths(requirement, watch)
+        found = _search(lengths, watch)
+        if found.violation:
+            notes.append(_advice(found, lengths))
+        coefficients, word, found_scale = _in_word(found, requirement)
+        design = Design(
+            name=source.name if source else f"fir{len(coefficients)}",
+            coefficients=tuple(int(tap) for tap in coefficients),
+            fraction_bits=word,
+            scale=found_scale,
+            notes=tuple(notes),
+            requirement=requirement,
+            source_arguments=(command_word(source),) if source else (),
+        )
+        return watch.finish(design)
+
+
+def _reference_taps(source: Source, options: FirOptions) -> tuple[tuple[float, ...], list[str]]:
+    if options.taps or options.symmetry:
+        raise InputError(f"{source.name} sets the length and symmetry; drop --taps and --symmetry.")
+    taps, notes = real_taps(source), []
+    peak = float(abs(np.fft.rfft(taps, 16 * len(taps))).max())
+    if source.is_integer and source.fraction_bits == 0 and peak:
+        taps, notes = (
+            taps / peak,
+            [f"The integer taps were divided by their peak gain, {peak:.8g}."],
+        )
+        peak = 1.0
+    for band in options.bands():
+        if not LEAST_RIPPLE * peak <= band.ripple < peak / 2:
+            raise InputError(
+                f"A deviation of {band.ripple:g} doesn't suit {source.name}, whose peak gain is "
+                f"{peak:.3g}. Give one from {LEAST_RIPPLE:g} to 0.5 times that."
+            )
+    return tuple(taps.tolist()), notes
+
+
+def _search(lengths: Lengths, watch: Watch) -> Found:
+    requirement = lengths.requirement
+    options = requirement.options
+    search = FirSearch(options, np.random.default_rng(options.seed), watch)
+    if requirement.reference_symmetry:
+        polytopes = [lengths.polytope(requirement.reference_symmetry)]
+    else:
+        polytopes = lengths.of_length(options.taps) if options.taps else lengths.shortest()
+    leader = Leader(search.plain_rounding(polytopes[0]), watch)
+    if options.taps or requirement.reference:
+        if polytopes[0].has_room:
+            search.race(polytopes, leader)
+        return leader.best
+    for candidates in _length_groups(lengths, polytopes):
+        if not leader.feasible:
+            leader.offer(search.plain_rounding(candidates[-1]))
+        search.race(candidates, leader)
+        if leader.feasible or watch.stopped():
+            break
+    return leader.best
+
+
+def _length_groups(lengths: Lengths, shortest: list[Polytope]) -> list[list[Polytope]]:
+    """A few taps more leave room for zeros and cheap values. Many more are a last resort."""
+    least = shortest[0].symmetry.taps
+    stride = 4 * math.ceil(least / 30)
+    near = lengths.longer(shortest, range(9))
+    far = lengths.longer(shortest[:1], range(8 + stride, 8 + 4 * stride, stride))
+    return [group for group in (near[:: math.ceil(len(near) / 10)], far) if group]
+
+
+def _in_word(found: Found, requirement: FirRequirement) -> tuple[Floats, int, float]:
+    """The taps, their fraction bits, and a scale in (0.5, 1] unless it is fixed."""
+    options, space = requirement.options, found.space
+    taps = space.polytope.symmetry.unfold(space.halves(found.point[None])[0])
+    if not taps.any():
+        raise InputError("Every tap rounds to zero in that word; give more --fraction-bits.")
+    if not (options.taps or requirement.reference):
+        taps = np.trim_zeros(taps)
+    gain = 1 / float(space.assess(found.point[None])[1][0])
+    word = round(math.log2(gain / options.scale)) if options.scale else math.ceil(math.log2(gain))
+    word = min(max(word, 0), options.fraction_bits or word + 64)
+    scale = options.scale or gain / 2.0**word
+    if options.fraction_bits:
+        return taps * 2.0 ** (options.fraction_bits - word), options.fraction_bits, scale
+    return *without_common_twos(taps, word), scale
+
+
+def _advice(found: Found, lengths: Lengths) -> str:
+    options, polytope = lengths.requirement.options, found.space.polytope
+    if not polytope.has_room:
+        ratio, bands = polytope.minimax[1], lengths.requirement.bands
+        ripples = {band.gain: band.ripple for band in bands}
+        try:
+            mend = f"Give --taps {lengths.shortest()[0].symmetry.taps} or more, drop --taps,"
+        except InputError:
+            mend = "No length within the limit will do: widen the transitions,"
+        return (
+            f"Ripples of {ripples[1]:.3g} and {ripples[0]:.3g} were asked for, but even with real "
+            f"coefficients {polytope.symmetry.taps} taps reach only {ratio * ripples[1]:.3g} and "
+            f"{ratio * ripples[0]:.3g}. {mend} or allow more ripple."
+        )
+    held = {"bits": "more --bits", "fraction_bits": "more --fraction-bits", "taps": "more --taps"}
+    held |= {"scale": "a free scale", "time_limit": "a longer --time-limit"}
+    mends = [mend for name, mend in held.items() if getattr(options, name)]
+    return f"Try {', '.join([*mends, 'more ripple'])}, or more --effort."

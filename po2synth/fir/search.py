@@ -1,0 +1,118 @@
+"""The schedule of the FIR search: a race of lengths and gains, with ever wider beams."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from po2synth.fir.options import FirOptions
+from po2synth.fir.relax import Polytope
+from po2synth.fir.space import GAINS_PER_OCTAVE, FirSpace
+from po2synth.options import LONGEST_WORD
+from po2synth.search.compiled import parallel_map
+from po2synth.search.refine import refine
+from po2synth.search.space import Candidate, Leader
+from po2synth.search.values import ANY_TERMS
+from po2synth.search.watch import Watch
+
+_OCTAVES = 4  # of gain, above the least that has integer filters
+_ROUNDS = 4
+_THINNING = 4  # each round has this many times fewer beams, as many times wider
+_ROOM_PRICES = (0.3, 0.8)  # that later rounds try too
+
+Found = Candidate[FirSpace]
+
+
+@dataclass(frozen=True)
+class FirSearch:
+    options: FirOptions
+    rng: np.random.Generator
+    watch: Watch
+
+    def plain_rounding(self, polytope: Polytope) -> Found:
+        """The minimax filter in the shortest word that meets the spec, or else its best word."""
+        longest = self.options.fraction_bits or LONGEST_WORD
+        gain, fixed = self.options.scale or 1.0, self.options.scale is not None
+        best = None
+        for word in range(longest + 1):
+            found = FirSpace(polytope, gain * 2**word, fixed, self._terms).rounded()
+            if found.point.any() and (best is None or found.violation < 0.999 * best.violation):
+                best = found
+            if best and best.violation == 0:
+                break
+        return best or found
+
+    def race(self, polytopes: Sequence[Polytope], leader: Leader[FirSpace]) -> None:
+        """Narrow beams for every length and gain, wider ones for the best, and then DLM."""
+        self.watch.begin("sizing up each length")
+        spaces = [space for found in parallel_map(self._spaces, polytopes) for space in found]
+        size = max(len(polytope.free) for polytope in polytopes)
+        width = self.options.effort * 48 * min(1, (30 / size) ** 1.5, 200 * (20 / size) ** 4)
+        finalists: list[Found] = []
+        for stage in range(_ROUNDS):
+            self.watch.begin(f"round {stage + 1} of {_ROUNDS}: {len(spaces)} beams")
+            found = self._run(spaces, max(4, round(width * _THINNING**stage)), leader)
+            finalists = sorted([*found, *finalists], key=lambda candidate: candidate.rank)[:4]
+            survivors = max(len(spaces) // _THINNING, 2)
+            # A narrow beam that finds nothing says little, so those spaces fill any places left.
+            spaces = [*(candidate.space for candidate in found), *self._unproven(spaces, found)]
+            spaces = spaces[:survivors]
+            if stage == 1:
+                spaces += [
+                    replace(s, room_price=price) for s in spaces[:4] for price in _ROOM_PRICES
+                ]
+        self.watch.begin("discrete Lagrangian search")
+        starts = finalists or [leader.best]
+        groups = math.ceil(12 * self.options.effort)
+        jobs = zip(starts, self.rng.spawn(len(starts)), strict=True)
+        for refined in parallel_map(lambda job: refine(job[0], groups, job[1], self.watch), jobs):
+            leader.offer(refined)
+
+    def _run(self, spaces: Sequence[FirSpace], width: int, leader: Leader[FirSpace]) -> list[Found]:
+        stopped = self.watch.stopped
+        results = parallel_map(lambda s: None if stopped() else s.search(width, stopped), spaces)
+        found = sorted(filter(None, results), key=lambda candidate: candidate.rank)
+        leader.offer(found[0] if found else None)
+        return found
+
+    @staticmethod
+    def _unproven(spaces: Sequence[FirSpace], found: Sequence[Found]) -> list[FirSpace]:
+        """Those with no result, the ones with the most integer points first."""
+        succeeded = {id(candidate.space) for candidate in found}
+        rest = [space for space in spaces if id(space) not in succeeded]
+        return sorted(rest, key=lambda space: space.polytope.least_gain / space.gain)
+
+    @property
+    def _terms(self) -> int:
+        return self.options.bits or ANY_TERMS
+
+    def _spaces(self, polytope: Polytope) -> list[FirSpace]:
+        if self.watch.stopped() or not polytope.has_room:
+            return []
+        # A cap on terms makes the large coefficients' grid coarse, which favours taking them first.
+        orders = (False, True) if self.options.bits else (False,)
+        fixed = self.options.scale is not None
+        return [
+            FirSpace(polytope, gain, fixed, self._terms, largest_first)
+            for gain in self._gains(polytope)
+            for largest_first in orders
+        ]
+
+    def _gains(self, polytope: Polytope) -> Iterator[float]:
+        """From the highest down, since a long word is the surest to give a design."""
+        longest = self.options.fraction_bits or LONGEST_WORD
+        top = math.log2(polytope.least_gain) + _OCTAVES + 0.5
+        if self.options.scale is not None:
+            highest = max(min(math.ceil(top - math.log2(self.options.scale)) + 1, longest), 0)
+            words = range(highest, max(highest - _OCTAVES - 2, -1), -1)
+            yield from (self.options.scale * 2**word for word in words)
+            return
+        # Each seed shifts the gains, which gives the beams other ties to break.
+        top = min(
+            top - (self.options.seed * 0.618 % 1) / GAINS_PER_OCTAVE,
+            longest - 0.5 / GAINS_PER_OCTAVE,
+        )
+        yield from (
+            2 ** (top - step / GAINS_PER_OCTAVE) for step in range(_OCTAVES * GAINS_PER_OCTAVE)
+        )
