@@ -1,0 +1,57 @@
+"""What any taps are and cost, and their QMF metrics if they can be a prototype."""
+
+from dataclasses import dataclass
+
+from po2synth.coerce import Filter, as_source, real_taps
+from po2synth.cost import Cost, cost_of
+from po2synth.errors import InputError
+from po2synth.fir.requirement import FirRequirement
+from po2synth.qmf.measure import measure
+from po2synth.qmf.metrics import Metrics
+from po2synth.qmf.prototype import prototype_scale
+from po2synth.search.amplitude import symmetry_of
+from po2synth.sources import Source
+
+_MOST_COSTED_TAPS = 4096
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """The result of `analyze`.
+
+    `symmetry` is "symmetric", "antisymmetric" or "none". `cost` is None for real-valued taps.
+    `metrics` are those of the real filter divided by `metrics_gain`; where it can't be a QMF
+    prototype they are None, and `not_qmf` says why.
+    """
+
+    source: Source
+    symmetry: str
+    dc_gain: float
+    cost: Cost | None
+    metrics: Metrics | None = None
+    metrics_gain: float = 1.0
+    not_qmf: str = ""
+
+
+def analyze(source: Filter) -> Analysis:
+    """Analyse a catalog name, a file's path, a design or an array of taps."""
+    source = as_source(source)
+    taps = real_taps(source)
+    if source.is_integer and len(taps) > _MOST_COSTED_TAPS:
+        raise InputError(f"{source.name} has {len(taps)} taps; the limit is {_MOST_COSTED_TAPS}.")
+    found = symmetry_of(taps, tolerance=0) if source.is_integer else symmetry_of(taps)
+    symmetry = "none" if found is None else "anti" * found.antisymmetric + "symmetric"
+    facts = (
+        source,
+        symmetry,
+        float(taps.sum()),
+        cost_of(source.integer_taps()) if source.is_integer else None,
+    )
+    requirement = source.design.requirement if source.design else None
+    if isinstance(requirement, FirRequirement):
+        return Analysis(*facts, not_qmf="It was designed as a plain FIR filter.")
+    try:
+        gain = 1.0 if requirement else prototype_scale(taps)
+    except InputError as error:
+        return Analysis(*facts, not_qmf=str(error))
+    return Analysis(*facts, measure(taps / gain), gain)

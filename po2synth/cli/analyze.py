@@ -1,0 +1,73 @@
+"""`po2synth analyze`."""
+
+from __future__ import annotations
+
+import json
+import sys
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from po2synth.cli.designing import json_option, plot_option
+from po2synth.cli.printing import print_analysis
+from po2synth.cli.sources import source_argument
+from po2synth.sources import Source
+
+if TYPE_CHECKING:
+    from po2synth.analysis import Analysis
+
+
+@click.command(short_help="Show a filter's taps, metrics and cost.")
+@source_argument
+@plot_option
+@json_option
+def command(source: Source, plot: str | None, as_json: bool) -> None:
+    """Show the taps, metrics and cost of SOURCE: a design file, a catalog name or a file of taps.
+
+    Exits with 1 for a design that does not meet its limits.
+    """
+    from po2synth.analysis import analyze
+    from po2synth.qmf.catalog import CATALOG
+
+    analysis = analyze(source)
+    if plot is not None:
+        from po2synth.report.plots import save_plot
+
+        save_plot(source, plot)
+    entry = CATALOG.get(source.origin.lower())
+    provenance = {"provenance": entry.provenance, "note": entry.note} if entry else {}
+    if as_json:
+        click.echo(json.dumps(_document(analysis) | provenance, indent=2))
+    else:
+        print_analysis(analysis)
+        if entry:
+            click.echo(f"\nProvenance: {entry.provenance}. {entry.note}")
+    if source.design and not source.design.meets_limits:
+        sys.exit(1)
+
+
+def _document(analysis: Analysis) -> dict[str, Any]:
+    source, metrics, cost = analysis.source, analysis.metrics, analysis.cost
+    document: dict[str, Any] = {
+        "name": source.name,
+        "coefficients": source.taps,
+        "fraction_bits": source.fraction_bits,
+        "scale": source.scale,
+        "symmetry": analysis.symmetry,
+        "dc_gain": analysis.dc_gain,
+    }
+    if metrics:
+        edges = {"passband": metrics.passband_edge, "stopband": metrics.stopband_edge}
+        document |= {
+            "metrics": metrics.by_name(),
+            "metrics_gain": analysis.metrics_gain,
+            "edges": edges,
+        }
+    else:
+        document["not_qmf"] = analysis.not_qmf
+    if (design := source.design) and design.limits:
+        document |= {"metrics": design.metrics, "limits": design.limits}
+        document["meets_limits"] = design.meets_limits
+    if cost:
+        document |= {"adders": cost.counts(), "adder_graph": cost.graph.fundamentals}
+    return document

@@ -1,0 +1,107 @@
+"""A filter's facts as rows of text, for the terminal and the report alike."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from po2synth import decibels
+from po2synth.analysis import Analysis
+from po2synth.cost import Cost
+from po2synth.design import Design
+from po2synth.hdl.csd import csd_terms
+from po2synth.qmf.requirement import QmfRequirement
+from po2synth.sources import Source
+
+
+class Table(NamedTuple):
+    header: tuple[str, ...]
+    rows: list[tuple[str, ...]]
+
+
+def powers_of_two(value: int, fraction_bits: int = 0) -> str:
+    """`value / 2**fraction_bits` in canonical signed digits, such as "+2^-1 -2^-4"."""
+    terms = (
+        f"{'+' if sign > 0 else '-'}2^{shift - fraction_bits}" for sign, shift in csd_terms(value)
+    )
+    return " ".join(terms) or "0"
+
+
+def coefficient_table(source: Source, symmetry: str) -> Table:
+    """One row for each tap, or for each mirrored pair."""
+    count = len(source.taps)
+    rows: list[tuple[str, ...]] = []
+    for index, tap in enumerate(source.taps[: count if symmetry == "none" else (count + 1) // 2]):
+        paired = symmetry != "none" and 2 * index + 1 < count
+        negated = " negated" * (symmetry == "antisymmetric")
+        label = f"{index}, {count - 1 - index}{negated}" if paired else str(index)
+        digits = (powers_of_two(tap, source.fraction_bits),) if isinstance(tap, int) else ()
+        rows.append((label, repr(tap), *digits))
+    return Table(
+        ("Tap", "Integer", "Powers of two") if source.is_integer else ("Tap", "Value"), rows
+    )
+
+
+def in_decibels(name: str, value: float) -> str:
+    """A ripple as engineers quote it; nothing for the other metrics."""
+    if name.startswith("passband") and name.endswith("ripple"):
+        return f"{decibels.ripple_db(value):.3g} dB p-p"
+    if name.endswith(("ripple", "leakage")) or name == "deviation":
+        return f"{-decibels.attenuation_db(value):.2f} dB"
+    return ""
+
+
+def metrics_table(metrics: Mapping[str, float]) -> Table:
+    rows = [(name, f"{value:.6e}", in_decibels(name, value)) for name, value in metrics.items()]
+    return Table(("Metric", "Value", ""), list(rows))
+
+
+def limits_table(design: Design) -> Table:
+    """Each metric beside its limit, and beside the reference's where that differs."""
+    limits, ratios, requirement = design.limits, design.ratios, design.requirement
+    reference = (
+        requirement.reference_metrics.by_name() if isinstance(requirement, QmfRequirement) else {}
+    )
+    adjusted = bool(reference) and reference != limits
+    titles = ("Reference", "Limit") if adjusted else ("Reference",) if reference else ("Limit",)
+    rows: list[tuple[str, ...]] = []
+    for name, value in design.metrics.items():
+        own = (f"{reference[name]:.6e}" if name in reference else "",) if adjusted else ()
+        over = f"over by {100 * (ratios[name] - 1):.2g}%" if ratios[name] < 1.1 else "over"
+        verdict = "ok" if value <= limits[name] else over
+        figures = f"{value:.6e}", *own, f"{limits[name]:.6e}", f"{ratios[name]:.4f}"
+        rows.append((name, *figures, verdict, in_decibels(name, value)))
+    return Table(("Metric", "Design", *titles, "Ratio", "", ""), rows)
+
+
+def adder_summary(cost: Cost) -> str:
+    return (
+        f"{cost.total_adders} = {cost.block_adders} in the shared block "
+        f"+ {cost.structural_adders} structural (plain CSD: {cost.csd_adders} in the block)"
+    )
+
+
+def facts(analysis: Analysis) -> list[tuple[str, str]]:
+    """Labelled one-line facts: scale, gain, edges and cost."""
+    source, cost, metrics = analysis.source, analysis.cost, analysis.metrics
+    lines = [("Taps", f"{len(source.taps)}, {analysis.symmetry.replace('none', 'not symmetric')}")]
+    if source.fraction_bits or source.scale != 1:
+        divisors = f"2^{source.fraction_bits} / {source.scale:.10g}"
+        lines.append(
+            ("Scale", f"{source.scale:.10g}; the real filter is the integers / {divisors}")
+        )
+    own_gain = f" ({sum(source.taps)} as integers)" if cost and source.fraction_bits else ""
+    lines.append(("Gain at DC", f"{analysis.dc_gain:.8g}{own_gain}"))
+    if metrics:
+        requirement = source.design.requirement if source.design else None
+        rate = requirement.options.sample_rate if requirement else None
+        passband, stopband = (
+            f"{edge * rate / 2:.6g} Hz" if rate else f"{edge:.5f} pi"
+            for edge in (metrics.passband_edge, metrics.stopband_edge)
+        )
+        lines.append(("Edges", f"pass band to {passband}, stop band from {stopband}"))
+    if cost:
+        word = int(max(map(abs, source.taps))).bit_length()
+        lines.append(
+            ("Word", f"{word} bits and a sign, at most {cost.terms} powers of two in a tap")
+        )
+        lines.append(("Adders", adder_summary(cost)))
+    return lines
