@@ -1,0 +1,67 @@
+"""Chooses the plots that suit a filter."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from po2synth.arrays import Floats
+from po2synth.coerce import real_taps
+from po2synth.errors import InputError
+from po2synth.qmf.measure import measure
+from po2synth.qmf.prototype import prototype_scale
+from po2synth.qmf.requirement import QmfRequirement
+from po2synth.report.fir_panels import FirPanels, taps_panel
+from po2synth.report.panel import Panel
+from po2synth.report.qmf_panels import QmfPanels, reconstruction_db
+from po2synth.report.spectrum import Spectrum
+from po2synth.sources import Source
+
+_GAIN_AS_GIVEN = 0.1  # a pass band this near to 1 is drawn as it is
+_WORST_BANK_DB = 1.0  # a low-pass that reconstructs worse than this was not meant for a bank
+
+
+@dataclass(frozen=True)
+class Chart:
+    """The first panel is the overview. Responses are those of the real filter over `gain`."""
+
+    panels: Sequence[Panel]
+    gain: float
+    sample_rate: float | None
+
+    @property
+    def gain_note(self) -> str:
+        return "" if self.gain == 1 else f"0 dB is a gain of {self.gain:.6g}"
+
+
+def chart_of(source: Source) -> Chart:
+    taps, design = real_taps(source), source.design
+    if not taps.any():
+        raise InputError(f"Every tap of {source.name} is zero, so there is no response to draw.")
+    requirement = design.requirement if design else None
+    if requirement:
+        gain, is_bank = 1.0, isinstance(requirement, QmfRequirement)
+    else:
+        bank_gain = _bank_gain(taps)
+        gain, is_bank = bank_gain or _passband_gain(taps), bank_gain is not None
+    if is_bank:
+        panels = QmfPanels(taps / gain, measure(taps / gain), design).all()
+    else:
+        panels = FirPanels(taps / gain, design).all()
+        panels.append(taps_panel(np.array(source.taps, dtype=float)))
+    return Chart(panels, gain, requirement.options.sample_rate if requirement else None)
+
+
+def _bank_gain(taps: Floats) -> float | None:
+    try:
+        gain = prototype_scale(taps)
+    except InputError:
+        return None
+    return gain if abs(reconstruction_db(Spectrum(taps / gain))).max() < _WORST_BANK_DB else None
+
+
+def _passband_gain(taps: Floats) -> float:
+    """The gain at DC if that passes, else the peak gain: what a core calls its gain."""
+    spectrum = Spectrum(taps)
+    gain = float(spectrum.magnitude[0] if spectrum.passes[0] == 0 else spectrum.magnitude.max())
+    return 1.0 if abs(gain - 1) <= _GAIN_AS_GIVEN else gain

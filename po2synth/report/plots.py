@@ -1,0 +1,98 @@
+"""A filter's plots as one figure, for a notebook or a PNG or SVG file."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+from po2synth.coerce import Filter, as_source
+from po2synth.errors import InputError
+from po2synth.hdl.atomic import check_writable, write_atomically
+from po2synth.report.chart import Chart, chart_of
+from po2synth.report.drawing import draw_panel, legend_entries
+from po2synth.report.figures import (
+    MUTED,
+    ImageFormat,
+    house_style,
+    image_bytes,
+    new_figure,
+    title_text,
+)
+from po2synth.sources import Source
+
+_FORMATS: dict[str, ImageFormat] = {".png": "png", ".svg": "svg"}
+_WIDTH, _HEADING, _OVERVIEW, _DETAIL = 10.0, 0.7, 3.5, 2.7  # inches
+
+
+def plot(source: Filter, *, title: str | None = None) -> Figure:
+    """The responses of a design, a catalog name, a file's path or an array of taps.
+
+    A design is drawn over its reference and within its limits. pyplot does not know of the
+    figure, so it needs no display and no closing.
+    """
+    source = as_source(source)
+    chart = chart_of(source)
+    rows = rows_of(range(len(chart.panels)))
+    heights = [_OVERVIEW] + [_DETAIL] * (len(rows) - 1)
+    with house_style():
+        figure = new_figure(_WIDTH, _HEADING + sum(heights))
+        grid = figure.add_gridspec(len(rows), 2, height_ratios=heights, hspace=0.05, wspace=0.04)
+        for number, row in enumerate(rows):
+            for column, index in enumerate(row):
+                axes = figure.add_subplot(grid[number, column] if row[1:] else grid[number, :])
+                draw_panel(axes, chart.panels[index], chart.sample_rate)
+        _draw_heading(figure, source.name if title is None else title, _summary(source, chart))
+    return figure
+
+
+def save_plot(source: Filter, path: str | os.PathLike[str], *, title: str | None = None) -> None:
+    """Write `plot`'s figure to a .png or .svg file, whole or not at all."""
+    format = check_plot_path(path)
+    write_atomically(path, image_bytes(plot(source, title=title), format))
+
+
+def check_plot_path(path: str | os.PathLike[str]) -> ImageFormat:
+    """The format that `path` asks for. Raises now what `save_plot` would after a long search."""
+    format = _FORMATS.get(Path(path).suffix.lower())
+    if format is None:
+        raise InputError(
+            f"A plot is a PNG or an SVG, and {os.fspath(path)!r} names neither. "
+            "End the name in .png or .svg."
+        )
+    check_writable(path)
+    return format
+
+
+def rows_of(panels: Sequence[int]) -> list[Sequence[int]]:
+    """The overview has a row to itself, and the others go in pairs."""
+    return [panels[:1], *(panels[start : start + 2] for start in range(1, len(panels), 2))]
+
+
+def _summary(source: Source, chart: Chart) -> str:
+    count, design = len(source.taps), source.design
+    parts = [f"{count} tap" + "s" * (count > 1), chart.gain_note]
+    if design:
+        cost = design.cost
+        parts.append(f"at most {cost.terms} power{'s' * (cost.terms > 1)} of two in each")
+        parts.append(f"{cost.total_adders} adders")
+        if design.limits:
+            parts.append("meets all limits" if design.meets_limits else "does NOT meet its limits")
+    return ", ".join(filter(None, parts))
+
+
+def _draw_heading(figure: Figure, title: str, summary: str) -> None:
+    inch = 1 / figure.get_figheight()
+    figure.set_layout_engine("constrained", rect=(0.005, 0.005, 0.985, 1 - _HEADING * inch))
+    figure.text(0.012, 1 - 0.3 * inch, title_text(title), fontsize=13, fontweight="bold")
+    figure.text(0.012, 1 - 0.53 * inch, summary, color=MUTED)
+    if entries := legend_entries(figure.axes):
+        figure.legend(
+            entries.values(),
+            entries.keys(),
+            loc="center right",
+            bbox_to_anchor=(0.995, 1 - 0.49 * inch),
+            ncols=len(entries),
+            columnspacing=1.2,
+            handlelength=1.4,
+        )
