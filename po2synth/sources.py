@@ -27,7 +27,8 @@ class Source:
     """A filter's taps, wherever they came from.
 
     The real filter is ``taps / 2**fraction_bits / scale``. The taps are all `int` or all `float`.
-    `design` is set for a design file. `origin` is the path or catalog name as it was given.
+    `design` is set for a design file. `origin` is the path or catalog name as it was given, and
+    `options` are those it was read with.
     """
 
     name: str
@@ -36,6 +37,12 @@ class Source:
     scale: float = 1.0
     design: Design | None = None
     origin: str = dataclasses.field(default="", compare=False, kw_only=True)
+    options: ReadOptions = dataclasses.field(default=ReadOptions(), compare=False, kw_only=True)
+
+    @property
+    def arguments(self) -> tuple[str, ...]:
+        """The words of a command line that load this source again."""
+        return (self.origin or self.name, *self.options.arguments())
 
     @property
     def is_integer(self) -> bool:
@@ -45,7 +52,7 @@ class Source:
         """The taps for hardware. Real-valued ones are refused, never rounded."""
         if self.is_integer:
             return tuple(map(int, self.taps))
-        given = shlex.quote(self.origin or self.name)
+        given = shlex.join(self.arguments)
         raise InputError(
             f"{given} has real-valued taps, and hardware needs integers. Design or quantise them:\n"
             f"  po2synth fir {given} --tolerance 0.001 -o design.json\n"
@@ -71,7 +78,9 @@ def load_source(source: str | os.PathLike[str], options: ReadOptions | None = No
             f"{loaded.origin} is not a coefficient file, so the reader options are unused.",
             stacklevel=2,
         )
-    return loaded if options.quantize is None else _quantized(loaded, options.quantize)
+    if options.quantize is not None:
+        loaded = _quantized(loaded, options.quantize)
+    return dataclasses.replace(loaded, options=options)
 
 
 def _from_catalog(name: str) -> Source | None:

@@ -1,11 +1,9 @@
 """`po2synth export`: a filter's integer taps in another tool's format."""
 
-import os
-
 import click
 
+from po2synth.cli.hardware import check_outputs
 from po2synth.cli.sources import source_argument
-from po2synth.errors import InputError
 from po2synth.files.export import FORMATS, export_coefficients
 from po2synth.sources import Source
 
@@ -35,9 +33,6 @@ def command(
     SOURCE is a design file, a catalog name or a coefficient file. FILE's extension chooses the
     format: .coe, .mif (Intel's), .csv, .h, .m, .sv or .vhd.
     """
-    if all(map(os.path.isfile, (source.origin, output))) and os.path.samefile(
-        source.origin, output
-    ):
-        raise InputError(f"{output} is SOURCE itself. Give -o another name.")
+    check_outputs({"-o": output}, [source.origin])
     export_coefficients(source, output, format=format, name=name, word_length=word_length)
     click.echo(f"Wrote {len(source.taps)} coefficients to {output}.", err=True)

@@ -42,6 +42,7 @@ def is_mat_file(data: bytes, suffix: str) -> bool:
     return _is_version_5(data) or (suffix == ".mat" and _version_4_order(data) is not None)
 
 
+@np.errstate(all="ignore")  # a signalling NaN is refused later, like any other
 def parse_mat(data: bytes) -> list[Array]:
     try:
         if not _is_version_5(data):

@@ -34,6 +34,7 @@ _DAMAGED_HEADER = (
 _DAMAGED_ARCHIVE = (zipfile.BadZipFile, zlib.error, ValueError, EOFError, RuntimeError, OSError)
 
 
+@np.errstate(all="ignore")  # NaNs and infinities are refused later
 def numeric_array(name: str, values: NDArray[Any]) -> Array:
     if values.size > MAX_VALUES or max(values.shape, default=0) > MAX_TAPS:
         return Array(name, problem=f"has {values.size} values, and the limit is {MAX_TAPS} taps.")
@@ -42,8 +43,7 @@ def numeric_array(name: str, values: NDArray[Any]) -> Array:
             return Array(name, problem="is complex, and taps must be real. Save each part alone.")
         values = values.real
     if values.dtype.kind == "f":
-        with np.errstate(all="ignore"):
-            values = values.astype(np.float64)
+        values = values.astype(np.float64)
     values = values.squeeze()
     if values.ndim > 2 or values.size == 0:
         return Array(name, problem=f"has the shape {values.shape}. Save the taps as a vector.")

@@ -1,7 +1,7 @@
 """What a user can say about a coefficient file that the file leaves open."""
 
 import codecs
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Literal
 
 from po2synth.errors import InputError
@@ -57,6 +57,12 @@ class ReadOptions:
         _check_range("--skip-lines", self.skip_lines, 0, 1_000_000)
         if self.encoding is not None:
             _check_encoding(self.encoding)
+
+    def arguments(self) -> tuple[str, ...]:
+        """These options as words of a command line."""
+        given = {name: value for name, value in asdict(self).items() if value is not None}
+        pairs = ((f"--{name.replace('_', '-')}", str(value)) for name, value in given.items())
+        return tuple(word for pair in pairs for word in pair)
 
 
 def _check_range(flag: str, value: int | None, least: int, most: int) -> None:

@@ -30,6 +30,8 @@ def parse_table(text: str, reading: Reading) -> list[Array]:
     lines, comments = _lines_and_comments(text)
     if len(lines) > MAX_TAPS + _MAX_TITLE_LINES:
         raise InputError(f"it has {len(lines)} rows, and the limit is {MAX_TAPS} taps.")
+    if any(len(re.findall(r"[^\s,;|]+", line)) > 2 * MAX_TAPS + 2 for line in lines.values()):
+        raise InputError(f"it has a row of more than {MAX_TAPS} taps, which is the limit.")
     separator = find_separator(list(lines.values()), reading.options)
     rows = [split_line(line, number, separator) for number, line in lines.items()]
     above, body = _find_body([row for row in rows if row], reading)

@@ -99,3 +99,18 @@ def test_a_cut_off_design_file_is_damaged_json(name):
         Path(name).write_text(text[:length])
         with pytest.raises(InputError, match="damaged JSON"):
             load_source(name)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+@pytest.mark.parametrize("end", ["\n", "\r\n"])
+def test_a_design_file_opens_however_it_is_saved(encoding, end):
+    Path("d.json").write_text(json.dumps(DESIGN, indent=2), encoding, newline=end)
+    source = load_source("d.json")
+    assert source.taps == source.design.coefficients == tuple(DESIGN["coefficients"])
+    assert (source.name, source.fraction_bits, source.scale) == ("d", 5, 1.25)
+
+
+def test_arguments_load_the_source_again():
+    Path("h.csv").write_text("lo;hi\n0,5;0,25\n")
+    source = load_source("h.csv", ReadOptions(column="hi", decimal_mark="comma"))
+    assert source.arguments == ("h.csv", "--column", "hi", "--decimal-mark", "comma")

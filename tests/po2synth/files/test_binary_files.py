@@ -91,9 +91,12 @@ def nested(depth):
     return {"a": nested(depth - 1)} if depth else [1.0, 2.0]
 
 
+SIGNALLING_NAN = 0x7F800001
 REFUSED = {
     "complex": lambda: mat({"h": [1j, 2]}),
     "not a finite": lambda: npy([1, np.nan]),
+    "must be real": lambda: struct.pack("<5I2sfI", 10, 1, 1, 1, 2, b"h", 1.0, SIGNALLING_NAN),
+    "version 7.3": lambda: b"MATLAB 7.0 MAT-file".ljust(124) + b"\x00\x02IM",
     "bool": lambda: npy([True, False]),
     "shape": lambda: npy(np.ones((2, 2, 2))),
     "cut off": lambda: npy(TAPS)[:-1],
@@ -102,7 +105,6 @@ REFUSED = {
     "damaged .npz": lambda: npz(h=TAPS)[:-9],
     "IIR": lambda: mat({"SOS": [[1, 2, 1, 1, -0.9, 0.3]], "G": [0.1, 1]}),
     "plain vector": lambda: mat({"h": scipy.sparse.csc_array([[1.0, 2.0]])}),
-    "save -v7": lambda: b"MATLAB 7.3 MAT-file".ljust(124) + b"\x00\x02IM",
     "unpacks to too much": lambda: mat_that_unpacks_to(17 << 20),
     "too much": lambda: npz(h=np.zeros(17 << 20, "u1")),
     "nested": lambda: mat(nested(20)),
@@ -112,4 +114,4 @@ REFUSED = {
 
 @pytest.mark.parametrize("cause", REFUSED)
 def test_refusals_name_the_cause(refusal, cause):
-    assert cause in refusal(REFUSED[cause]())
+    assert cause in refusal(REFUSED[cause](), ".mat")

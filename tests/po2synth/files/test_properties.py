@@ -115,6 +115,8 @@ def test_a_damaged_file_gives_finite_taps_or_a_refusal(content, suffix, data):
     [
         (b"1\n", 16_385, "limit is 16384"),
         (b"1 ", 100_001, "100000 values"),
+        (b"1,", 40_000, "row of more than"),
+        (b"1", 100_001, "word or gap"),
         (b"1", (4 << 20) + 1, "4 MiB"),
         (b"\x93NUMPY", 3 << 20, "16 MiB"),
         (b'{"a":', 100_000, "nested"),
