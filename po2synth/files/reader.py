@@ -91,7 +91,7 @@ def _text(data: bytes, options: ReadOptions) -> str:
     text = decode(data, options.encoding)
     for piece in (r"[^\s,;|]+", r"[,;|\t]", r"[\n=\[{(]"):
         check_value_count(sum(1 for _ in islice(re.finditer(piece, text), MAX_VALUES + 1)))
-    if any(len(run) > _LONGEST_RUN for run in re.findall(r"[^\s,;|]+|[ \t]+", text)):
+    if any(len(run) > _LONGEST_RUN for run in re.findall(r"[^\s,;|\[{]+|[ \t]+", text)):
         raise InputError(f"it has a word or gap over the limit of {_LONGEST_RUN} characters.")
     if options.skip_lines:
         lines = text.split("\n")
