@@ -31,7 +31,7 @@ class Chart:
 
     @property
     def gain_note(self) -> str:
-        return "" if self.gain == 1 else f"0 dB is a gain of {self.gain:.6g}"
+        return "" if self.gain == 1 else f"0 dB is a gain of {self.gain:.7g}"
 
 
 def chart_of(source: Source) -> Chart:

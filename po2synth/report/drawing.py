@@ -1,11 +1,11 @@
 """Draws panels on Matplotlib axes."""
 
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from po2synth.arrays import Floats
@@ -40,16 +40,20 @@ def draw_panel(axes: Axes, panel: Panel, sample_rate: float | None) -> None:
     )
     axes.yaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10]))
     axes.set_title(panel.title, loc="left", fontsize=10, fontweight="bold")
-    axes.set_title(panel.remark, loc="right", fontsize=9, color=MUTED)
+    axes.set_title(
+        panel.remark.replace(" -", " \N{MINUS SIGN}"), loc="right", fontsize=9, color=MUTED
+    )
 
 
-def legend_entries(all_axes: Iterable[Axes]) -> dict[str, Artist]:
-    """One line for each label."""
+def draw_legend(figure: Figure, **placement: Any) -> None:
+    """One row, with an entry for each label in any of the figure's axes."""
     entries: dict[str, Artist] = {}
-    for axes in all_axes:
+    for axes in figure.axes:
         for handle, label in zip(*axes.get_legend_handles_labels(), strict=True):
             entries.setdefault(label, handle)
-    return entries
+    if entries:
+        spacing = {"ncols": len(entries), "columnspacing": 1.2, "handlelength": 1.4}
+        figure.legend(entries.values(), entries.keys(), **spacing, **placement)
 
 
 def _frequency_axis(sample_rate: float | None) -> tuple[str, float]:

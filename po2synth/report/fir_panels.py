@@ -99,13 +99,15 @@ class FirPanels:
         return curves
 
     def _mask(self, band: Band) -> list[Curve]:
-        x, wanted = np.array([band.low, band.high]), np.full(2, float(band.gain))
         if self.reference:
+            # Unshaded: a corridor this narrow would leave nothing white.
             x = np.linspace(band.low, band.high, _MASK_POINTS)
             wanted = np.interp(x, self.reference.frequencies, self.reference.magnitude)
-        mask = [Curve("ceiling", "Limit", x, in_db(wanted + band.ripple))]
-        if wanted.max() > band.ripple:
-            mask.append(Curve("floor", "Limit", x, in_db(wanted - band.ripple)))
+            return [Curve("limit", "Limit", x, in_db(wanted + s * band.ripple)) for s in (1, -1)]
+        edges = band.low, band.high
+        mask = [level("ceiling", edges, float(in_db(band.gain + band.ripple)))]
+        if band.gain:
+            mask.append(level("floor", edges, float(in_db(band.gain - band.ripple))))
         return mask
 
     def _passing(self) -> Range:

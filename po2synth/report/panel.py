@@ -43,6 +43,11 @@ def level(role: Role, band: Range, y: float) -> Curve:
     return Curve(role, "Limit", np.array(band), np.full(2, y))
 
 
+def rows_of(panels: Sequence[Panel]) -> list[Sequence[Panel]]:
+    """The first panel, an overview, has a row to itself, and the others go in pairs."""
+    return [panels[:1], *(panels[start : start + 2] for start in range(1, len(panels), 2))]
+
+
 def range_around(*values: ArrayLike, margin: float = 0.15, least: float = 1e-6) -> Range:
     """A range that holds all the finite values with room to spare, and is never empty."""
     every = np.concatenate([np.ravel(value) for value in values])

@@ -1,7 +1,6 @@
 """A filter's plots as one figure, for a notebook or a PNG or SVG file."""
 
 import os
-from collections.abc import Sequence
 from pathlib import Path
 
 from matplotlib.figure import Figure
@@ -10,7 +9,7 @@ from po2synth.coerce import Filter, as_source
 from po2synth.errors import InputError
 from po2synth.hdl.atomic import check_writable, write_atomically
 from po2synth.report.chart import Chart, chart_of
-from po2synth.report.drawing import draw_panel, legend_entries
+from po2synth.report.drawing import draw_legend, draw_panel
 from po2synth.report.figures import (
     MUTED,
     ImageFormat,
@@ -19,6 +18,7 @@ from po2synth.report.figures import (
     new_figure,
     title_text,
 )
+from po2synth.report.panel import rows_of
 from po2synth.sources import Source
 
 _FORMATS: dict[str, ImageFormat] = {".png": "png", ".svg": "svg"}
@@ -33,15 +33,15 @@ def plot(source: Filter, *, title: str | None = None) -> Figure:
     """
     source = as_source(source)
     chart = chart_of(source)
-    rows = rows_of(range(len(chart.panels)))
+    rows = rows_of(chart.panels)
     heights = [_OVERVIEW] + [_DETAIL] * (len(rows) - 1)
     with house_style():
         figure = new_figure(_WIDTH, _HEADING + sum(heights))
         grid = figure.add_gridspec(len(rows), 2, height_ratios=heights, hspace=0.05, wspace=0.04)
         for number, row in enumerate(rows):
-            for column, index in enumerate(row):
+            for column, panel in enumerate(row):
                 axes = figure.add_subplot(grid[number, column] if row[1:] else grid[number, :])
-                draw_panel(axes, chart.panels[index], chart.sample_rate)
+                draw_panel(axes, panel, chart.sample_rate)
         _draw_heading(figure, source.name if title is None else title, _summary(source, chart))
     return figure
 
@@ -64,11 +64,6 @@ def check_plot_path(path: str | os.PathLike[str]) -> ImageFormat:
     return format
 
 
-def rows_of(panels: Sequence[int]) -> list[Sequence[int]]:
-    """The overview has a row to itself, and the others go in pairs."""
-    return [panels[:1], *(panels[start : start + 2] for start in range(1, len(panels), 2))]
-
-
 def _summary(source: Source, chart: Chart) -> str:
     count, design = len(source.taps), source.design
     parts = [f"{count} tap" + "s" * (count > 1), chart.gain_note]
@@ -86,13 +81,4 @@ def _draw_heading(figure: Figure, title: str, summary: str) -> None:
     figure.set_layout_engine("constrained", rect=(0.005, 0.005, 0.985, 1 - _HEADING * inch))
     figure.text(0.012, 1 - 0.3 * inch, title_text(title), fontsize=13, fontweight="bold")
     figure.text(0.012, 1 - 0.53 * inch, summary, color=MUTED)
-    if entries := legend_entries(figure.axes):
-        figure.legend(
-            entries.values(),
-            entries.keys(),
-            loc="center right",
-            bbox_to_anchor=(0.995, 1 - 0.49 * inch),
-            ncols=len(entries),
-            columnspacing=1.2,
-            handlelength=1.4,
-        )
+    draw_legend(figure, loc="center right", bbox_to_anchor=(0.995, 1 - 0.49 * inch))

@@ -78,9 +78,7 @@ class QmfPanels:
         mask = [level("limit", (edge, 1), limit), level("limit", (0, 1 - edge), limit)]
         if LEAKAGE in self.limits:
             frequency = np.array([self.requirement.leakage_frequency / np.pi])
-            mask.append(
-                Curve("point", "Limit at the edge", frequency, in_db([self.limits[LEAKAGE]]))
-            )
+            mask.append(Curve("point", "Limit", frequency, in_db([self.limits[LEAKAGE]])))
         return mask
 
     def _reference(self, db: Floats) -> Curve:

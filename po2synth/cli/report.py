@@ -1,0 +1,75 @@
+"""`po2synth report`: one HTML page for a design review."""
+
+from __future__ import annotations
+
+import functools
+import shlex
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from po2synth.cli import hardware
+from po2synth.cli.sources import Callback, source_argument
+from po2synth.errors import InputError
+from po2synth.hdl.atomic import write_atomically
+from po2synth.hdl.identifiers import check_module_name
+from po2synth.sources import Source
+
+if TYPE_CHECKING:
+    from po2synth.hdl.core import Core
+
+
+def _optional_core(callback: Callback) -> Callback:
+    """Like `core_options`, but real-valued taps get `core=None` unless hardware is asked for."""
+    with_core = hardware.core_options(callback)
+
+    @functools.wraps(with_core)
+    def choose(*, source: Source, output: str, title: str | None, **options: Any) -> Any:
+        if source.is_integer or any(map(hardware.is_given, options)):
+            return with_core(source=source, output=output, title=title, **options)
+        return callback(source=source, output=output, title=title, core=None, name=None)
+
+    return choose
+
+
+@click.command("report", short_help="Write an HTML page for a design review.")
+@source_argument
+@_optional_core
+@click.option("-o", "--output", required=True, metavar="FILE", help="The HTML file to write.")
+@click.option("--title", metavar="TEXT", help="The page's heading.  [default: SOURCE's name]")
+@click.option(
+    "--name", metavar="MODULE", help="The Verilog module's name.  [default: from SOURCE's name]"
+)
+def command(
+    source: Source, core: Core | None, output: str, title: str | None, name: str | None
+) -> None:
+    """Write one self-contained HTML page on SOURCE, for a design review.
+
+    It has the plots, the metrics against their limits, the coefficients in CSD, the adder graph,
+    the ports, latency and gain, and the commands that reproduce it all. SOURCE is a design file,
+    a catalog name or a coefficient file; the hardware options are those of `verilog`.
+
+    Exits with 1, having written the page, for a design that does not meet its limits.
+    """
+    from po2synth.report.page import render_page
+
+    if Path(output).suffix.lower() not in ("", ".html", ".htm"):
+        raise InputError(
+            f"A report is an HTML page, so end {output!r} in .html. For a PDF, print the page; "
+            "for a PNG or SVG, use `po2synth analyze SOURCE --plot FILE`."
+        )
+    hardware.check_outputs({"-o": output}, [source.origin])
+    recipe = _verilog_recipe(source, core, name) if core else ""
+    write_atomically(output, render_page(source, core, title=title, verilog_recipe=recipe))
+    click.echo(f"Wrote {output}.", err=True)
+    if source.design and not source.design.meets_limits:
+        click.echo("The design does not meet its limits.", err=True)
+        sys.exit(1)
+
+
+def _verilog_recipe(source: Source, core: Core, name: str | None) -> str:
+    name = hardware.default_name(source, core) if name is None else name
+    check_module_name(name)
+    return f"{hardware.verilog_command(source, name)} -o {shlex.quote(f'{name}.v')}"
