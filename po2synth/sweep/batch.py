@@ -1,0 +1,71 @@
+"""Gets a batch of jobs done: from the folder where it can, else by running and saving each."""
+
+import warnings
+from collections.abc import Callable, Generator, Iterable, Sequence
+from contextlib import closing
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from po2synth.search.compiled import available_cores
+from po2synth.sweep import store
+from po2synth.sweep.cluster import run_on_cluster
+from po2synth.sweep.jobs import Job, Outcome
+from po2synth.sweep.local import run_locally
+
+
+@dataclass
+class Batches:
+    """`reused` collects the keys of the jobs whose results were already in the folder."""
+
+    folder: Path
+    cores: int | None
+    scheduler: str | None
+    progress: Callable[[str], object]
+    reused: set[str] = field(default_factory=set)
+    _said: set[str] = field(default_factory=set)
+
+    def complete(
+        self, jobs: Iterable[Job], noun: str, describe: Callable[[Any, Outcome], str]
+    ) -> dict[str, Outcome]:
+        """The outcome of each job, by its key."""
+        distinct = {job.key: job for job in jobs}
+        outcomes = self._saved(distinct.values(), noun)
+        missing = [job for key, job in distinct.items() if key not in outcomes]
+        if not missing:
+            return outcomes
+        with closing(self._run(missing)) as finished:
+            for job, outcome in finished:
+                if outcome.document is not None:
+                    store.save(self.folder, job, outcome.document)
+                outcomes[job.key] = outcome
+                for warning in filter(self._is_news, outcome.warnings):
+                    warnings.warn(warning, stacklevel=3)
+                self.progress(f"[{len(outcomes)}/{len(distinct)}] {describe(job, outcome)}")
+        return outcomes
+
+    def _saved(self, jobs: Iterable[Job], noun: str) -> dict[str, Outcome]:
+        saved = {}
+        for job in jobs:
+            if (document := store.load(self.folder, job)) is not None:
+                saved[job.key] = Outcome(document)
+            elif (self.folder / job.file_name).exists():
+                self.progress(f"{job.file_name} is damaged or edited, so it is made again.")
+        if saved:
+            self.progress(f"{noun} already saved: {len(saved)}.")
+        self.reused.update(saved)
+        return saved
+
+    def _run(self, jobs: Sequence[Job]) -> Generator[tuple[Job, Outcome], None, None]:
+        if self.scheduler is not None:
+            return run_on_cluster(jobs, self.scheduler, self._say_once)
+        return run_locally(jobs, self.cores or available_cores(), self._say_once)
+
+    def _say_once(self, notice: str) -> None:
+        if self._is_news(notice):
+            self.progress(notice)
+
+    def _is_news(self, text: str) -> bool:
+        is_news = text not in self._said
+        self._said.add(text)
+        return is_news

@@ -1,0 +1,113 @@
+"""What a sweep found: its points, and which of them no other beats."""
+
+from __future__ import annotations
+
+import dataclasses
+import json
+import math
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+from po2synth.errors import InputError
+
+if TYPE_CHECKING:
+    from po2synth.design import Design
+
+
+@dataclass(frozen=True, kw_only=True)
+class Point:
+    """One design of a sweep.
+
+    `settings` has the `bits`, `taps`, `fraction_bits` and `seed` asked for, with None where the
+    designer chose; `reached` has the first three as the design came out. `quality` is a QMF's
+    error ratio or a FIR's worst ripple ratio, and lower is better. `missed` names the metrics over
+    their limits. `error` says why the design or its synthesis failed, and what is unknown then is
+    None or empty. `reused` is True for a design that an earlier run had saved.
+    """
+
+    settings: Mapping[str, int | None]
+    reached: Mapping[str, int] = field(default_factory=dict)
+    meets_limits: bool = False
+    quality: float | None = None
+    adders: int | None = None
+    logic_cells: int | None = None
+    metrics: Mapping[str, float] = field(default_factory=dict)
+    missed: tuple[str, ...] = ()
+    error: str | None = None
+    reused: bool = False
+    path: Path | None = None
+
+    def load(self) -> Design:
+        """Read this point's design file."""
+        from po2synth.design_file import load_design
+
+        if self.path is None:
+            raise InputError(f"This point has no design. {self.error}")
+        return load_design(self.path)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sweep:
+    """What `run_sweep` gives: every point, in the order of their settings.
+
+    `target` is the FPGA family if the designs were synthesised. Cost is then logic cells, and
+    otherwise total adders.
+    """
+
+    name: str
+    kind: Literal["qmf", "fir"]
+    target: str | None
+    points: tuple[Point, ...]
+
+    def cost(self, point: Point) -> int | None:
+        return point.logic_cells if self.target else point.adders
+
+    @cached_property
+    def front(self) -> tuple[Point, ...]:
+        """The Pareto front of the points that meet their limits, cheapest first.
+
+        Of points that are equal in both cost and quality, it has the first.
+        """
+        ranked = sorted(
+            (cost, point.quality, index)
+            for index, point in enumerate(self.points)
+            if point.meets_limits
+            and point.quality is not None
+            and (cost := self.cost(point)) is not None
+        )
+        front, best = [], math.inf
+        for _, quality, index in ranked:
+            if quality < best * (1 - 1e-9):  # rounding noise is no reason to pay more
+                front.append(self.points[index])
+                best = quality
+        return tuple(front)
+
+    def is_on_front(self, point: Point) -> bool:
+        return point.path in self._front_paths
+
+    def to_json(self) -> str:
+        points: list[dict[str, Any]] = [
+            dataclasses.asdict(point) | {"on_front": self.is_on_front(point)}
+            for point in self.points
+        ]
+        document = {"name": self.name, "kind": self.kind, "target": self.target, "points": points}
+        return json.dumps(document, indent=2, default=os.fspath) + "\n"
+
+    def to_csv(self) -> str:
+        from po2synth.sweep.tables import csv_text
+
+        return csv_text(self)
+
+    def save_plot(self, path: str | os.PathLike[str]) -> None:
+        """Draw quality against cost to a .png or .svg file."""
+        from po2synth.sweep.plot import save_plot
+
+        save_plot(self, path)
+
+    @cached_property
+    def _front_paths(self) -> set[Path | None]:
+        return {point.path for point in self.front}

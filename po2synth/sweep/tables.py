@@ -1,0 +1,88 @@
+"""A sweep as text: rows for the terminal, and CSV."""
+
+import csv
+import io
+from collections.abc import Mapping, Sequence
+
+from po2synth.sweep.axes import AXES
+from po2synth.sweep.results import Point, Sweep
+
+QUALITY_NAMES = {"qmf": "Error ratio", "fir": "Ripple ratio"}
+_SIZES = AXES[:-1]
+
+
+def one_line(text: str) -> str:
+    """Users' text with everything unprintable spelled out."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
+def varying(settings: Sequence[Mapping[str, int | None]]) -> list[str]:
+    """The axes that tell the points apart."""
+    return [name for name in AXES if len({setting[name] for setting in settings}) > 1]
+
+
+def label(setting: Mapping[str, int | None], axes: Sequence[str]) -> str:
+    return ", ".join(f"{name.replace('_', ' ')} {_or(setting[name], 'auto')}" for name in axes)
+
+
+def verdict(point: Point) -> str:
+    if point.error:
+        return "failed"
+    if len(point.missed) > 1:
+        return f"misses {len(point.missed)} limits"
+    return f"misses {point.missed[0]}" if point.missed else "ok"
+
+
+def table(sweep: Sweep) -> tuple[list[str], list[list[str]]]:
+    """The header and a row for each point. What the designer chose is in brackets."""
+    header = ["Bits", "Taps", "Fraction bits", "Seed", QUALITY_NAMES[sweep.kind], "Adders"]
+    header += ["Logic cells"] * bool(sweep.target) + ["Result", "File"]
+    return header, [_row(sweep, point) for point in sweep.points]
+
+
+def _row(sweep: Sweep, point: Point) -> list[str]:
+    chosen = {name: f"({value})" for name, value in point.reached.items()}
+    return [
+        *(_or(point.settings[name], chosen.get(name, "-")) for name in AXES),
+        "-" if point.quality is None else f"{point.quality:#.4g}",
+        _or(point.adders, "-"),
+        *[_or(point.logic_cells, "-")] * bool(sweep.target),
+        "front" if sweep.is_on_front(point) else verdict(point),
+        point.path.name if point.path else "-",
+    ]
+
+
+def csv_text(sweep: Sweep) -> str:
+    metrics = list(dict.fromkeys(name for point in sweep.points for name in point.metrics))
+    records = [
+        {
+            "name": _text_cell(sweep.name),
+            **point.settings,
+            **{f"reached_{name}": point.reached.get(name) for name in _SIZES},
+            "meets_limits": int(point.meets_limits),
+            "on_front": int(sweep.is_on_front(point)),
+            "quality": point.quality,
+            "adders": point.adders,
+            "logic_cells": point.logic_cells,
+            **{name: point.metrics.get(name) for name in metrics},
+            "file": point.path.name if point.path else None,
+            "error": _text_cell(point.error or ""),
+        }
+        for point in sweep.points
+    ]
+    text = io.StringIO()
+    writer = csv.DictWriter(text, list(records[0]), lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(records)
+    return text.getvalue()
+
+
+def _text_cell(text: str) -> str:
+    """Nothing that a spreadsheet would run, also one that splits its lines at semicolons."""
+    parts = one_line(text).split(";")
+    risky = ("=", "+", "-", "@")
+    return ";".join(f"'{part}" if part.lstrip(' "').startswith(risky) else part for part in parts)
+
+
+def _or(value: int | None, otherwise: str) -> str:
+    return otherwise if value is None else str(value)

@@ -1,0 +1,98 @@
+import socket
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+
+import psutil
+import pytest
+from distributed import LocalCluster
+
+from po2synth.hdl import ToolError
+from po2synth.sweep import cluster as cluster_module
+from po2synth.sweep import run_sweep
+
+
+def loopback_cluster(workers):
+    return LocalCluster(
+        n_workers=workers,
+        threads_per_worker=1,
+        processes=True,
+        host="127.0.0.1",
+        dashboard_address=None,
+        worker_dashboard_address="127.0.0.1:0",
+        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+        silence_logs=60,
+    )
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    with loopback_cluster(2) as started:
+        yield started
+
+
+def busy_worker(cluster):
+    """A Dask worker's process, and the one that it has started for a job."""
+    for nanny in cluster.workers.values():
+        with suppress(psutil.NoSuchProcess):
+            for child in psutil.Process(nanny.pid).children():
+                if "po2synth.sweep.worker" in child.cmdline():
+                    return psutil.Process(nanny.pid), child
+    return None
+
+
+def test_a_cluster_gives_the_local_designs_though_a_worker_is_killed(
+    cluster, grid, finished, designs_in, tmp_path, wait_until, survivors
+):
+    with ThreadPoolExecutor(1) as pool:
+        address = cluster.scheduler_address
+        running = pool.submit(run_sweep, "16c", folder=tmp_path, scheduler=address, **grid)
+        wait_until(lambda: designs_in(tmp_path) or running.done())
+        worker, child = wait_until(lambda: running.done() or busy_worker(cluster))
+        worker.kill()
+        assert len(designs_in(tmp_path)) < len(finished.points)
+    assert running.result().to_csv() == finished.to_csv()
+    assert designs_in(tmp_path) == designs_in(finished.points[0].path.parent)
+    assert not survivors([child])
+
+
+def test_another_version_on_the_workers_is_refused(cluster, tmp_path, monkeypatch):
+    monkeypatch.setattr(cluster_module, "version", lambda: "99")
+    with pytest.raises(ToolError, match="Install 99 there"):
+        run_sweep("16c", folder=tmp_path, scheduler=cluster.scheduler_address)
+
+
+def test_a_lost_scheduler_ends_the_sweep(tmp_path, wait_until):
+    lines = []
+    with ThreadPoolExecutor(1) as pool, loopback_cluster(0) as empty:
+        options = {"scheduler": empty.scheduler_address, "progress": lines.append}
+        running = pool.submit(run_sweep, "16c", folder=tmp_path, **options)
+        wait_until(lambda: empty.scheduler.tasks or running.done())
+    assert lines == ["The cluster has no workers yet; waiting for one to join."]
+    with pytest.raises(ToolError, match="was lost"):
+        running.result()
+
+
+def test_an_unreachable_scheduler(sweep_command, monkeypatch):
+    monkeypatch.setattr(cluster_module, "_SECONDS_TO_CONNECT", 0.5)
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))  # ours, and not listening
+        address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
+        result = sweep_command("16c --scheduler", address)
+    assert result.exit_code == 2
+    assert result.stderr.startswith(f"Error: No Dask scheduler answered at {address}")
+    assert result.stderr.count("\n") == 1
+
+
+@pytest.mark.parametrize("address", ["", "127.0.0.1", "tcp://127.0.0.1:x", "127.0.0.1:99999"])
+def test_a_malformed_address(sweep_command, address):
+    result = sweep_command("16c --scheduler", address)
+    assert result.exit_code == 2
+    assert "write tcp://HOST:PORT" in result.stderr
+
+
+def test_without_dask_the_message_names_the_extra(sweep_command, monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    result = sweep_command("16c --scheduler unused")
+    assert result.exit_code == 2
+    assert "cluster extra" in result.stderr

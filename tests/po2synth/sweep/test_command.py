@@ -1,0 +1,164 @@
+import json
+import os
+import shlex
+import shutil
+import signal
+import subprocess
+import sys
+
+import psutil
+import pytest
+from click.testing import CliRunner
+
+from po2synth import CATALOG
+from po2synth.cli import design, fir, sweep
+from po2synth.cli.main import main
+from po2synth.sweep import Point, Sweep, runner
+
+GRID = "16c --bits 2:3 --taps 16,20 --fraction-bits 14 --seed 0 --seed 1 --effort 0.1"
+LOW_PASS = "--passband 0 0.2 --stopband 0.6 1 --ripple 0.05 0.05 --effort 0.1 --threads 1"
+
+
+@pytest.fixture
+def asked(monkeypatch):
+    """What the command asks of `run_sweep`, which here has one good and one failed point."""
+    requests = {}
+    settings = dict.fromkeys(("bits", "taps", "fraction_bits", "seed"))
+    good = Point(settings=settings, meets_limits=True, quality=0.5, adders=9)
+    points = good, Point(settings=settings, error="It crashed.")
+
+    def record(source, **options):
+        requests.update(options, source=source)
+        return Sweep(name="f", kind="fir", target=None, points=points)
+
+    monkeypatch.setattr(runner, "run_sweep", record)
+    return requests
+
+
+def test_it_takes_every_option_of_design_and_fir():
+    def flags(command):
+        return {flag for option in command.params for flag in option.opts if flag.startswith("-")}
+
+    assert flags(design.command) | flags(fir.command) <= flags(sweep.command)
+
+
+@pytest.mark.parametrize(
+    ("words", "stopband"),
+    [
+        ("--stopband 0.6 --taps 16", 0.6),
+        ("--stopband 0.6 16c", 0.6),
+        ("--stopband 0.6 1 16c", [[0.6, 1]]),
+        ("--stopband=0 0.1 --stopband 0.6 1", [[0, 0.1], [0.6, 1]]),
+    ],
+)
+def test_a_stop_band_has_one_edge_or_two(sweep_command, asked, words, stopband):
+    sweep_command(words)
+    assert asked["stopband"] == stopband
+
+
+def test_hardware_options_reach_the_core(sweep_command, asked):
+    sweep_command("16c --synth --target ecp5 --block analysis --no-ready --unity-gain --gain 1")
+    assert asked["hardware"] == {"block": "analysis", "ready": False, "target_gain": 1}
+    assert (asked["target"], asked["scale"]) == ("ecp5", 1)
+
+
+def test_a_failed_point_is_reported_beside_the_rest(sweep_command, asked):
+    result = sweep_command("16c")
+    assert result.exit_code == 1
+    assert "0.5000" in result.stdout
+    assert result.stderr == "1 failed: It crashed.\n"
+
+
+def test_json_is_one_document(sweep_command, finished, tmp_path):
+    shutil.copytree(finished.points[0].path.parent, tmp_path / "sweep")
+    result = sweep_command(f"{GRID} --json --plot sweep/front.svg")
+    assert result.exit_code == 0
+    points = json.loads(result.stdout)["points"]
+    assert [point["adders"] for point in points] == [point.adders for point in finished.points]
+    assert all(point["reused"] and os.path.isfile(point["path"]) for point in points)
+    assert "<svg" in (tmp_path / "sweep/front.svg").read_text()
+
+
+def test_a_fir_from_bands_and_then_from_its_design_file(sweep_command, tmp_path):
+    result = sweep_command(f"{LOW_PASS} --taps 6,8 --json")
+    assert result.exit_code == 0
+    too_short, good = json.loads(result.stdout)["points"]
+    assert good["quality"] == max(good["metrics"].values()) / 0.05 < 1 < too_short["quality"]
+    assert (too_short["on_front"], good["on_front"]) == (False, True)
+    result = sweep_command(f"{good['path']} --taps 6")
+    assert result.exit_code == 1
+    assert "already saved: 1" in result.stderr
+    assert "No design meets the limits" in result.stderr
+
+
+def test_a_hostile_file_name_stays_text(sweep_command, tmp_path):
+    name = "=1+1 <script>$(x)$ *\n\x1b[2J.csv"
+    (tmp_path / name).write_text("".join(f"7,{float(tap)}\n" for tap in CATALOG["16c"].taps))
+    result = sweep_command("--column 2 --bits 4 --effort 0.1", name)
+    assert result.exit_code == 0
+    assert result.output.replace("\n", "").isprintable()
+    assert result.stdout.startswith(r"=1+1 <script>$(x)$ *\n\x1b[2J" + "\n")
+    assert (tmp_path / "sweep/sweep.csv").read_text().splitlines()[1].startswith("'=1+1")
+    (path,) = (tmp_path / "sweep").glob("*.json")
+    assert path.stem.replace("-", "").isalnum()
+    saved = json.loads(path.read_text())
+    again = CliRunner().invoke(main, [*shlex.split(saved["command"])[1:], "--json"])
+    assert json.loads(again.stdout)["coefficients"] == saved["coefficients"]
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("16c --bits 3:20", "--bits must be"),
+        ("16c --bits 3-6", "as in 4 or 3,5"),
+        ("16c --seed 0:9999 --bits 1:9", "90000 points"),
+        ("16c --plot front.pdf", ".png or .svg"),
+        ("16c --plot missing/front.png", "does not exist"),
+        ("16c --input-width 8", "add --synth"),
+        ("16c --stopband x", "--stopband"),
+        ("--stopband 0.6 --stopband 0.7 --taps 8", "--stopband"),
+        ("16c -o taken", "writes to a folder"),
+        ("sweep.csv --tolerance 0.1 -o .", "would overwrite"),
+        ("", "Say what to design"),
+    ],
+)
+def test_bad_input_is_refused_before_any_work(sweep_command, tmp_path, words, message):
+    (tmp_path / "taken").touch()
+    (tmp_path / "sweep.csv").write_text("0.25\n0.5\n0.25\n")
+    result = sweep_command(words)
+    assert result.exit_code == 2
+    assert message in result.stderr
+    assert sorted(os.listdir(tmp_path)) == ["sweep.csv", "taken"]
+
+
+@pytest.mark.parametrize(
+    ("stop", "status"),
+    [
+        pytest.param(lambda pid: os.kill(pid, signal.SIGKILL), -9, id="killed"),
+        pytest.param(lambda pid: os.killpg(pid, signal.SIGINT), 130, id="ctrl-c"),
+    ],
+)
+def test_a_stopped_sweep_leaves_no_worker_and_repeats_no_point(
+    sweep_command, finished, designs_in, tmp_path, wait_until, survivors, stop, status
+):
+    folder = tmp_path / "sweep"
+    with subprocess.Popen(
+        [sys.executable, "-m", "po2synth", "sweep", *GRID.split(), "--threads", "2"],
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # as in a terminal
+    ) as process:
+        wait_until(lambda: designs_in(folder) or process.poll() is not None)
+        workers = psutil.Process(process.pid).children()
+        stop(process.pid)
+        assert "Traceback" not in process.communicate()[1]
+    assert (process.returncode, len(workers)) == (status, 2)
+    assert not survivors(workers)
+    saved = {name: (folder / name).stat().st_ino for name in designs_in(folder)}
+    assert 0 < len(saved) < len(finished.points)
+
+    result = sweep_command(f"{GRID} --threads 1")
+    assert result.stderr.count("/8]") == len(finished.points) - len(saved)
+    assert saved == {name: (folder / name).stat().st_ino for name in saved}
+    assert designs_in(folder) == designs_in(finished.points[0].path.parent)
