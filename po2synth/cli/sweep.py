@@ -114,7 +114,6 @@ def command(
     Each design is saved as it finishes. Run a stopped sweep again, and it does only the rest.
     """
     from po2synth.sweep import run_sweep
-    from po2synth.sweep.plot import plot_format
 
     reader = ReadOptions(**{name: options.pop(name) for name in _READER})
     given = {name: value for name, value in options.items() if is_given(name)}
@@ -122,7 +121,6 @@ def command(
     hardware = _take_hardware(given, synthesize)
     loaded = None if source is None else load_source(source, reader)
     if plot is not None:
-        plot_format(plot)
         _check_plot(plot, output, source)
     try:
         sweep = run_sweep(
@@ -154,9 +152,15 @@ def _take_hardware(given: dict[str, Any], synthesize: bool) -> dict[str, Any]:
 
 
 def _check_plot(plot: str, output: str, source: str | None) -> None:
-    # The sweep's own folder may not be there yet, and is checked once it is.
-    if os.path.realpath(os.path.dirname(plot)) != os.path.realpath(output):
+    from po2synth.report.plots import check_plot_path
+
+    try:
+        check_plot_path(plot)
         check_outputs({"--plot": plot}, [source])
+    except FileNotFoundError:
+        is_in_new_folder = os.path.realpath(os.path.dirname(plot)) == os.path.realpath(output)
+        if not is_in_new_folder:
+            raise
 
 
 def _report(sweep: Sweep, folder: str, as_json: bool) -> None:

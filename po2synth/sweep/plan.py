@@ -4,7 +4,7 @@ import dataclasses
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from po2synth.coerce import command_word, real_taps
+from po2synth.coerce import command_words, real_taps
 from po2synth.design import Design
 from po2synth.errors import InputError
 from po2synth.fir.options import FirOptions
@@ -73,8 +73,7 @@ def _is_rerun(design: Design, kind: type[Options], given: Mapping[str, Any]) -> 
 
 
 def _reference(source: Source) -> Reference:
-    arguments = (command_word(source), *source.options.arguments())
-    return Reference(dataclasses.replace(source, design=None), arguments)
+    return Reference(dataclasses.replace(source, design=None), command_words(source))
 
 
 def _recorded(design: Design, given: Mapping[str, Any]) -> tuple[Reference | None, dict[str, Any]]:

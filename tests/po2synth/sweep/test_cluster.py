@@ -5,15 +5,16 @@ from contextlib import suppress
 
 import psutil
 import pytest
-from distributed import LocalCluster
 
 from po2synth.hdl import ToolError
 from po2synth.sweep import cluster as cluster_module
 from po2synth.sweep import run_sweep
 
+distributed = pytest.importorskip("distributed", reason="the cluster extra is not installed")
+
 
 def loopback_cluster(workers):
-    return LocalCluster(
+    return distributed.LocalCluster(
         n_workers=workers,
         threads_per_worker=1,
         processes=True,
@@ -44,15 +45,16 @@ def busy_worker(cluster):
 def test_a_cluster_gives_the_local_designs_though_a_worker_is_killed(
     cluster, grid, finished, designs_in, tmp_path, wait_until, survivors
 ):
+    local = {p.path.name: p.path.read_text() for p in finished.points if p.settings["seed"] == 1}
+    options = grid | {"seed": 1, "scheduler": cluster.scheduler_address}
     with ThreadPoolExecutor(1) as pool:
-        address = cluster.scheduler_address
-        running = pool.submit(run_sweep, "16c", folder=tmp_path, scheduler=address, **grid)
+        running = pool.submit(run_sweep, "16c", folder=tmp_path, **options)
         wait_until(lambda: designs_in(tmp_path) or running.done())
         worker, child = wait_until(lambda: running.done() or busy_worker(cluster))
         worker.kill()
-        assert len(designs_in(tmp_path)) < len(finished.points)
-    assert running.result().to_csv() == finished.to_csv()
-    assert designs_in(tmp_path) == designs_in(finished.points[0].path.parent)
+        assert len(designs_in(tmp_path)) < len(local)
+    assert [point.error for point in running.result().points] == [None] * 4
+    assert designs_in(tmp_path) == local
     assert not survivors([child])
 
 

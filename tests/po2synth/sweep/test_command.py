@@ -62,6 +62,11 @@ def test_hardware_options_reach_the_core(sweep_command, asked):
     assert (asked["target"], asked["scale"]) == ("ecp5", 1)
 
 
+def test_the_plot_may_go_in_a_folder_that_the_sweep_has_yet_to_make(sweep_command, asked):
+    sweep_command("16c -o new --plot new/front.svg")
+    assert asked["folder"] == "new"
+
+
 def test_a_failed_point_is_reported_beside_the_rest(sweep_command, asked):
     result = sweep_command("16c")
     assert result.exit_code == 1

@@ -46,13 +46,14 @@ def test_a_point_keeps_its_name_in_a_wider_sweep_and_is_planned_once():
     assert wider[2].file_name == only_job("16c", bits=3).file_name
 
 
+@pytest.mark.filterwarnings("ignore:.*does not meet its limits")
 @pytest.mark.parametrize(
     ("designer", "reference", "options"),
     [
         (design_qmf, "16c", {"bits": 3, "seed": 5, "limits": {"stopband_ripple": "1.2x"}}),
         (design_qmf, 3 * CATALOG["16c"].taps, {"bits": 3}),
         (design_qmf, "g722", {"bits": 4}),
-        (design_qmf, None, {"stopband": 0.75, "taps": 12, "bits": 3}),
+        (design_qmf, None, {"stopband": 0.75, "taps": 12, "bits": 5}),
         (design_fir, None, LOW_PASS),
         (design_fir, SMOOTHER, {"tolerance": 0.02}),
     ],

@@ -66,6 +66,8 @@ def test_what_the_designer_refuses_at_every_point_is_bad_input(tmp_path):
 
 
 def test_synthesis_gives_the_cells_and_is_saved(tmp_path, monkeypatch):
+    for package in ("yosys", "nextpnr_ice40"):
+        pytest.importorskip(f"yowasp_{package}", reason="the synth extra is not installed")
     options = {"tolerance": 0.01, "target": "ice40", "hardware": {"input_width": 6}, "threads": 1}
     taps = [0.1875, 0.625, 0.1875]
     (point,) = run_sweep(taps, folder=tmp_path, **options).front
