@@ -17,6 +17,7 @@ from po2synth.report.qmf_panels import QmfPanels, reconstruction_db
 from po2synth.report.spectrum import Spectrum
 from po2synth.sources import Source
 
+_LARGEST_TAP = 1e100  # far from where sums and squares overflow
 _GAIN_AS_GIVEN = 0.1  # a pass band this near to 1 is drawn as it is
 _WORST_BANK_DB = 1.0  # a low-pass that reconstructs worse than this was not meant for a bank
 
@@ -38,6 +39,8 @@ def chart_of(source: Source) -> Chart:
     taps, design = real_taps(source), source.design
     if not taps.any():
         raise InputError(f"Every tap of {source.name} is zero, so there is no response to draw.")
+    if not 1 / _LARGEST_TAP < (largest := abs(taps).max()) < _LARGEST_TAP:
+        raise InputError(f"The taps of {source.name} reach {largest:g}. Scale them nearer to 1.")
     requirement = design.requirement if design else None
     if requirement:
         gain, is_bank = 1.0, isinstance(requirement, QmfRequirement)

@@ -52,8 +52,7 @@ def draw_legend(figure: Figure, **placement: Any) -> None:
         for handle, label in zip(*axes.get_legend_handles_labels(), strict=True):
             entries.setdefault(label, handle)
     if entries:
-        spacing = {"ncols": len(entries), "columnspacing": 1.2, "handlelength": 1.4}
-        figure.legend(entries.values(), entries.keys(), **spacing, **placement)
+        figure.legend(entries.values(), entries.keys(), ncols=len(entries), **placement)
 
 
 def _frequency_axis(sample_rate: float | None) -> tuple[str, float]:

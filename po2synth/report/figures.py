@@ -32,7 +32,9 @@ _STYLE: dict[str, Any] = {
     "font.sans-serif": [_FONT, "Verdana", "Arial"],
     "font.size": 9,
     "grid.color": "#e6e9ed",
+    "legend.columnspacing": 1.2,
     "legend.frameon": False,
+    "legend.handlelength": 1.4,
     "svg.fonttype": "none",
     "svg.hashsalt": "po2synth",  # else the ids in an SVG are random
     "text.color": INK,

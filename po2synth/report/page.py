@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element, tostring
 from po2synth.analysis import Analysis, analyze
 from po2synth.cli.hardware import core_for, default_name
 from po2synth.cli.printing import printable
-from po2synth.coerce import Filter, as_source, command_word
+from po2synth.coerce import Filter, as_source, command_words
 from po2synth.errors import InputError
 from po2synth.hdl.atomic import check_writable, write_atomically
 from po2synth.hdl.core import Core
@@ -109,7 +109,7 @@ def _header(title: str, analysis: Analysis, core: Core | None) -> Element:
 
 
 def _why_no_hardware(source: Source) -> Element:
-    given = shlex.join([command_word(source), *source.options.arguments()])
+    given = shlex.join(command_words(source))
     return tag(
         "div",
         tag("p", "These taps are real-valued, and hardware needs integers. To find cheap ones:"),
@@ -121,7 +121,7 @@ def _why_no_hardware(source: Source) -> Element:
 def _recipes(source: Source, verilog_recipe: str) -> list[Element]:
     parts, design = [], source.design
     if design and design.command:
-        output = f" -o {shlex.quote(command_word(source))}" if source.origin else ""
+        output = f" -o {shlex.quote(command_words(source)[0])}" if source.origin else ""
         parts.append(tag("p", f"The design, made by po2synth {printable(design.version)}:"))
         parts.append(tag("pre", design.command + output, id="design-recipe"))
     if verilog_recipe:

@@ -5,6 +5,9 @@ from xml.etree.ElementTree import Element
 
 from po2synth import describe
 from po2synth.analysis import Analysis
+from po2synth.design import Design
+from po2synth.fir.options import Band
+from po2synth.fir.requirement import FirRequirement
 from po2synth.hdl import description
 from po2synth.hdl.core import Core
 from po2synth.hdl.csd import odd_part
@@ -24,11 +27,7 @@ _PORT_ROLES = {
 def metrics(analysis: Analysis) -> list[Element]:
     design, parts = analysis.source.design, []
     if design and design.limits:
-        header, rows = describe.limits_table(design)
-        marked = [(*row[:-2], _verdict(row[-2]), row[-1]) for row in rows]
-        parts.append(table((*header[:-2], "Verdict", "In decibels"), marked, "metrics"))
-        if "Limit" not in header:
-            parts.append(remark("The reference's metrics are the limits."))
+        parts = _limits(design)
     elif analysis.metrics:
         header, rows = describe.metrics_table(analysis.metrics.by_name())
         parts.append(table((*header[:-1], "In decibels"), rows, "metrics"))
@@ -89,6 +88,23 @@ def hardware(core: Core) -> list[Element]:
         definitions(facts.items()),
         table(("Port", "Direction", "Bits", "Meaning"), ports, "ports"),
     ]
+
+
+def _limits(design: Design) -> list[Element]:
+    header, rows = describe.limits_table(design)
+    titles = [*header[:-2], "Verdict", "In decibels"]
+    cells: list[list[Element | str]] = [[*row[:-2], _verdict(row[-2]), row[-1]] for row in rows]
+    if isinstance(design.requirement, FirRequirement):
+        titles.append("Band")
+        for row, band in zip(cells, design.requirement.bands, strict=True):
+            row.append(_edges(band, design.requirement.options.sample_rate))
+    note = [] if "Limit" in header else [remark("The reference's metrics are the limits.")]
+    return [table(titles, cells, "metrics"), *note]
+
+
+def _edges(band: Band, sample_rate: float | None) -> str:
+    nyquist, unit = (sample_rate / 2, "Hz") if sample_rate else (1, "pi")
+    return f"{band.low * nyquist:.9g} to {band.high * nyquist:.9g} {unit}"
 
 
 def _verdict(text: str) -> Element:

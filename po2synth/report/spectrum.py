@@ -29,7 +29,7 @@ class Spectrum:
         self.frequencies: Floats = like.frequencies if like else np.linspace(0, 1, intervals + 1)
         self._size = 2 * (len(self.frequencies) - 1)
         self._response = np.fft.rfft(self.taps, self._size)
-        self.magnitude: Floats = abs(self._response)
+        self.magnitude: Floats = np.abs(self._response)
 
     @cached_property
     def db(self) -> Floats:
