@@ -10,7 +10,7 @@ def main() -> None:
     bank = design_qmf("32e", bits=3)
     lowpass = design_fir(passband=(0, 0.3), stopband=(0.5, 1), ripple=(0.00316, 0.00316))
     for name, design, title in (
-        ("32e.png", bank, "A multiplier-free QMF bank, over Johnston's 32e"),
+        ("32e.png", bank, "A multiplier-free QMF prototype, over the catalog's 32e"),
         ("fir.png", lowpass, "A multiplier-free low-pass filter, within its spec"),
     ):
         path = DOCS / "images" / name

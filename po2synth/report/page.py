@@ -58,7 +58,7 @@ def render_page(
         "Metrics": sections.metrics(analysis),
         "Coefficients": sections.coefficients(analysis, core),
         "Adder graph": sections.adder_graph(analysis, core) if core else [],
-        "Hardware": sections.hardware(core) if core else [_why_no_hardware(source)],
+        "Hardware": sections.hardware(core) if core else _why_no_hardware(analysis),
         "Reproduce": _recipes(source, verilog_recipe),
     }
     anchors = {name: name.lower().replace(" ", "-") for name, parts in contents.items() if parts}
@@ -108,14 +108,16 @@ def _header(title: str, analysis: Analysis, core: Core | None) -> Element:
     return tag("header", heading, *summary, *(remark(printable(note)) for note in notes))
 
 
-def _why_no_hardware(source: Source) -> Element:
-    given = shlex.join(command_words(source))
-    return tag(
-        "div",
-        tag("p", "These taps are real-valued, and hardware needs integers. To find cheap ones:"),
-        tag("pre", f"po2synth fir {given} --tolerance 0.001 -o design.json"),
-        tag("p", "For a QMF prototype, use ", tag("code", "po2synth design"), " instead."),
-    )
+def _why_no_hardware(analysis: Analysis) -> list[Element]:
+    given = shlex.join(command_words(analysis.source))
+    if analysis.symmetry == "none":  # the designers need linear phase
+        command = f"po2synth report {given} --quantize 15 -o report.html"
+    elif analysis.metrics:
+        command = f"po2synth design {given} --bits 4 -o design.json"
+    else:
+        command = f"po2synth fir {given} --tolerance 0.001 -o design.json"
+    text = "These taps are real-valued, and hardware needs integers. One way to get them:"
+    return [tag("p", text), tag("pre", command)]
 
 
 def _recipes(source: Source, verilog_recipe: str) -> list[Element]:

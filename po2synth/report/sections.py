@@ -50,7 +50,7 @@ def coefficients(analysis: Analysis, core: Core | None) -> list[Element]:
         header += ("Product",)
         for row, tap in zip(cells, core.taps, strict=False):
             row.append(_product(tap))
-    listing = table(header, cells, "coefficients")
+    listing = table(header, cells, "coefficients" if source.is_integer else "reals")
     if len(rows) > _LONGEST_OPEN_TABLE:
         listing = tag("details", tag("summary", f"All {len(source.taps)} taps"), listing)
     return [*parts, listing]

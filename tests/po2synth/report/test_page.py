@@ -174,6 +174,7 @@ def test_real_taps_get_a_page_without_hardware_unless_it_is_asked_for():
     run("report", "32e", "-o", "r.html")
     text = Path("r.html").read_text()
     assert "hardware needs integers" in text
+    assert "po2synth design 32e --bits 4" in text
     assert "Provenance" in text
     assert "s_axis" not in text
     refusal = run("report", "32e", "-o", "r.html", "--block", "analysis", status=2)
