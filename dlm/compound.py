@@ -17,6 +17,7 @@ from po2synth.dlm.slopes import real_slopes
 _PRICE_OF_VIOLATION = 1e3
 # A simplex step costs about one evaluation, and one more for this many entries of the tableau.
 _ENTRIES_PER_WORK = 10_000
+_MOST_ENTRIES = 250_000
 
 
 class _Column(NamedTuple):
@@ -90,11 +91,14 @@ def _discrete_columns(
 
 def _solve(evaluator: Evaluator, base: Array, columns: list[_Column], work: float) -> Array | None:
     program, cost_of_staying = _program(evaluator, base, columns)
-    work_per_step = 1 + len(program.matrix) * sum(program.matrix.shape) / _ENTRIES_PER_WORK
-    # Leave enough steps to solve the root, however little work was offered, within reason.
-    steps = min(work / work_per_step + 2 * sum(program.matrix.shape), 5000 / work_per_step)
+    entries = len(program.matrix) * sum(program.matrix.shape)
+    if entries > _MOST_ENTRIES:
+        return None
+    work_per_step = 1 + entries / _ENTRIES_PER_WORK
+    # However little work was offered, leave enough steps to solve the root.
+    steps = work / work_per_step + 2 * sum(program.matrix.shape)
     solver = BranchAndBound(program, cost_of_staying - 1e-9, int(steps))
-    amounts = solver.solve()
+    amounts = solver.solve(evaluator.check_time)
     evaluator.work += solver.steps * work_per_step
     return amounts
 

@@ -27,16 +27,17 @@ class Rank(NamedTuple):
     """Lower is better. Tiers 0 and 1 are feasible and go by objective; tier 2 goes by violation.
 
     Tier 1 meets the stated tolerance only because a constraint's values are all tiny.
-    Tier 3 is undefined.
+    Tier 3 is undefined. Differences below `noise` mean nothing, even near a score of 0.
     """
 
     tier: int
     score: float
+    noise: float = 1e-14
 
     def clearly_beats(self, other: "Rank") -> bool:
         """Better, and by more than the noise of a converged local search."""
-        margin = 1e-7 if self.tier < 2 else 1e-3
-        return Rank(self.tier, self.score + margin * abs(self.score) + 1e-14) < other
+        margin = 1e-7 * abs(self.score) + self.noise if self.tier < 2 else 1e-2 * self.score
+        return (self.tier, self.score + margin) < (other.tier, other.score)
 
 
 class Record(NamedTuple):
@@ -104,7 +105,7 @@ class Evaluator:
         score = np.where(tier < 2, objective + price * np.minimum(used, 1), worst)
         score[tier == 3] = 0.0
         row = np.lexsort((objective, score, tier))[0]
-        rank = Rank(int(tier[row]), float(score[row]))
+        rank = Rank(int(tier[row]), float(score[row]), 1e-11 * min(self._objective_spread, 1.0))
         return Record(rank, points[row].copy(), values[row].copy())
 
     def calibrate(self, points: Array) -> Array:
@@ -149,10 +150,20 @@ class Evaluator:
     def _keep_best(self, points: Array, values: Array) -> None:
         if not self.evaluations:
             self.best = self.best_of(points, values)
-        elif self.best.rank.tier or (values[:, 0] < self.best.rank.score).any():
+        elif self._may_beat_best(values):
             record = self.best_of(points, values)
             if record.rank < self.best.rank:
                 self.best = record
+
+    def _may_beat_best(self, values: Array) -> bool:
+        """A quick test that spares most batches the full ranking."""
+        tier, score, _ = self.best.rank
+        if tier == 0:
+            values = values[values[:, 0] < score]
+        if not len(values):
+            return False
+        bar = (self.tolerance, self.tolerance, score, math.inf)[tier]
+        return bool((self.violations(values) <= bar).all(axis=1).any())
 
 
 def _spread(column: Array) -> float:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from po2synth.dlm.engine import Progress
-from po2synth.dlm.evaluator import Rank
+from po2synth.dlm.evaluator import Rank, Record
 from po2synth.dlm.local import descend
 from po2synth.dlm.moves import Move, random_moves
 from po2synth.dlm.population import Population
@@ -48,11 +48,12 @@ class HybridSearch:
         self._run, self._x0 = run, x0
         self._evaluator, self._space, self._rng = run.evaluator, run.space, run.rng
         self._starts = Starts(run.space, run.rng)
+        self._relaxed_starts = Starts(run.space, run.rng)
         self._population = Population(run.evaluator, run.rng)
-        self._refinements = Refinements(run.evaluator)
+        self._refinements = Refinements(run.evaluator, run.rng)
         self._modelled = len(run.space.free) <= _MOST_MODELLED_VARIABLES
         self._tactics = self._choose_tactics()
-        self._relaxed_minima: Counter[str] = Counter()
+        self._relaxed_minima: Counter[float] = Counter()
         self._spread = np.ones(1)
         self._refined = Rank(3, 0.0)
         self.exhausted = False
@@ -61,8 +62,9 @@ class HybridSearch:
         """Search from one more start, and tell whether it reached a feasible point."""
         evaluator, first = self._evaluator, not self._run.starts
         if first:
-            self._survey()
-        if self.exhausted:
+            self._calibrate()
+        if not len(self._space.free):
+            self.exhausted = True
             return evaluator.best.rank.tier < 2
         tactic = min(self._tactics, key=lambda tactic: tactic.spent)
         best, work = evaluator.best.rank, evaluator.work
@@ -72,8 +74,10 @@ class HybridSearch:
         if self._modelled and evaluator.best.rank.clearly_beats(self._refined):
             self._refine(evaluator.best.point)
             self._refined = evaluator.best.rank
+        self._run.note(result.point, 1.0, np.zeros(len(self._spread) - 1))
         self._starts.remember(result)
         self._starts.remember(evaluator.best)
+        self._finish_small_space()
         return result.rank.tier < 2
 
     def _choose_tactics(self) -> list[_Tactic]:
@@ -88,19 +92,21 @@ class HybridSearch:
         if self._modelled:
             tactics += [_Tactic(fresh, self._relax, 1.0), _Tactic(nearby, self._relax, 1.0)]
         if self._modelled and len(self._space.discretes):
-            tactics.append(_Tactic(nearby, self._refine, 0.6, delay))
+            tactics.append(_Tactic(self._relaxed_starts.nearby, self._relax, 0.7, delay))
+            tactics.append(_Tactic(nearby, self._refine, 0.6, 3 * delay))
         return tactics
 
-    def _survey(self) -> None:
-        """Learn the sizes of the values; in a small space, that is the whole search."""
-        space, evaluator = self._space, self._evaluator
-        small = space.count <= _SMALL_SPACE
-        points = space.every_point() if small else space.sample(self._rng, _CALIBRATION_POINTS)
-        self._spread = evaluator.calibrate(
-            points if self._x0 is None else np.vstack([self._x0, points])
-        )
-        self._run.note(evaluator.best.point, 1.0, np.zeros(len(self._spread) - 1))
-        self.exhausted = small
+    def _calibrate(self) -> None:
+        sample = self._space.sample(self._rng, _CALIBRATION_POINTS)
+        points = sample if self._x0 is None else np.vstack([self._x0, sample])
+        self._spread = self._evaluator.calibrate(points)
+
+    def _finish_small_space(self) -> None:
+        """Try every point. A search comes first, in case time runs out before the end."""
+        evaluator, count = self._evaluator, self._space.count
+        if count <= min(_SMALL_SPACE, evaluator.max_evaluations, 4 * evaluator.work):
+            evaluator.values(self._rng.permutation(self._space.every_point()))
+            self.exhausted = True
 
     def _relax(self, start: Array) -> Array:
         """Descend as if every variable were real; round with care if that may pay."""
@@ -109,19 +115,25 @@ class HybridSearch:
             return descend(RealPart(evaluator), start, reach=reach)
         relaxation = Relaxation(evaluator, self._space.discretes)
         relaxed = descend(relaxation, start, reach=reach, precision=1e-7)
-        if self._rng.random() > self._promise(relaxation.values(relaxed)):
-            return self._settle(self._space.snap(relaxed))
+        if self._rng.random() > self._promise(relaxed, relaxation.values(relaxed)):
+            return self._space.snap(relaxed)
         if self._rng.random() < 0.7:
             relaxed = self._refinements.dive(relaxed, self._rng)
-        return self._refine(self._space.snap(relaxed))
+        rounded = self._settle(self._space.snap(relaxed))
+        return self._refine(rounded) if self._rng.random() < 0.5 else rounded
 
-    def _promise(self, values: Array) -> float:
+    def _promise(self, relaxed: Array, values: Array) -> float:
         """The chance that a relaxed minimum is followed up: high if it is good and new."""
-        evaluator, key = self._evaluator, f"{values[0]:.3g}"
-        self._relaxed_minima[key] += 1
-        feasible = (evaluator.violations(values) <= 1e-3 * self._spread[1:]).all()
-        better = evaluator.best.rank.tier > 0 or values[0] < evaluator.best.values[0]
-        return (1.0 if better else 0.05) * (1.0 if feasible else 0.1) / self._relaxed_minima[key]
+        evaluator, objective = self._evaluator, float(f"{values[0]:.4g}")
+        feasible = (evaluator.violations(values) <= 1e-4 * self._spread[1:]).all()
+        if not (feasible and np.isfinite(objective)):
+            return 0.1
+        self._relaxed_starts.remember(Record(Rank(0, objective), relaxed, values))
+        self._relaxed_minima[objective] += 1
+        if evaluator.best.rank.tier == 0 and values[0] >= evaluator.best.values[0]:
+            return 0.05
+        rivals = sum(other < objective for other in self._relaxed_minima)
+        return max(0.05, 1 / (1 + rivals) ** 2 / self._relaxed_minima[objective] ** 0.5)
 
     def _walk(self, start: Array) -> Array:
         """DLM on cheap moves, with multipliers low enough to cross infeasible ground."""

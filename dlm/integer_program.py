@@ -6,6 +6,7 @@ no limit but the clock, and on ill-conditioned programs it prints to the user's 
 
 import heapq
 import itertools
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -16,6 +17,7 @@ from po2synth.dlm.problem import Array, Indices, Mask
 _FEASIBLE = 1e-8
 _WHOLE = 1e-6
 _LEAST_PIVOT = 1e-7
+_WAITING_BYTES = 50e6
 
 
 class Program(NamedTuple):
@@ -92,13 +94,13 @@ class BranchAndBound:
         self._priority = program.integral / np.sqrt(np.maximum(program.high - program.low, 1))
         self.steps = 0
 
-    def solve(self) -> Array | None:
-        """The best solution found that costs less than the cutoff."""
+    def solve(self, checkpoint: Callable[[], None] = lambda: None) -> Array | None:
+        """The best solution found below the cutoff. `checkpoint` is called at every step."""
         best, order = None, itertools.count()
         waiting = [(-np.inf, next(order), _Node.root(self._program))]
         while waiting and waiting[0][0] < self._cutoff and self.steps < self._max_steps:
             node = heapq.heappop(waiting)[2]
-            while (x := self._relax(node)) is not None:
+            while (x := self._relax(node, checkpoint)) is not None:
                 bound = float(self._program.cost @ x)
                 distances = abs(x - np.rint(x))
                 urgency = distances * (distances > _WHOLE) * self._priority
@@ -107,13 +109,15 @@ class BranchAndBound:
                     break
                 self._fix_by_reduced_cost(node, self._cutoff - bound)
                 other = _branch(node, int(urgency.argmax()), x)
-                heapq.heappush(waiting, (bound, next(order), other))
+                if len(waiting) * other.tableau.nbytes < _WAITING_BYTES:
+                    heapq.heappush(waiting, (bound, next(order), other))
         return best
 
-    def _relax(self, node: _Node) -> Array | None:
+    def _relax(self, node: _Node, checkpoint: Callable[[], None]) -> Array | None:
         """The dual simplex method: the node's optimum, unless it has none below the cutoff."""
         cost = self._program.cost
         while self.steps < self._max_steps:
+            checkpoint()
             self.steps += 1
             vertex = node.vertex()
             if not cost @ vertex[: len(cost)] < self._cutoff:

@@ -46,8 +46,8 @@ def digit_offsets(value: float, leading: int, digits: int) -> Array:
     first = ((present[0] + np.array([1, -1])) % 10 - present[0]) * places[0]
     others = (np.arange(10) - present[1:, np.newaxis]) * places[1:, np.newaxis]
     offsets = np.concatenate([first, others.ravel(), [-2 * abs(value)]])
-    signed: Array = math.copysign(1.0, value) * offsets[offsets != 0]
-    return signed
+    offsets = offsets[offsets != 0]
+    return math.copysign(1.0, value) * offsets if value else both_ways(offsets)
 
 
 def digit_move(space: Space, variable: int, digits: int, then: Array) -> Move:
@@ -64,11 +64,11 @@ def digit_move(space: Space, variable: int, digits: int, then: Array) -> Move:
 def random_shifts(space: Space, variable: int, point: Array, rng: np.random.Generator) -> Array:
     """Shift one variable by a few random distances, spread over all scales."""
     if not space.discrete[variable]:
-        sizes = space.width[variable] * 10.0 ** -(rng.random(4) * [0.5, 1, 3, 7])
+        sizes = space.width[variable] * 10.0 ** -(rng.random(6) * [0.5, 1, 1.5, 1.5, 3, 7])
     elif space.last[variable] <= 8:
         sizes = np.arange(1.0, space.last[variable] + 1)
     else:
-        far = space.last[variable] ** (1 - rng.random(3) * [0.25, 1, 1])
+        far = space.last[variable] ** (1 - rng.random(5) * [0.25, 0.5, 0.75, 1, 1])
         sizes = np.append(np.rint(far), 1.0)
     return space.along(point, variable, both_ways(sizes))
 

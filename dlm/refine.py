@@ -1,12 +1,13 @@
 """Costly neighbourhoods for promising points. Each move ends with the reals at their best."""
 
 from collections import Counter
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
 from po2synth.dlm.compound import compound_step
 from po2synth.dlm.evaluator import Evaluator
+from po2synth.dlm.lattice import Lattice
 from po2synth.dlm.local import descend
 from po2synth.dlm.moves import Move, random_pairs, random_shifts
 from po2synth.dlm.problem import Array, Mask
@@ -17,14 +18,16 @@ _FEW_VALUES = 20
 
 
 class Refinements:
-    def __init__(self, evaluator: Evaluator) -> None:
-        self._evaluator, self._space = evaluator, evaluator.space
+    def __init__(self, evaluator: Evaluator, rng: np.random.Generator) -> None:
+        self._evaluator, self._space, self._rng = evaluator, evaluator.space, rng
         self._tried: Counter[bytes] = Counter()
-        self._beyond_reals: Mask | None = None
+        self._last_long = 0.0
 
     def moves(self) -> list[Move]:
         space = self._space
         moves: list[Move] = [self._polish] if len(space.reals) else []
+        if self._lattice is not None:
+            moves.append(self._lattice.neighbours)
         if len(space.discretes):
             moves += [partial(self._compound, False), partial(self._compound, True), self._cheap]
         if len(space.discretes) and len(space.reals):
@@ -65,8 +68,11 @@ class Refinements:
 
     def _compound(self, far: bool, point: Array, rng: np.random.Generator) -> Array:
         extent = rng.uniform(0.5, 1.5) if far else rng.uniform(-0.2, 0.5)
-        work = 10 ** rng.uniform(1.5, 3)
-        proposal = compound_step(self._evaluator, point, min(max(extent, 0), 1), work)
+        evaluator, work = self._evaluator, 10 ** rng.uniform(1.5, 3)
+        # Each time the run's work doubles, the best point gets one long search.
+        if far and evaluator.work > 2 * self._last_long and (point == evaluator.best.point).all():
+            self._last_long, work = evaluator.work, max(work, evaluator.work / 4)
+        proposal = compound_step(evaluator, point, min(max(extent, 0), 1), work)
         if proposal is None:
             return np.empty((0, len(point)))
         return np.array([proposal, self.settle(proposal)])
@@ -77,7 +83,7 @@ class Refinements:
         Pass over changes that break a constraint which the reals cannot mend, and mostly over
         those that were tried before.
         """
-        space, evaluator, rows = self._space, self._evaluator, self._rows_beyond_reals(rng)
+        space, evaluator, rows = self._space, self._evaluator, self._rows_beyond_reals
         allowed = evaluator.violations(evaluator.value(point)) + evaluator.strict_tolerance
         for _ in range(12):
             changed = point
@@ -92,9 +98,14 @@ class Refinements:
                 return self.settle(changed)[np.newaxis]
         return np.empty((0, len(point)))
 
-    def _rows_beyond_reals(self, rng: np.random.Generator) -> Mask:
+    @cached_property
+    def _lattice(self) -> Lattice | None:
+        return Lattice.detect(self._evaluator, self._rng)
+
+    @cached_property
+    def _rows_beyond_reals(self) -> Mask:
         """The constraints on which no real variable has an effect at a few random points."""
-        if self._beyond_reals is None:
-            slopes = [real_slopes(self._evaluator, point) for point in self._space.sample(rng, 6)]
-            self._beyond_reals = np.count_nonzero(np.hstack(slopes)[1:], axis=1) == 0
-        return self._beyond_reals
+        points = self._space.sample(self._rng, 6)
+        slopes = np.hstack([real_slopes(self._evaluator, point) for point in points])
+        unaffected: Mask = np.count_nonzero(slopes[1:], axis=1) == 0
+        return unaffected

@@ -29,6 +29,7 @@ class Space:
         values: Mapping[int, ArrayLike] | None = None,
     ) -> None:
         self.low, self.high = _read_bounds(bounds)
+        self._bounds = np.array([self.low, self.high])
         self.size = len(self.low)
         integral = _per_variable("integrality", integrality, self.size) != 0
         spacing = _per_variable("steps", steps, self.size)
@@ -94,9 +95,9 @@ class Space:
         return self.at(self.positions(points))
 
     def contains(self, points: Array) -> Any:
-        """Whether each point is within the bounds, give or take rounding."""
-        margin = 1e-12 * np.minimum(self.width, self._step)
-        return ((points >= self.low - margin) & (points <= self.high + margin)).all(axis=-1)
+        """Whether each point is within the bounds as they were given, give or take rounding."""
+        (low, high), margin = self._bounds, 1e-12 * np.minimum(self.width, self._step)
+        return ((points >= low - margin) & (points <= high + margin)).all(axis=-1)
 
     def along(self, point: Array, variable: int, offsets: Array) -> Array:
         """`point` with one position shifted by each offset in turn, each new point once.

@@ -14,7 +14,7 @@ from po2synth.dlm.space import Space
 
 
 def _default_settings() -> Settings:
-    return Settings(batch_size=16, adaptation=Adaptation(), update_every=1)
+    return Settings(batch_size=16, adaptation=Adaptation(), update_every=1, speed=0.6818)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,8 +24,8 @@ class Thesis:
     Parameters
     ----------
     settings
-        The engine's settings. By default the multipliers are updated after every variable and
-        the weight adapts. `minimize`'s tolerance takes the place of theirs.
+        The engine's settings. By default the multipliers are updated after every variable, at
+        the thesis's speed (5.8), and the weight adapts. `minimize`'s tolerance replaces theirs.
     transform
         Whether an equality counts as its "absolute" value or its "square" (3.9).
     discrete_moves

@@ -1,0 +1,95 @@
+"""The options of the plain method."""
+
+import itertools
+
+import numpy as np
+import pytest
+from scipy.optimize import LinearConstraint
+
+from po2synth.dlm import Settings, Thesis, minimize
+
+
+def one_start(fun, bounds, x0, *, constraints=(), integrality=False, **options):
+    problem = {"constraints": constraints, "integrality": integrality, "x0": x0}
+    return minimize(fun, bounds, **problem, method=Thesis(**options), max_starts=1, trace=True)
+
+
+@pytest.mark.parametrize("real_moves", ["steps", "digits"])
+def test_exponential_probing_goes_beyond_the_neighbourhoods_precision(real_moves):
+    def error(probe):
+        options = {"real_moves": real_moves, "probe": probe}
+        return one_start(lambda x: abs(x[0] - np.pi), [(0, 9)], [7], **options).fun
+
+    assert 1e-4 < error(None) < 1e-2
+    assert error(1e-10) < 1e-9
+
+
+def test_digit_moves_keep_to_the_stated_digits():
+    options = {"real_moves": "digits", "digits": 4, "probe": None}
+    result = one_start(lambda x: abs(x[0] + np.pi), [(-9, 9)], [7], **options)
+    assert result.x == pytest.approx([-3.142], abs=1e-12)
+
+
+def test_unit_moves_stop_where_doubling_moves_leap():
+    def end(moves):
+        heights = [3, 9, 9, 9, 0]
+        options = {"integrality": True, "discrete_moves": moves}
+        return one_start(lambda x: heights[int(x[0])], [(0, 4)], [0], **options).x
+
+    assert (end("unit"), end("doubling")) == ([0], [4])
+
+
+@pytest.mark.parametrize(("transform", "first_update"), [("absolute", 3), ("square", 9)])
+def test_the_transform_applies_to_equalities_alone(transform, first_update):
+    result = one_start(
+        lambda x: 100 * x[0],
+        [(0, 5)],
+        [0],
+        constraints=LinearConstraint([[1], [1]], [3, 2], [3, np.inf]),
+        integrality=True,
+        settings=Settings(escape=False),
+        transform=transform,
+        tighten=None,
+    )
+    assert result.trace[0].multipliers.tolist() == [first_update, 2]
+    assert result.x == [3]
+
+
+@pytest.mark.parametrize(("tighten", "path"), [(2, [8, 4, 2, 1, 0]), (None, [0])])
+def test_relax_and_tighten_narrows_an_equality_in_stages(tighten, path):
+    result = one_start(
+        lambda x: -x[0],
+        [(0, 16)],
+        [16],
+        constraints=LinearConstraint([1], 0, 0),
+        integrality=True,
+        settings=Settings(descent="best"),
+        tighten=tighten,
+    )
+    assert list(dict.fromkeys(step.x[0] for step in result.trace)) == path
+
+
+def test_a_users_neighbourhood_is_the_only_way_to_move():
+    distances = np.random.default_rng(0).random((6, 6))
+
+    def length(x):
+        assert sorted(x) == list(range(6))
+        tour = np.array(x, int)
+        return distances[tour, np.roll(tour, 1)].sum()
+
+    def swaps(x):
+        for pair in map(list, itertools.combinations(range(6), 2)):
+            swapped = x.copy()
+            swapped[pair] = x[pair[::-1]]
+            yield swapped
+        yield x + 6  # Out of bounds, so dropped.
+
+    options = {"integrality": True, "neighbourhood": swaps, "x0": range(6), "rng": 0}
+    result = minimize(length, [(0, 5)] * 6, **options)
+    assert result.fun == pytest.approx(min(map(length, itertools.permutations(range(6)))))
+
+
+@pytest.mark.parametrize("options", [{"transform": "cube"}, {"tighten": 1}, {"digits": 0}])
+def test_bad_options_are_refused_by_name(options):
+    with pytest.raises(ValueError, match=next(iter(options))):
+        Thesis(**options)
