@@ -14,6 +14,8 @@ distributed = pytest.importorskip("distributed", reason="the cluster extra is no
 
 
 def loopback_cluster(workers):
+    """Its scheduler gives up on a task at the first lost worker, so the sweep must not."""
+    scheduler = {"dashboard": False, "dashboard_address": "127.0.0.1:0", "allowed_failures": 0}
     return distributed.LocalCluster(
         n_workers=workers,
         threads_per_worker=1,
@@ -21,7 +23,7 @@ def loopback_cluster(workers):
         host="127.0.0.1",
         dashboard_address=None,
         worker_dashboard_address="127.0.0.1:0",
-        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+        scheduler_kwargs=scheduler,
         silence_logs=60,
     )
 

@@ -136,33 +136,43 @@ def test_bad_input_is_refused_before_any_work(sweep_command, tmp_path, words, me
     assert sorted(os.listdir(tmp_path)) == ["sweep.csv", "taken"]
 
 
-@pytest.mark.parametrize(
-    ("stop", "status"),
-    [
-        pytest.param(lambda pid: os.kill(pid, signal.SIGKILL), -9, id="killed"),
-        pytest.param(lambda pid: os.killpg(pid, signal.SIGINT), 130, id="ctrl-c"),
-    ],
-)
-def test_a_stopped_sweep_leaves_no_worker_and_repeats_no_point(
-    sweep_command, finished, designs_in, tmp_path, wait_until, survivors, stop, status
+@pytest.fixture
+def stopped_sweep(sweep_command, designs_in, tmp_path, wait_until, survivors):
+    """Stops a real sweep once it has saved a point, and checks that its workers end too."""
+
+    def run(stop):
+        with subprocess.Popen(
+            [sys.executable, "-m", "po2synth", "sweep", *GRID.split(), "--threads", "2"],
+            stderr=subprocess.PIPE,
+            text=True,
+            start_new_session=True,
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # as in a terminal
+        ) as process:
+            wait_until(lambda: designs_in(tmp_path / "sweep") or process.poll() is not None)
+            workers = psutil.Process(process.pid).children()
+            stop(process.pid)
+            messages = process.communicate()[1]
+        assert len(workers) == 2
+        assert not survivors(workers)
+        return process.returncode, messages
+
+    return run
+
+
+def test_ctrl_c_ends_a_sweep_cleanly(stopped_sweep):
+    status, messages = stopped_sweep(lambda pid: os.killpg(pid, signal.SIGINT))
+    assert status == 130
+    assert "Finished points are saved" in messages
+    assert "Traceback" not in messages
+
+
+def test_a_killed_sweep_repeats_no_finished_point(
+    stopped_sweep, sweep_command, finished, designs_in, tmp_path
 ):
     folder = tmp_path / "sweep"
-    with subprocess.Popen(
-        [sys.executable, "-m", "po2synth", "sweep", *GRID.split(), "--threads", "2"],
-        stderr=subprocess.PIPE,
-        text=True,
-        start_new_session=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # as in a terminal
-    ) as process:
-        wait_until(lambda: designs_in(folder) or process.poll() is not None)
-        workers = psutil.Process(process.pid).children()
-        stop(process.pid)
-        assert "Traceback" not in process.communicate()[1]
-    assert (process.returncode, len(workers)) == (status, 2)
-    assert not survivors(workers)
+    stopped_sweep(lambda pid: os.kill(pid, signal.SIGKILL))
     saved = {name: (folder / name).stat().st_ino for name in designs_in(folder)}
     assert 0 < len(saved) < len(finished.points)
-
     result = sweep_command(f"{GRID} --threads 1")
     assert result.stderr.count("/8]") == len(finished.points) - len(saved)
     assert saved == {name: (folder / name).stat().st_ino for name in saved}

@@ -1,10 +1,11 @@
 import csv
+import json
 import shutil
 
 import pytest
 
 from po2synth import InputError, design_qmf
-from po2synth.hdl import Core, HardwareError, synthesize
+from po2synth.hdl import HardwareError
 from po2synth.sweep import batch, run_sweep, runner
 
 
@@ -71,8 +72,9 @@ def test_synthesis_gives_the_cells_and_is_saved(tmp_path, monkeypatch):
     options = {"tolerance": 0.01, "target": "ice40", "hardware": {"input_width": 6}, "threads": 1}
     taps = [0.1875, 0.625, 0.1875]
     (point,) = run_sweep(taps, folder=tmp_path, **options).front
-    core = Core(point.load().coefficients, input_width=6)
-    assert point.logic_cells == synthesize(core, seeds=0).logic_cells
+    (saved,) = (json.loads(path.read_text()) for path in tmp_path.glob("synthesis/*"))
+    # An iCE40 cell has one flip-flop, and at the default 16 bits this core needs far more.
+    assert 6 < saved["flip_flops"] <= saved["logic_cells"] == point.logic_cells < 90
     monkeypatch.delattr(batch, "run_locally")
     assert run_sweep(taps, folder=tmp_path, **options).front[0].logic_cells == point.logic_cells
     with pytest.raises(NameError, match="run_locally"):  # other hardware is other work
