@@ -70,10 +70,11 @@ class Sweep:
     def front(self) -> tuple[Point, ...]:
         """The Pareto front of the points that meet their limits, cheapest first.
 
-        Of points that are equal in both cost and quality, it has the first.
+        Quality counts to the four digits that the table shows, so that rounding noise decides
+        nothing. Of points that are equal in both cost and quality, it has the first.
         """
         ranked = sorted(
-            (cost, point.quality, index)
+            (cost, float(f"{point.quality:.4g}"), index)
             for index, point in enumerate(self.points)
             if point.meets_limits
             and point.quality is not None
@@ -81,7 +82,7 @@ class Sweep:
         )
         front, best = [], math.inf
         for _, quality, index in ranked:
-            if quality < best * (1 - 1e-9):  # rounding noise is no reason to pay more
+            if quality < best:
                 front.append(self.points[index])
                 best = quality
         return tuple(front)

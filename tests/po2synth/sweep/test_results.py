@@ -44,6 +44,11 @@ def test_the_front_is_what_nothing_beats(figures):
     assert [(each.adders, each.quality) for each in sweep.front] == sorted(unbeaten)
 
 
+def test_rounding_noise_decides_nothing():
+    points = [point(0, 9, 0.5, True), point(1, 9, 0.5 - 1e-9, True), point(2, 10, 0.5 - 2e-9, True)]
+    assert sweep_of(points).front == (points[0],)
+
+
 def test_with_synthesis_the_cost_is_cells():
     points = [
         point(0, 10, 0.5, True, logic_cells=900),
