@@ -1,7 +1,9 @@
 """Splits a filter into polyphase branches, of which each slot drives exactly one."""
 
+import operator
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import reduce
 
 from po2synth.hdl.span import ZERO, Span
 
@@ -23,6 +25,11 @@ class Branch:
     @property
     def sum_span(self) -> Span:
         return sum((self.span * tap for tap in self.taps), ZERO)
+
+
+def sample_span(branches: Sequence[Branch]) -> Span:
+    """The range of the input register, which all the branches read."""
+    return reduce(operator.or_, (branch.span for branch in branches))
 
 
 def decimating(taps: Sequence[int], factor: int, span: Span) -> list[Branch]:

@@ -23,13 +23,17 @@ from po2synth.hdl.span import ZERO, Span
 
 @dataclass(frozen=True, eq=False)
 class Wire:
-    """`depth` counts the adders (or like delays) between the last register and this wire."""
+    """`depth` counts the adders (or like delays) between the last register and this wire.
+
+    Wires of one stage with the same `sign_origin` have the same sign bit.
+    """
 
     name: str
     span: Span
     driver: Driver = field(repr=False)
     stage: int
     depth: int
+    sign_origin: int
 
 
 @dataclass(frozen=True)
@@ -71,6 +75,13 @@ class Sum:
     right_shift: int
     subtract: bool
     zeros: int = 0
+
+    @property
+    def keeps_sign(self) -> bool:
+        """Whether both operands have one sign bit, which is then the result's."""
+        if self.left is None or self.subtract:
+            return False
+        return self.left.sign_origin == self.right.sign_origin
 
 
 @dataclass(frozen=True)
@@ -262,5 +273,10 @@ class Datapath:
         return self._wire(name, span, driver, operands[0].wire.stage, depth)
 
     def _wire(self, name: str, span: Span, driver: Driver, stage: int, depth: int) -> Wire:
-        self.wires.append(Wire(name, span, driver, stage, depth))
+        sign_origin = len(self.wires)
+        if isinstance(driver, Sum) and driver.keeps_sign:
+            sign_origin = driver.right.sign_origin
+        elif isinstance(driver, Register) and driver.phase is None:
+            sign_origin = driver.source.sign_origin
+        self.wires.append(Wire(name, span, driver, stage, depth, sign_origin))
         return self.wires[-1]

@@ -18,7 +18,7 @@ def describe(core: Core) -> dict[str, str]:
         "Block": f"{_kind(core)}, {len(core.taps)} taps",
         "Function": _formula(core),
         "Architecture": f"{_ARCHITECTURES[core.architecture]}, pipeline {core.pipeline}",
-        "Adders": str(core.adders),
+        "Adders": _adders(core),
         "Input": _word(core.input, "s_axis_tdata"),
         "Output": _word(core.output, "m_axis_tdata"),
         "Scaling": _scaling(core),
@@ -48,6 +48,13 @@ def _formula(core: Core) -> str:
     if core.interpolate > 1:
         return f"y[n] = sum over m of c[n-{core.interpolate}m] x[m]"
     return "y[n] = sum of c[k] x[n-k]"
+
+
+def _adders(core: Core) -> str:
+    if core.architecture != "transposed":
+        return str(core.adders)
+    graph = core.adder_graph
+    return f"{core.adders}, of which {len(graph)} in the shared graph of depth {graph.depth}"
 
 
 def _word(word: Word, port: str) -> str:

@@ -74,7 +74,12 @@ def _sum(left: Value, right: Value, adder: Sum) -> Value:
         left, right = right, left
     shift = adder.left_shift + adder.right_shift
     upper = left.shift_right(shift)
-    total = upper - right if adder.subtract else upper + right
+    if adder.keeps_sign:
+        # Adding the sign bit to itself would waste a cell, and can hang nextpnr on iCE40.
+        bits = max(len(upper), len(right)) - 1
+        total = Cat(_sign_extended(upper, bits) + _sign_extended(right, bits), right[-1])
+    else:
+        total = upper - right if adder.subtract else upper + right
     return Cat(_sign_extended(left, shift), total).as_signed()
 
 

@@ -13,11 +13,11 @@ from typing import TYPE_CHECKING
 
 from po2synth.hdl import direct, multiples, transposed
 from po2synth.hdl.adder_graph import AdderGraph
+from po2synth.hdl.branches import sample_span
 from po2synth.hdl.choices import Pipeline
 from po2synth.hdl.datapath import Datapath, Term
 from po2synth.hdl.mcm import find_adder_graph
 from po2synth.hdl.scaling import Scaling
-from po2synth.hdl.span import Span
 
 if TYPE_CHECKING:
     from po2synth.hdl.core import Core
@@ -29,19 +29,15 @@ def choose_graph(core: Core) -> AdderGraph:
     if core.max_depth is not None:
         return find_adder_graph(core.taps, max_depth=core.max_depth, effort=core.effort)
     adders_per_stage = _ADDERS_PER_STAGE[core.pipeline]
-    return multiples.smallest_graph(core.taps, _sample_span(core), adders_per_stage, core.effort)
+    return multiples.smallest_graph(core.branches, adders_per_stage, core.effort)
 
 
 def lay_out(core: Core) -> Datapath:
-    path = Datapath(_sample_span(core), adders_per_stage=_ADDERS_PER_STAGE[core.pipeline])
+    path = Datapath(sample_span(core.branches), adders_per_stage=_ADDERS_PER_STAGE[core.pipeline])
     sums = _join(path, core, _branch_sums(path, core))
     outputs = [_scaled(path, name, total, core.scaling) for name, total in sums.items()]
     path.outputs = tuple(path.registered(outputs))
     return path
-
-
-def _sample_span(core: Core) -> Span:
-    return core.branches[0].span | core.branches[-1].span
 
 
 def _branch_sums(path: Datapath, core: Core) -> list[Term | None]:
@@ -62,8 +58,10 @@ def _architecture(path: Datapath, core: Core) -> Callable[..., Term]:
     if core.architecture == "direct":
         return partial(direct.tree, path)
     if core.architecture == "multiplier":
-        return partial(transposed.chain, path, multiples.from_multipliers(path, core.taps))
-    return partial(transposed.chain, path, multiples.from_graph(path, core.adder_graph, core.taps))
+        return partial(transposed.chain, path, multiples.from_multipliers(path, core.branches))
+    return partial(
+        transposed.chain, path, multiples.from_graph(path, core.adder_graph, core.branches)
+    )
 
 
 def _join(path: Datapath, core: Core, sums: Sequence[Term | None]) -> dict[str, Term]:

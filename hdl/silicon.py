@@ -17,6 +17,7 @@ from platformdirs import user_cache_dir
 from po2synth.hdl.choices import Target
 from po2synth.hdl.core import Core
 from po2synth.hdl.errors import HardwareError, ToolError
+from po2synth.hdl.ice40 import merge_repeated_inputs
 from po2synth.hdl.tools import Deadline, run_tool
 from po2synth.hdl.validation import check_choice
 
@@ -118,6 +119,10 @@ class _Flow:
             "tee -q -o cells.json stat -json; write_json core.json"
         )
         self._run("yosys", ["-q", "-p", script])
+        if self.target == "ice40":
+            netlist = self._read("core.json")
+            merge_repeated_inputs(netlist)
+            (self.folder / "core.json").write_text(json.dumps(netlist))
         return dict(self._read("cells.json")["design"]["num_cells_by_type"])
 
     def nextpnr(self, name: str, *options: str) -> Any:

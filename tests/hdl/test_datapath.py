@@ -73,3 +73,19 @@ def test_a_half_band_decimator_spends_nothing_on_zero_taps():
     taps = [1, 0, -2, 0, 8, 16, 8, 0, -2, 0, 1]
     assert Core(taps, decimate=2).adders == 6
     assert registers(Core(taps, decimate=2)) < registers(Core(taps))
+
+
+@given(st.lists(st.integers(-5000, 5000), max_size=6), st.integers(1, 5000))
+def test_one_positive_tap_is_enough_to_absorb_every_sign(others, positive):
+    core = Core([*others, positive], effort="fast")
+    assert core.adders == len(core.adder_graph) + np.count_nonzero(others)
+
+
+def test_a_shallow_graph_is_chosen_where_it_saves_registers():
+    def register_bits(core):
+        return sum(w.span.width for w in core.datapath.wires if isinstance(w.driver, Register))
+
+    chosen, fewest_adders = Core(G722), Core(G722, max_depth=64)
+    assert chosen.latency < fewest_adders.latency
+    assert register_bits(chosen) < register_bits(fewest_adders)
+    assert Core(G722, pipeline="none").adder_graph == fewest_adders.adder_graph

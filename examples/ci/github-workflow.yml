@@ -1,0 +1,25 @@
+# Save as .github/workflows/cores.yml, with check_cores.sh in scripts/ and po2synth in your
+# requirements.txt.
+name: cores
+on: [push, pull_request]
+
+jobs:
+  simulate:
+    runs-on: ubuntu-latest
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+      - uses: actions/cache@v4
+        with:
+          path: ~/.cache/po2synth
+          key: po2synth-${{ hashFiles('requirements.txt', 'rtl/*.v') }}
+          restore-keys: po2synth-
+      - run: pip install -r requirements.txt
+      - run: sh scripts/check_cores.sh design.json rtl results
+      - uses: actions/upload-artifact@v4
+        if: always()
+        with:
+          name: junit
+          path: results/
