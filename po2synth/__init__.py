@@ -1,17 +1,19 @@
 """From a filter requirement to verified, multiplier-free Verilog.
 
-The names in `__all__`, here and in `po2synth.hdl`, `po2synth.sim` and `po2synth.dlm`, are the
-public API. Every other module is internal.
+The names in `__all__`, here and in the sub-packages `hdl`, `sim`, `dlm`, `report` and `sweep`,
+are the public API. Every other module is internal.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from po2synth.hdl.lazy import lazy_exports
 
 if TYPE_CHECKING:
     from po2synth.analysis import Analysis, analyze
     from po2synth.design import Design
     from po2synth.design_file import load_design
     from po2synth.errors import InputError
+    from po2synth.files.export import export_coefficients
     from po2synth.fir.designer import design_fir
     from po2synth.progress import Progress
     from po2synth.qmf.catalog import CATALOG
@@ -29,6 +31,7 @@ __all__ = [
     "analyze",
     "design_fir",
     "design_qmf",
+    "export_coefficients",
     "load_design",
     "load_source",
 ]
@@ -45,15 +48,13 @@ _HOMES = {
     "analyze": "analysis",
     "design_fir": "fir.designer",
     "design_qmf": "qmf.designer",
+    "export_coefficients": "files.export",
     "load_design": "design_file",
     "load_source": "sources",
 }
 
 
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'po2synth' has no attribute {name!r}")
-    return getattr(import_module(f"po2synth.{_HOMES[name]}"), name)
+__getattr__ = lazy_exports(__name__, _HOMES)
 
 
 def __dir__() -> list[str]:

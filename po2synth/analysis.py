@@ -1,5 +1,6 @@
 """What any taps are and cost, and their QMF metrics if they can be a prototype."""
 
+import math
 from dataclasses import dataclass
 
 from po2synth.coerce import Filter, as_source, real_taps
@@ -44,7 +45,7 @@ def analyze(source: Filter) -> Analysis:
     facts = (
         source,
         symmetry,
-        float(taps.sum()),
+        math.fsum(taps),
         cost_of(source.integer_taps()) if source.is_integer else None,
     )
     requirement = source.design.requirement if source.design else None

@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from po2synth.arrays import Floats
+from po2synth.arrays import Floats, real_values
 from po2synth.design import Design
 from po2synth.errors import InputError
+from po2synth.qmf.catalog import CATALOG
 from po2synth.sources import Source, load_source
 
 Filter = str | os.PathLike[str] | Design | Source | Sequence[float] | NDArray[Any]
@@ -42,12 +43,13 @@ def as_source(given: Filter) -> Source:
 
 def real_taps(source: Source) -> Floats:
     try:
-        return np.array(source.taps, dtype=float) / 2.0**source.fraction_bits / source.scale
+        return real_values(source.taps, source.fraction_bits, source.scale)
     except OverflowError as error:
         raise InputError(f"{source.name} has taps too large for floating point.") from error
 
 
-def command_word(source: Source) -> str:
-    """What stands for the source in a command: never a folder of this machine."""
+def command_words(source: Source) -> tuple[str, ...]:
+    """What stands for the source in a command, with no folder of this machine."""
     word = Path(source.origin).name or "TAPS_FILE"
-    return f"./{word}" if word.startswith("-") or source.origin == f"./{source.name}" else word
+    mistakable = word.startswith("-") or (word.lower() in CATALOG and word != source.origin)
+    return (f"./{word}" if mistakable else word, *source.options.arguments())

@@ -9,9 +9,7 @@ from functools import cached_property
 from importlib import metadata
 from typing import TYPE_CHECKING
 
-import numpy as np
-
-from po2synth.arrays import Floats
+from po2synth.arrays import Floats, real_values
 from po2synth.cost import Cost, cost_of
 from po2synth.hdl.atomic import write_atomically
 
@@ -40,7 +38,7 @@ class Design:
 
     @property
     def taps(self) -> Floats:
-        return np.array(self.coefficients, dtype=float) / 2.0**self.fraction_bits / self.scale
+        return real_values(self.coefficients, self.fraction_bits, self.scale)
 
     @cached_property
     def metrics(self) -> dict[str, float]:

@@ -23,6 +23,7 @@ from po2synth.search.amplitude import symmetry_of
 from po2synth.sources import load_source
 
 FORMAT = 1
+_JSON_NAMES: dict[type, str] = {dict: "an object", list: "a list", str: "text"}
 _LARGEST_COEFFICIENT = 2**53  # up to here, the metrics see exactly what the hardware does
 
 
@@ -147,7 +148,7 @@ def _require(holds: bool, key: str, wanted: str) -> None:
 
 def _value(document: dict[str, Any], key: str, kind: type, default: Any) -> Any:
     value = document.get(key, default)
-    _require(isinstance(value, kind), key, {dict: "an object", list: "a list", str: "text"}[kind])
+    _require(isinstance(value, kind), key, _JSON_NAMES[kind])
     return value
 
 

@@ -1,6 +1,7 @@
 """The options that every designer takes, checked at once and spelled as on the command line."""
 
 import math
+import sys
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, fields
 from numbers import Integral, Real
@@ -17,8 +18,9 @@ def flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
-def checked_number(name: str, value: object, above: float = 0, below: float = math.inf) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real) or not above < float(value) < below:
+def checked_number(name: str, value: Any, above: float = 0, below: float = math.inf) -> float:
+    is_number = isinstance(value, Real) and not isinstance(value, bool)
+    if not (is_number and above < value < min(below, sys.float_info.max)):
         wanted = f"above {above:g}" + (f" and below {below:g}" if below < math.inf else "")
         raise InputError(f"{flag(name)} must be a number {wanted}, not {value!r}.")
     return float(value)
@@ -55,7 +57,7 @@ class Options:
 
     def arguments(self) -> list[str]:
         """The command-line words that ask for these options."""
-        words = []
+        words: list[str] = []
         for option in fields(self):
             value = getattr(self, option.name)
             if value and value != option.default:

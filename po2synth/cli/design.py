@@ -41,9 +41,8 @@ def _split_limits(_: click.Context, __: click.Parameter, given: tuple[str, ...])
 @click.option(
     "--stopband-weight",
     type=float,
-    default=1.0,
-    show_default=True,
-    help="With --stopband: stop-band energy against reconstruction error.",
+    help="With --stopband: stop-band energy against reconstruction error. Default: 1, or more "
+    "if --bits can't match that prototype.",
 )
 @click.option(
     "--limit",

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 import signal
 import sys
 import threading
@@ -16,7 +15,6 @@ from po2synth.cli.printing import print_analysis
 from po2synth.cli.sources import Callback, read_options
 from po2synth.files.options import ReadOptions
 from po2synth.hdl.atomic import check_writable
-from po2synth.options import flag
 from po2synth.progress import Progress
 from po2synth.sources import load_source
 
@@ -88,9 +86,6 @@ def run_designer(
     source = None if reference is None else load_source(reference, read_options)
     with _progress_line(objective) as progress:
         design = designer(source, progress=progress, **options)
-    if source:
-        words = design.source_arguments + _reader_arguments(read_options)
-        design = dataclasses.replace(design, source_arguments=words)
     if output is not None and design.meets_limits:
         design.save(output)
     if as_json:
@@ -108,13 +103,6 @@ def run_designer(
         click.echo(note, err=True)
     if not design.meets_limits:
         sys.exit(1)
-
-
-def _reader_arguments(options: ReadOptions) -> tuple[str, ...]:
-    given = {
-        name: value for name, value in dataclasses.asdict(options).items() if value is not None
-    }
-    return tuple(word for name, value in given.items() for word in (flag(name), str(value)))
 
 
 class _ProgressLine:

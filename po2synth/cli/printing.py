@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING
 
 import click
 
+from po2synth.text import printable
+
 if TYPE_CHECKING:
     from po2synth.analysis import Analysis
 
@@ -18,11 +20,6 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     for number, line in enumerate(lines):
         text = "  ".join(cell.ljust(width) for cell, width in zip(line, widths, strict=True))
         click.secho(text.rstrip(), bold=bool(header) and number == 0)
-
-
-def printable(text: str) -> str:
-    """Users' text without anything that a terminal would act on."""
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
 def print_analysis(analysis: Analysis) -> None:

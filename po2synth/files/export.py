@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
+from po2synth.coerce import Filter, as_source
 from po2synth.errors import InputError
 from po2synth.files.options import MAX_WIDTH
 from po2synth.files.scaling import scaling_comment
@@ -187,7 +188,7 @@ FORMATS = tuple(_WRITERS)
 
 
 def export_coefficients(
-    source: Source,
+    source: Filter,
     path: str | os.PathLike[str],
     *,
     format: str | None = None,
@@ -207,6 +208,7 @@ def export_coefficients(
     word_length
         Bits in a coefficient, with the sign. By default the fewest that hold every tap.
     """
+    source = as_source(source)
     format = format or _FORMAT_OF_SUFFIX.get(Path(path).suffix.lower())
     if format not in _WRITERS:
         raise InputError(

@@ -7,18 +7,18 @@ from typing import Literal
 import numpy as np
 
 from po2synth.arrays import Floats
-from po2synth.coerce import Filter, as_source, command_word, real_taps
+from po2synth.coerce import Filter, as_source, command_words
 from po2synth.design import Design
 from po2synth.errors import InputError
 from po2synth.fir.lengths import Lengths
-from po2synth.fir.options import LEAST_RIPPLE, FirOptions
+from po2synth.fir.options import FirOptions
+from po2synth.fir.reference import reference_taps
 from po2synth.fir.relax import Polytope
 from po2synth.fir.requirement import FirRequirement
 from po2synth.fir.search import FirSearch, Found
 from po2synth.progress import Progress
 from po2synth.search.space import Leader, without_common_twos
 from po2synth.search.watch import Watch, watched
-from po2synth.sources import Source
 
 Edges = Sequence[float] | Sequence[Sequence[float]]
 
@@ -72,7 +72,7 @@ def design_fir(
         time_limit=time_limit,
     )
     source = None if reference is None else as_source(reference)
-    given, notes = _reference_taps(source, options) if source else ((), [])
+    given, notes = reference_taps(source, options) if source else ((), [])
     requirement = FirRequirement(given, options)
     with watched(time_limit, progress, threads) as watch:
         watch.begin("real-valued filters")
@@ -88,29 +88,9 @@ def design_fir(
             scale=found_scale,
             notes=tuple(notes),
             requirement=requirement,
-            source_arguments=(command_word(source),) if source else (),
+            source_arguments=command_words(source) if source else (),
         )
         return watch.finish(design)
-
-
-def _reference_taps(source: Source, options: FirOptions) -> tuple[tuple[float, ...], list[str]]:
-    if options.taps or options.symmetry:
-        raise InputError(f"{source.name} sets the length and symmetry; drop --taps and --symmetry.")
-    taps, notes = real_taps(source), []
-    peak = float(abs(np.fft.rfft(taps, 16 * len(taps))).max())
-    if source.is_integer and source.fraction_bits == 0 and peak:
-        taps, notes = (
-            taps / peak,
-            [f"The integer taps were divided by their peak gain, {peak:.8g}."],
-        )
-        peak = 1.0
-    for band in options.bands():
-        if not LEAST_RIPPLE * peak <= band.ripple < peak / 2:
-            raise InputError(
-                f"A deviation of {band.ripple:g} doesn't suit {source.name}, whose peak gain is "
-                f"{peak:.3g}. Give one from {LEAST_RIPPLE:g} to 0.5 times that."
-            )
-    return tuple(taps.tolist()), notes
 
 
 def _search(lengths: Lengths, watch: Watch) -> Found:

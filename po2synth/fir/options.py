@@ -122,11 +122,12 @@ class FirOptions(Options):
         )
         for (low, high, kind), (next_low, next_high, next_kind) in itertools.pairwise(given):
             if next_low < high or (next_low == high and kind != next_kind):
+                first = f"{flag(kind)} {low:g} {high:g}"
+                second = f"{flag(next_kind)} {next_low:g} {next_high:g}"
                 raise InputError(
-                    f"{flag(kind)} {low:g} {high:g} and {flag(next_kind)} {next_low:g} {next_high:g} "
-                    f"{'overlap' if next_low < high else 'touch'}. A filter needs a transition "
-                    f"between bands: end the first below {next_low:g}, or start the second above "
-                    f"{high:g}."
+                    f"{first} and {second} {'overlap' if next_low < high else 'touch'}. A filter "
+                    f"needs a transition between bands: end the first below {next_low:g}, or "
+                    f"start the second above {high:g}."
                 )
 
     def _words(self, name: str, value: Any) -> Iterator[str]:

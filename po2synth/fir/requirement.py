@@ -54,9 +54,9 @@ class FirRequirement:
         positions = np.arange(symmetry.size)
         if self.reference:
             half = abs(symmetry.half(self.reference))
-            return positions[half > 1e-12 * half.max()]
+            return np.flatnonzero(half > 1e-12 * half.max())
         if self.is_half_band and symmetry.has_centre_tap:
-            return positions[(positions % 2 == 1) | (positions == 0)]
+            return np.flatnonzero((positions % 2 == 1) | (positions == 0))
         return positions
 
     @property

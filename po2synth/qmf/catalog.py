@@ -6,9 +6,7 @@ from dataclasses import dataclass
 from importlib.resources import files
 from types import MappingProxyType
 
-import numpy as np
-
-from po2synth.arrays import Floats
+from po2synth.arrays import Floats, real_values
 
 
 @dataclass(frozen=True)
@@ -28,7 +26,7 @@ class Reference:
     @property
     def taps(self) -> Floats:
         """The real filter, with a pass-band gain near 1."""
-        return np.array(self.coefficients, dtype=float) / 2.0**self.fraction_bits
+        return real_values(self.coefficients, self.fraction_bits)
 
 
 def _read_catalog() -> dict[str, Reference]:

@@ -1,7 +1,7 @@
 """Designs a QMF prototype whose coefficients are sums of a few signed powers of two."""
 
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from typing import Literal
 
@@ -12,7 +12,7 @@ from po2synth.coerce import Filter, as_source
 from po2synth.design import Design
 from po2synth.errors import InputError
 from po2synth.hdl.csd import term_count
-from po2synth.options import MOST_TERMS, SHORTEST_WORD
+from po2synth.options import MOST_TAPS, MOST_TERMS, SHORTEST_WORD
 from po2synth.progress import Progress
 from po2synth.qmf.johnston import johnston_prototype
 from po2synth.qmf.options import QmfOptions
@@ -25,9 +25,12 @@ from po2synth.qmf.thesis import thesis_search
 from po2synth.search.amplitude import Symmetry
 from po2synth.search.space import best_of, without_common_twos
 from po2synth.search.watch import Watch, watched
+from po2synth.sources import Source
 
 _THESIS_WORD = 22
 _PLENTY_OF_TERMS = 8
+_SPARE_TAPS = 8
+_HEAVIER_WEIGHTS = (4, 16, 32, 64, 128)
 _ADDER_WORDS = range(-3, 6)  # around the shortest word of the design with the least error
 
 
@@ -40,7 +43,7 @@ def design_qmf(
     scale: float | None = None,
     stopband: float | None = None,
     attenuation: float | None = None,
-    stopband_weight: float = 1.0,
+    stopband_weight: float | None = None,
     sample_rate: float | None = None,
     limits: Mapping[str, float | str] | None = None,
     minimize: Literal["error", "adders"] = "error",
@@ -84,18 +87,45 @@ def design_qmf(
     source = None if reference is None else as_source(reference)
     with watched(time_limit, progress, threads) as watch:
         watch.begin("real-valued optimum")
-        prototype = given_prototype(source, options) if source else designed_prototype(options)
-        designer = _Designer(prototype, options, watch)
-        return watch.finish(designer.thesis() if method == "thesis" else designer.fast())
+        misses = []
+        for prototype, length in _attempts(source, options):
+            designer = _Designer(prototype, length, options, watch)
+            design = designer.thesis() if method == "thesis" else designer.fast()
+            if design.meets_limits:
+                return watch.finish(design)
+            misses.append(design)
+            if watch.stopped():
+                break
+        return watch.finish(min(misses, key=lambda miss: max(miss.ratios.values())))
+
+
+def _attempts(source: Source | None, options: QmfOptions) -> Iterator[tuple[Prototype, int]]:
+    """A reference and a length; after a miss, others that the user has left open."""
+    prototype = given_prototype(source, options) if source else designed_prototype(options)
+    length = options.taps or len(prototype.taps)
+    yield prototype, length
+    if source or options.method == "thesis":
+        return
+    if options.taps is None:
+        for longer in range(length + 2, min(length + _SPARE_TAPS, MOST_TAPS) + 1, 2):
+            yield prototype, longer
+    elif options.stopband_weight is None and options.attenuation is None:
+        # These trade pass-band ripple for stop-band energy, and are easier to round.
+        for weight in _HEAVIER_WEIGHTS:
+            note = (
+                f"Lighter weights gave no design, so the reference has --stopband-weight {weight}."
+            )
+            heavier = designed_prototype(replace(options, stopband_weight=weight))
+            yield replace(heavier, notes=(note,)), length
 
 
 class _Designer:
-    def __init__(self, prototype: Prototype, options: QmfOptions, watch: Watch) -> None:
+    def __init__(self, prototype: Prototype, taps: int, options: QmfOptions, watch: Watch) -> None:
         self.prototype, self.options, self.watch = prototype, options, watch
         self.requirement = QmfRequirement(tuple(prototype.taps.tolist()), options)
         _check_limits(self.requirement)
         self.target = self.requirement.target()
-        self.symmetry = Symmetry(options.taps or len(prototype.taps))
+        self.symmetry = Symmetry(taps)
 
     def thesis(self) -> Design:
         word, terms = self.options.fraction_bits or _THESIS_WORD, self.options.bits or 1
@@ -192,7 +222,7 @@ class _Designer:
         if self.options.fraction_bits is None:
             half, word = without_common_twos(half, word)
         return Design(
-            name=self.prototype.name,
+            name=self.prototype.name or f"qmf{self.symmetry.taps}",
             coefficients=tuple(int(tap) for tap in self.symmetry.unfold(half)),
             fraction_bits=word,
             scale=float(scale),

@@ -81,7 +81,7 @@ class Expansion:
         stop_edge = self._edge(0, 1, stop_ripple)
         self.pass_energy, pass_root = self._energy(1, -1, pass_ripple, pass_edge, 0.0)
         self.stop_energy, stop_root = self._energy(0, 1, stop_ripple, stop_edge, math.pi)
-        slope = self.symmetry.basis(pass_edge.value, 1) @ half
+        slope = float(self.symmetry.basis(pass_edge.value, 1) @ half)
         transition = Quadratic(
             stop_edge.value - pass_edge.value + shortfall / max(-slope, 1e-6),
             stop_edge.gradient - pass_edge.gradient,
@@ -143,7 +143,7 @@ class Expansion:
         height = level + side * ripple.value
         frequency = kernels.falls_through(2 * self.half, height, *self.between)
         basis, slopes, bends = (self.symmetry.basis(frequency, order) for order in range(3))
-        slope = min(slopes @ self.half, -1e-2 * len(self.half) * ripple.value)
+        slope = min(float(slopes @ self.half), -1e-2 * len(self.half) * ripple.value)
         gradient = (side * ripple.gradient - basis) / slope
         hessian = side * ripple.hessian - _symmetric_product(slopes, gradient)
         hessian -= (bends @ self.half) * np.outer(gradient, gradient)
@@ -173,7 +173,7 @@ class Expansion:
         self.scales = 1 / np.concatenate(
             [limits[[*_CURVED, kernels.LEAKAGE]], ripples, ripples[:1]]
         )
-        values = [*(term.value for term in self.curved), leakage @ self.half]
+        values = [*(term.value for term in self.curved), float(leakage @ self.half)]
         self.constraints = np.append(values, signs * np.append(self.errors, self.errors[0]))
         self.constraints = self.constraints * self.scales - 1
         peak_rows = signs[:, None] * np.vstack([self.basis, self.basis[0]])

@@ -38,7 +38,8 @@ def johnston_prototype(taps: int, stopband: float, weight: float = 1.0) -> Float
         if cost < _GOOD_ENOUGH or damping > 1e12:
             break
         brake = math.sqrt(damping * cost) * np.eye(len(half), len(half) + 1)
-        triangle = np.linalg.qr(np.vstack([np.column_stack([jacobian, residuals]), brake]), "r")
+        system = np.vstack([np.column_stack([jacobian, residuals]), brake])
+        triangle = np.asarray(np.linalg.qr(system, mode="r"))
         trial = half - np.linalg.solve(triangle[:-1, :-1], triangle[:-1, -1])
         at_trial = linearised(trial)
         gain = 1 - at_trial[0] @ at_trial[0] / cost
@@ -77,7 +78,7 @@ def prototype_with_edge(taps: int, stopband: float, weight: float) -> Floats:
 def attenuation_from(prototype: Floats, stopband: float) -> float:
     """The least attenuation from `stopband` to pi, in dB."""
     symmetry = Symmetry(len(prototype))
-    at_edge = abs(symmetry.basis(stopband * math.pi) @ symmetry.half(prototype))
+    at_edge = abs(float(symmetry.basis(stopband * math.pi) @ symmetry.half(prototype)))
     return decibels.attenuation_db(max(at_edge, measure(prototype).stopband_ripple))
 
 

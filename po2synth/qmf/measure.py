@@ -48,7 +48,7 @@ def measure_halves(
             results[rows],
         )
 
-    in_slices(measure_rows, 0, len(series), max(8, 8192 // taps))
+    in_slices(measure_rows, 0, len(series), max(8, 4096 // taps))
     return results
 
 

@@ -17,7 +17,7 @@ class QmfOptions(Options):
 
     stopband: float | None = None
     attenuation: float | None = None
-    stopband_weight: float = 1.0
+    stopband_weight: float | None = None
     limits: Mapping[str, Any] = field(default_factory=dict)
     minimize: str = "error"
     method: str = "fast"

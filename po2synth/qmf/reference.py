@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from po2synth.arrays import Floats
-from po2synth.coerce import command_word, real_taps
+from po2synth.arrays import Floats, real_values
+from po2synth.coerce import command_words, real_taps
 from po2synth.errors import InputError
 from po2synth.qmf import johnston
 from po2synth.qmf.options import QmfOptions
@@ -28,7 +28,7 @@ class Prototype:
 
     @property
     def taps(self) -> Floats:
-        return self.values / 2.0**self.fraction_bits / self.scale
+        return real_values(self.values, self.fraction_bits, self.scale)
 
     def as_integers(self) -> tuple[Floats, int, float] | None:
         """Integer taps, fraction bits and a scale in (0.5, 1], if the taps are short in binary."""
@@ -41,7 +41,7 @@ class Prototype:
 
 
 def given_prototype(source: Source, options: QmfOptions) -> Prototype:
-    if options.stopband or options.attenuation or options.stopband_weight != 1:
+    if options.stopband or options.attenuation or options.stopband_weight:
         raise InputError(
             f"{source.name} already sets the bands, so --stopband, --attenuation and "
             "--stopband-weight can't. Drop them or the reference; --limit adjusts a reference."
@@ -59,7 +59,7 @@ def given_prototype(source: Source, options: QmfOptions) -> Prototype:
         (values + values[::-1]) / 2,
         source.fraction_bits,
         source.scale * abs(gain),
-        (command_word(source),),
+        command_words(source),
         () if gain == 1 else (scaled,),
     )
 
@@ -78,11 +78,11 @@ def designed_prototype(options: QmfOptions) -> Prototype:
             f"{len(taps)} taps with --stopband {options.stopband:g} give no usable prototype: "
             "add --taps, or move the edge down."
         ) from error
-    return Prototype(f"qmf{len(taps)}", taps)
+    return Prototype("", taps)
 
 
 def _johnston_taps(options: QmfOptions, edge: float) -> Floats:
-    weight, attenuation = options.stopband_weight, options.attenuation
+    weight, attenuation = options.stopband_weight or 1.0, options.attenuation
     if attenuation is None:
         return johnston.johnston_prototype(options.taps or 0, edge, weight)
     if options.taps is None:

@@ -30,6 +30,10 @@ class Optimum:
     def rank(self) -> tuple[float, float]:
         return (self.violation if self.violation > 1e-4 else 0.0, self.expansion.error)
 
+    def allows(self, error_ratio: float) -> bool:
+        """Whether it meets the other limits with less error than this."""
+        return self.rank[0] == 0 and self.expansion.error < error_ratio
+
     def moved_to(self, half: Floats) -> "Optimum":
         """The same anchor and multipliers at another point."""
         moved = Expansion(half, self.expansion.target, self.expansion.anchor)
@@ -76,14 +80,12 @@ def descend(start: Expansion, stopped: Callable[[], bool], steps: int = _MOST_ST
             break
         step = _step(current, floor)
         if step is None:
-            if current.violation < 1e-6:
-                break
-            floor *= 20
+            floor = max(10 * floor, 0.1)
             continue
         gain = abs(step[0].expansion.error / current.expansion.error - 1)
         current, share = step
         floor = max(floor / 4, 1e-3) if share == 1 else floor * 2
-        if share == 1 and gain < 2e-5 and current.violation < 1e-5:
+        if share == 1 and gain < 2e-5 / max(floor, 1) and current.violation < 1e-5:
             break
     return current
 

@@ -34,14 +34,15 @@ class QmfSearch:
     @property
     def attainable(self) -> bool:
         """Whether real coefficients can meet the limits."""
-        return self.optima[0].rank < (1e-4, 1.0)
+        return self.optima[0].allows(1.0)
 
     @property
     def fine_word(self) -> int:
-        """The thesis's 22 fraction bits, or more where the ripples are very small."""
-        limits = self.optima[0].expansion.target.limits
-        ripple = min(limits[kernels.PASS_RIPPLE], limits[kernels.STOP_RIPPLE])
-        return min(max(22, 9 - math.floor(math.log2(ripple))), LONGEST_WORD)
+        """The thesis's 22 fraction bits, or more where rounding would show in the ripples."""
+        point = self.optima[0].expansion
+        ripple = point.target.limits[[kernels.PASS_RIPPLE, kernels.STOP_RIPPLE]].min()
+        word = 7 + math.ceil(math.log2(math.sqrt(len(point.half)) / ripple))
+        return min(max(22, word), LONGEST_WORD)
 
     def least_error(self, terms: int, word: int, start: Found | None = None) -> Found:
         """Ever wider beams, each pruned by the best design so far, and then DLM."""
@@ -49,8 +50,9 @@ class QmfSearch:
         leader = Leader(space.rounded(self.rng), self.watch)
         leader.offer(start)
         self.watch.begin(f"beam search with {terms} terms")
-        leader.offer(space.search(self._width(200), math.inf, self.rng, self.watch.stopped))
+        leader.offer(space.nearest(self._width(400), self.rng, self.watch.stopped))
         if self.attainable:
+            self._widen(leader, space, 200)
             self._widen(leader, space, 2_000)
             # A shorter word has fewer near twins among its values, so its beam is more varied.
             for coarser in (4, 6, 2):
@@ -96,7 +98,7 @@ class QmfSearch:
             replace(start.space, optimum=optimum, fraction_bits=word, coarser=0, fewest_adders=True)
             for optimum in self.optima[:3]
             for word in words
-            if optimum.rank < (1e-4, 1.0)
+            if optimum.allows(1.0)
         ]
         own = replace(start.space, fewest_adders=True)
         cost = float(own.evaluate(start.point[None])[0][0])
@@ -128,7 +130,7 @@ class QmfSearch:
         for optimum in self.optima[:4]:
             if leader.feasible:
                 ceiling = min(ceiling, leader.best.objective)
-            if optimum.rank < (1e-4, ceiling) and not stopped():
+            if optimum.allows(ceiling) and not stopped():
                 # The further from its optimum, the less a model can be trusted.
                 allowance = 0.1 * (ceiling - optimum.expansion.error)
                 around = replace(space, optimum=optimum)
@@ -149,6 +151,6 @@ class QmfSearch:
         return math.ceil(8 * self.effort)
 
     def _width(self, nominal: int) -> int:
-        """Past 64 taps beams narrow, since a node's cost grows with the square of the length."""
+        """Past 64 taps beams narrow, since a node's cost grows with the length squared."""
         size = len(self.optima[0].expansion.half)
-        return max(8, round(nominal * self.effort * min(1, (32 / size) ** 2.5)))
+        return max(8, round(nominal * self.effort * min(1, (32 / size) ** 2)))

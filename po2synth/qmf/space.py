@@ -14,6 +14,7 @@ from po2synth.search.space import Candidate, best_of, excess, hardware_cost
 from po2synth.search.values import allowed_between, nearest_allowed
 
 _SCALE_RANGE = 0.05
+_WIDE_LEVELS = 24  # past these, coefficients are small and their grid is fine
 # How many adders the beam would give for all the room between the optimum and the error limit.
 _ADDERS_FOR_ERROR = 3.0
 
@@ -46,20 +47,28 @@ class QmfSpace:
         assert best is not None  # there is always a root
         return best
 
+    def nearest(
+        self, width: int, rng: np.random.Generator, stopped: Callable[[], bool]
+    ) -> Candidate["QmfSpace"] | None:
+        """The design closest to the optimum, heedless of the limits: a miss is a near one."""
+        model = self.optimum.model(floor=0.5).unconstrained()
+        beam = Beam(width, self.terms, self._scale_range, wide_levels=_WIDE_LEVELS)
+        return self._best_leaf(model, beam, rng, stopped)
+
     def search(
-        self,
-        width: int,
-        ceiling: float,
-        rng: np.random.Generator,
-        stopped: Callable[[], bool],
+        self, width: int, ceiling: float, rng: np.random.Generator, stopped: Callable[[], bool]
     ) -> Candidate["QmfSpace"] | None:
         """The best leaf of a beam that drops nodes with an error ratio above `ceiling`."""
-        model, beam = self._setup(self.optimum, width, ceiling)
+        return self._best_leaf(*self._setup(self.optimum, width, ceiling), rng, stopped)
+
+    def _best_leaf(
+        self, model: Model, beam: Beam, rng: np.random.Generator, stopped: Callable[[], bool]
+    ) -> Candidate["QmfSpace"] | None:
         word = self.fraction_bits - self.coarser
-        roots = replace(self, fraction_bits=word)._roots(model.centre, width, rng)
+        roots = replace(self, fraction_bits=word)._roots(model.centre, beam.width, rng)
         leaves = beam_search(model, _largest_first(model.centre), roots, beam, stopped).values
-        leaves <<= self.coarser
-        return best_of(self, leaves[: width // (4 if self.fewest_adders else 32) + 32])
+        measured = beam.width // (4 if self.fewest_adders else 32) + 32
+        return best_of(self, leaves[:measured] << self.coarser)
 
     def redesign(self, point: Floats, free: Integers, /) -> Integers:
         ratios, units = self.assess(point[None])
@@ -68,7 +77,7 @@ class QmfSpace:
         except ArithmeticError:
             return np.empty((0, len(point)), dtype=np.int64)
         improves = not self.fewest_adders and not excess(ratios).any()
-        ceiling = ratios[0, kernels.ERROR] + 1e-4 if improves else np.inf
+        ceiling = ratios[0, kernels.ERROR] + 1e-4 if improves else 2 * ratios[0].max()
         model, beam = self._setup(here, max(8, min(200, 200_000 // len(point) ** 2)), ceiling)
         order = _largest_first(model.centre)
         return redesign(model, order, point, units[0], free, replace(beam, gap=0))[:32]
@@ -77,16 +86,20 @@ class QmfSpace:
     def _fixed_unit(self) -> float | None:
         return None if self.scale is None else 2.0**-self.fraction_bits / self.scale
 
+    @property
+    def _scale_range(self) -> float:
+        return _SCALE_RANGE if self.scale is None else 0.0
+
     def _setup(self, optimum: Optimum, width: int, ceiling: float) -> tuple[Model, Beam]:
-        scale_range = _SCALE_RANGE if self.scale is None else 0.0
-        model = optimum.model()
+        scale_range = self._scale_range
         if not self.fewest_adders:
+            model = optimum.model()
             gap = 0.015 * np.sqrt(model.value)
-            return model, Beam(width, self.terms, scale_range, 6, None, gap, ceiling)
+            return model, Beam(width, self.terms, scale_range, 6, None, gap, ceiling, _WIDE_LEVELS)
         price = _ADDERS_FOR_ERROR / max(1 - self.optimum.expansion.error, 0.01)
         prices = AdderPrices(np.full(len(model.centre), 2.0))
         ceiling = price * min(ceiling, 1.01)
-        model = optimum.model(floor=0.05 / min(model.value, 1)).scaled(price)
+        model = optimum.model(floor=0.05 / min(optimum.expansion.error, 1)).scaled(price)
         return model, Beam(width, self.terms, scale_range, 12, prices, 0.0, ceiling)
 
     def _roots(self, centre: Floats, count: int, rng: np.random.Generator) -> Partial:

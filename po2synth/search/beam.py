@@ -37,7 +37,7 @@ class Beam:
     `scale_range` is the relative change of scale that stays free, 0 for none. A node has up to
     `branches` children, whose values lie at least `gap` apart in the whitened model: allowed values
     come in tight clusters, whose members would crowd the beam. Nodes that the model scores above
-    `ceiling` are dropped.
+    `ceiling` are dropped. After `wide_levels` levels the beam tapers.
     """
 
     width: int
@@ -47,6 +47,7 @@ class Beam:
     prices: AdderPrices | None = None
     gap: float = 0.0
     ceiling: float = np.inf
+    wide_levels: float = np.inf
 
 
 class Partial(NamedTuple):
@@ -68,8 +69,9 @@ def beam_search(
     whitened = whiten(model, order, beam.scale_range)
     nodes, _ = solve_root(whitened, roots.values[0] * roots.units[0])
     partial, node_of = roots, np.zeros(len(roots.units), dtype=np.int64)
-    for _ in range(roots.values.shape[1], len(order)):
-        width = _WIDTH_WHEN_STOPPED if stopped() else beam.width
+    for depth in range(1, len(order) - roots.values.shape[1] + 1):
+        taper = min(1, beam.wide_levels / depth) ** 2
+        width = _WIDTH_WHEN_STOPPED if stopped() else max(round(beam.width * taper), 4)
         partial, nodes, node_of = _next_level(whitened, order, partial, nodes, node_of, beam, width)
         if not len(node_of):
             return Partial(np.empty((0, len(order)), dtype=np.int64), np.empty(0))
@@ -162,7 +164,7 @@ def _best_children(
     cutoffs = np.full(len(floors), ceiling)
 
     def solve_rows(rows: slice) -> None:
-        part = Nodes(*(array[rows] for array in children))
+        part = Nodes._make(array[rows] for array in children)
         solve_children(model, level + 1, nodes, parent_of[rows], entries[rows], cutoffs[rows], part)
 
     solved, stop, totals = 0, min(width, len(floors)), np.empty(0)

@@ -35,6 +35,12 @@ class Model:
     multipliers: Floats
     curvature: Curvature = field(default_factory=Curvature)
 
+    def unconstrained(self) -> "Model":
+        """The distance from the centre alone, as the Hessian measures it."""
+        size = len(self.centre)
+        nothing = np.zeros((1, size)), np.ones(1), np.zeros(1)
+        return Model(self.centre, 0.0, np.zeros(size), self.spread, *nothing)
+
     def scaled(self, factor: float) -> "Model":
         """The same model with its objective multiplied by `factor`."""
         return replace(

@@ -46,7 +46,7 @@ def _fill_nearest(targets: Floats, terms: int, gaps: Floats, out: Integers) -> N
 
 
 def nearest_allowed(
-    targets: ArrayLike, terms: int, count: int = 1, gaps: ArrayLike = 1.0
+    targets: ArrayLike, terms: int, count: int = 1, gaps: Floats | float = 1.0
 ) -> Integers:
     """For each target, `count` allowed values, nearest first; on each side, `gaps` apart."""
     targets = np.ascontiguousarray(targets, dtype=float)

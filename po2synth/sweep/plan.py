@@ -4,10 +4,11 @@ import dataclasses
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from po2synth.coerce import command_words, real_taps
+from po2synth.coerce import command_words
 from po2synth.design import Design
 from po2synth.errors import InputError
 from po2synth.fir.options import FirOptions
+from po2synth.fir.reference import reference_taps
 from po2synth.fir.requirement import FirRequirement
 from po2synth.options import Options, flag
 from po2synth.qmf.options import QmfOptions
@@ -95,11 +96,7 @@ def _recorded(design: Design, given: Mapping[str, Any]) -> tuple[Reference | Non
 def _check(source: Source | None, options: Options) -> None:
     """Raise what the designer would at every point."""
     if isinstance(options, FirOptions):
-        FirRequirement(tuple(real_taps(source)) if source else (), options)
-        if source and (options.taps or options.symmetry):
-            raise InputError(
-                f"{source.name} sets the length and symmetry; drop --taps and --symmetry."
-            )
+        FirRequirement(reference_taps(source, options)[0] if source else (), options)
     elif isinstance(options, QmfOptions):
         if source:
             given_prototype(source, options)

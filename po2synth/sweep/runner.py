@@ -22,7 +22,8 @@ from po2synth.sweep.batch import Batches
 from po2synth.sweep.jobs import DesignJob, Document, Outcome, SynthesisJob
 from po2synth.sweep.plan import plan
 from po2synth.sweep.results import Point, Sweep
-from po2synth.sweep.tables import label, one_line, varying, verdict
+from po2synth.sweep.tables import label, varying, verdict
+from po2synth.text import printable
 
 CSV_NAME, PLOT_NAME = "sweep.csv", "pareto.png"
 _ERROR = "reconstruction_error"
@@ -123,7 +124,7 @@ def _design(jobs: Sequence[DesignJob], batches: Batches) -> tuple[list[Point], l
     by_key = batches.complete(jobs, "Designs", describe)
     outcomes = [by_key[job.key] for job in jobs]
     if all(outcome.refused for outcome in outcomes):
-        raise InputError(one_line(str(outcomes[0].error)))
+        raise InputError(printable(str(outcomes[0].error)))
     designs = [outcome.document or {} for outcome in outcomes]
     # A QMF designed from bands has another limit at each length; ratios need a common one.
     loosest = max((design["limits"].get(_ERROR, 0) for design in designs if design), default=0)

@@ -6,14 +6,10 @@ from collections.abc import Mapping, Sequence
 
 from po2synth.sweep.axes import AXES
 from po2synth.sweep.results import Point, Sweep
+from po2synth.text import printable
 
 QUALITY_NAMES = {"qmf": "Error ratio", "fir": "Ripple ratio"}
 _SIZES = AXES[:-1]
-
-
-def one_line(text: str) -> str:
-    """Users' text with everything unprintable spelled out."""
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
 def varying(settings: Sequence[Mapping[str, int | None]]) -> list[str]:
@@ -79,7 +75,7 @@ def csv_text(sweep: Sweep) -> str:
 
 def _text_cell(text: str) -> str:
     """Nothing that a spreadsheet would run, also one that splits its lines at semicolons."""
-    parts = one_line(text).split(";")
+    parts = printable(text).split(";")
     risky = ("=", "+", "-", "@")
     return ";".join(f"'{part}" if part.lstrip(' "').startswith(risky) else part for part in parts)
 
