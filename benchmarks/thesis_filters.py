@@ -1,0 +1,156 @@
+"""Our counterparts of chapter 5 of the thesis (Wu 1998), beside the values that it prints."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib.figure import Figure
+from measuring import ratio_cell, run_sections, timed
+from publishing import DOCS, markdown_table
+from qmf_peers import annealing, evolution
+
+from po2synth import CATALOG, design_qmf
+from po2synth.qmf.options import QmfOptions
+from po2synth.qmf.relax import real_optima
+from po2synth.qmf.requirement import QmfRequirement
+from po2synth.qmf.search import QmfSearch
+from po2synth.qmf.space import QmfSpace
+from po2synth.search.refine import refine
+from po2synth.search.watch import watched
+
+SYMBOLS = ["Er", "Ep", "Es", "dp", "ds", "Tt"]
+SECONDS = 5  # for each run of the thesis's procedure
+PEER_SECONDS = 20
+# weight: (static, adaptive)
+TABLE_5_2 = {
+    1e4: ("none", 0.998), 1e3: ("none", 0.998), 100: ("none", 0.885), 10: ("none", 0.883),
+    1: ("none", 0.836), 0.1: (0.87, 0.837), 0.01: (0.87, 0.87), 1e-3: (0.87, 0.87),
+    1e-4: (0.88, 0.878), 1e-5: (0.9, 0.924),
+}  # fmt: skip
+# filter: (error ratio, hours)
+TABLE_5_3 = {
+    "16a": (0.99, 1.6), "16b": (0.99, 2.1), "16c": (0.96, 3.0), "24b": (0.97, 5.6),
+    "24c": (0.89, 12.0), "24d": (0.81, 13.1), "32c": (0.96, 12.0), "32d": (0.83, 3.1),
+    "32e": (0.72, 7.2), "48c": (0.88, 18.0), "48d": (0.95, 23.0), "48e": (0.91, 8.0),
+    "64d": (0.87, 9.5), "64e": (0.85, 24.1),
+}  # fmt: skip
+TABLE_5_4 = {
+    "DLM, 32e, 3 terms": (0.83, 1.00, 1.00, 1.00, 0.99, 1.00),
+    "DLM, 64d, 6 terms": (0.90, 0.82, 1.00, 0.97, 0.75, 1.00),
+    "DLM, 64e, 6 terms": (0.89, 0.83, 1.00, 1.00, 1.00, 1.00),
+    "Novel": (0.712, 0.896, 1.000, 1.000, 1.000, 1.000),
+    "SA": (0.500, 0.582, 1.000, 1.000, 1.000, 1.013),
+    "EA-Ct": (0.724, 0.905, 1.000, 1.000, 1.000, 1.000),
+    "EA-Wt": (0.507, 0.590, 0.999, 0.997, 0.999, 1.013),
+}
+
+
+def ratios_of(name, **options):
+    return list(design_qmf(name, fraction_bits=22, **options).ratios.values())
+
+
+def thesis_cell(name, **options):
+    return ratio_cell(ratios_of(name, bits=6, method="thesis", time_limit=SECONDS, **options))
+
+
+def optima_of(name):
+    taps = CATALOG[name].taps
+    return real_optima([taps[len(taps) // 2 :]], QmfRequirement(tuple(taps), QmfOptions()).target())
+
+
+def table_5_2(_):
+    rows = []
+    for weight, (static, adaptive) in TABLE_5_2.items():
+        ours = [
+            thesis_cell("32d", weight=weight, weighting=kind) for kind in ("static", "adaptive")
+        ]
+        rows.append([f"{weight:g}", static, ours[0], adaptive, ours[1]])
+    header = ["Weight", "Static, printed", "Static, ours", "Adaptive, printed", "Adaptive, ours"]
+    return markdown_table(header, rows)
+
+
+def table_5_3(_):
+    rows = []
+    for name, (printed, hours) in TABLE_5_3.items():
+        ratios, seconds = timed(ratios_of, name, bits=6)
+        others = " ".join(f"{ratio:.2f}" for ratio in ratios[1:])
+        ours = thesis_cell(name), ratio_cell(ratios), others, f"{seconds:.1f} s"
+        rows.append([name, printed, f"{hours} h", *ours])
+    header = ["Filter", "Printed", "Printed time", "`--method thesis`", "`--method fast`"]
+    return markdown_table([*header, "Its " + " ".join(SYMBOLS[1:]), "Its time"], rows)
+
+
+def table_5_4(_):
+    best = optima_of("32e")[0].expansion
+    ours = [
+        ratios_of("32e", bits=3),
+        ratios_of("64d", bits=6),
+        ratios_of("64e", bits=6),
+        best.target.assess(best.half, 1.0)[0][0, :6],
+        annealing("32e", None, PEER_SECONDS).least_sum_ratios,
+        evolution("32e", None, PEER_SECONDS).best_ratios,
+        evolution("32e", None, PEER_SECONDS, penalty=10).least_sum_ratios,
+    ]
+    rows = [
+        [column, *(f"{mine:.3f} ({theirs:g})" for mine, theirs in zip(own, printed, strict=True))]
+        for (column, printed), own in zip(TABLE_5_4.items(), ours, strict=True)
+    ]
+    return markdown_table(["Column", *SYMBOLS], rows)
+
+
+def figures(publish):
+    # The thesis's text gives these error ratios; its curves are not tabulated.
+    panels = [
+        ("Figure 5.7: 32e, 3 terms", "32e", "taps", range(32, 49, 4), {32: 0.83}),
+        ("Figure 5.7: 48e, 3 terms", "48e", "taps", range(48, 65, 4), {52: 0.62, 64: 0.21}),
+        ("Figure 5.8: 48e, 48 taps", "48e", "bits", range(3, 7), {6: 0.91}),
+    ]
+    figure, rows = Figure(figsize=(11, 3.6), layout="constrained"), []
+    for axes, (title, name, option, values, printed) in zip(
+        figure.subplots(1, 3), panels, strict=True
+    ):
+        ratios = np.array([ratios_of(name, **{"bits": 3, option: value}) for value in values])
+        axes.axhline(1, color="black", linewidth=0.8)
+        axes.plot(values, ratios, marker="o", markersize=4, label=SYMBOLS)
+        axes.plot(list(printed), list(printed.values()), "k*", markersize=11, label="Er, printed")
+        label = "taps" if option == "taps" else "terms in a coefficient"
+        axes.set(title=title, xlabel=label, xticks=values, ylim=(-0.02, 1.06))
+        ours = dict(zip(values, ratios, strict=True))
+        rows += [
+            [title, f"{at} {label}", value, ratio_cell(ours[at])] for at, value in printed.items()
+        ]
+    figure.axes[0].set_ylabel("ratio to Johnston's")
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside right center", frameon=False)
+    if publish:
+        figure.savefig(DOCS / "images" / "taps-and-terms.png", dpi=100)
+    return markdown_table(["Figure", "At", "Printed", "Ours"], rows)
+
+
+@dataclass(frozen=True)
+class BeamOnly(QmfSearch):
+    def _refine(self, leader):
+        """Leave the DLM stage out."""
+
+
+def stages(_):
+    def cell(found):
+        return ratio_cell(found.space.assess(found.point[None])[0][0])
+
+    rows = []
+    for name, bits in (("16a", 3), ("g722", 3), ("32e", 3), ("48e", 3), ("48c", 4), ("64d", 4)):
+        with watched(None, None, None) as watch:
+            optima, rng = optima_of(name), np.random.default_rng
+            rounded = QmfSpace(optima[0], bits, 22, None, fewest_adders=False).rounded(rng(0))
+            found = [rounded, refine(rounded, 0, rng(0), watch), refine(rounded, 8, rng(0), watch)]
+            found += [
+                kind(optima, None, 1, rng(0), watch).least_error(bits, 22)
+                for kind in (BeamOnly, QmfSearch)
+            ]
+        rows.append([f"{name}, {bits} terms", *map(cell, found)])
+    header = ["Problem", "Rounding", "DLM, single moves", "DLM, all moves", "Beam", "Beam and DLM"]
+    return markdown_table(header, rows)
+
+
+if __name__ == "__main__":
+    design_qmf("16c", bits=3)  # compile before any clock starts
+    sections = {"table-5.2": table_5_2, "table-5.3": table_5_3, "table-5.4": table_5_4}
+    run_sections(__doc__, "qmf-thesis.md", sections | {"figures": figures, "stages": stages})
