@@ -1,11 +1,8 @@
-"""Runs an outside tool with a time limit, and leaves none of its processes behind."""
+"""Runs an outside tool with a time limit."""
 
-import os
-import signal
 import subprocess
 import time
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from pathlib import Path
 
 from po2synth.hdl.errors import HardwareError, ToolError
@@ -45,26 +42,24 @@ def run_tool(
     check: bool = True,
 ) -> subprocess.CompletedProcess[str]:
     """Run `command`, with its standard error merged into `stdout`. `step` names it in errors."""
-    with subprocess.Popen(
-        command,
-        cwd=folder,
-        env=environment,
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        encoding="utf-8",
-        errors="replace",
-        start_new_session=True,
-    ) as process:
-        try:
-            output, _ = process.communicate(timeout=deadline.remaining)
-        except subprocess.TimeoutExpired:
-            raise deadline.error(step) from None
-        finally:
-            _stop(process)
-    if check and process.returncode:
-        raise ToolError(f"{step} failed:\n{excerpt(output)}")
-    return subprocess.CompletedProcess(command, process.returncode, output)
+    try:
+        # The tool stays in our process group, so that Ctrl-C or a CI job's end reaches it too.
+        run = subprocess.run(
+            command,
+            cwd=folder,
+            env=environment,
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            encoding="utf-8",
+            errors="replace",
+            timeout=deadline.remaining,
+        )
+    except subprocess.TimeoutExpired:
+        raise deadline.error(step) from None
+    if check and run.returncode:
+        raise ToolError(f"{step} failed:\n{excerpt(run.stdout)}")
+    return run
 
 
 def excerpt(output: str) -> str:
@@ -73,13 +68,3 @@ def excerpt(output: str) -> str:
     errors = (index for index, line in enumerate(lines) if "error" in line.lower())
     start = next(errors, max(len(lines) - _LINES_QUOTED, 0))
     return "\n".join(f"  {line}" for line in lines[start : start + _LINES_QUOTED])
-
-
-def _stop(process: subprocess.Popen[str]) -> None:
-    if process.poll() is not None:
-        return
-    if os.name == "posix":
-        with suppress(ProcessLookupError):
-            os.killpg(process.pid, signal.SIGKILL)
-    else:
-        process.kill()

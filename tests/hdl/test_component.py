@@ -1,4 +1,4 @@
-"""Odd cores on Amaranth's simulator, which needs no build."""
+"""Odd cores, on the simulators that need no build."""
 
 import pytest
 from amaranth.sim import Simulator
@@ -6,7 +6,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from po2synth.hdl import Core
-from po2synth.sim import simulate
+from po2synth.sim import icarus, simulate
 
 SHAPES = [
     {},
@@ -62,6 +62,13 @@ def test_any_core_keeps_its_contract(core):
     report = simulate(core, simulator="amaranth", samples=40)
     assert report.failures == ()
     assert report.passed
+
+
+@pytest.mark.skipif(not icarus.is_installed(), reason="Icarus Verilog is not installed")
+@settings(max_examples=8)
+@given(cores())
+def test_so_does_its_verilog(core):
+    assert simulate(core, simulator="icarus", samples=40).failures == ()
 
 
 @pytest.mark.parametrize("ready", [True, False])
