@@ -1,0 +1,38 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(abspath $(VENV))/bin
+INSTALL := "$(BIN)/python" -m pip install --quiet --constraint constraints.txt
+
+.PHONY: demo test lint package docs
+
+demo: $(VENV)/.runtime
+	mkdir -p build/demo
+	"$(BIN)/po2synth" design 32e --bits 3 -o build/demo/32e.json
+	"$(BIN)/po2synth" verilog build/demo/32e.json -o build/demo/qmf32e.v
+	"$(BIN)/po2synth" sim build/demo/32e.json --verilog build/demo/qmf32e.v
+
+test: $(VENV)/.development
+	PATH="$(BIN):$$PATH" pytest --numprocesses auto --maxprocesses 8 --dist worksteal
+
+# mypy can't follow the package's folder mapping in the checkout, so it reads an installed copy.
+lint: package
+	"$(BIN)/ruff" check .
+	"$(BIN)/ruff" format --check .
+	cd build/installed && "$(BIN)/mypy" --config-file ../../pyproject.toml --package po2synth
+
+package: $(VENV)/.development
+	rm -rf build/installed build/lib dist
+	"$(BIN)/python" -m pip wheel --quiet --no-deps --wheel-dir dist .
+	$(INSTALL) --no-deps --target build/installed dist/*.whl
+
+docs: $(VENV)/.runtime
+	"$(BIN)/python" docs/write_commands.py
+
+$(VENV)/.runtime: pyproject.toml constraints.txt
+	$(PYTHON) -m venv "$(VENV)"
+	$(INSTALL) --editable .
+	touch "$@"
+
+$(VENV)/.development: $(VENV)/.runtime
+	$(INSTALL) --editable ".[synth,cluster,test,lint]"
+	touch "$@"
