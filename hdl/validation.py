@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, get_args
 
 from po2synth.hdl import choices
 from po2synth.hdl.errors import HardwareError
+from po2synth.hdl.mcm.splitting import least_depth
 
 if TYPE_CHECKING:
     from po2synth.hdl.core import Core
@@ -50,6 +51,11 @@ def checked_fields(core: Core) -> dict[str, Any]:
             check = _integer if name in _INTEGERS else _real
             fields[name] = check(name.replace("_", " "), value, *limits)
     _check_combination(core)
+    if core.max_depth is not None and core.max_depth < (least := least_depth(fields["taps"])):
+        raise HardwareError(
+            f"No adder graph for these taps has a depth of {core.max_depth}: "
+            f"the least possible depth is {least}. Allow that or more."
+        )
     return fields
 
 

@@ -127,6 +127,7 @@ def test_a_pair_of_corrected_banks_gives_its_input_back():
         (TAPS, {"target_gain": math.nan}, "target gain"),
         (TAPS, {"target_gain": 1, "output_shift": 3}, "only one"),
         (TAPS, {"output_shift": 40}, "leaves nothing"),
+        ([21], {"max_depth": 1}, "least possible depth is 2"),
         (TAPS, {"max_depth": 2, "architecture": "direct"}, "has none"),
     ],
 )

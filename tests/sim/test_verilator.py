@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from po2synth import design_fir
 from po2synth.hdl import Core, ToolError
 from po2synth.qmf.catalog import CATALOG
 from po2synth.sim import cache, simulate, verilator
@@ -29,8 +30,6 @@ SMALL = Core([3, -7, 12])
         {"block": "synthesis", "rounding": "truncate", "pipeline": "none", **NARROW},
         {"block": "synthesis", "architecture": "direct", "ready": False, **NARROW},
         {"block": "synthesis", "rounding": "half-up", "architecture": "multiplier", **NARROW},
-        {"decimate": 5, "input_width": 64},
-        {"interpolate": 3, "input_width": 11},
     ],
     ids=lambda options: "-".join(map(str, options.values())),
 )
@@ -39,6 +38,14 @@ def test_bit_exact_under_stalls_and_resets(options):
     assert report.simulator == "verilator"
     assert report.failures == ()
     assert report.samples > 200
+
+
+@pytest.mark.parametrize(
+    "options", [{"decimate": 3, "input_width": 64}, {"interpolate": 3, "input_width": 11}]
+)
+def test_a_designed_rate_changer_is_bit_exact(options):
+    design = design_fir(passband=[(0, 0.1)], stopband=[(0.5, 1)], ripple=(0.05, 0.05))
+    assert simulate(Core(design.coefficients, **options), simulator="verilator", samples=800).passed
 
 
 def test_a_coefficient_that_is_off_by_one_fails(tmp_path):
