@@ -120,12 +120,13 @@ def _length_groups(lengths: Lengths, shortest: list[Polytope]) -> list[list[Poly
     least = shortest[0].symmetry.taps
     stride = 4 * math.ceil(least / 30)
     near = lengths.longer(shortest, range(9))
+    near = near[:: math.ceil(len(near) / 10)] + lengths.as_half_band(least)
     far = lengths.longer(shortest[:1], range(8 + stride, 8 + 4 * stride, stride))
-    return [group for group in (near[:: math.ceil(len(near) / 10)], far) if group]
+    return [group for group in (near, far) if group]
 
 
 def _in_word(found: Found, requirement: FirRequirement) -> tuple[Floats, int, float]:
-    """The taps, their fraction bits, and a scale in (0.5, 1] unless it is fixed."""
+    """The taps, their fraction bits, and a scale in about (0.5, 1] unless it is fixed."""
     options, space = requirement.options, found.space
     taps = space.polytope.symmetry.unfold(space.halves(found.point[None])[0])
     if not taps.any():
@@ -133,7 +134,11 @@ def _in_word(found: Found, requirement: FirRequirement) -> tuple[Floats, int, fl
     if not (options.taps or requirement.reference):
         taps = np.trim_zeros(taps)
     gain = 1 / float(space.assess(found.point[None])[1][0])
-    word = round(math.log2(gain / options.scale)) if options.scale else math.ceil(math.log2(gain))
+    word = (
+        round(math.log2(gain / options.scale))
+        if options.scale
+        else math.ceil(math.log2(gain / 1.01))
+    )
     word = min(max(word, 0), options.fraction_bits or word + 64)
     scale = options.scale or gain / 2.0**word
     if options.fraction_bits:

@@ -4,6 +4,7 @@ import itertools
 import math
 from functools import cache
 
+from po2synth.decibels import attenuation_db
 from po2synth.errors import InputError
 from po2synth.fir.relax import Polytope, polytope
 from po2synth.fir.requirement import FirRequirement
@@ -12,16 +13,32 @@ from po2synth.search.amplitude import Symmetry
 from po2synth.search.compiled import parallel_map
 from po2synth.search.watch import Watch
 
+_DB_PER_TAP = 7.3  # for a transition as wide as the whole spectrum
+
 
 class Lengths:
     """The polytopes of one spec, each solved at most once."""
 
-    def __init__(self, requirement: FirRequirement, watch: Watch) -> None:
+    def __init__(self, requirement: FirRequirement, watch: Watch, half_band: bool = False) -> None:
         self.requirement, self.watch = requirement, watch
-        self.polytope = cache(lambda symmetry: polytope(requirement, symmetry))
-        self.half_band = (
-            requirement.is_half_band and requirement.options.symmetry != "antisymmetric"
-        )
+        symmetric = requirement.options.symmetry != "antisymmetric"
+        self.half_band = symmetric and (half_band or requirement.is_half_band)
+        self.polytope = cache(lambda symmetry: polytope(requirement, symmetry, self.half_band))
+
+    def as_half_band(self, least_taps: int) -> list[Polytope]:
+        """A few half-band lengths, if their zeros may make up for a tighter spec than was asked."""
+        bands = self.requirement.bands
+        rival = Lengths(self.requirement, self.watch, half_band=True)
+        if len(bands) != 2 or self.half_band or not rival.half_band or self.watch.stopped():
+            return []
+        transition = 2 * min(0.5 - bands[0].high, bands[1].low - 0.5)
+        if transition <= 0:
+            return []
+        estimate = _kaiser_taps(min(band.ripple for band in bands), transition)
+        if estimate > min(2 * least_taps, MOST_TAPS - 3):
+            return []
+        shortest = rival._shortest_like(Symmetry(estimate | 3))
+        return rival.longer([shortest], range(9)) if shortest.has_room else []
 
     def types(self, taps: int) -> list[Symmetry]:
         """The allowed types of this length that have no forced zero inside a pass band."""
@@ -47,7 +64,9 @@ class Lengths:
 
     def shortest(self) -> list[Polytope]:
         """The shortest of each type that has room for a design, the very shortest first."""
-        estimate = _kaiser_estimate(self.requirement)
+        ripples = {band.gain: band.ripple for band in self.requirement.bands}
+        mean_ripple = math.sqrt(ripples[0] * ripples[1])
+        estimate = _kaiser_taps(mean_ripple, _narrowest_transition(self.requirement))
         if estimate > 1.5 * MOST_TAPS:
             raise _too_long(f"about {estimate} taps")
         first = min(estimate, MOST_TAPS - 3)
@@ -82,7 +101,7 @@ class Lengths:
 
     def _shortest_like(self, start: Symmetry) -> Polytope:
         """Bracket the length, guided by Kaiser's rule that ripple in dB falls linearly with it."""
-        step, slope = self._step, _nepers_per_tap(self.requirement)
+        step, slope = self._step, _DB_PER_TAP * _narrowest_transition(self.requirement)
         too_short = (start.taps - 1) % step + 1 - step
         if too_short + step == 1 and start.antisymmetric:
             too_short += step
@@ -94,20 +113,18 @@ class Lengths:
             upper = best.symmetry.taps - step if best else longest
             if upper <= too_short or (best and self.watch.stopped()):
                 return best or tried
-            more = math.log(max(tried.minimax[1], 1e-3)) / slope
+            more = -attenuation_db(max(tried.minimax[1], 1e-3)) / slope
             taps = min(max(taps + step * math.ceil(more / step), too_short + step), upper)
 
 
-def _nepers_per_tap(requirement: FirRequirement) -> float:
+def _narrowest_transition(requirement: FirRequirement) -> float:
     pairs = itertools.pairwise(requirement.bands)
-    narrowest = min(upper.low - lower.high for lower, upper in pairs if lower.gain != upper.gain)
-    return 7.3 * narrowest * math.log(10) / 20
+    return min(upper.low - lower.high for lower, upper in pairs if lower.gain != upper.gain)
 
 
-def _kaiser_estimate(requirement: FirRequirement) -> int:
-    ripples = {band.gain: band.ripple for band in requirement.bands}
-    nepers = -math.log(ripples[0] * ripples[1]) / 2 - 13 * math.log(10) / 20
-    return max(math.ceil(nepers / _nepers_per_tap(requirement)) + 1, 3)
+def _kaiser_taps(ripple: float, transition: float) -> int:
+    """Kaiser's estimate, from the geometric mean of the ripples."""
+    return max(math.ceil((attenuation_db(ripple) - 13) / (_DB_PER_TAP * transition)) + 1, 3)
 
 
 def _too_long(needed: str) -> InputError:

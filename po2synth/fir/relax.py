@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.optimize import linprog
 
 from po2synth.arrays import Floats, Integers
@@ -15,8 +16,7 @@ from po2synth.search.amplitude import Symmetry
 from po2synth.search.model import Model
 
 _POINTS_PER_RIPPLE = 8
-# Between grid points the response may rise by up to 2%, but seldom at a peak that binds.
-GRID_BOUND = 0.997
+_MOST_LP_VARIABLES = 80  # beyond this, one linear program takes seconds
 
 
 @dataclass(frozen=True)
@@ -35,32 +35,27 @@ class Polytope:
 
     @cached_property
     def minimax(self) -> tuple[Floats, float]:
-        """The linear program: the filter whose largest deviation over its ripple is least; that."""
+        """The filter whose largest deviation over its ripple is least, and that ratio."""
         if self.requirement.reference:
             return self.symmetry.half(self.requirement.reference)[self.free], 0.0
         # In an orthonormal basis, and from the least-squares fit, every number is near 1.
         basis, triangle = np.linalg.qr(self.rows)
         fit = self.desired @ basis
         errors = basis @ fit - self.desired
-        banded = (np.arange(len(errors)) < self.in_bands).astype(float)
-        stretch = max(1.0, abs(errors).max())
-        result = linprog(
-            np.append(np.zeros(len(fit)), 1),
-            np.column_stack([np.vstack([basis, -basis]), -np.tile(banded, 2)]),
-            (np.append(-errors, errors) + np.tile(1 - banded, 2) * (1 - 1e-6)) / stretch,
-            bounds=(None, None),
-            options={"presolve": False},
-        )
-        if result.x is None:
-            raise InputError(
-                f"The spec is too extreme to solve ({result.message}); loosen a ripple."
-            )
-        point = np.linalg.solve(triangle, fit + stretch * result.x[:-1])
-        return point, float(abs(self.rows @ point - self.desired)[: self.in_bands].max())
+        banded = np.arange(len(errors)) < self.in_bands
+        solve = _linear_program if len(fit) <= _MOST_LP_VARIABLES else _reweighted_least_squares
+        point = np.linalg.solve(triangle, fit + solve(basis, errors, banded))
+        deviations = abs(self.rows @ point - self.desired)
+        return point, float(deviations[banded | (deviations > 1)].max())
+
+    @property
+    def grid_bound(self) -> float:
+        """Between grid points a peak may rise by 2%; the more peaks, the likelier one does."""
+        return 1 - min(0.003 * max(len(self.free) / 45, 1), 0.012)
 
     @property
     def has_room(self) -> bool:
-        return self.minimax[1] < GRID_BOUND - 0.002
+        return self.minimax[1] < self.grid_bound - 0.002
 
     @cached_property
     def model(self) -> Model:
@@ -84,7 +79,7 @@ class Polytope:
             gradient=np.zeros(size),
             spread=spread * math.sqrt(self.in_bands / (1.5 * size)),
             jacobian=np.vstack([self.rows, -self.rows]),
-            slack=GRID_BOUND - np.append(errors, -errors),
+            slack=self.grid_bound - np.append(errors, -errors),
             multipliers=np.zeros(2 * len(errors)),
         )
 
@@ -95,7 +90,8 @@ class Polytope:
         return math.exp(-volume) / math.sqrt(2 * math.pi * math.e)
 
 
-def polytope(requirement: FirRequirement, symmetry: Symmetry) -> Polytope:
+def polytope(requirement: FirRequirement, symmetry: Symmetry, half_band: bool) -> Polytope:
+    """With `half_band`, every second tap of an odd length is held at zero."""
     bands, taps = requirement.bands, symmetry.taps
     grids = [_band_grid(band.low, band.high, taps) for band in bands]
     ripples = np.repeat([band.ripple for band in bands], [len(grid) for grid in grids])
@@ -114,9 +110,36 @@ def polytope(requirement: FirRequirement, symmetry: Symmetry) -> Polytope:
     else:
         desired, leeway = np.append(desired, np.zeros(len(gaps))), 1 + ripples.max()
     tolerances = np.append(ripples, np.full(len(gaps), leeway))
-    free = requirement.free_taps(symmetry)
+    free = requirement.free_taps(symmetry, half_band)
     rows = basis[:, free] / tolerances[:, None]
     return Polytope(requirement, symmetry, free, rows, desired / tolerances, len(ripples))
+
+
+def _linear_program(basis: Floats, errors: Floats, banded: NDArray[np.bool_]) -> Floats:
+    """The step that minimises the largest |errors + basis @ step| in bands; 1 bounds the rest."""
+    stretch = max(1.0, abs(errors).max())
+    result = linprog(
+        np.append(np.zeros(basis.shape[1]), 1),
+        np.column_stack([np.vstack([basis, -basis]), -1.0 * np.tile(banded, 2)]),
+        (np.append(-errors, errors) + np.tile(~banded, 2) * (1 - 1e-6)) / stretch,
+        bounds=(None, None),
+        options={"presolve": False},
+    )
+    if result.x is None:
+        raise InputError(f"The spec is too extreme to solve ({result.message}); loosen a ripple.")
+    return np.asarray(stretch * result.x[:-1])
+
+
+def _reweighted_least_squares(basis: Floats, errors: Floats, banded: NDArray[np.bool_]) -> Floats:
+    """The same step to about 1%, by Lawson's method: weights grow where the error is large."""
+    weights = np.where(banded, 1.0, 1e-3)
+    for _ in range(30):
+        rooted = basis * np.sqrt(weights + 1e-9)[:, None]
+        step = np.linalg.solve(rooted.T @ rooted, -((weights + 1e-9) * errors) @ basis)
+        sizes = abs(errors + basis @ step)
+        typical = np.average(sizes[banded], weights=weights[banded]) + 1e-12
+        weights = weights * np.where(banded, sizes / typical, np.minimum(sizes, 2) ** 4)
+    return np.asarray(step)
 
 
 def _band_grid(low: float, high: float, taps: int) -> Floats:

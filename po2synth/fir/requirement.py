@@ -49,13 +49,13 @@ class FirRequirement:
         mirrored = (1 - upper.high, 1 - upper.low, 1 - upper.gain, upper.ripple)
         return lower.low == 0 and bool(np.allclose(lower[1:], mirrored, rtol=1e-9, atol=1e-12))
 
-    def free_taps(self, symmetry: Symmetry) -> Integers:
+    def free_taps(self, symmetry: Symmetry, half_band: bool) -> Integers:
         """The positions in a half that may differ from zero."""
         positions = np.arange(symmetry.size)
         if self.reference:
             half = abs(symmetry.half(self.reference))
             return np.flatnonzero(half > 1e-12 * half.max())
-        if self.is_half_band and symmetry.has_centre_tap:
+        if half_band and symmetry.has_centre_tap:
             return np.flatnonzero((positions % 2 == 1) | (positions == 0))
         return positions
 

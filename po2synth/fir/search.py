@@ -17,9 +17,10 @@ from po2synth.search.values import ANY_TERMS
 from po2synth.search.watch import Watch
 
 _OCTAVES = 4  # of gain, above the least that has integer filters
+_LONG = 80  # coefficients, from where beams are so dear that fewer are run
 _ROUNDS = 4
 _THINNING = 4  # each round has this many times fewer beams, as many times wider
-_ROOM_PRICES = (0.3, 0.8)  # that later rounds try too
+_CAUTIONS = (0.6, 1.6)  # that later rounds try too
 
 Found = Candidate[FirSpace]
 
@@ -46,9 +47,12 @@ class FirSearch:
     def race(self, polytopes: Sequence[Polytope], leader: Leader[FirSpace]) -> None:
         """Narrow beams for every length and gain, wider ones for the best, and then DLM."""
         self.watch.begin("sizing up each length")
-        spaces = [space for found in parallel_map(self._spaces, polytopes) for space in found]
         size = max(len(polytope.free) for polytope in polytopes)
-        width = self.options.effort * 48 * min(1, (30 / size) ** 1.5, 200 * (20 / size) ** 4)
+        stride = math.ceil(size / _LONG)
+        sized_up = parallel_map(self._spaces, polytopes[::-stride][::-1])
+        spaces = [space for found in sized_up for space in found[::stride]]
+        spaces.sort(key=_scarcity)  # the surest first, in case time runs out
+        width = self.options.effort * 48 * min(1, (30 / size) ** 1.5)
         finalists: list[Found] = []
         for stage in range(_ROUNDS):
             self.watch.begin(f"round {stage + 1} of {_ROUNDS}: {len(spaces)} beams")
@@ -56,12 +60,11 @@ class FirSearch:
             finalists = sorted([*found, *finalists], key=lambda candidate: candidate.rank)[:4]
             survivors = max(len(spaces) // _THINNING, 2)
             # A narrow beam that finds nothing says little, so those spaces fill any places left.
-            spaces = [*(candidate.space for candidate in found), *self._unproven(spaces, found)]
+            ranks = {id(candidate.space): rank for rank, candidate in enumerate(found)}
+            spaces = sorted(spaces, key=lambda s: (ranks.get(id(s), math.inf), _scarcity(s)))
             spaces = spaces[:survivors]
             if stage == 1:
-                spaces += [
-                    replace(s, room_price=price) for s in spaces[:4] for price in _ROOM_PRICES
-                ]
+                spaces += [replace(s, caution=caution) for s in spaces[:4] for caution in _CAUTIONS]
         self.watch.begin("discrete Lagrangian search")
         starts = finalists or [leader.best]
         groups = math.ceil(12 * self.options.effort)
@@ -75,13 +78,6 @@ class FirSearch:
         found = sorted(filter(None, results), key=lambda candidate: candidate.rank)
         leader.offer(found[0] if found else None)
         return found
-
-    @staticmethod
-    def _unproven(spaces: Sequence[FirSpace], found: Sequence[Found]) -> list[FirSpace]:
-        """Those with no result, the ones with the most integer points first."""
-        succeeded = {id(candidate.space) for candidate in found}
-        rest = [space for space in spaces if id(space) not in succeeded]
-        return sorted(rest, key=lambda space: space.polytope.least_gain / space.gain)
 
     @property
     def _terms(self) -> int:
@@ -116,3 +112,8 @@ class FirSearch:
         yield from (
             2 ** (top - step / GAINS_PER_OCTAVE) for step in range(_OCTAVES * GAINS_PER_OCTAVE)
         )
+
+
+def _scarcity(space: FirSpace) -> float:
+    """Below 1, the polytope holds many integer points at this gain."""
+    return space.polytope.least_gain / space.gain

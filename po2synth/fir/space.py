@@ -19,14 +19,14 @@ _BRANCHES = 7
 
 @dataclass(frozen=True)
 class FirSpace:
-    """`room_price` is the adders that the beam would give for e times the volume left to it."""
+    """`caution` multiplies the adders that the beam would give for more room in the polytope."""
 
     polytope: Polytope
     gain: float
     gain_is_fixed: bool
     terms: int
     largest_first: bool = False
-    room_price: float = 0.5
+    caution: float = 1.0
 
     def halves(self, points: Floats) -> Floats:
         halves = np.zeros((len(points), self.polytope.symmetry.size))
@@ -87,9 +87,11 @@ class FirSpace:
         return np.arange(len(centre) - 1, -1, -1)
 
     def _setup(self, width: int) -> tuple[Model, Beam]:
-        model = self.polytope.model.scaled(self.room_price)
+        # In adders for e times the volume. A long filter has more chances to run out of room.
+        price = self.caution * max(0.5, len(self.polytope.free) / 90)
+        model = self.polytope.model.scaled(price)
         scale_range = 0.0 if self.gain_is_fixed else _SCALE_RANGE
         # Beyond this score a node has left the polytope.
-        ceiling = self.room_price * (3 * len(model.centre) + 20)
+        ceiling = price * (3 * len(model.centre) + 20)
         prices = AdderPrices(self.polytope.symmetry.weights[self.polytope.free])
         return model, Beam(width, self.terms, scale_range, _BRANCHES, prices, 0.0, ceiling)

@@ -64,6 +64,12 @@ def test_a_half_band_spec_gets_exact_zeros_and_a_centre_of_one_half(bands):
     assert design.taps[centre] == pytest.approx(0.5, abs=1e-15)
 
 
+def test_a_looser_spec_costs_no_more_than_the_half_band_one_inside_it():
+    half_band = checked({"passband": (0, 0.4), "stopband": (0.6, 1), "ripple": (0.002, 0.002)})
+    looser = checked({"passband": (0, 0.39), "stopband": (0.6, 1), "ripple": (0.01, 0.002)})
+    assert looser.cost.total_adders <= half_band.cost.total_adders
+
+
 @pytest.mark.parametrize("taps", [24, 25])
 def test_antisymmetric_types(taps):
     spec = {"passband": (0.4, 0.6), "stopband": [(0, 0.2), (0.8, 1)], "ripple": (0.03, 0.03)}
