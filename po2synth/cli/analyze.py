@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from po2synth.cli.designing import json_option, plot_option
+from po2synth.cli.outputs import check_outputs
 from po2synth.cli.printing import print_analysis
 from po2synth.cli.sources import source_argument
 from po2synth.sources import Source
@@ -29,6 +30,7 @@ def command(source: Source, plot: str | None, as_json: bool) -> None:
     from po2synth.analysis import analyze
     from po2synth.qmf.catalog import CATALOG
 
+    check_outputs({"--plot": plot}, [source.origin])
     analysis = analyze(source)
     if plot is not None:
         from po2synth.report.plots import save_plot

@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from po2synth.cli.outputs import check_outputs
 from po2synth.cli.printing import print_analysis
 from po2synth.cli.sources import Callback, read_options
 from po2synth.files.options import ReadOptions
-from po2synth.hdl.atomic import check_writable
 from po2synth.progress import Progress
 from po2synth.sources import load_source
 
@@ -77,8 +77,7 @@ def run_designer(
     """`objective` formats the best design's objective for the progress line."""
     from po2synth.analysis import analyze
 
-    if output is not None:
-        check_writable(output)
+    check_outputs({"--output": output, "--plot": plot}, [reference])
     if plot is not None:
         from po2synth.report.plots import check_plot_path
 

@@ -4,20 +4,18 @@ from __future__ import annotations
 
 import dataclasses
 import functools
-import math
-import os
 import shlex
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, get_args
 
 import click
 from click.core import ParameterSource
 
+from po2synth.cores import core_for
 from po2synth.errors import InputError
 from po2synth.files.options import ReadOptions
 from po2synth.hdl import choices
-from po2synth.hdl.identifiers import module_name
 from po2synth.sources import Source
 
 if TYPE_CHECKING:
@@ -90,23 +88,13 @@ def core_options(callback: Callback) -> Callback:
     return decorated
 
 
-def core_for(source: Source, **options: Any) -> Core:
-    """A `Core` on the source's taps. A design knows its gain; that of other taps is measured."""
-    from po2synth.hdl.core import Core
-
-    gain = math.ldexp(abs(source.scale), source.fraction_bits) if source.design else None
-    return Core(source.integer_taps(), filter_gain=gain, **options)
-
-
-def default_name(source: Source, core: Core) -> str:
-    return module_name(core.block, source.name)
-
-
 def verilog_command(source: Source, name: str) -> str:
     """The command that writes this core again. It has no folder, so it is the same anywhere."""
+    from po2synth.coerce import command_words
+
     context = click.get_current_context()
     relevant = {*_NAMES, *(field.name for field in dataclasses.fields(ReadOptions))}
-    words = ["po2synth", "verilog", os.path.basename(source.origin), "--name", name]
+    words = ["po2synth", "verilog", command_words(source)[0], "--name", name]
     for option in context.command.params:
         value = context.params[str(option.name)]
         if option.name in relevant and value not in (None, option.get_default(context)):
@@ -130,20 +118,6 @@ def summary(core: Core) -> dict[str, Any]:
 
 def show_progress(step: str) -> None:
     click.echo(f"{step} ...", err=True)
-
-
-def check_outputs(outputs: Mapping[str, str | None], inputs: list[str | None]) -> None:
-    """Fail before any long work if an output, given by option, can't or mustn't be written."""
-    from po2synth.hdl.atomic import check_writable
-
-    taken = {os.path.realpath(path) for path in inputs if path and os.path.isfile(path)}
-    for option, path in outputs.items():
-        if path is None:
-            continue
-        if os.path.realpath(path) in taken:
-            raise InputError(f"This command already uses {path}. Give {option} another name.")
-        check_writable(path)
-        taken.add(os.path.realpath(path))
 
 
 def is_given(name: str) -> bool:

@@ -11,7 +11,9 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from po2synth.cli import hardware
+from po2synth.cli.outputs import check_outputs
 from po2synth.cli.sources import Callback, source_argument
+from po2synth.cores import default_name
 from po2synth.errors import InputError
 from po2synth.hdl.atomic import write_atomically
 from po2synth.hdl.identifiers import check_module_name
@@ -60,7 +62,7 @@ def command(
             f"A report is an HTML page, so end {output!r} in .html. For a PDF, print the page; "
             "for a PNG or SVG, use `po2synth analyze SOURCE --plot FILE`."
         )
-    hardware.check_outputs({"-o": output}, [source.origin])
+    check_outputs({"-o": output}, [source.origin])
     recipe = _verilog_recipe(source, core, name) if core else ""
     write_atomically(output, render_page(source, core, title=title, verilog_recipe=recipe))
     click.echo(f"Wrote {output}.", err=True)
@@ -70,6 +72,6 @@ def command(
 
 
 def _verilog_recipe(source: Source, core: Core, name: str | None) -> str:
-    name = hardware.default_name(source, core) if name is None else name
+    name = default_name(source, core) if name is None else name
     check_module_name(name)
     return f"{hardware.verilog_command(source, name)} -o {shlex.quote(f'{name}.v')}"

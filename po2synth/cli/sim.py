@@ -10,7 +10,9 @@ from typing import TYPE_CHECKING, Any, get_args
 import click
 
 from po2synth.cli import hardware
+from po2synth.cli.outputs import check_outputs
 from po2synth.cli.sources import source_argument
+from po2synth.cores import default_name
 from po2synth.hdl.atomic import write_atomically
 from po2synth.sim.choices import Simulator
 from po2synth.sources import Source
@@ -70,9 +72,9 @@ def command(
 
     _check_modes()
     outputs = {"--junit": junit, "--waveform": options["waveform"], "--wav-output": wav_output}
-    hardware.check_outputs(outputs, [source.origin, options["verilog"], wav])
+    check_outputs(outputs, [source.origin, options["verilog"], wav])
     if options["name"] is None and options["verilog"] is None:
-        options["name"] = hardware.default_name(source, core)
+        options["name"] = default_name(source, core)
     if export_testbench is not None:
         _export(source, core, export_testbench, options, as_json)
         return

@@ -13,7 +13,8 @@ import click
 
 from po2synth.cli import design, fir, synth
 from po2synth.cli.designing import json_option
-from po2synth.cli.hardware import check_outputs, is_given
+from po2synth.cli.hardware import is_given
+from po2synth.cli.outputs import check_outputs
 from po2synth.cli.printing import print_table
 from po2synth.cli.sources import Callback
 from po2synth.errors import InputError

@@ -9,7 +9,9 @@ from typing import TYPE_CHECKING
 import click
 
 from po2synth.cli import hardware
+from po2synth.cli.outputs import check_outputs
 from po2synth.cli.sources import source_argument
+from po2synth.cores import default_name
 from po2synth.hdl.atomic import write_atomically
 from po2synth.hdl.identifiers import name_fault
 from po2synth.sources import Source
@@ -40,12 +42,12 @@ def command(source: Source, core: Core, output: str, name: str | None, as_json: 
 
     to_file = output not in _STANDARD_OUTPUT
     if to_file:
-        hardware.check_outputs({"-o": output}, [source.origin])
+        check_outputs({"-o": output}, [source.origin])
     elif as_json:
         raise click.UsageError("With --json the Verilog needs a file of its own. Add -o FILE.")
     if name is None:
         stem = Path(output).stem
-        name = stem if to_file and not name_fault(stem) else hardware.default_name(source, core)
+        name = stem if to_file and not name_fault(stem) else default_name(source, core)
     text = core.verilog(name, command=hardware.verilog_command(source, name))
     if not to_file:
         click.echo(text, nl=False)

@@ -14,7 +14,6 @@ from po2synth.files.options import MAX_WIDTH
 from po2synth.files.scaling import scaling_comment
 from po2synth.hdl.atomic import write_atomically
 from po2synth.hdl.text import comment_text
-from po2synth.sources import Source
 
 
 @dataclass(frozen=True)

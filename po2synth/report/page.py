@@ -7,8 +7,8 @@ from importlib import metadata, resources
 from xml.etree.ElementTree import Element, tostring
 
 from po2synth.analysis import Analysis, analyze
-from po2synth.cli.hardware import core_for, default_name
 from po2synth.coerce import Filter, as_source, command_words
+from po2synth.cores import core_for, default_name
 from po2synth.errors import InputError
 from po2synth.hdl.atomic import check_writable, write_atomically
 from po2synth.hdl.core import Core
