@@ -94,4 +94,4 @@ class FirSpace:
         # Beyond this score a node has left the polytope.
         ceiling = price * (3 * len(model.centre) + 20)
         prices = AdderPrices(self.polytope.symmetry.weights[self.polytope.free])
-        return model, Beam(width, self.terms, scale_range, _BRANCHES, prices, 0.0, ceiling)
+        return model, Beam(width, self.terms, scale_range, _BRANCHES, prices, ceiling=ceiling)

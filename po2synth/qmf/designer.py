@@ -219,8 +219,10 @@ class _Designer:
             raise InputError(
                 f"--fraction-bits {word} is too short a word for this filter; give more."
             )
-        if self.options.fraction_bits is None:
+        if (asked := self.options.fraction_bits) is None:
             half, word = without_common_twos(half, word)
+        else:
+            half, word = half * 2 ** (asked - word), asked
         return Design(
             name=self.prototype.name or f"qmf{self.symmetry.taps}",
             coefficients=tuple(int(tap) for tap in self.symmetry.unfold(half)),

@@ -10,9 +10,10 @@ from po2synth.qmf import kernels
 from po2synth.qmf.relax import Optimum
 from po2synth.search.beam import AdderPrices, Beam, Partial, beam_search, redesign
 from po2synth.search.model import Model
-from po2synth.search.space import Candidate, best_of, excess, hardware_cost
+from po2synth.search.space import MARGIN, Candidate, best_of, excess, hardware_cost
 from po2synth.search.values import allowed_between, nearest_allowed
 
+_GAP = 0.015
 _SCALE_RANGE = 0.05
 _WIDE_LEVELS = 24  # past these, coefficients are small and their grid is fine
 # How many adders the beam would give for all the room between the optimum and the error limit.
@@ -91,16 +92,15 @@ class QmfSpace:
         return _SCALE_RANGE if self.scale is None else 0.0
 
     def _setup(self, optimum: Optimum, width: int, ceiling: float) -> tuple[Model, Beam]:
-        scale_range = self._scale_range
+        error, beam = optimum.expansion.error, Beam(width, self.terms, self._scale_range)
         if not self.fewest_adders:
-            model = optimum.model()
-            gap = 0.015 * np.sqrt(model.value)
-            return model, Beam(width, self.terms, scale_range, 6, None, gap, ceiling, _WIDE_LEVELS)
+            gap = _GAP * np.sqrt(error)
+            beam = replace(beam, branches=6, gap=gap, ceiling=ceiling, wide_levels=_WIDE_LEVELS)
+            return _drawn_in(optimum.model()), beam
         price = _ADDERS_FOR_ERROR / max(1 - self.optimum.expansion.error, 0.01)
+        model = _drawn_in(optimum.model(floor=0.05 / min(error, 1))).scaled(price)
         prices = AdderPrices(np.full(len(model.centre), 2.0))
-        ceiling = price * min(ceiling, 1.01)
-        model = optimum.model(floor=0.05 / min(optimum.expansion.error, 1)).scaled(price)
-        return model, Beam(width, self.terms, scale_range, 12, prices, 0.0, ceiling)
+        return model, replace(beam, branches=12, prices=prices, ceiling=price * min(ceiling, 1.01))
 
     def _roots(self, centre: Floats, count: int, rng: np.random.Generator) -> Partial:
         """The largest coefficient's values over one octave, each of which sets a scale."""
@@ -110,6 +110,15 @@ class QmfSpace:
         top = abs(largest) * 2.0**self.fraction_bits
         values = allowed_between(top / 2, max(top, 1), self.terms, count, rng)
         return Partial(values[:, None] * int(np.sign(largest)), abs(largest) / values)
+
+
+def _drawn_in(model: Model) -> Model:
+    """On a very fine grid every leaf would sit on the limits, and rounding would put it outside.
+
+    So each limit is drawn in by as much as costs a hundred-thousandth of the error.
+    """
+    margins = 1e-5 * model.value / (model.multipliers + model.value)
+    return replace(model, slack=model.slack - margins - 2 * MARGIN)
 
 
 def _largest_first(centre: Floats) -> Integers:

@@ -57,9 +57,16 @@ def test_without_bits_the_fewest_terms_are_found(check):
 
 
 def test_fewest_adders(check):
-    design = design_qmf("32e", bits=4, minimize="adders", effort=0.1)
+    design = design_qmf("32e", bits=4, minimize="adders", fraction_bits=16, effort=0.1)
     assert check(design, CATALOG["32e"].taps, 4) <= 1
-    assert design.cost.block_adders <= 9
+    assert design.cost.block_adders <= 9 and design.fraction_bits == 16
+
+
+@pytest.mark.parametrize("scale", [None, 1])
+@pytest.mark.parametrize("fraction_bits", [28, 40])
+def test_a_very_fine_grid_reaches_the_real_optimum(check, fraction_bits, scale):
+    design = design_qmf("32e", bits=16, fraction_bits=fraction_bits, scale=scale, effort=0.1)
+    assert check(design, CATALOG["32e"].taps, 16) == pytest.approx(0.7124, abs=2e-4)
 
 
 def test_a_fixed_scale_is_kept_exactly(check):
