@@ -1,6 +1,5 @@
 """The solvers under comparison. Each stops at the time limit, or once it has solved the case."""
 
-import contextlib
 import time
 import warnings
 from dataclasses import replace
@@ -36,19 +35,23 @@ def evolution(case, seconds, seed):
 
     def attempt(deadline):
         # The polish runs after the callback has stopped the search, so leave it time.
-        polish_at = deadline - 0.1 * seconds
+        polish_at, unpolished = deadline - 0.1 * seconds, []
 
         def should_stop(intermediate_result):
+            unpolished.append(intermediate_result.x)
             return time.monotonic() > polish_at or indexed.is_solved_by(intermediate_result.x)
 
-        return optimize.differential_evolution(
-            indexed.fun,
-            indexed.bounds,
-            constraints=indexed.constraints,
-            integrality=indexed.kinds["integrality"],
-            rng=rng,
-            callback=should_stop,
-        ).x
+        try:
+            return optimize.differential_evolution(
+                indexed.fun,
+                indexed.bounds,
+                constraints=indexed.constraints,
+                integrality=indexed.kinds["integrality"],
+                rng=rng,
+                callback=should_stop,
+            ).x
+        except ValueError:  # The polish raises on some singular problems.
+            return unpolished[-1]
 
     return decode(_best_attempt(indexed, seconds, attempt))
 
@@ -79,9 +82,7 @@ def _best_attempt(case, seconds, attempt):
     deadline, points = time.monotonic() + seconds, []
     with warnings.catch_warnings(action="ignore"):
         while not points or not (time.monotonic() > deadline or case.is_solved_by(points[-1])):
-            # SciPy's polish raises on some singular problems; that only costs it the attempt.
-            with contextlib.suppress(np.linalg.LinAlgError):
-                points.append(attempt(deadline))
+            points.append(attempt(deadline))
     return min(points, key=lambda x: (max(case.violation(x), TOLERANCE), case.fun(x)))
 
 

@@ -25,8 +25,18 @@ def doublings(least: float, most: float) -> Array:
 
 
 def shift_move(space: Space, variable: int, offsets: Array) -> Move:
-    """Shift one variable by each of a fixed set of offsets (Definition 10)."""
+    """Shift one variable by each of a fixed set of offsets."""
     return lambda point, _: space.along(point, variable, offsets)
+
+
+def shuffled_move(space: Space, variable: int, offsets: Array, then: Array) -> Move:
+    """Shift one variable by `offsets` in a random order, or else by one of the offsets `then`.
+
+    In a fixed order, the first long moves would take every start to the same corner.
+    """
+    return lambda point, rng: space.along(
+        point, variable, np.append(rng.permutation(offsets), then)
+    )
 
 
 def unit_moves(space: Space) -> list[Move]:

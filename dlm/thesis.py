@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from po2synth.dlm.engine import Progress
-from po2synth.dlm.moves import Move, both_ways, digit_move, doublings, shift_move
+from po2synth.dlm.moves import Move, both_ways, digit_move, doublings, shuffled_move
 from po2synth.dlm.problem import Array
 from po2synth.dlm.run import FunctionProblem, Run
 from po2synth.dlm.settings import Adaptation, Settings, require_between, require_count
@@ -73,13 +73,13 @@ class Thesis:
 def _move_of(space: Space, variable: int, options: Thesis) -> Move:
     if space.discrete[variable]:
         farthest = space.last[variable] if options.discrete_moves == "doubling" else 1
-        return shift_move(space, variable, both_ways(doublings(1, farthest)))
+        return shuffled_move(space, variable, both_ways(doublings(1, farthest)), np.empty(0))
     width = space.width[variable]
     finest = width * 10.0**-options.digits
     probes = both_ways(doublings(2 * options.probe, finest) if options.probe else [])
     if options.real_moves == "digits":
         return digit_move(space, variable, options.digits, probes)
-    return shift_move(space, variable, np.append(both_ways(doublings(finest, width)), probes))
+    return shuffled_move(space, variable, both_ways(doublings(finest, width)), probes)
 
 
 class ThesisSearch:

@@ -11,7 +11,9 @@ from po2synth.dlm import Settings, Thesis, minimize
 
 def one_start(fun, bounds, x0, *, constraints=(), integrality=False, **options):
     problem = {"constraints": constraints, "integrality": integrality, "x0": x0}
-    return minimize(fun, bounds, **problem, method=Thesis(**options), max_starts=1, trace=True)
+    return minimize(
+        fun, bounds, **problem, method=Thesis(**options), max_starts=1, trace=True, rng=0
+    )
 
 
 @pytest.mark.parametrize("real_moves", ["steps", "digits"])
@@ -67,6 +69,14 @@ def test_relax_and_tighten_narrows_an_equality_in_stages(tighten, path):
         tighten=tighten,
     )
     assert list(dict.fromkeys(step.x[0] for step in result.trace)) == path
+
+
+def test_starts_do_not_all_collapse_onto_one_corner():
+    budget = LinearConstraint(np.ones(4), ub=150)
+    options = {"integrality": True, "method": "thesis", "rng": 0, "max_starts": 6, "trace": True}
+    result = minimize(lambda x: -x.sum(), [(0, 100)] * 4, constraints=budget, **options)
+    first_steps = {step.start: step.x[0] for step in reversed(result.trace)}
+    assert len(set(first_steps.values())) > 2
 
 
 def test_a_users_neighbourhood_is_the_only_way_to_move():
