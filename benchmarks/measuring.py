@@ -8,6 +8,14 @@ import time
 
 from publishing import report
 
+# A child's peak memory starts at its parent's, so a small process stands in between.
+_LAUNCHER = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run(sys.argv[1:])
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
+
 
 def timed(function, *arguments, **keywords):
     start = time.perf_counter()
@@ -16,12 +24,10 @@ def timed(function, *arguments, **keywords):
 
 def run_command(line, **environment):
     """Run `po2synth` in a process of its own; give its output, seconds and peak megabytes."""
-    command = [sys.executable, "-m", "po2synth", *line.split()]
-    start = time.perf_counter()
-    with subprocess.Popen(command, stdout=subprocess.PIPE, env=os.environ | environment) as process:
-        output = process.stdout.read()
-        usage = os.wait4(process.pid, 0)[2]
-    return output, time.perf_counter() - start, usage.ru_maxrss / 1024
+    command = [sys.executable, "-c", _LAUNCHER, sys.executable, "-m", "po2synth", *line.split()]
+    output = subprocess.check_output(command, env=os.environ | environment, text=True)
+    output, seconds, kilobytes = output.rsplit(maxsplit=2)
+    return output, float(seconds), int(kilobytes) / 1024
 
 
 def ratio_cell(ratios):

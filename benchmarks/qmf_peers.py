@@ -29,7 +29,7 @@ class Problem:
         taps = CATALOG[name].taps
         self.target = QmfRequirement(tuple(taps), QmfOptions()).target()
         self.half, self.terms, self.penalty = taps[len(taps) // 2 :], terms, penalty
-        reach = self.target.limits[3] / 4  # of the pass-band ripple; wider boxes did worse
+        reach = self.target.limits[3] / 16  # of the pass-band ripple: the best of four sizes tried
         self.bounds = [(-reach, reach)] * len(self.half) + [(0.5, 1)]
         self.start = np.append(np.zeros(len(self.half)), 0.75)
         self.deadline = time.monotonic() + seconds

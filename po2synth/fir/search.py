@@ -11,7 +11,7 @@ from po2synth.fir.relax import Polytope
 from po2synth.fir.space import GAINS_PER_OCTAVE, FirSpace
 from po2synth.options import LONGEST_WORD
 from po2synth.search.compiled import parallel_map
-from po2synth.search.refine import refine
+from po2synth.search.refine import refine_all
 from po2synth.search.space import Candidate, Leader
 from po2synth.search.values import ANY_TERMS
 from po2synth.search.watch import Watch
@@ -66,11 +66,8 @@ class FirSearch:
             if stage == 1:
                 spaces += [replace(s, caution=caution) for s in spaces[:4] for caution in _CAUTIONS]
         self.watch.begin("discrete Lagrangian search")
-        starts = finalists or [leader.best]
         groups = math.ceil(12 * self.options.effort)
-        jobs = zip(starts, self.rng.spawn(len(starts)), strict=True)
-        for refined in parallel_map(lambda job: refine(job[0], groups, job[1], self.watch), jobs):
-            leader.offer(refined)
+        refine_all(finalists or [leader.best], groups, self.rng, leader)
 
     def _run(self, spaces: Sequence[FirSpace], width: int, leader: Leader[FirSpace]) -> list[Found]:
         stopped = self.watch.stopped

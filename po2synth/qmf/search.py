@@ -11,7 +11,7 @@ from po2synth.qmf import kernels
 from po2synth.qmf.relax import Optimum
 from po2synth.qmf.space import QmfSpace
 from po2synth.search.compiled import parallel_map
-from po2synth.search.refine import refine
+from po2synth.search.refine import refine, refine_all
 from po2synth.search.space import Candidate, Leader
 from po2synth.search.watch import Watch
 
@@ -103,15 +103,15 @@ class QmfSearch:
         own = replace(start.space, fewest_adders=True)
         cost = float(own.evaluate(start.point[None])[0][0])
         leader = Leader(replace(start, space=own, objective=cost), self.watch)
-        for width, survivors in ((300, 8), (3_000, 3), (20_000, 3)):
-            self.watch.begin(f"fewest adders, beam of {self._width(width)}")
-            found = self._race(spaces, self._width(width))[:survivors]
+        for nominal, survivors in ((300, 8), (3_000, 4), (14_000, 3)):
+            width = self._width(nominal, priced=True)
+            self.watch.begin(f"fewest adders, beam of {width}")
+            found = self._race(spaces, width)[:survivors]
             for candidate in found:
                 leader.offer(candidate)
             spaces = [candidate.space for candidate in found]
         self.watch.begin("discrete Lagrangian search")
-        for candidate in (leader.best, *found[1:]):
-            leader.offer(refine(candidate, self._compound_groups, self.rng, self.watch))
+        refine_all([leader.best, *found[1:2]], self._compound_groups, self.rng, leader)
         return leader.best
 
     def _race(self, spaces: Sequence[QmfSpace], width: int) -> list[Found]:
@@ -150,7 +150,8 @@ class QmfSearch:
     def _compound_groups(self) -> int:
         return math.ceil(8 * self.effort)
 
-    def _width(self, nominal: int) -> int:
-        """Past 64 taps beams narrow, since a node's cost grows with the length squared."""
+    def _width(self, nominal: int, priced: bool = False) -> int:
+        """Long filters get narrower beams; sooner where adders are priced, which is dearer."""
         size = len(self.optima[0].expansion.half)
-        return max(8, round(nominal * self.effort * min(1, (32 / size) ** 2)))
+        narrowing = (16 / size) ** 2 if priced else (32 / size) ** 1.4
+        return max(8, round(nominal * self.effort * min(1, narrowing)))

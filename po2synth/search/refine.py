@@ -1,11 +1,14 @@
 """The last stage of a design: the discrete Lagrangian method on the exact metrics."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from po2synth.arrays import Floats
+from po2synth.arrays import Floats, Integers
 from po2synth.dlm.engine import search
 from po2synth.dlm.settings import Settings
-from po2synth.search.space import AnySpace, Candidate, Space, best_of
+from po2synth.search.compiled import parallel_map
+from po2synth.search.space import AnySpace, Candidate, Leader, Space, best_of
 from po2synth.search.values import nearest_allowed
 from po2synth.search.watch import Watch
 
@@ -28,14 +31,14 @@ class Moves:
         proposals = self.space.redesign(point, _some_coefficients(len(point), rng))
         return np.asarray(proposals[(proposals != point).any(axis=1)], dtype=float)
 
-    def _single_moves(self, point: Floats, positions: np.ndarray) -> Floats:
+    def _single_moves(self, point: Floats, positions: Integers) -> Floats:
         values = nearest_allowed(point[positions], self.space.terms, 5)[:, 1:]
         moves = np.tile(point, (values.size, 1))
         moves[np.arange(values.size), np.repeat(positions, values.shape[1])] = values.ravel()
         return moves
 
 
-def _some_coefficients(size: int, rng: np.random.Generator) -> np.ndarray:
+def _some_coefficients(size: int, rng: np.random.Generator) -> Integers:
     """From a third to nearly all of them: the outermost ones, a run, or a scatter."""
     count = int(rng.integers(max(size // 3, 1), max(size, 2)))
     pattern = rng.integers(3)
@@ -63,3 +66,17 @@ def refine(
     )
     found = best_of(start.space, outcome.point[None])
     return found if found and found.rank < start.rank else start
+
+
+def refine_all(
+    starts: Sequence[Candidate[AnySpace]],
+    compound_groups: int,
+    rng: np.random.Generator,
+    leader: Leader[AnySpace],
+) -> None:
+    """Refine the starts side by side, and offer the results to `leader`."""
+    jobs = zip(starts, rng.spawn(len(starts)), strict=True)
+    for found in parallel_map(
+        lambda job: refine(job[0], compound_groups, job[1], leader.watch), jobs
+    ):
+        leader.offer(found)
