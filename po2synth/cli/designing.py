@@ -5,6 +5,7 @@ from __future__ import annotations
 import signal
 import sys
 import threading
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
@@ -15,11 +16,14 @@ from po2synth.cli.outputs import check_outputs
 from po2synth.cli.printing import print_analysis
 from po2synth.cli.sources import Callback, read_options
 from po2synth.files.options import ReadOptions
+from po2synth.options import MOST_TERMS
 from po2synth.progress import Progress
 from po2synth.sources import load_source
 
 if TYPE_CHECKING:
     from po2synth.design import Design
+
+_LIKE_A_WORD_LENGTH = 10
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
 plot_option = click.option(
@@ -82,6 +86,12 @@ def run_designer(
         from po2synth.report.plots import check_plot_path
 
         check_plot_path(plot)
+    if _LIKE_A_WORD_LENGTH <= (options["bits"] or 0) <= MOST_TERMS:
+        warnings.warn(
+            f"--bits {options['bits']} allows that many powers of two in each coefficient. "
+            "For a word length, use --fraction-bits.",
+            stacklevel=1,
+        )
     source = None if reference is None else load_source(reference, read_options)
     with _progress_line(objective) as progress:
         design = designer(source, progress=progress, **options)

@@ -37,6 +37,18 @@ def test_design_prints_terms_that_add_up_to_the_saved_integers(run, tmp_path):
     assert json.loads(run("design 16c --bits 3 --json").stdout) == saved
 
 
+def test_bits_that_look_like_a_word_length_draw_a_warning(run):
+    assert "use --fraction-bits" in run("design 8a --bits 16").stderr
+    assert "Warning" not in run("design 8a --bits 6").stderr
+
+
+def test_the_output_may_not_replace_the_reference(run, tmp_path):
+    text = " ".join(map(str, CATALOG["16c"].coefficients))
+    (tmp_path / "taps.txt").write_text(text)
+    assert run("design taps.txt --bits 4 -o taps.txt").exit_code == 2
+    assert (tmp_path / "taps.txt").read_text() == text
+
+
 def test_a_miss_exits_1_with_advice_and_leaves_the_old_file(run, tmp_path):
     (tmp_path / "d.json").write_text("old")
     result = run("design 64d --bits 2 -o d.json")
