@@ -7,7 +7,15 @@ import numpy as np
 
 from po2synth.arrays import Floats, Integers
 from po2synth.fir.relax import Polytope
-from po2synth.search.beam import AdderPrices, Beam, Partial, beam_search, redesign
+from po2synth.search.beam import (
+    AdderPrices,
+    Beam,
+    Partial,
+    beam_search,
+    largest_first,
+    redesign,
+    redesign_width,
+)
 from po2synth.search.model import Model
 from po2synth.search.space import Candidate, best_of, excess, hardware_cost
 from po2synth.search.values import nearest_allowed
@@ -68,7 +76,7 @@ class FirSpace:
         )
 
     def redesign(self, point: Floats, free: Integers, /) -> Integers:
-        model, beam = self._setup(max(8, min(200, 200_000 // len(point) ** 2)))
+        model, beam = self._setup(redesign_width(len(point)))
         unit = self.assess(point[None])[1][0]
         return self._promising(redesign(model, self._order, point, unit, free, beam))
 
@@ -83,7 +91,7 @@ class FirSpace:
         """From the outside in, zeros are chosen early and small values build the large ones."""
         centre = self.polytope.model.centre
         if self.largest_first:
-            return np.argsort(-abs(centre), kind="stable")
+            return largest_first(centre)
         return np.arange(len(centre) - 1, -1, -1)
 
     def _setup(self, width: int) -> tuple[Model, Beam]:

@@ -8,7 +8,15 @@ import numpy as np
 from po2synth.arrays import Floats, Integers
 from po2synth.qmf import kernels
 from po2synth.qmf.relax import Optimum
-from po2synth.search.beam import AdderPrices, Beam, Partial, beam_search, redesign
+from po2synth.search.beam import (
+    AdderPrices,
+    Beam,
+    Partial,
+    beam_search,
+    largest_first,
+    redesign,
+    redesign_width,
+)
 from po2synth.search.model import Model
 from po2synth.search.space import MARGIN, Candidate, best_of, excess, hardware_cost
 from po2synth.search.values import allowed_between, nearest_allowed
@@ -67,7 +75,7 @@ class QmfSpace:
     ) -> Candidate["QmfSpace"] | None:
         word = self.fraction_bits - self.coarser
         roots = replace(self, fraction_bits=word)._roots(model.centre, beam.width, rng)
-        leaves = beam_search(model, _largest_first(model.centre), roots, beam, stopped).values
+        leaves = beam_search(model, largest_first(model.centre), roots, beam, stopped).values
         measured = beam.width // (4 if self.fewest_adders else 32) + 32
         return best_of(self, leaves[:measured] << self.coarser)
 
@@ -79,8 +87,8 @@ class QmfSpace:
             return np.empty((0, len(point)), dtype=np.int64)
         improves = not self.fewest_adders and not excess(ratios).any()
         ceiling = ratios[0, kernels.ERROR] + 1e-4 if improves else 2 * ratios[0].max()
-        model, beam = self._setup(here, max(8, min(200, 200_000 // len(point) ** 2)), ceiling)
-        order = _largest_first(model.centre)
+        model, beam = self._setup(here, redesign_width(len(point)), ceiling)
+        order = largest_first(model.centre)
         return redesign(model, order, point, units[0], free, replace(beam, gap=0))[:32]
 
     @property
@@ -106,7 +114,7 @@ class QmfSpace:
         """The largest coefficient's values over one octave, each of which sets a scale."""
         if self._fixed_unit:
             return Partial(np.empty((1, 0), dtype=np.int64), np.array([self._fixed_unit]))
-        largest = centre[_largest_first(centre)[0]]
+        largest = centre[largest_first(centre)[0]]
         top = abs(largest) * 2.0**self.fraction_bits
         values = allowed_between(top / 2, max(top, 1), self.terms, count, rng)
         return Partial(values[:, None] * int(np.sign(largest)), abs(largest) / values)
@@ -119,8 +127,3 @@ def _drawn_in(model: Model) -> Model:
     """
     margins = 1e-5 * model.value / (model.multipliers + model.value)
     return replace(model, slack=model.slack - margins - 2 * MARGIN)
-
-
-def _largest_first(centre: Floats) -> Integers:
-    """Large coefficients have the coarsest grid, so they go while the others can still adapt."""
-    return np.argsort(-abs(centre), kind="stable")

@@ -78,6 +78,16 @@ def beam_search(
     return Partial(partial.values[:, np.argsort(order)], partial.units)
 
 
+def largest_first(centre: Floats) -> Integers:
+    """Large coefficients have the coarsest grid, so they go while the others can still adapt."""
+    return np.argsort(-abs(centre), kind="stable")
+
+
+def redesign_width(size: int) -> int:
+    """DLM asks for many redesigns, so a long filter's get narrow beams."""
+    return max(8, min(200, 200_000 // size**2))
+
+
 def redesign(
     model: Model, order: Integers, point: Floats, unit: float, free: Integers, beam: Beam
 ) -> Integers:
