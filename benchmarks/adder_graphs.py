@@ -17,7 +17,7 @@ import numpy as np
 from da4ml.cmvm import solve
 from publishing import markdown_table, report
 
-from po2synth.hdl.csd import odd_part, term_count
+from po2synth.base.digits import odd_part, term_count
 from po2synth.hdl.mcm import count_adders, find_adder_graph
 
 # Constants and bits. da4ml reads float32, so it takes no more than 24 bits.

@@ -9,8 +9,8 @@ from publishing import markdown_table
 from scipy import signal
 
 from po2synth import design_fir
+from po2synth.base.digits import odd_part, term_count
 from po2synth.hdl.adder_graph import structural_adders
-from po2synth.hdl.csd import odd_part, term_count
 
 # name: pass band, stop band, ripples, and the published design's taps, magnitude bits and adders.
 # The specs are model-recalled, and were checked against the published coefficients as collected

@@ -17,7 +17,7 @@ import numpy as np
 import scipy.io
 
 with atheris.instrument_imports(include=["po2synth"]):
-    from po2synth.errors import InputError
+    from po2synth.base.errors import InputError
     from po2synth.files.arrays import Reading
     from po2synth.files.export import FORMATS, export_coefficients
     from po2synth.files.reader import Coefficients, read_bytes

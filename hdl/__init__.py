@@ -2,15 +2,15 @@
 
 from typing import TYPE_CHECKING
 
-from po2synth.hdl.errors import HardwareError, ToolError
-from po2synth.hdl.lazy import lazy_exports
+from po2synth.base.errors import HardwareError, ToolError
+from po2synth.base.lazy import lazy_exports
 
 if TYPE_CHECKING:
     from po2synth.hdl.adder_graph import AdderGraph
     from po2synth.hdl.component import Filter
     from po2synth.hdl.core import Core
     from po2synth.hdl.mcm import find_adder_graph
-    from po2synth.hdl.silicon import Silicon, synthesize
+    from po2synth.hdl.synth.silicon import Silicon, synthesize
 
 __all__ = [
     "AdderGraph",
@@ -28,8 +28,8 @@ _HOMES = {
     "AdderGraph": "adder_graph",
     "Core": "core",
     "Filter": "component",
-    "Silicon": "silicon",
+    "Silicon": "synth.silicon",
     "find_adder_graph": "mcm",
-    "synthesize": "silicon",
+    "synthesize": "synth.silicon",
 }
 __getattr__ = lazy_exports(__name__, _HOMES)

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from po2synth.hdl.errors import HardwareError
+from po2synth.base.errors import HardwareError
 
 __all__ = ["Adder", "AdderGraph", "Operand", "structural_adders"]
 

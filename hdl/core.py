@@ -13,9 +13,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
+from po2synth.base.errors import HardwareError
 from po2synth.hdl import branches, model
-from po2synth.hdl.choices import Architecture, Block, Effort, Overflow, Pipeline, Rounding
-from po2synth.hdl.errors import HardwareError
 from po2synth.hdl.polyphase import choose_graph, lay_out
 from po2synth.hdl.ports import Word
 from po2synth.hdl.scaling import (
@@ -26,6 +25,7 @@ from po2synth.hdl.scaling import (
     shift_add_factor,
 )
 from po2synth.hdl.span import Span
+from po2synth.hdl.spec.choices import Architecture, Block, Effort, Overflow, Pipeline, Rounding
 from po2synth.hdl.validation import checked_fields
 
 if TYPE_CHECKING:
@@ -188,7 +188,7 @@ class Core:
 
     def verilog(self, name: str, *, command: str | None = None) -> str:
         """One Verilog module with AXI4-Stream ports. Its header cites `command` as its origin."""
-        from po2synth.hdl.verilog import emit
+        from po2synth.hdl.emit.verilog import emit
 
         return emit(self, name, command)
 

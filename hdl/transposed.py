@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
+from po2synth.base.digits import odd_part
 from po2synth.hdl.branches import Branch
-from po2synth.hdl.csd import odd_part
 from po2synth.hdl.datapath import Datapath, Term
 
 

@@ -9,9 +9,9 @@ from itertools import islice
 from numbers import Real
 from typing import TYPE_CHECKING, Any, get_args
 
-from po2synth.hdl import choices
-from po2synth.hdl.errors import HardwareError
+from po2synth.base.errors import HardwareError
 from po2synth.hdl.mcm.splitting import least_depth
+from po2synth.hdl.spec import choices
 
 if TYPE_CHECKING:
     from po2synth.hdl.core import Core

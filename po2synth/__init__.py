@@ -6,13 +6,13 @@ are the public API. Every other module is internal.
 
 from typing import TYPE_CHECKING
 
-from po2synth.hdl.lazy import lazy_exports
+from po2synth.base.lazy import lazy_exports
 
 if TYPE_CHECKING:
     from po2synth.analysis import Analysis, analyze
+    from po2synth.base.errors import InputError
     from po2synth.design import Design
     from po2synth.design_file import load_design
-    from po2synth.errors import InputError
     from po2synth.files.export import export_coefficients
     from po2synth.fir.designer import design_fir
     from po2synth.progress import Progress
@@ -41,7 +41,7 @@ _HOMES = {
     "CATALOG": "qmf.catalog",
     "Analysis": "analysis",
     "Design": "design",
-    "InputError": "errors",
+    "InputError": "base.errors",
     "Progress": "progress",
     "ReadOptions": "sources",
     "Source": "sources",

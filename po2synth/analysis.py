@@ -3,9 +3,9 @@
 import math
 from dataclasses import dataclass
 
+from po2synth.base.errors import InputError
 from po2synth.coerce import Filter, as_source, real_taps
 from po2synth.cost import Cost, cost_of
-from po2synth.errors import InputError
 from po2synth.fir.requirement import FirRequirement
 from po2synth.qmf.measure import measure
 from po2synth.qmf.metrics import Metrics

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from po2synth.arrays import Floats, real_values
+from po2synth.base.errors import InputError
 from po2synth.design import Design
-from po2synth.errors import InputError
 from po2synth.qmf.catalog import CATALOG
 from po2synth.sources import Source, load_source
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING, Any
 
-from po2synth.hdl.identifiers import module_name
+from po2synth.hdl.emit.identifiers import module_name
 from po2synth.sources import Source
 
 if TYPE_CHECKING:

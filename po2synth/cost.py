@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from po2synth.base.digits import odd_part, term_count
 from po2synth.hdl.adder_graph import AdderGraph, structural_adders
-from po2synth.hdl.csd import odd_part, term_count
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from po2synth import decibels
 from po2synth.analysis import Analysis
+from po2synth.base.digits import csd_terms
 from po2synth.cost import Cost
 from po2synth.design import Design
-from po2synth.hdl.csd import csd_terms
 from po2synth.qmf.requirement import QmfRequirement
 from po2synth.sources import Source
 

@@ -10,8 +10,8 @@ from importlib import metadata
 from typing import TYPE_CHECKING
 
 from po2synth.arrays import Floats, real_values
+from po2synth.base.atomic import write_atomically
 from po2synth.cost import Cost, cost_of
-from po2synth.hdl.atomic import write_atomically
 
 if TYPE_CHECKING:
     from po2synth.fir.requirement import FirRequirement

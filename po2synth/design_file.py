@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
+from po2synth.base.errors import InputError
 from po2synth.design import Design
-from po2synth.errors import InputError
 from po2synth.fir.options import FirOptions
 from po2synth.fir.requirement import FirRequirement
 from po2synth.options import MOST_TAPS

@@ -7,7 +7,7 @@ from dataclasses import dataclass, fields
 from numbers import Integral, Real
 from typing import Any, ClassVar
 
-from po2synth.errors import InputError
+from po2synth.base.errors import InputError
 
 MOST_TAPS = 512
 MOST_TERMS = 16

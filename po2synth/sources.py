@@ -13,7 +13,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from po2synth.errors import InputError
+from po2synth.base.errors import InputError
 from po2synth.files.options import ReadOptions
 
 if TYPE_CHECKING:

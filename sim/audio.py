@@ -14,10 +14,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.io import wavfile
 
-from po2synth.hdl.atomic import check_writable, write_atomically
+from po2synth.base.atomic import check_writable, write_atomically
+from po2synth.base.errors import HardwareError
+from po2synth.base.tools import Deadline
 from po2synth.hdl.core import Core
-from po2synth.hdl.errors import HardwareError
-from po2synth.hdl.tools import Deadline
 from po2synth.sim.bench import Scenario
 from po2synth.sim.choices import Simulator
 from po2synth.sim.report import Report

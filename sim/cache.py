@@ -9,7 +9,7 @@ from pathlib import Path
 
 from platformdirs import user_cache_dir
 
-from po2synth.hdl.atomic import write_atomically
+from po2synth.base.atomic import write_atomically
 
 MAX_ENTRIES = 100
 

@@ -13,8 +13,8 @@ from pathlib import Path
 from cocotb_tools import config
 from find_libpython import find_libpython
 
-from po2synth.hdl.errors import ToolError
-from po2synth.hdl.tools import excerpt, run_tool
+from po2synth.base.errors import ToolError
+from po2synth.base.tools import excerpt, run_tool
 from po2synth.sim.job import CHECKS, SCENARIOS, Job
 from po2synth.sim.report import Check
 

@@ -4,8 +4,8 @@ import shutil
 
 from cocotb_tools import config
 
-from po2synth.hdl.errors import ToolError
-from po2synth.hdl.tools import run_tool
+from po2synth.base.errors import ToolError
+from po2synth.base.tools import run_tool
 from po2synth.sim.cocotb_run import run_under_cocotb
 from po2synth.sim.job import SOURCE, WAVEFORM, Job
 from po2synth.sim.report import Check

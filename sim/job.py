@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from po2synth.hdl.tools import Deadline
+from po2synth.base.tools import Deadline
 from po2synth.sim.bench import Contract, Scenario
 
 # Files in a job's folder. Tools are given these relative names, whatever the folder's own holds.

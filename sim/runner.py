@@ -8,11 +8,11 @@ import warnings
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from po2synth.hdl.atomic import check_writable, write_atomically
+from po2synth.base.atomic import check_writable, write_atomically
+from po2synth.base.errors import HardwareError, ToolError
+from po2synth.base.tools import Deadline
 from po2synth.hdl.core import Core
-from po2synth.hdl.errors import HardwareError, ToolError
-from po2synth.hdl.identifiers import check_module_name
-from po2synth.hdl.tools import Deadline
+from po2synth.hdl.emit.identifiers import check_module_name
 from po2synth.hdl.validation import check_choice
 from po2synth.sim import amaranth_sim, icarus, verilator
 from po2synth.sim.bench import Scenario

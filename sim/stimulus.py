@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from po2synth.base.errors import HardwareError
 from po2synth.hdl.core import Core
-from po2synth.hdl.errors import HardwareError
 from po2synth.hdl.span import Span
 from po2synth.sim.bench import Burst, Contract, Scenario
 

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from importlib import resources
 from pathlib import Path
 
-from po2synth.hdl.atomic import write_atomically
+from po2synth.base.atomic import write_atomically
+from po2synth.base.errors import HardwareError
 from po2synth.hdl.core import Core
-from po2synth.hdl.errors import HardwareError
 from po2synth.sim.runner import PathLike
 from po2synth.sim.stimulus import Signals, burst_of, noise_length
 

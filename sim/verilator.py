@@ -16,8 +16,8 @@ from pathlib import Path
 
 from cocotb_tools import config
 
-from po2synth.hdl.errors import ToolError
-from po2synth.hdl.tools import Deadline, run_tool
+from po2synth.base.errors import ToolError
+from po2synth.base.tools import Deadline, run_tool
 from po2synth.sim.cache import build_once
 from po2synth.sim.cocotb_run import run_under_cocotb
 from po2synth.sim.job import SOURCE, Job

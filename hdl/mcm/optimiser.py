@@ -9,9 +9,9 @@ from typing import Literal, get_args
 import numpy as np
 from numpy.typing import NDArray
 
+from po2synth.base.digits import odd_part, term_count
+from po2synth.base.errors import HardwareError
 from po2synth.hdl.adder_graph import AdderGraph
-from po2synth.hdl.csd import odd_part, term_count
-from po2synth.hdl.errors import HardwareError
 from po2synth.hdl.mcm.limits import MAX_DEPTH, is_searchable
 from po2synth.hdl.mcm.splitting import least_depth, split_and_share
 from po2synth.hdl.mcm.wiring import rank, wire

@@ -3,8 +3,8 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 
+from po2synth.base.digits import odd_part
 from po2synth.hdl.adder_graph import Adder, AdderGraph, Operand
-from po2synth.hdl.csd import odd_part
 
 # Only ranks graphs of equal size, and the ranking hardly depends on it.
 TYPICAL_INPUT_WIDTH = 16

@@ -12,10 +12,10 @@ from typing import TYPE_CHECKING, Any, get_args
 import click
 from click.core import ParameterSource
 
+from po2synth.base.errors import InputError
 from po2synth.cores import core_for
-from po2synth.errors import InputError
 from po2synth.files.options import ReadOptions
-from po2synth.hdl import choices
+from po2synth.hdl.spec import choices
 from po2synth.sources import Source
 
 if TYPE_CHECKING:

@@ -8,8 +8,7 @@ from typing import Any
 
 import click
 
-from po2synth.errors import InputError
-from po2synth.hdl.errors import HardwareError, ToolError
+from po2synth.base.errors import HardwareError, InputError, ToolError
 
 # Each is a module of this package with a `command`. They import heavy libraries only when run.
 COMMANDS = (

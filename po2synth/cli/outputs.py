@@ -3,8 +3,8 @@
 import os
 from collections.abc import Mapping
 
-from po2synth.errors import InputError
-from po2synth.hdl.atomic import check_writable
+from po2synth.base.atomic import check_writable
+from po2synth.base.errors import InputError
 
 
 def check_outputs(outputs: Mapping[str, str | None], inputs: list[str | None]) -> None:

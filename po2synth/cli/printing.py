@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from po2synth.text import printable
+from po2synth.base.text import printable
 
 if TYPE_CHECKING:
     from po2synth.analysis import Analysis

@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from po2synth.base.atomic import write_atomically
+from po2synth.base.errors import InputError
 from po2synth.cli import hardware
 from po2synth.cli.outputs import check_outputs
 from po2synth.cli.sources import Callback, source_argument
 from po2synth.cores import default_name
-from po2synth.errors import InputError
-from po2synth.hdl.atomic import write_atomically
-from po2synth.hdl.identifiers import check_module_name
+from po2synth.hdl.emit.identifiers import check_module_name
 from po2synth.sources import Source
 
 if TYPE_CHECKING:

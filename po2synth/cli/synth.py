@@ -10,12 +10,12 @@ import click
 
 from po2synth.cli import hardware
 from po2synth.cli.sources import source_argument
-from po2synth.hdl.choices import Target
+from po2synth.hdl.spec.choices import Target
 from po2synth.sources import Source
 
 if TYPE_CHECKING:
     from po2synth.hdl.core import Core
-    from po2synth.hdl.silicon import Silicon
+    from po2synth.hdl.synth.silicon import Silicon
 
 
 @click.command("synth", short_help="Measure area and Fmax with Yosys and nextpnr.")
@@ -45,7 +45,7 @@ def command(source: Source, core: Core, compare: bool, as_json: bool, **options:
 
     This needs po2synth's `synth` extra, which brings Yosys and nextpnr.
     """
-    from po2synth.hdl.silicon import synthesize
+    from po2synth.hdl.synth.silicon import synthesize
 
     cores = [core]
     if compare:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from po2synth.errors import InputError
+from po2synth.base.errors import InputError
 from po2synth.files.options import ReadOptions
 
 MAX_TAPS = 16_384

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from itertools import zip_longest
 
-from po2synth.errors import InputError
+from po2synth.base.errors import InputError
 from po2synth.files.arrays import Array, Cell, iir_refusal, listed, quoted
 from po2synth.files.numerals import is_linear_phase, rough_value
 from po2synth.files.options import ReadOptions

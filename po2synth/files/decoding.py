@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from po2synth.errors import InputError
+from po2synth.base.errors import InputError
 
 # UTF-32 first: its little-endian mark begins with UTF-16's.
 _MARKS = (

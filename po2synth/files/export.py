@@ -8,12 +8,12 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
+from po2synth.base.atomic import write_atomically
+from po2synth.base.errors import InputError
+from po2synth.base.text import comment_text
 from po2synth.coerce import Filter, as_source
-from po2synth.errors import InputError
 from po2synth.files.options import MAX_WIDTH
 from po2synth.files.scaling import scaling_comment
-from po2synth.hdl.atomic import write_atomically
-from po2synth.hdl.text import comment_text
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from po2synth.errors import InputError
+from po2synth.base.errors import InputError
 from po2synth.files.arrays import Array, Cell, check_nesting, quoted
 from po2synth.files.columns import counts_up, is_label
 from po2synth.files.decoding import plain

@@ -2,7 +2,7 @@
 
 import re
 
-from po2synth.errors import InputError
+from po2synth.base.errors import InputError
 from po2synth.files.arrays import Cell, check_nesting, quoted
 from po2synth.files.numerals import is_linear_phase
 

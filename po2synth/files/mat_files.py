@@ -11,7 +11,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from po2synth.errors import InputError
+from po2synth.base.errors import InputError
 from po2synth.files.arrays import MAX_BINARY_BYTES, Array, check_nesting, check_value_count
 from po2synth.files.numpy_files import numeric_array
 

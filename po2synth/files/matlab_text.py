@@ -5,7 +5,7 @@ import struct
 from collections.abc import Sequence
 from fractions import Fraction
 
-from po2synth.errors import InputError
+from po2synth.base.errors import InputError
 from po2synth.files.arrays import Array, Cell, Number, Reading, iir_refusal
 from po2synth.files.numerals import read_numbers
 

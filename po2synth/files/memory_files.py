@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from itertools import takewhile
 
-from po2synth.errors import InputError
+from po2synth.base.errors import InputError
 from po2synth.files.arrays import MAX_TAPS, Array, Cell, Reading, quoted
 from po2synth.files.decoding import blanked
 from po2synth.files.options import MAX_WIDTH

@@ -4,7 +4,7 @@ import codecs
 from dataclasses import asdict, dataclass
 from typing import Literal
 
-from po2synth.errors import InputError
+from po2synth.base.errors import InputError
 
 RADIXES = (2, 8, 10, 16)
 MAX_WIDTH = 256

@@ -8,7 +8,7 @@ from itertools import islice, pairwise
 from pathlib import Path
 from typing import Any
 
-from po2synth.errors import InputError
+from po2synth.base.errors import InputError
 from po2synth.files import json_files, mat_files, matlab_text, memory_files, numpy_files
 from po2synth.files.arrays import (
     MAX_BINARY_BYTES,

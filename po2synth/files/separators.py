@@ -4,7 +4,7 @@ import csv
 import re
 from collections.abc import Sequence
 
-from po2synth.errors import InputError
+from po2synth.base.errors import InputError
 from po2synth.files.arrays import Cell
 from po2synth.files.columns import counts_up, is_label
 from po2synth.files.options import ReadOptions

@@ -5,7 +5,7 @@ import dataclasses
 import re
 from collections.abc import Iterator
 
-from po2synth.errors import InputError
+from po2synth.base.errors import InputError
 from po2synth.files.arrays import Array, Cell
 from po2synth.files.decoding import blanked
 from po2synth.files.literals import COMPUTED, closing_bracket, literal_rows

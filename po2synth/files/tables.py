@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 
-from po2synth.errors import InputError
+from po2synth.base.errors import InputError
 from po2synth.files.arrays import MAX_TAPS, Array, Cell, Reading, iir_refusal, quoted
 from po2synth.files.columns import counts_up, is_label
 from po2synth.files.decoding import blanked

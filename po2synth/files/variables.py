@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from po2synth.errors import InputError
+from po2synth.base.errors import InputError
 from po2synth.files.arrays import Array, Cell, Reading, iir_refusal, listed, quoted
 from po2synth.files.numerals import rough_value
 

@@ -7,9 +7,9 @@ from typing import Literal
 import numpy as np
 
 from po2synth.arrays import Floats
+from po2synth.base.errors import InputError
 from po2synth.coerce import Filter, as_source, command_words
 from po2synth.design import Design
-from po2synth.errors import InputError
 from po2synth.fir.lengths import Lengths
 from po2synth.fir.options import FirOptions
 from po2synth.fir.reference import reference_taps

@@ -4,8 +4,8 @@ import itertools
 import math
 from functools import cache
 
+from po2synth.base.errors import InputError
 from po2synth.decibels import attenuation_db
-from po2synth.errors import InputError
 from po2synth.fir.relax import Polytope, polytope
 from po2synth.fir.requirement import FirRequirement
 from po2synth.options import MOST_TAPS

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from po2synth.base.errors import InputError
 from po2synth.coerce import real_taps
-from po2synth.errors import InputError
 from po2synth.fir.options import LEAST_RIPPLE, FirOptions
 from po2synth.sources import Source
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from scipy.optimize import linprog
 
 from po2synth.arrays import Floats, Integers
-from po2synth.errors import InputError
+from po2synth.base.errors import InputError
 from po2synth.fir.requirement import FirRequirement
 from po2synth.search.amplitude import Symmetry
 from po2synth.search.model import Model

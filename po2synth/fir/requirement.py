@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from po2synth.arrays import Floats, Integers
-from po2synth.errors import InputError
+from po2synth.base.errors import InputError
 from po2synth.fir import kernels
 from po2synth.fir.options import Band, FirOptions
 from po2synth.options import MOST_TAPS

@@ -8,10 +8,10 @@ from typing import Literal
 import numpy as np
 
 from po2synth.arrays import Floats
+from po2synth.base.digits import term_count
+from po2synth.base.errors import InputError
 from po2synth.coerce import Filter, as_source
 from po2synth.design import Design
-from po2synth.errors import InputError
-from po2synth.hdl.csd import term_count
 from po2synth.options import MOST_TAPS, MOST_TERMS, SHORTEST_WORD
 from po2synth.progress import Progress
 from po2synth.qmf.johnston import johnston_prototype

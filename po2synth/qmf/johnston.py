@@ -6,7 +6,7 @@ import numpy as np
 
 from po2synth import decibels
 from po2synth.arrays import Floats
-from po2synth.errors import InputError
+from po2synth.base.errors import InputError
 from po2synth.options import MOST_TAPS
 from po2synth.qmf.expansion import power_residuals
 from po2synth.qmf.measure import measure, quadrature_rule

@@ -6,7 +6,7 @@ import re
 from typing import NamedTuple
 
 from po2synth import decibels
-from po2synth.errors import InputError
+from po2synth.base.errors import InputError
 from po2synth.qmf.metrics import METRIC_NAMES
 
 _LIMIT = re.compile(

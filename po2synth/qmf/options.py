@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
-from po2synth.errors import InputError
+from po2synth.base.errors import InputError
 from po2synth.options import Options
 from po2synth.qmf.limits import metric_name, parse_limit
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from po2synth.arrays import Floats
-from po2synth.errors import InputError
+from po2synth.base.errors import InputError
 from po2synth.options import MOST_TAPS
 from po2synth.qmf import kernels
 from po2synth.qmf.measure import measure_halves

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from po2synth.arrays import Floats, real_values
+from po2synth.base.errors import InputError
 from po2synth.coerce import command_words, real_taps
-from po2synth.errors import InputError
 from po2synth.qmf import johnston
 from po2synth.qmf.options import QmfOptions
 from po2synth.qmf.prototype import prototype_scale

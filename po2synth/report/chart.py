@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from po2synth.arrays import Floats
+from po2synth.base.errors import InputError
 from po2synth.coerce import real_taps
-from po2synth.errors import InputError
 from po2synth.qmf.measure import measure
 from po2synth.qmf.prototype import prototype_scale
 from po2synth.qmf.requirement import QmfRequirement

@@ -5,9 +5,9 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
+from po2synth.base.atomic import check_writable, write_atomically
+from po2synth.base.errors import InputError
 from po2synth.coerce import Filter, as_source
-from po2synth.errors import InputError
-from po2synth.hdl.atomic import check_writable, write_atomically
 from po2synth.report.chart import Chart, chart_of
 from po2synth.report.drawing import draw_legend, draw_panel
 from po2synth.report.figures import (

@@ -5,12 +5,12 @@ from xml.etree.ElementTree import Element
 
 from po2synth import describe
 from po2synth.analysis import Analysis
+from po2synth.base.digits import odd_part
 from po2synth.design import Design
 from po2synth.fir.options import Band
 from po2synth.fir.requirement import FirRequirement
 from po2synth.hdl import description
 from po2synth.hdl.core import Core
-from po2synth.hdl.csd import odd_part
 from po2synth.report.graph_drawing import MINUS, draw_graph, multiple_name
 from po2synth.report.markup import definitions, remark, table, tag
 

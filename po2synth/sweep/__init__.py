@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from po2synth.hdl.lazy import lazy_exports
+from po2synth.base.lazy import lazy_exports
 
 if TYPE_CHECKING:
     from po2synth.sweep.results import Point, Sweep

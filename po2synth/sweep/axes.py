@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from po2synth.errors import InputError
+from po2synth.base.errors import InputError
 from po2synth.options import flag
 
 AXES = ("bits", "taps", "fraction_bits", "seed")

@@ -12,8 +12,7 @@ from contextlib import contextmanager
 from importlib import metadata
 from typing import Any
 
-from po2synth.errors import InputError
-from po2synth.hdl.errors import ToolError
+from po2synth.base.errors import InputError, ToolError
 from po2synth.sweep.jobs import Job, Outcome, Say, version
 from po2synth.sweep.local import run_alone
 

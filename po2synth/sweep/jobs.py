@@ -9,8 +9,8 @@ from functools import cache, cached_property
 from importlib import metadata
 from typing import Any, NamedTuple, Protocol
 
-from po2synth.hdl.choices import Target
 from po2synth.hdl.core import Core
+from po2synth.hdl.spec.choices import Target
 from po2synth.options import Options
 from po2synth.sources import Source
 from po2synth.sweep.axes import AXES
@@ -110,7 +110,7 @@ class SynthesisJob:
         return f"synthesis/{self.target}-{self.key[:12]}.json"
 
     def run(self, threads: int, say: Say) -> Document:
-        from po2synth.hdl.silicon import synthesize
+        from po2synth.hdl.synth.silicon import synthesize
 
         silicon = synthesize(self.core, target=self.target, seeds=0, progress=say)
         return {name: getattr(silicon, name) for name in ("device", "logic_cells", "flip_flops")}

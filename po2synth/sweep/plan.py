@@ -4,9 +4,9 @@ import dataclasses
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from po2synth.base.errors import InputError
 from po2synth.coerce import command_words
 from po2synth.design import Design
-from po2synth.errors import InputError
 from po2synth.fir.options import FirOptions
 from po2synth.fir.reference import reference_taps
 from po2synth.fir.requirement import FirRequirement

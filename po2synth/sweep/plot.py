@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
 
-from po2synth.hdl.atomic import write_atomically
+from po2synth.base.atomic import write_atomically
 from po2synth.report.figures import (
     BLUE,
     MUTED,

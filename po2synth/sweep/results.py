@@ -12,7 +12,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
-from po2synth.errors import InputError
+from po2synth.base.errors import InputError
 
 if TYPE_CHECKING:
     from po2synth.design import Design

@@ -8,13 +8,13 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
+from po2synth.base.atomic import check_writable, write_atomically
+from po2synth.base.digits import term_count
+from po2synth.base.errors import HardwareError, InputError, ToolError
+from po2synth.base.text import printable
 from po2synth.coerce import Filter, as_source
-from po2synth.errors import InputError
-from po2synth.hdl.atomic import check_writable, write_atomically
-from po2synth.hdl.choices import Target
 from po2synth.hdl.core import Core
-from po2synth.hdl.csd import term_count
-from po2synth.hdl.errors import HardwareError, ToolError
+from po2synth.hdl.spec.choices import Target
 from po2synth.hdl.validation import check_choice
 from po2synth.sources import Source
 from po2synth.sweep.axes import Values
@@ -23,7 +23,6 @@ from po2synth.sweep.jobs import DesignJob, Document, Outcome, SynthesisJob
 from po2synth.sweep.plan import plan
 from po2synth.sweep.results import Point, Sweep
 from po2synth.sweep.tables import label, varying, verdict
-from po2synth.text import printable
 
 CSV_NAME, PLOT_NAME = "sweep.csv", "pareto.png"
 _ERROR = "reconstruction_error"

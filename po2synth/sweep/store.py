@@ -3,7 +3,7 @@
 import json
 from pathlib import Path
 
-from po2synth.hdl.atomic import write_atomically
+from po2synth.base.atomic import write_atomically
 from po2synth.sweep.jobs import Document, Job, digest
 
 # A digest of the request and the result together, so that neither can change unnoticed. With it a

@@ -4,9 +4,9 @@ import csv
 import io
 from collections.abc import Mapping, Sequence
 
+from po2synth.base.text import printable
 from po2synth.sweep.axes import AXES
 from po2synth.sweep.results import Point, Sweep
-from po2synth.text import printable
 
 QUALITY_NAMES = {"qmf": "Error ratio", "fir": "Ripple ratio"}
 _SIZES = AXES[:-1]

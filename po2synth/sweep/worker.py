@@ -50,8 +50,7 @@ def _listen(stream: BinaryIO, requests: "queue.Queue[bytes]") -> None:
 
 
 def _attempt(request: bytes, say: Callable[[str], None]) -> object:
-    from po2synth.errors import InputError
-    from po2synth.hdl.errors import HardwareError, ToolError
+    from po2synth.base.errors import HardwareError, InputError, ToolError
     from po2synth.sweep.jobs import Outcome
 
     with warnings.catch_warnings(record=True) as caught:

@@ -1,7 +1,7 @@
 import pytest
 
+from po2synth.base.errors import HardwareError
 from po2synth.hdl.adder_graph import Adder, AdderGraph, Operand, structural_adders
-from po2synth.hdl.errors import HardwareError
 
 ONE = Operand(1, 0, 1)
 SEVEN = Adder(7, Operand(1, 3, 1), Operand(1, 0, -1), 0)

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from scipy import signal
 
 from po2synth.hdl import Core, HardwareError
-from po2synth.hdl.choices import MAX_TAPS
+from po2synth.hdl.spec.choices import MAX_TAPS
 from po2synth.qmf.catalog import CATALOG
 
 G722 = CATALOG["g722"].coefficients

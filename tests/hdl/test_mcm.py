@@ -12,8 +12,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from po2synth.hdl.csd import odd_part, term_count
-from po2synth.hdl.errors import HardwareError
+from po2synth.base.digits import odd_part, term_count
+from po2synth.base.errors import HardwareError
 from po2synth.hdl.mcm import count_adders, find_adder_graph
 from po2synth.hdl.mcm.splitting import least_depth, split_and_share
 

@@ -2,7 +2,7 @@ import warnings
 
 import pytest
 
-from po2synth.errors import InputError
+from po2synth.base.errors import InputError
 from po2synth.sources import ReadOptions, load_source
 
 

@@ -7,8 +7,8 @@ from click.testing import CliRunner
 from hypothesis import given
 from hypothesis import strategies as st
 
+from po2synth.base.errors import InputError
 from po2synth.cli.main import main
-from po2synth.errors import InputError
 from po2synth.files.export import FORMATS, export_coefficients
 from po2synth.sources import Source, load_source
 

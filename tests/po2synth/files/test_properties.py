@@ -10,7 +10,7 @@ import scipy.io
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from po2synth.errors import InputError
+from po2synth.base.errors import InputError
 from po2synth.files.arrays import Reading
 from po2synth.files.options import ReadOptions
 from po2synth.files.reader import read_bytes

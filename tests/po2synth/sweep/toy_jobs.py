@@ -10,8 +10,8 @@ from pathlib import Path
 
 import numba
 
-from po2synth.errors import InputError
-from po2synth.hdl.tools import Deadline, run_tool
+from po2synth.base.errors import InputError
+from po2synth.base.tools import Deadline, run_tool
 
 
 @dataclass(frozen=True)

@@ -8,13 +8,13 @@ from pathlib import Path
 
 from amaranth.back import rtlil
 
+from po2synth.base.text import comment_text
+from po2synth.base.tools import Deadline, run_tool
 from po2synth.hdl.component import AxiFilter
 from po2synth.hdl.core import Core
 from po2synth.hdl.description import describe
-from po2synth.hdl.identifiers import check_module_name
-from po2synth.hdl.text import comment_text
-from po2synth.hdl.tidy import tidy
-from po2synth.hdl.tools import Deadline, run_tool
+from po2synth.hdl.emit.identifiers import check_module_name
+from po2synth.hdl.emit.tidy import tidy
 
 # Operands are sign-extended to their adder, whose spare top bit is then dropped; and the user
 # names the file. These spellings are understood by old and new versions of Verilator alike.

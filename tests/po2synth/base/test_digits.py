@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from po2synth.hdl.csd import csd_terms, odd_part, term_count
+from po2synth.base.digits import csd_terms, odd_part, term_count
 
 integers = st.integers(-(2**12), 2**12) | st.integers(-(2**200), 2**200)
 

@@ -16,3 +16,8 @@ def comment_text(text: str) -> str:
     # `??/` is a backslash to a C compiler, and a final backslash joins the next line to this one.
     inert = _COMMENT_MARK.sub(" ", printable)
     return f"{inert}." if inert.endswith("\\") else inert
+
+
+def printable(text: str) -> str:
+    """One line, with an escape for anything that a terminal or a viewer would act on."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)

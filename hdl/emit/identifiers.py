@@ -2,7 +2,7 @@
 
 import re
 
-from po2synth.hdl.errors import HardwareError
+from po2synth.base.errors import HardwareError
 
 MAX_NAME_LENGTH = 100  # Verilator replaces much longer names with a hash
 

@@ -5,7 +5,7 @@ import time
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from po2synth.hdl.errors import HardwareError, ToolError
+from po2synth.base.errors import HardwareError, ToolError
 
 _LONGEST_TIMEOUT = 1e6
 _LINES_QUOTED = 12

@@ -1,6 +1,7 @@
 import pytest
 
-from po2synth.hdl import Core, HardwareError, ToolError, silicon, synthesize
+from po2synth.hdl import Core, HardwareError, ToolError, synthesize
+from po2synth.hdl.synth import silicon
 
 SMALL = Core([7, -23, 7], input_width=8, ready=False)
 

@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from po2synth.hdl.atomic import check_writable, write_atomically
+from po2synth.base.atomic import check_writable, write_atomically
 
 
 def test_keeps_the_mode_and_follows_a_link(tmp_path):
@@ -54,7 +54,7 @@ def test_checking_creates_nothing(tmp_path):
 def test_standard_output_is_appended_to_not_replaced(tmp_path):
     log = tmp_path / "log"
     log.write_text("before ")
-    script = "import po2synth.hdl.atomic as a; a.write_atomically('/dev/stdout', 'after')"
+    script = "import po2synth.base.atomic as a; a.write_atomically('/dev/stdout', 'after')"
     with log.open("a") as stream:
         subprocess.run([sys.executable, "-c", script], stdout=stream, check=True, cwd=tmp_path)
     assert log.read_text() == "before after"

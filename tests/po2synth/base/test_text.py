@@ -1,7 +1,7 @@
 from hypothesis import given
 from hypothesis import strategies as st
 
-from po2synth.hdl.text import comment_text
+from po2synth.base.text import comment_text
 
 
 @given(st.text() | st.text(alphabet="*/\\?\n\r\0 a"))

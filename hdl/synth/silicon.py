@@ -14,11 +14,11 @@ from typing import Any
 
 from platformdirs import user_cache_dir
 
-from po2synth.hdl.choices import Target
+from po2synth.base.errors import HardwareError, ToolError
+from po2synth.base.tools import Deadline, run_tool
 from po2synth.hdl.core import Core
-from po2synth.hdl.errors import HardwareError, ToolError
-from po2synth.hdl.ice40 import merge_repeated_inputs
-from po2synth.hdl.tools import Deadline, run_tool
+from po2synth.hdl.spec.choices import Target
+from po2synth.hdl.synth.ice40 import merge_repeated_inputs
 from po2synth.hdl.validation import check_choice
 
 MAX_SEEDS = 100

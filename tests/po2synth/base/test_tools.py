@@ -3,8 +3,8 @@ import sys
 
 import pytest
 
+from po2synth.base.tools import Deadline, run_tool
 from po2synth.hdl import HardwareError, ToolError
-from po2synth.hdl.tools import Deadline, run_tool
 
 
 def test_a_time_out_stops_the_tool(tmp_path):

@@ -1,0 +1,1 @@
+"""An elaborated design as text: Verilog and VHDL."""

@@ -1,0 +1,1 @@
+"""What is asked of a core: each option once, with its default, check and help."""
