@@ -10,9 +10,10 @@ from qmf_peers import evolution
 from scipy import optimize, signal
 
 from po2synth import CATALOG, design_qmf
+from po2synth.filters.qmf.measure import measure
 from po2synth.qmf.johnston import johnston_prototype
-from po2synth.qmf.measure import measure
 from po2synth.qmf.relax import real_optima
+from po2synth.qmf.target import Target
 
 JOHNSTON = [name for name in CATALOG if len(CATALOG[name].taps) >= 16 and name != "g722"]
 
@@ -24,7 +25,7 @@ def cell(design):
 def real_optimum(design):
     reference = np.array(design.requirement.reference)
     half = reference[len(reference) // 2 :]
-    return real_optima([half], design.requirement.target())[0].expansion.error
+    return real_optima([half], Target.of(design.requirement))[0].expansion.error
 
 
 def catalog(_):

@@ -6,9 +6,10 @@ import numpy as np
 from scipy import optimize
 
 from po2synth import CATALOG
-from po2synth.qmf.options import QmfOptions
-from po2synth.qmf.requirement import QmfRequirement
-from po2synth.search.compiled import worker_threads
+from po2synth.base.threads import worker_threads
+from po2synth.filters.qmf.options import QmfOptions
+from po2synth.filters.qmf.requirement import QmfRequirement
+from po2synth.qmf.target import Target
 from po2synth.search.space import excess
 from po2synth.search.values import nearest_allowed
 
@@ -27,7 +28,7 @@ class Problem:
 
     def __init__(self, name, terms, seconds, penalty):
         taps = CATALOG[name].taps
-        self.target = QmfRequirement(tuple(taps), QmfOptions()).target()
+        self.target = Target.of(QmfRequirement(tuple(taps), QmfOptions()))
         self.half, self.terms, self.penalty = taps[len(taps) // 2 :], terms, penalty
         reach = self.target.limits[3] / 16  # of the pass-band ripple: the best of four sizes tried
         self.bounds = [(-reach, reach)] * len(self.half) + [(0.5, 1)]

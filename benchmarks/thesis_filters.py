@@ -9,11 +9,12 @@ from publishing import DOCS, markdown_table
 from qmf_peers import annealing, evolution
 
 from po2synth import CATALOG, design_qmf
-from po2synth.qmf.options import QmfOptions
+from po2synth.filters.qmf.options import QmfOptions
+from po2synth.filters.qmf.requirement import QmfRequirement
 from po2synth.qmf.relax import real_optima
-from po2synth.qmf.requirement import QmfRequirement
 from po2synth.qmf.search import QmfSearch
 from po2synth.qmf.space import QmfSpace
+from po2synth.qmf.target import Target
 from po2synth.search.refine import refine
 from po2synth.search.watch import watched
 
@@ -54,7 +55,9 @@ def thesis_cell(name, **options):
 
 def optima_of(name):
     taps = CATALOG[name].taps
-    return real_optima([taps[len(taps) // 2 :]], QmfRequirement(tuple(taps), QmfOptions()).target())
+    return real_optima(
+        [taps[len(taps) // 2 :]], Target.of(QmfRequirement(tuple(taps), QmfOptions()))
+    )
 
 
 def table_5_2(_):

@@ -9,16 +9,16 @@ from typing import TYPE_CHECKING
 from po2synth.base.lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from po2synth.analysis import Analysis, analyze
+    from po2synth.analysis.summary import Analysis, analyze
     from po2synth.base.errors import InputError
-    from po2synth.design import Design
-    from po2synth.design_file import load_design
     from po2synth.files.export import export_coefficients
+    from po2synth.filters.design import Design
+    from po2synth.filters.qmf.catalog import CATALOG
     from po2synth.fir.designer import design_fir
-    from po2synth.progress import Progress
-    from po2synth.qmf.catalog import CATALOG
     from po2synth.qmf.designer import design_qmf
+    from po2synth.search.progress import Progress
     from po2synth.sources import ReadOptions, Source, load_source
+    from po2synth.sources.loading import load_design
 
 __all__ = [
     "CATALOG",
@@ -38,18 +38,18 @@ __all__ = [
 
 # Loaded on first use, so that importing the package costs no Numba.
 _HOMES = {
-    "CATALOG": "qmf.catalog",
-    "Analysis": "analysis",
-    "Design": "design",
+    "CATALOG": "filters.qmf.catalog",
+    "Analysis": "analysis.summary",
+    "Design": "filters.design",
     "InputError": "base.errors",
-    "Progress": "progress",
+    "Progress": "search.progress",
     "ReadOptions": "sources",
     "Source": "sources",
-    "analyze": "analysis",
+    "analyze": "analysis.summary",
     "design_fir": "fir.designer",
     "design_qmf": "qmf.designer",
     "export_coefficients": "files.export",
-    "load_design": "design_file",
+    "load_design": "sources.loading",
     "load_source": "sources",
 }
 

@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from po2synth.cli.designing import json_option, plot_option
-from po2synth.cli.outputs import check_outputs
-from po2synth.cli.printing import print_analysis
-from po2synth.cli.sources import source_argument
+from po2synth.cli.shared.designing import json_option, plot_option
+from po2synth.cli.shared.outputs import check_outputs
+from po2synth.cli.shared.printing import print_analysis
+from po2synth.cli.shared.sources import source_argument
 from po2synth.sources import Source
 
 if TYPE_CHECKING:
-    from po2synth.analysis import Analysis
+    from po2synth.analysis.summary import Analysis
 
 
 @click.command(short_help="Show a filter's taps, metrics and cost.")
@@ -27,8 +27,8 @@ def command(source: Source, plot: str | None, as_json: bool) -> None:
 
     Exits with 1 for a design that does not meet its limits.
     """
-    from po2synth.analysis import analyze
-    from po2synth.qmf.catalog import CATALOG
+    from po2synth.analysis.summary import analyze
+    from po2synth.filters.qmf.catalog import CATALOG
 
     check_outputs({"--plot": plot}, [source.origin])
     analysis = analyze(source)

@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from po2synth.cli.designing import run_designer, search_options
+from po2synth.cli.shared.designing import run_designer, search_options
 
 
 def _split_limits(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:

@@ -2,8 +2,8 @@
 
 import click
 
-from po2synth.cli.outputs import check_outputs
-from po2synth.cli.sources import source_argument
+from po2synth.cli.shared.outputs import check_outputs
+from po2synth.cli.shared.sources import source_argument
 from po2synth.files.export import FORMATS, export_coefficients
 from po2synth.sources import Source
 

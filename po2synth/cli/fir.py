@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from po2synth.cli.designing import run_designer, search_options
+from po2synth.cli.shared.designing import run_designer, search_options
 
 _BAND: dict[str, Any] = {"type": float, "nargs": 2, "multiple": True, "metavar": "LOW HIGH"}
 

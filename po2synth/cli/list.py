@@ -4,8 +4,8 @@ import json
 
 import click
 
-from po2synth.cli.designing import json_option
-from po2synth.cli.printing import print_table
+from po2synth.cli.shared.designing import json_option
+from po2synth.cli.shared.printing import print_table
 
 _LEGEND = """
 copied: digits taken from public source code.
@@ -18,7 +18,7 @@ stand-in: not the published filter, but one computed for the same length and ban
 @json_option
 def command(as_json: bool) -> None:
     """Show the catalog of reference QMF filters, and where their digits come from."""
-    from po2synth.qmf.catalog import CATALOG
+    from po2synth.filters.qmf.catalog import CATALOG
 
     filters = [
         {

@@ -12,12 +12,12 @@ import click
 
 from po2synth.base.atomic import write_atomically
 from po2synth.base.errors import InputError
-from po2synth.cli import hardware
-from po2synth.cli.outputs import check_outputs
-from po2synth.cli.sources import Callback, source_argument
-from po2synth.cores import default_name
+from po2synth.cli.shared import hardware
+from po2synth.cli.shared.outputs import check_outputs
+from po2synth.cli.shared.sources import Callback, source_argument
 from po2synth.hdl.emit.identifiers import check_module_name
 from po2synth.sources import Source
+from po2synth.sources.cores import default_name
 
 if TYPE_CHECKING:
     from po2synth.hdl.core import Core

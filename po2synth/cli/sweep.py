@@ -14,13 +14,13 @@ import click
 from po2synth.base.errors import InputError
 from po2synth.base.text import printable
 from po2synth.cli import design, fir, synth
-from po2synth.cli.designing import json_option
-from po2synth.cli.hardware import is_given
-from po2synth.cli.outputs import check_outputs
-from po2synth.cli.printing import print_table
-from po2synth.cli.sources import Callback
+from po2synth.cli.shared.designing import json_option
+from po2synth.cli.shared.hardware import is_given
+from po2synth.cli.shared.outputs import check_outputs
+from po2synth.cli.shared.printing import print_table
+from po2synth.cli.shared.sources import Callback
 from po2synth.files.options import ReadOptions
-from po2synth.options import flag
+from po2synth.filters.options import flag
 from po2synth.sources import load_source
 from po2synth.sweep.axes import AXES
 

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any, get_args
 
 import click
 
-from po2synth.cli import hardware
-from po2synth.cli.sources import source_argument
+from po2synth.cli.shared import hardware
+from po2synth.cli.shared.sources import source_argument
 from po2synth.hdl.spec.choices import Target
 from po2synth.sources import Source
 

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING
 import click
 
 from po2synth.base.atomic import write_atomically
-from po2synth.cli import hardware
-from po2synth.cli.outputs import check_outputs
-from po2synth.cli.sources import source_argument
-from po2synth.cores import default_name
+from po2synth.cli.shared import hardware
+from po2synth.cli.shared.outputs import check_outputs
+from po2synth.cli.shared.sources import source_argument
 from po2synth.hdl.emit.identifiers import name_fault
 from po2synth.sources import Source
+from po2synth.sources.cores import default_name
 
 if TYPE_CHECKING:
     from po2synth.hdl.core import Core

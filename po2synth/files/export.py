@@ -11,9 +11,9 @@ from pathlib import Path
 from po2synth.base.atomic import write_atomically
 from po2synth.base.errors import InputError
 from po2synth.base.text import comment_text
-from po2synth.coerce import Filter, as_source
 from po2synth.files.options import MAX_WIDTH
 from po2synth.files.scaling import scaling_comment
+from po2synth.sources.loading import Filter, as_source
 
 
 @dataclass(frozen=True)

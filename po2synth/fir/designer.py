@@ -6,19 +6,20 @@ from typing import Literal
 
 import numpy as np
 
-from po2synth.arrays import Floats
+from po2synth.base.arrays import Floats
 from po2synth.base.errors import InputError
-from po2synth.coerce import Filter, as_source, command_words
-from po2synth.design import Design
+from po2synth.filters.design import Design
+from po2synth.filters.fir.options import FirOptions
+from po2synth.filters.fir.requirement import FirRequirement
 from po2synth.fir.lengths import Lengths
-from po2synth.fir.options import FirOptions
 from po2synth.fir.reference import reference_taps
 from po2synth.fir.relax import Polytope
-from po2synth.fir.requirement import FirRequirement
 from po2synth.fir.search import FirSearch, Found
-from po2synth.progress import Progress
+from po2synth.search.progress import Progress
 from po2synth.search.space import Leader, without_common_twos
 from po2synth.search.watch import Watch, watched
+from po2synth.sources.loading import Filter, as_source
+from po2synth.sources.source import command_words
 
 Edges = Sequence[float] | Sequence[Sequence[float]]
 

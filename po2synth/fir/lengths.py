@@ -5,12 +5,12 @@ import math
 from functools import cache
 
 from po2synth.base.errors import InputError
-from po2synth.decibels import attenuation_db
+from po2synth.base.threads import parallel_map
+from po2synth.filters.amplitude import Symmetry
+from po2synth.filters.decibels import attenuation_db
+from po2synth.filters.fir.requirement import FirRequirement
+from po2synth.filters.options import MOST_TAPS
 from po2synth.fir.relax import Polytope, polytope
-from po2synth.fir.requirement import FirRequirement
-from po2synth.options import MOST_TAPS
-from po2synth.search.amplitude import Symmetry
-from po2synth.search.compiled import parallel_map
 from po2synth.search.watch import Watch
 
 _DB_PER_TAP = 7.3  # for a transition as wide as the whole spectrum

@@ -3,9 +3,9 @@
 import numpy as np
 
 from po2synth.base.errors import InputError
-from po2synth.coerce import real_taps
-from po2synth.fir.options import LEAST_RIPPLE, FirOptions
+from po2synth.filters.fir.options import LEAST_RIPPLE, FirOptions
 from po2synth.sources import Source
+from po2synth.sources.source import real_taps
 
 
 def reference_taps(source: Source, options: FirOptions) -> tuple[tuple[float, ...], list[str]]:

@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import linprog
 
-from po2synth.arrays import Floats, Integers
+from po2synth.base.arrays import Floats, Integers
 from po2synth.base.errors import InputError
-from po2synth.fir.requirement import FirRequirement
-from po2synth.search.amplitude import Symmetry
+from po2synth.filters.amplitude import Symmetry
+from po2synth.filters.fir.requirement import FirRequirement
 from po2synth.search.model import Model
 
 _POINTS_PER_RIPPLE = 8

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from po2synth.fir.options import FirOptions
+from po2synth.base.threads import parallel_map
+from po2synth.filters.fir.options import FirOptions
+from po2synth.filters.options import LONGEST_WORD
 from po2synth.fir.relax import Polytope
 from po2synth.fir.space import GAINS_PER_OCTAVE, FirSpace
-from po2synth.options import LONGEST_WORD
-from po2synth.search.compiled import parallel_map
 from po2synth.search.refine import refine_all
 from po2synth.search.space import Candidate, Leader
 from po2synth.search.values import ANY_TERMS

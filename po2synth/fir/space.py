@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from po2synth.arrays import Floats, Integers
+from po2synth.base.arrays import Floats, Integers
 from po2synth.fir.relax import Polytope
 from po2synth.search.beam import (
     AdderPrices,

@@ -7,25 +7,26 @@ from typing import Literal
 
 import numpy as np
 
-from po2synth.arrays import Floats
+from po2synth.base.arrays import Floats
 from po2synth.base.digits import term_count
 from po2synth.base.errors import InputError
-from po2synth.coerce import Filter, as_source
-from po2synth.design import Design
-from po2synth.options import MOST_TAPS, MOST_TERMS, SHORTEST_WORD
-from po2synth.progress import Progress
+from po2synth.filters.amplitude import Symmetry
+from po2synth.filters.design import Design
+from po2synth.filters.options import MOST_TAPS, MOST_TERMS, SHORTEST_WORD
+from po2synth.filters.qmf.options import QmfOptions
+from po2synth.filters.qmf.requirement import QmfRequirement
 from po2synth.qmf.johnston import johnston_prototype
-from po2synth.qmf.options import QmfOptions
 from po2synth.qmf.reference import Prototype, designed_prototype, given_prototype
 from po2synth.qmf.relax import real_optima
-from po2synth.qmf.requirement import QmfRequirement
 from po2synth.qmf.search import Found, QmfSearch
 from po2synth.qmf.space import QmfSpace
+from po2synth.qmf.target import Target
 from po2synth.qmf.thesis import thesis_search
-from po2synth.search.amplitude import Symmetry
+from po2synth.search.progress import Progress
 from po2synth.search.space import best_of, without_common_twos
 from po2synth.search.watch import Watch, watched
 from po2synth.sources import Source
+from po2synth.sources.loading import Filter, as_source
 
 _THESIS_WORD = 22
 _PLENTY_OF_TERMS = 8
@@ -124,7 +125,7 @@ class _Designer:
         self.prototype, self.options, self.watch = prototype, options, watch
         self.requirement = QmfRequirement(tuple(prototype.taps.tolist()), options)
         _check_limits(self.requirement)
-        self.target = self.requirement.target()
+        self.target = Target.of(self.requirement)
         self.symmetry = Symmetry(taps)
 
     def thesis(self) -> Design:

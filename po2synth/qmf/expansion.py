@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from po2synth.arrays import Floats
-from po2synth.qmf import kernels
-from po2synth.qmf.measure import quadrature_rule
+from po2synth.base.arrays import Floats
+from po2synth.filters.amplitude import Symmetry
+from po2synth.filters.qmf import kernels
+from po2synth.filters.qmf.measure import quadrature_rule
 from po2synth.qmf.target import Target
-from po2synth.search.amplitude import Symmetry
 from po2synth.search.model import Curvature, Model
 
 # The first constraints, in this order, have full Hessians. The leakage follows, then the peaks.

@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from po2synth import decibels
-from po2synth.arrays import Floats
+from po2synth.base.arrays import Floats
 from po2synth.base.errors import InputError
-from po2synth.options import MOST_TAPS
+from po2synth.filters import decibels
+from po2synth.filters.amplitude import Symmetry
+from po2synth.filters.options import MOST_TAPS
+from po2synth.filters.qmf.measure import measure, quadrature_rule
 from po2synth.qmf.expansion import power_residuals
-from po2synth.qmf.measure import measure, quadrature_rule
-from po2synth.search.amplitude import Symmetry
 
 # About 130 dB. More taps could give more, but only in digits that rounding would soon blur.
 _GOOD_ENOUGH = 1e-15

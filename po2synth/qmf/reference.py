@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from po2synth.arrays import Floats, real_values
+from po2synth.base.arrays import Floats, real_values
 from po2synth.base.errors import InputError
-from po2synth.coerce import command_words, real_taps
+from po2synth.filters.qmf.options import QmfOptions
+from po2synth.filters.qmf.prototype import prototype_scale
 from po2synth.qmf import johnston
-from po2synth.qmf.options import QmfOptions
-from po2synth.qmf.prototype import prototype_scale
 from po2synth.sources import Source
+from po2synth.sources.source import command_words, real_taps
 
 _LONGEST_GIVEN_WORD = 40
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from po2synth.arrays import Floats
+from po2synth.base.arrays import Floats
 from po2synth.qmf.expansion import FIRST_PEAK, Anchor, Expansion
 from po2synth.qmf.target import Target
 from po2synth.search.model import Model

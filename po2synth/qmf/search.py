@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from po2synth.options import LONGEST_WORD, SHORTEST_WORD
-from po2synth.qmf import kernels
+from po2synth.base.threads import parallel_map
+from po2synth.filters.options import LONGEST_WORD, SHORTEST_WORD
+from po2synth.filters.qmf import kernels
 from po2synth.qmf.relax import Optimum
 from po2synth.qmf.space import QmfSpace
-from po2synth.search.compiled import parallel_map
 from po2synth.search.refine import refine, refine_all
 from po2synth.search.space import Candidate, Leader
 from po2synth.search.watch import Watch

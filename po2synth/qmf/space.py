@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from po2synth.arrays import Floats, Integers
-from po2synth.qmf import kernels
+from po2synth.base.arrays import Floats, Integers
+from po2synth.filters.qmf import kernels
 from po2synth.qmf.relax import Optimum
 from po2synth.search.beam import (
     AdderPrices,

@@ -6,9 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from po2synth.arrays import Floats
-from po2synth.qmf import kernels
-from po2synth.qmf.measure import measure_halves
+from po2synth.base.arrays import Floats
+from po2synth.filters.qmf import kernels
+from po2synth.filters.qmf.measure import measure_halves
+from po2synth.filters.qmf.metrics import METRIC_NAMES
+from po2synth.filters.qmf.requirement import LEAKAGE, QmfRequirement
 from po2synth.search.space import MARGIN
 
 
@@ -18,6 +20,11 @@ class Target:
 
     limits: Floats
     leakage_frequency: float = math.pi
+
+    @classmethod
+    def of(cls, requirement: QmfRequirement) -> "Target":
+        limits = [requirement.limits.get(name, math.inf) for name in (*METRIC_NAMES, LEAKAGE)]
+        return cls(np.array(limits), requirement.leakage_frequency)
 
     def assess(self, halves: ArrayLike, gain: float | None) -> tuple[Floats, Floats]:
         """Each half's metrics over their limits, and its gain: `gain`, or else the best one."""

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from po2synth.arrays import Floats
+from po2synth.base.arrays import Floats
 from po2synth.dlm.engine import Progress, search
 from po2synth.dlm.settings import Adaptation, Settings
-from po2synth.qmf import kernels
-from po2synth.qmf.options import QmfOptions
+from po2synth.filters.qmf import kernels
+from po2synth.filters.qmf.options import QmfOptions
 from po2synth.qmf.target import Target
 from po2synth.search.space import excess
 from po2synth.search.watch import Watch

@@ -5,17 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from po2synth.arrays import Floats
+from po2synth.base.arrays import Floats
 from po2synth.base.errors import InputError
-from po2synth.coerce import real_taps
-from po2synth.qmf.measure import measure
-from po2synth.qmf.prototype import prototype_scale
-from po2synth.qmf.requirement import QmfRequirement
+from po2synth.filters.qmf.measure import measure
+from po2synth.filters.qmf.prototype import prototype_scale
+from po2synth.filters.qmf.requirement import QmfRequirement
 from po2synth.report.fir_panels import FirPanels, taps_panel
 from po2synth.report.panel import Panel
 from po2synth.report.qmf_panels import QmfPanels, reconstruction_db
 from po2synth.report.spectrum import Spectrum
 from po2synth.sources import Source
+from po2synth.sources.source import real_taps
 
 _LARGEST_TAP = 1e100  # far from where sums and squares overflow
 _GAIN_AS_GIVEN = 0.1  # a pass band this near to 1 is drawn as it is

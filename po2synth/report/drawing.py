@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from po2synth.arrays import Floats
+from po2synth.base.arrays import Floats
 from po2synth.report.figures import AMBER, BLUE, GREY, MUTED, RED
 from po2synth.report.panel import Curve, Panel, Range, Role
 

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from po2synth.arrays import Floats
-from po2synth.design import Design
-from po2synth.fir.options import Band
-from po2synth.fir.requirement import FirRequirement
+from po2synth.base.arrays import Floats
+from po2synth.filters.amplitude import symmetry_of
+from po2synth.filters.design import Design
+from po2synth.filters.fir.options import Band
+from po2synth.filters.fir.requirement import FirRequirement
 from po2synth.report.panel import Curve, Panel, Range, level, range_around
 from po2synth.report.spectrum import Spectrum, in_db
-from po2synth.search.amplitude import symmetry_of
 
 _MOST_STEMS = 256
 _MASK_POINTS = 2048

@@ -6,19 +6,20 @@ import shlex
 from importlib import metadata, resources
 from xml.etree.ElementTree import Element, tostring
 
-from po2synth.analysis import Analysis, analyze
+from po2synth.analysis.summary import Analysis, analyze
 from po2synth.base.atomic import check_writable, write_atomically
 from po2synth.base.errors import InputError
 from po2synth.base.text import printable
-from po2synth.coerce import Filter, as_source, command_words
-from po2synth.cores import core_for, default_name
+from po2synth.filters.qmf.catalog import CATALOG
 from po2synth.hdl.core import Core
-from po2synth.qmf.catalog import CATALOG
 from po2synth.report import sections
 from po2synth.report.chart import chart_of
 from po2synth.report.markup import remark, tag
 from po2synth.report.page_plots import page_plots
 from po2synth.sources import Source
+from po2synth.sources.cores import core_for, default_name
+from po2synth.sources.loading import Filter, as_source
+from po2synth.sources.source import command_words
 
 # The browser itself then refuses any script, and any request.
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from po2synth.arrays import Floats
+from po2synth.base.arrays import Floats
 
 Range = tuple[float, float]
 

@@ -7,7 +7,6 @@ from matplotlib.figure import Figure
 
 from po2synth.base.atomic import check_writable, write_atomically
 from po2synth.base.errors import InputError
-from po2synth.coerce import Filter, as_source
 from po2synth.report.chart import Chart, chart_of
 from po2synth.report.drawing import draw_legend, draw_panel
 from po2synth.report.figures import (
@@ -20,6 +19,7 @@ from po2synth.report.figures import (
 )
 from po2synth.report.panel import rows_of
 from po2synth.sources import Source
+from po2synth.sources.loading import Filter, as_source
 
 _FORMATS: dict[str, ImageFormat] = {".png": "png", ".svg": "svg"}
 _WIDTH, _HEADING, _OVERVIEW, _DETAIL = 10.0, 0.7, 3.5, 2.7  # inches

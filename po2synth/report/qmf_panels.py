@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from po2synth.arrays import Floats
-from po2synth.design import Design
-from po2synth.qmf.metrics import Metrics
-from po2synth.qmf.requirement import LEAKAGE, QmfRequirement
+from po2synth.base.arrays import Floats
+from po2synth.filters.design import Design
+from po2synth.filters.qmf.metrics import Metrics
+from po2synth.filters.qmf.requirement import LEAKAGE, QmfRequirement
 from po2synth.report.panel import Curve, Panel, level, range_around
 from po2synth.report.spectrum import Spectrum, in_db
 

@@ -3,12 +3,12 @@
 import re
 from xml.etree.ElementTree import Element
 
-from po2synth import describe
-from po2synth.analysis import Analysis
+from po2synth.analysis import tables
+from po2synth.analysis.summary import Analysis
 from po2synth.base.digits import odd_part
-from po2synth.design import Design
-from po2synth.fir.options import Band
-from po2synth.fir.requirement import FirRequirement
+from po2synth.filters.design import Design
+from po2synth.filters.fir.options import Band
+from po2synth.filters.fir.requirement import FirRequirement
 from po2synth.hdl import description
 from po2synth.hdl.core import Core
 from po2synth.report.graph_drawing import MINUS, draw_graph, multiple_name
@@ -29,18 +29,18 @@ def metrics(analysis: Analysis) -> list[Element]:
     if design and design.limits:
         parts = _limits(design)
     elif analysis.metrics:
-        header, rows = describe.metrics_table(analysis.metrics.by_name())
+        header, rows = tables.metrics_table(analysis.metrics.by_name())
         parts.append(table((*header[:-1], "In decibels"), rows, "metrics"))
         divided = f", with the taps divided by {analysis.metrics_gain:.8g}"
         parts.append(
             remark(f"Measured as a QMF prototype{divided * (analysis.metrics_gain != 1)}.")
         )
-    return [*parts, definitions(describe.facts(analysis))]
+    return [*parts, definitions(tables.facts(analysis))]
 
 
 def coefficients(analysis: Analysis, core: Core | None) -> list[Element]:
     source = analysis.source
-    header, rows = describe.coefficient_table(source, analysis.symmetry)
+    header, rows = tables.coefficient_table(source, analysis.symmetry)
     cells: list[list[Element | str]] = [[*row[:2], *map(_raised, row[2:])] for row in rows]
     parts = []
     if source.is_integer:
@@ -91,7 +91,7 @@ def hardware(core: Core) -> list[Element]:
 
 
 def _limits(design: Design) -> list[Element]:
-    header, rows = describe.limits_table(design)
+    header, rows = tables.limits_table(design)
     titles = [*header[:-2], "Verdict", "In decibels"]
     cells: list[list[Element | str]] = [[*row[:-2], _verdict(row[-2]), row[-1]] for row in rows]
     if isinstance(design.requirement, FirRequirement):

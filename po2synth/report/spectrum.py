@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from po2synth.arrays import Floats, Integers
+from po2synth.base.arrays import Floats, Integers
 from po2synth.report.panel import Range
 
 _POINTS_PER_TAP = 16  # a lobe's top is then missed by 0.01 dB at most

@@ -7,8 +7,9 @@ helper. Finished designs are counted on real graphs instead.
 
 import numpy as np
 
-from po2synth.arrays import Floats, Integers
-from po2synth.search.compiled import in_slices, kernel, subroutine
+from po2synth.base.arrays import Floats, Integers
+from po2synth.base.compiled import kernel, subroutine
+from po2synth.base.threads import in_slices
 
 _SLOTS = 1 << 14  # a built number n is remembered in slot (n // 2) % _SLOTS
 

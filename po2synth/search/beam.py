@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from po2synth.arrays import Floats, Integers
+from po2synth.base.arrays import Floats, Integers
+from po2synth.base.threads import in_slices
 from po2synth.search.adder_estimate import add_block_adders
-from po2synth.search.compiled import in_slices
 from po2synth.search.model import Model, Whitened, whiten
 from po2synth.search.nodes import Nodes, empty_nodes, solve_children, solve_root
 from po2synth.search.values import nearest_allowed

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from po2synth.arrays import Floats, Integers
-from po2synth.search.compiled import dot, subroutine
+from po2synth.base.arrays import Floats, Integers
+from po2synth.base.compiled import dot, subroutine
 
 SOFTNESS = 1e-8
 

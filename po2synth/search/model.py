@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from po2synth.arrays import Floats, Integers
+from po2synth.base.arrays import Floats, Integers
 from po2synth.search.least_distance import SOFTNESS
 
 

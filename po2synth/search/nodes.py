@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from po2synth.arrays import Floats, Integers
-from po2synth.search.compiled import dot, kernel, subroutine
+from po2synth.base.arrays import Floats, Integers
+from po2synth.base.compiled import dot, kernel, subroutine
 from po2synth.search.least_distance import (
     Workspace,
     factorise,

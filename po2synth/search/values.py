@@ -5,8 +5,8 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from po2synth.arrays import Floats, Integers
-from po2synth.search.compiled import kernel, subroutine
+from po2synth.base.arrays import Floats, Integers
+from po2synth.base.compiled import kernel, subroutine
 
 ANY_TERMS = 64
 

@@ -8,9 +8,9 @@ from dataclasses import replace
 
 from numba.core import event
 
-from po2synth.design import Design
-from po2synth.progress import Progress
-from po2synth.search.compiled import worker_threads
+from po2synth.base.threads import worker_threads
+from po2synth.filters.design import Design
+from po2synth.search.progress import Progress
 
 
 class Watch(event.Listener):  # type: ignore[misc]

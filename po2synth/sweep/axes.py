@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from po2synth.base.errors import InputError
-from po2synth.options import flag
+from po2synth.filters.options import flag
 
 AXES = ("bits", "taps", "fraction_bits", "seed")
 MOST_POINTS = 10_000

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from po2synth.search.compiled import available_cores
+from po2synth.base.threads import available_cores
 from po2synth.sweep import store
 from po2synth.sweep.cluster import run_on_cluster
 from po2synth.sweep.jobs import Job, Outcome

@@ -9,9 +9,9 @@ from functools import cache, cached_property
 from importlib import metadata
 from typing import Any, NamedTuple, Protocol
 
+from po2synth.filters.options import Options
 from po2synth.hdl.core import Core
 from po2synth.hdl.spec.choices import Target
-from po2synth.options import Options
 from po2synth.sources import Source
 from po2synth.sweep.axes import AXES
 

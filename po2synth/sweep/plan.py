@@ -5,15 +5,15 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from po2synth.base.errors import InputError
-from po2synth.coerce import command_words
-from po2synth.design import Design
-from po2synth.fir.options import FirOptions
+from po2synth.filters.design import Design
+from po2synth.filters.fir.options import FirOptions
+from po2synth.filters.fir.requirement import FirRequirement
+from po2synth.filters.options import Options, flag
+from po2synth.filters.qmf.options import QmfOptions
 from po2synth.fir.reference import reference_taps
-from po2synth.fir.requirement import FirRequirement
-from po2synth.options import Options, flag
-from po2synth.qmf.options import QmfOptions
 from po2synth.qmf.reference import designed_prototype, given_prototype
 from po2synth.sources import Source
+from po2synth.sources.source import command_words
 from po2synth.sweep.axes import AXES, combinations
 from po2synth.sweep.jobs import DesignJob, Reference
 

@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from po2synth.base.errors import InputError
 
 if TYPE_CHECKING:
-    from po2synth.design import Design
+    from po2synth.filters.design import Design
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,7 +43,7 @@ class Point:
 
     def load(self) -> Design:
         """Read this point's design file."""
-        from po2synth.design_file import load_design
+        from po2synth.sources.loading import load_design
 
         if self.path is None:
             raise InputError(f"This point has no design. {self.error}")

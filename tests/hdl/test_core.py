@@ -9,9 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import signal
 
+from po2synth.filters.qmf.catalog import CATALOG
 from po2synth.hdl import Core, HardwareError
 from po2synth.hdl.spec.choices import MAX_TAPS
-from po2synth.qmf.catalog import CATALOG
 
 G722 = CATALOG["g722"].coefficients
 TAPS = [5, -12, 0, 31, 7, -3, 2]

@@ -4,9 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.polynomial import polynomial
 
+from po2synth.filters.qmf.catalog import CATALOG
 from po2synth.hdl import Core
 from po2synth.hdl.datapath import Input, Product, Register, Sum
-from po2synth.qmf.catalog import CATALOG
 
 G722 = CATALOG["g722"].coefficients
 

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy.io import wavfile
 
+from po2synth.filters.qmf.catalog import CATALOG
 from po2synth.hdl import Core, HardwareError
-from po2synth.qmf.catalog import CATALOG
 from po2synth.sim import audio, round_trip
 
 HAAR = Core([1, 1])  # gives its input back exactly

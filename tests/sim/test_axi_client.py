@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from cocotb_tools.runner import get_runner
 
+from po2synth.filters.qmf.catalog import CATALOG
 from po2synth.hdl import Core
-from po2synth.qmf.catalog import CATALOG
 
 
 @pytest.mark.parametrize(

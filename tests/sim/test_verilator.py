@@ -6,8 +6,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from po2synth import design_fir
+from po2synth.filters.qmf.catalog import CATALOG
 from po2synth.hdl import Core, ToolError
-from po2synth.qmf.catalog import CATALOG
 from po2synth.sim import cache, simulate, verilator
 
 pytestmark = pytest.mark.usefixtures("needs_verilator")

@@ -7,9 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from po2synth import CATALOG
-from po2synth.qmf.measure import measure
-from po2synth.qmf.options import QmfOptions
-from po2synth.qmf.requirement import QmfRequirement
+from po2synth.filters.qmf.measure import measure
+from po2synth.filters.qmf.options import QmfOptions
+from po2synth.filters.qmf.requirement import QmfRequirement
+from po2synth.qmf.target import Target
 
 # Computed apart from this package, from the same definitions.
 EXPECTED = json.loads(Path(__file__).with_name("catalog_metrics.json").read_text())
@@ -51,7 +52,7 @@ def test_no_gain_on_a_fine_grid_beats_the_chosen_one(seed):
     reference = CATALOG["24c"].taps
     looser = dict.fromkeys(["stopband_energy", "stopband_ripple", "passband_ripple"], "1.2x")
     looser |= {"transition_width": "1.002x", "passband_energy": f"{0.95 + seed / 50}x"}
-    target = QmfRequirement(tuple(reference), QmfOptions(limits=looser)).target()
+    target = Target.of(QmfRequirement(tuple(reference), QmfOptions(limits=looser)))
     half = 1000 * (reference[12:] + np.random.default_rng(seed).normal(size=12) * 3e-6)
     (chosen,), _ = target.assess(half, None)
     gains = np.linspace(0.9995e-3, 1.0005e-3, 2001)

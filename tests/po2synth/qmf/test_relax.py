@@ -3,14 +3,15 @@ import pytest
 from scipy import optimize, signal
 
 from po2synth import CATALOG
+from po2synth.filters.qmf.options import QmfOptions
+from po2synth.filters.qmf.requirement import QmfRequirement
 from po2synth.qmf.expansion import Expansion, power_residuals
-from po2synth.qmf.options import QmfOptions
 from po2synth.qmf.relax import real_optima
-from po2synth.qmf.requirement import QmfRequirement
+from po2synth.qmf.target import Target
 
 
 def problem(taps):
-    return taps[len(taps) // 2 :], QmfRequirement(tuple(taps), QmfOptions()).target()
+    return taps[len(taps) // 2 :], Target.of(QmfRequirement(tuple(taps), QmfOptions()))
 
 
 def optimal_ratios(taps):

@@ -3,8 +3,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from po2synth import CATALOG, design_qmf
-from po2synth.qmf.options import QmfOptions
-from po2synth.qmf.requirement import QmfRequirement
+from po2synth.filters.qmf.options import QmfOptions
+from po2synth.filters.qmf.requirement import QmfRequirement
+from po2synth.qmf.target import Target
 from po2synth.qmf.thesis import booth_terms, truncated
 
 
@@ -23,7 +24,7 @@ def test_all_the_terms_add_up_to_the_value(value):
 @pytest.mark.parametrize(("scale", "printed"), [(1.0, 6.93), (0.5565, 0.99)])
 def test_truncation_comes_near_table_5_1(scale, printed):
     taps = CATALOG["32e"].taps
-    target = QmfRequirement(tuple(taps), QmfOptions()).target()
+    target = Target.of(QmfRequirement(tuple(taps), QmfOptions()))
     values = truncated(taps[16:], 3, scale * 2**22).sum(axis=1)
     assert target.assess(values, 2**-22 / scale)[0][0, 0] == pytest.approx(printed, rel=0.04)
 

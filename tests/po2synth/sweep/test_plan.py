@@ -3,7 +3,7 @@ import dataclasses
 import pytest
 
 from po2synth import CATALOG, InputError, design_fir, design_qmf, load_source
-from po2synth.coerce import as_source
+from po2synth.sources.loading import as_source
 from po2synth.sweep import jobs as jobs_module
 from po2synth.sweep.plan import plan
 

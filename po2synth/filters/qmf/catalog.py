@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from importlib.resources import files
 from types import MappingProxyType
 
-from po2synth.arrays import Floats, real_values
+from po2synth.base.arrays import Floats, real_values
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Reference:
 
 
 def _read_catalog() -> dict[str, Reference]:
-    entries = json.loads(files("po2synth.qmf").joinpath("catalog.json").read_text("utf-8"))
+    entries = json.loads(files("po2synth.filters.qmf").joinpath("catalog.json").read_text("utf-8"))
     return {
         name: Reference(
             name,

@@ -6,7 +6,7 @@ import pytest
 from click.testing import CliRunner
 
 from po2synth.base.errors import InputError
-from po2synth.cli.sources import source_argument
+from po2synth.cli.shared.sources import source_argument
 from po2synth.sources import ReadOptions, load_source
 
 DESIGN = {"format": 1, "coefficients": [-1, 0, 9, 16, 9, 0, -1], "fraction_bits": 5, "scale": 1.25}

@@ -10,7 +10,7 @@ import click
 from po2synth.base.text import printable
 
 if TYPE_CHECKING:
-    from po2synth.analysis import Analysis
+    from po2synth.analysis.summary import Analysis
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
@@ -23,16 +23,16 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
 
 
 def print_analysis(analysis: Analysis) -> None:
-    from po2synth import describe
+    from po2synth.analysis import tables
 
     source, design = analysis.source, analysis.source.design
     click.secho(printable(source.name) + "\n", bold=True)
-    print_table(*describe.coefficient_table(source, analysis.symmetry))
+    print_table(*tables.coefficient_table(source, analysis.symmetry))
     click.echo()
     if design and design.limits:
-        print_table(*describe.limits_table(design))
+        print_table(*tables.limits_table(design))
     elif analysis.metrics:
-        print_table(*describe.metrics_table(analysis.metrics.by_name()))
+        print_table(*tables.metrics_table(analysis.metrics.by_name()))
         if analysis.metrics_gain != 1:
             click.echo(
                 f"Measured with the taps divided by {analysis.metrics_gain:.8g}, for least error."
@@ -40,7 +40,7 @@ def print_analysis(analysis: Analysis) -> None:
     else:
         click.echo(f"No QMF metrics. {analysis.not_qmf}")
     click.echo()
-    print_table((), describe.facts(analysis))
+    print_table((), tables.facts(analysis))
     if design and design.limits:
         click.echo(
             "\n" + ("Meets all limits." if design.meets_limits else "Does NOT meet its limits.")

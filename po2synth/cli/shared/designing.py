@@ -12,16 +12,16 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from po2synth.cli.outputs import check_outputs
-from po2synth.cli.printing import print_analysis
-from po2synth.cli.sources import Callback, read_options
+from po2synth.cli.shared.outputs import check_outputs
+from po2synth.cli.shared.printing import print_analysis
+from po2synth.cli.shared.sources import Callback, read_options
 from po2synth.files.options import ReadOptions
-from po2synth.options import MOST_TERMS
-from po2synth.progress import Progress
+from po2synth.filters.options import MOST_TERMS
+from po2synth.search.progress import Progress
 from po2synth.sources import load_source
 
 if TYPE_CHECKING:
-    from po2synth.design import Design
+    from po2synth.filters.design import Design
 
 _LIKE_A_WORD_LENGTH = 10
 
@@ -79,7 +79,7 @@ def run_designer(
     **options: Any,
 ) -> None:
     """`objective` formats the best design's objective for the progress line."""
-    from po2synth.analysis import analyze
+    from po2synth.analysis.summary import analyze
 
     check_outputs({"--output": output, "--plot": plot}, [reference])
     if plot is not None:

@@ -2,9 +2,9 @@
 
 import math
 
-from po2synth.arrays import Floats
-from po2synth.search.amplitude import amplitude_at, find_peaks
-from po2synth.search.compiled import kernel, subroutine
+from po2synth.base.arrays import Floats
+from po2synth.base.compiled import kernel, subroutine
+from po2synth.filters.amplitude import amplitude_at, find_peaks
 
 LOW, HIGH, GAIN, RIPPLE = range(4)  # the columns of `bands`, with edges in radians
 _AMPLITUDE, _DESIRED, _BAND = range(3)  # the rows of `points`

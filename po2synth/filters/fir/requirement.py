@@ -6,12 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from po2synth.arrays import Floats, Integers
+from po2synth.base.arrays import Floats, Integers
 from po2synth.base.errors import InputError
-from po2synth.fir import kernels
-from po2synth.fir.options import Band, FirOptions
-from po2synth.options import MOST_TAPS
-from po2synth.search.amplitude import Symmetry, slope_table, symmetry_of
+from po2synth.filters.amplitude import Symmetry, slope_table, symmetry_of
+from po2synth.filters.fir import kernels
+from po2synth.filters.fir.options import Band, FirOptions
+from po2synth.filters.options import MOST_TAPS
 
 
 @dataclass(frozen=True)

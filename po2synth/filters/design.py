@@ -9,13 +9,13 @@ from functools import cached_property
 from importlib import metadata
 from typing import TYPE_CHECKING
 
-from po2synth.arrays import Floats, real_values
+from po2synth.base.arrays import Floats, real_values
 from po2synth.base.atomic import write_atomically
-from po2synth.cost import Cost, cost_of
+from po2synth.filters.cost import Cost, cost_of
 
 if TYPE_CHECKING:
-    from po2synth.fir.requirement import FirRequirement
-    from po2synth.qmf.requirement import QmfRequirement
+    from po2synth.filters.fir.requirement import FirRequirement
+    from po2synth.filters.qmf.requirement import QmfRequirement
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,7 +74,7 @@ class Design:
 
     def to_json(self) -> str:
         """The text of the design file."""
-        from po2synth.design_file import design_to_json
+        from po2synth.sources.design_file import design_to_json
 
         return design_to_json(self)
 

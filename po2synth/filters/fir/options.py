@@ -7,9 +7,9 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from po2synth import decibels
 from po2synth.base.errors import InputError
-from po2synth.options import Options, checked_number, flag
+from po2synth.filters import decibels
+from po2synth.filters.options import Options, checked_number, flag
 
 LEAST_RIPPLE = 1e-7
 _MOST_BANDS = 32

@@ -6,9 +6,9 @@ A *series* is twice a half: A(w) = sum of series[k] cos((k + 1/2) w).
 import math
 from typing import NamedTuple
 
-from po2synth.arrays import Floats
-from po2synth.search.amplitude import amplitude_at, find_peaks, solve_between
-from po2synth.search.compiled import dot, kernel, subroutine
+from po2synth.base.arrays import Floats
+from po2synth.base.compiled import dot, kernel, subroutine
+from po2synth.filters.amplitude import amplitude_at, find_peaks, solve_between
 
 # The columns of a result. The first seven can have limits.
 ERROR, PASS_ENERGY, STOP_ENERGY, PASS_RIPPLE, STOP_RIPPLE, TRANSITION, LEAKAGE = range(7)

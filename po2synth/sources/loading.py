@@ -1,66 +1,49 @@
-"""What a command's SOURCE stands for: a design file, a catalog name or a coefficient file."""
-
-from __future__ import annotations
+"""Turns whatever the API takes as a filter into a `Source`."""
 
 import dataclasses
 import difflib
 import math
 import os
-import shlex
 import warnings
-from dataclasses import dataclass
+from collections.abc import Sequence
 from fractions import Fraction
+from numbers import Integral
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from po2synth.base.errors import InputError
 from po2synth.files.options import ReadOptions
+from po2synth.filters.design import Design
+from po2synth.filters.qmf.catalog import CATALOG
+from po2synth.sources.source import Source
 
-if TYPE_CHECKING:
-    from po2synth.design import Design
-
-__all__ = ["ReadOptions", "Source", "load_source"]
+Filter = str | os.PathLike[str] | Design | Source | Sequence[float] | NDArray[Any]
 
 
-@dataclass(frozen=True)
-class Source:
-    """A filter's taps, wherever they came from.
-
-    The real filter is ``taps / 2**fraction_bits / scale``. The taps are all `int` or all `float`.
-    `design` is set for a design file. `origin` is the path or catalog name as it was given, and
-    `options` are those it was read with.
-    """
-
-    name: str
-    taps: tuple[int, ...] | tuple[float, ...]
-    fraction_bits: int = 0
-    scale: float = 1.0
-    design: Design | None = None
-    origin: str = dataclasses.field(default="", compare=False, kw_only=True)
-    options: ReadOptions = dataclasses.field(default=ReadOptions(), compare=False, kw_only=True)
-
-    @property
-    def arguments(self) -> tuple[str, ...]:
-        """The words of a command line that load this source again."""
-        return (self.origin or self.name, *self.options.arguments())
-
-    @property
-    def is_integer(self) -> bool:
-        return all(isinstance(tap, int) for tap in self.taps)
-
-    def integer_taps(self) -> tuple[int, ...]:
-        """The taps for hardware. Real-valued ones are refused, never rounded."""
-        if self.is_integer:
-            return tuple(map(int, self.taps))
-        given = shlex.join(self.arguments)
-        raise InputError(
-            f"{given} has real-valued taps, and hardware needs integers. Design or quantise them:\n"
-            f"  po2synth fir {given} --tolerance 0.001 -o design.json\n"
-            "      finds the cheapest integer filter within that tolerance of this one;\n"
-            f"  po2synth design {given} --bits 4 -o design.json\n"
-            "      does so for a QMF prototype, with at most 4 powers of two in a tap;\n"
-            "  --quantize 15, added to this command, just rounds to 15 fraction bits."
-        )
+def as_source(given: Filter) -> Source:
+    """From a catalog name, a file's path, a design, or the taps themselves."""
+    if isinstance(given, Source):
+        return given
+    if isinstance(given, str | os.PathLike):
+        return load_source(given)
+    if isinstance(given, Design):
+        return Source(given.name, given.coefficients, given.fraction_bits, given.scale, given)
+    try:
+        array = np.atleast_1d(np.squeeze(np.asarray(given)))
+        values = array.astype(float, casting="unsafe" if array.dtype == object else "same_kind")
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InputError(f"Taps must be a list of real numbers ({error}).") from error
+    if values.ndim != 1 or not len(values):
+        raise InputError(f"Taps must be one list of numbers, not an array of shape {values.shape}.")
+    if not np.isfinite(values).all():
+        position = int(np.argmin(np.isfinite(values)))
+        raise InputError(f"Tap {position + 1} is {values[position]}; every tap must be finite.")
+    if all(isinstance(tap, Integral) or tap == round(tap) for tap in array):
+        return Source("taps", tuple(int(tap) for tap in array))
+    return Source("taps", tuple(values.tolist()))
 
 
 def load_source(source: str | os.PathLike[str], options: ReadOptions | None = None) -> Source:
@@ -83,9 +66,15 @@ def load_source(source: str | os.PathLike[str], options: ReadOptions | None = No
     return dataclasses.replace(loaded, options=options)
 
 
-def _from_catalog(name: str) -> Source | None:
-    from po2synth.qmf.catalog import CATALOG
+def load_design(path: str | os.PathLike[str]) -> Design:
+    """Read a design file. Raises `InputError` if it is damaged, too new, or no design file."""
+    design = load_source(Path(path)).design
+    if design is None:
+        raise InputError(f"{os.fspath(path)} holds taps but is no design file; use load_source.")
+    return design
 
+
+def _from_catalog(name: str) -> Source | None:
     reference = CATALOG.get(name.lower())
     if reference is None:
         return None
@@ -107,7 +96,7 @@ def _from_file(path: str, options: ReadOptions) -> Source:
         raise InputError(_not_found(path))
     content = read_file(path, options)
     if isinstance(content, DesignDocument):
-        from po2synth.design_file import design_from_document
+        from po2synth.sources.design_file import design_from_document
 
         design = design_from_document(content.document, path)
         taps = design.coefficients
@@ -118,8 +107,6 @@ def _from_file(path: str, options: ReadOptions) -> Source:
 
 
 def _not_found(given: str) -> str:
-    from po2synth.qmf.catalog import CATALOG
-
     nearest = difflib.get_close_matches(given.lower(), CATALOG, n=4, cutoff=0.5)
     hint = f" Nearest names: {', '.join(sorted(nearest))}." if nearest else ""
     return (

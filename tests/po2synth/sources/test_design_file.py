@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from po2synth import InputError, design_fir, design_qmf, load_design
 from po2synth.cli.main import main
-from po2synth.design_file import design_from_document
+from po2synth.sources.design_file import design_from_document
 
 # A sample of each kind in each format version. They are never regenerated.
 SAMPLES = sorted(Path(__file__).with_name("design_files").glob("format*.json"))

@@ -6,11 +6,11 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from po2synth.arrays import Floats
-from po2synth.qmf import kernels
-from po2synth.qmf.metrics import Metrics
-from po2synth.search.amplitude import Symmetry, slope_table
-from po2synth.search.compiled import in_slices
+from po2synth.base.arrays import Floats
+from po2synth.base.threads import in_slices
+from po2synth.filters.amplitude import Symmetry, slope_table
+from po2synth.filters.qmf import kernels
+from po2synth.filters.qmf.metrics import Metrics
 
 _NO_LIMITS = np.full(kernels.LIMITED, np.inf)
 

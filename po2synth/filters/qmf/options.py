@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
 from po2synth.base.errors import InputError
-from po2synth.options import Options
-from po2synth.qmf.limits import metric_name, parse_limit
+from po2synth.filters.options import Options
+from po2synth.filters.qmf.limits import metric_name, parse_limit
 
 MOST_ATTENUATION = 130.0  # dB; beyond it, rounding blurs the stop-band energy
 

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import signal
 
-from po2synth.search.amplitude import Symmetry, symmetry_of
+from po2synth.filters.amplitude import Symmetry, symmetry_of
 
 symmetries = st.builds(Symmetry, st.integers(2, 40), st.booleans())
 seeds = st.integers(0, 2**32)

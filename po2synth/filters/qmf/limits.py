@@ -5,9 +5,9 @@ import math
 import re
 from typing import NamedTuple
 
-from po2synth import decibels
 from po2synth.base.errors import InputError
-from po2synth.qmf.metrics import METRIC_NAMES
+from po2synth.filters import decibels
+from po2synth.filters.qmf.metrics import METRIC_NAMES
 
 _LIMIT = re.compile(
     r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*(x|db|pi|hz|)\s*", re.IGNORECASE

@@ -4,16 +4,13 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
-
-from po2synth import decibels
-from po2synth.arrays import Floats
-from po2synth.qmf.limits import parse_limit
-from po2synth.qmf.measure import measure
-from po2synth.qmf.metrics import METRIC_NAMES, Metrics
-from po2synth.qmf.options import QmfOptions
-from po2synth.qmf.target import Target
-from po2synth.search.amplitude import Symmetry
+from po2synth.base.arrays import Floats
+from po2synth.filters import decibels
+from po2synth.filters.amplitude import Symmetry
+from po2synth.filters.qmf.limits import parse_limit
+from po2synth.filters.qmf.measure import measure
+from po2synth.filters.qmf.metrics import Metrics
+from po2synth.filters.qmf.options import QmfOptions
 
 # With --attenuation there is a seventh limit, on the gain at the stop-band edge that was asked for.
 LEAKAGE = "stopband_leakage"
@@ -52,7 +49,3 @@ class QmfRequirement:
                 abs(symmetry.basis(self.leakage_frequency) @ symmetry.half(taps))
             )
         return metrics
-
-    def target(self) -> Target:
-        limits = [self.limits.get(name, math.inf) for name in (*METRIC_NAMES, LEAKAGE)]
-        return Target(np.array(limits), self.leakage_frequency)

@@ -4,14 +4,15 @@ import math
 from dataclasses import dataclass
 
 from po2synth.base.errors import InputError
-from po2synth.coerce import Filter, as_source, real_taps
-from po2synth.cost import Cost, cost_of
-from po2synth.fir.requirement import FirRequirement
-from po2synth.qmf.measure import measure
-from po2synth.qmf.metrics import Metrics
-from po2synth.qmf.prototype import prototype_scale
-from po2synth.search.amplitude import symmetry_of
+from po2synth.filters.amplitude import symmetry_of
+from po2synth.filters.cost import Cost, cost_of
+from po2synth.filters.fir.requirement import FirRequirement
+from po2synth.filters.qmf.measure import measure
+from po2synth.filters.qmf.metrics import Metrics
+from po2synth.filters.qmf.prototype import prototype_scale
 from po2synth.sources import Source
+from po2synth.sources.loading import Filter, as_source
+from po2synth.sources.source import real_taps
 
 _MOST_COSTED_TAPS = 4096
 

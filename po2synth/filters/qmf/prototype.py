@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from po2synth.arrays import Floats
+from po2synth.base.arrays import Floats
 from po2synth.base.errors import InputError
-from po2synth.options import MOST_TAPS
-from po2synth.qmf import kernels
-from po2synth.qmf.measure import measure_halves
-from po2synth.search.amplitude import Symmetry, symmetry_of
+from po2synth.filters.amplitude import Symmetry, symmetry_of
+from po2synth.filters.options import MOST_TAPS
+from po2synth.filters.qmf import kernels
+from po2synth.filters.qmf.measure import measure_halves
 
 _GAIN_AS_GIVEN = 0.05  # taps that sum this near to 1 are used as they are
 _LEAST_RIPPLE = 1e-9

@@ -13,10 +13,10 @@ import click
 from click.core import ParameterSource
 
 from po2synth.base.errors import InputError
-from po2synth.cores import core_for
 from po2synth.files.options import ReadOptions
 from po2synth.hdl.spec import choices
 from po2synth.sources import Source
+from po2synth.sources.cores import core_for
 
 if TYPE_CHECKING:
     from po2synth.hdl.core import Core
@@ -90,7 +90,7 @@ def core_options(callback: Callback) -> Callback:
 
 def verilog_command(source: Source, name: str) -> str:
     """The command that writes this core again. It has no folder, so it is the same anywhere."""
-    from po2synth.coerce import command_words
+    from po2synth.sources.source import command_words
 
     context = click.get_current_context()
     relevant = {*_NAMES, *(field.name for field in dataclasses.fields(ReadOptions))}

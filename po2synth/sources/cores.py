@@ -6,7 +6,7 @@ import math
 from typing import TYPE_CHECKING, Any
 
 from po2synth.hdl.emit.identifiers import module_name
-from po2synth.sources import Source
+from po2synth.sources.source import Source
 
 if TYPE_CHECKING:
     from po2synth.hdl.core import Core

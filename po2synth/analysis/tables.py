@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from po2synth import decibels
-from po2synth.analysis import Analysis
+from po2synth.analysis.summary import Analysis
 from po2synth.base.digits import csd_terms
-from po2synth.cost import Cost
-from po2synth.design import Design
-from po2synth.qmf.requirement import QmfRequirement
+from po2synth.filters import decibels
+from po2synth.filters.cost import Cost
+from po2synth.filters.design import Design
+from po2synth.filters.qmf.requirement import QmfRequirement
 from po2synth.sources import Source
 
 

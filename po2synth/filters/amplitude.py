@@ -11,8 +11,8 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from po2synth.arrays import Floats
-from po2synth.search.compiled import kernel, subroutine
+from po2synth.base.arrays import Floats
+from po2synth.base.compiled import kernel, subroutine
 
 GRID_POINTS_PER_TAP = 4
 

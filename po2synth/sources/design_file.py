@@ -3,24 +3,21 @@
 import dataclasses
 import json
 import math
-import os
 import warnings
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from po2synth.base.errors import InputError
-from po2synth.design import Design
-from po2synth.fir.options import FirOptions
-from po2synth.fir.requirement import FirRequirement
-from po2synth.options import MOST_TAPS
-from po2synth.qmf.measure import measure
-from po2synth.qmf.options import QmfOptions
-from po2synth.qmf.prototype import prototype_scale
-from po2synth.qmf.requirement import QmfRequirement
-from po2synth.search.amplitude import symmetry_of
-from po2synth.sources import load_source
+from po2synth.filters.amplitude import symmetry_of
+from po2synth.filters.design import Design
+from po2synth.filters.fir.options import FirOptions
+from po2synth.filters.fir.requirement import FirRequirement
+from po2synth.filters.options import MOST_TAPS
+from po2synth.filters.qmf.measure import measure
+from po2synth.filters.qmf.options import QmfOptions
+from po2synth.filters.qmf.prototype import prototype_scale
+from po2synth.filters.qmf.requirement import QmfRequirement
 
 FORMAT = 1
 _JSON_NAMES: dict[type, str] = {dict: "an object", list: "a list", str: "text"}
@@ -54,14 +51,6 @@ def design_to_json(design: Design) -> str:
         }
     document |= {"notes": design.notes, "version": design.version}
     return json.dumps(document, indent=2) + "\n"
-
-
-def load_design(path: str | os.PathLike[str]) -> Design:
-    """Read a design file. Raises `InputError` if it is damaged, too new, or no design file."""
-    design = load_source(Path(path)).design
-    if design is None:
-        raise InputError(f"{os.fspath(path)} holds taps but is no design file; use load_source.")
-    return design
 
 
 def design_from_document(document: dict[str, Any], origin: str) -> Design:

@@ -1,0 +1,1 @@
+"""What any taps are and cost, and those facts as rows of text."""

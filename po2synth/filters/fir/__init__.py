@@ -1,0 +1,1 @@
+"""What a FIR filter must meet, and how it is measured."""

@@ -1,0 +1,1 @@
+"""What a QMF prototype must meet, and how it is measured."""

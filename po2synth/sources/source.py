@@ -1,0 +1,67 @@
+"""A filter's taps, and where they came from."""
+
+import dataclasses
+import shlex
+from dataclasses import dataclass
+from pathlib import Path
+
+from po2synth.base.arrays import Floats, real_values
+from po2synth.base.errors import InputError
+from po2synth.files.options import ReadOptions
+from po2synth.filters.design import Design
+from po2synth.filters.qmf.catalog import CATALOG
+
+
+@dataclass(frozen=True)
+class Source:
+    """A filter's taps, wherever they came from.
+
+    The real filter is ``taps / 2**fraction_bits / scale``. The taps are all `int` or all `float`.
+    `design` is set for a design file. `origin` is the path or catalog name as it was given, and
+    `options` are those it was read with.
+    """
+
+    name: str
+    taps: tuple[int, ...] | tuple[float, ...]
+    fraction_bits: int = 0
+    scale: float = 1.0
+    design: Design | None = None
+    origin: str = dataclasses.field(default="", compare=False, kw_only=True)
+    options: ReadOptions = dataclasses.field(default=ReadOptions(), compare=False, kw_only=True)
+
+    @property
+    def arguments(self) -> tuple[str, ...]:
+        """The words of a command line that load this source again."""
+        return (self.origin or self.name, *self.options.arguments())
+
+    @property
+    def is_integer(self) -> bool:
+        return all(isinstance(tap, int) for tap in self.taps)
+
+    def integer_taps(self) -> tuple[int, ...]:
+        """The taps for hardware. Real-valued ones are refused, never rounded."""
+        if self.is_integer:
+            return tuple(map(int, self.taps))
+        given = shlex.join(self.arguments)
+        raise InputError(
+            f"{given} has real-valued taps, and hardware needs integers. Design or quantise them:\n"
+            f"  po2synth fir {given} --tolerance 0.001 -o design.json\n"
+            "      finds the cheapest integer filter within that tolerance of this one;\n"
+            f"  po2synth design {given} --bits 4 -o design.json\n"
+            "      does so for a QMF prototype, with at most 4 powers of two in a tap;\n"
+            "  --quantize 15, added to this command, just rounds to 15 fraction bits."
+        )
+
+
+def real_taps(source: Source) -> Floats:
+    try:
+        return real_values(source.taps, source.fraction_bits, source.scale)
+    except OverflowError as error:
+        raise InputError(f"{source.name} has taps too large for floating point.") from error
+
+
+def command_words(source: Source) -> tuple[str, ...]:
+    """What stands for the source in a command, with no folder of this machine."""
+    word = Path(source.origin).name or "TAPS_FILE"
+    mistakable = word.startswith("-") or (word.lower() in CATALOG and word != source.origin)
+    return (f"./{word}" if mistakable else word, *source.options.arguments())
