@@ -6,18 +6,18 @@ from po2synth.base.lazy import lazy_exports
 
 if TYPE_CHECKING:
     from po2synth.sim.audio import RoundTrip, round_trip
-    from po2synth.sim.report import Check, Report
+    from po2synth.sim.bench.report import Check, Report
+    from po2synth.sim.export.vectors import export_testbench
     from po2synth.sim.runner import simulate
-    from po2synth.sim.vectors import export_testbench
 
 __all__ = ["Check", "Report", "RoundTrip", "export_testbench", "round_trip", "simulate"]
 
 # Loaded on first use: the test module inside the simulator needs none of the heavy ones.
 _HOMES = {
-    "Check": "report",
-    "Report": "report",
+    "Check": "bench.report",
+    "Report": "bench.report",
     "RoundTrip": "audio",
-    "export_testbench": "vectors",
+    "export_testbench": "export.vectors",
     "round_trip": "audio",
     "simulate": "runner",
 }

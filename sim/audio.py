@@ -18,11 +18,11 @@ from po2synth.base.atomic import check_writable, write_atomically
 from po2synth.base.errors import HardwareError
 from po2synth.base.tools import Deadline
 from po2synth.hdl.core import Core
-from po2synth.sim.bench import Scenario
+from po2synth.sim.bench.report import Report
+from po2synth.sim.bench.transfer import Scenario
 from po2synth.sim.choices import Simulator
-from po2synth.sim.report import Report
 from po2synth.sim.runner import PathLike, choose_simulator, run_scenarios
-from po2synth.sim.stimulus import Beat, burst_of
+from po2synth.sim.stimulus.scenarios import Beat, burst_of
 
 MAX_WAV_SAMPLES = 5_000_000
 

@@ -14,12 +14,12 @@ from po2synth.base.tools import Deadline
 from po2synth.hdl.core import Core
 from po2synth.hdl.emit.identifiers import check_module_name
 from po2synth.hdl.validation import check_choice
-from po2synth.sim import amaranth_sim, icarus, verilator
-from po2synth.sim.bench import Scenario
+from po2synth.sim.bench.report import Report
+from po2synth.sim.bench.transfer import Scenario
 from po2synth.sim.choices import Simulator
-from po2synth.sim.job import SOURCE, WAVEFORM, Job
-from po2synth.sim.report import Report
-from po2synth.sim.stimulus import contract_of, standard_scenarios
+from po2synth.sim.simulators import amaranth_sim, icarus, verilator
+from po2synth.sim.simulators.job import SOURCE, WAVEFORM, Job
+from po2synth.sim.stimulus.scenarios import contract_of, standard_scenarios
 
 PathLike = str | os.PathLike[str]
 

@@ -20,7 +20,7 @@ from po2synth.sources.cores import default_name
 if TYPE_CHECKING:
     from po2synth.hdl.core import Core
     from po2synth.sim.audio import RoundTrip
-    from po2synth.sim.report import Report
+    from po2synth.sim.bench.report import Report
 
 _NOT_WITH = {
     "wav": ("verilog", "waveform", "export_testbench", "block", "name", "samples", "seed"),

@@ -6,7 +6,8 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from po2synth.hdl import Core
-from po2synth.sim import icarus, simulate
+from po2synth.sim import simulate
+from po2synth.sim.simulators import icarus
 
 SHAPES = [
     {},

@@ -1,6 +1,6 @@
 import pytest
 
-from po2synth.sim import icarus, verilator
+from po2synth.sim.simulators import icarus, verilator
 
 
 @pytest.fixture

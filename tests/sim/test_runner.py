@@ -3,7 +3,8 @@ from xml.etree import ElementTree
 import pytest
 
 from po2synth.hdl import Core, HardwareError, ToolError
-from po2synth.sim import Check, Report, cocotb_run, icarus, simulate, verilator
+from po2synth.sim import Check, Report, simulate
+from po2synth.sim.simulators import cocotb_run, icarus, verilator
 
 CORE = Core([3, -7, 12])
 

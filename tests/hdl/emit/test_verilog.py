@@ -10,7 +10,7 @@ import pytest
 from po2synth.base.digits import term_count
 from po2synth.filters.qmf.catalog import CATALOG
 from po2synth.hdl import Core, HardwareError
-from po2synth.sim.verilator import find_verilator
+from po2synth.sim.simulators.verilator import find_verilator
 
 G722 = CATALOG["g722"].coefficients
 

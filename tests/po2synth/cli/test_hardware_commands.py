@@ -9,7 +9,7 @@ from click.testing import CliRunner
 from scipy.io import wavfile
 
 from po2synth.cli.main import main
-from po2synth.sim import icarus
+from po2synth.sim.simulators import icarus
 
 QUICK = "--simulator amaranth --samples 1"
 

@@ -8,7 +8,7 @@ import numpy as np
 from po2synth.base.errors import HardwareError
 from po2synth.hdl.core import Core
 from po2synth.hdl.span import Span
-from po2synth.sim.bench import Burst, Contract, Scenario
+from po2synth.sim.bench.transfer import Burst, Contract, Scenario
 
 Beat = tuple[int, ...]
 """One input: a sample, or (low, high)."""

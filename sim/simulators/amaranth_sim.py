@@ -9,9 +9,9 @@ from amaranth.sim import Simulator
 
 from po2synth.hdl.component import AxiFilter
 from po2synth.hdl.core import Core
-from po2synth.sim.bench import Drive, Seen, run_scenario
-from po2synth.sim.job import WAVEFORM, Job
-from po2synth.sim.report import Check
+from po2synth.sim.bench.report import Check
+from po2synth.sim.bench.transfer import Drive, Seen, run_scenario
+from po2synth.sim.simulators.job import WAVEFORM, Job
 
 
 def run(job: Job, core: Core) -> list[Check]:

@@ -6,9 +6,9 @@ from cocotb_tools import config
 
 from po2synth.base.errors import ToolError
 from po2synth.base.tools import run_tool
-from po2synth.sim.cocotb_run import run_under_cocotb
-from po2synth.sim.job import SOURCE, WAVEFORM, Job
-from po2synth.sim.report import Check
+from po2synth.sim.bench.report import Check
+from po2synth.sim.simulators.cocotb_run import run_under_cocotb
+from po2synth.sim.simulators.job import SOURCE, WAVEFORM, Job
 
 
 def is_installed() -> bool:

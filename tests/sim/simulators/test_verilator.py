@@ -8,7 +8,8 @@ import pytest
 from po2synth import design_fir
 from po2synth.filters.qmf.catalog import CATALOG
 from po2synth.hdl import Core, ToolError
-from po2synth.sim import cache, simulate, verilator
+from po2synth.sim import simulate
+from po2synth.sim.simulators import cache, verilator
 
 pytestmark = pytest.mark.usefixtures("needs_verilator")
 

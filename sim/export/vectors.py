@@ -1,5 +1,6 @@
 """Exports a core with test vectors and a plain Verilog testbench, for any other simulator."""
 
+import os
 import re
 from collections.abc import Sequence
 from importlib import resources
@@ -8,15 +9,14 @@ from pathlib import Path
 from po2synth.base.atomic import write_atomically
 from po2synth.base.errors import HardwareError
 from po2synth.hdl.core import Core
-from po2synth.sim.runner import PathLike
-from po2synth.sim.stimulus import Signals, burst_of, noise_length
+from po2synth.sim.stimulus.scenarios import Signals, burst_of, noise_length
 
 _READY_PORTS = " .s_axis_tready(s_ready), .m_axis_tready(m_ready),"
 
 
 def export_testbench(
     core: Core,
-    folder: PathLike,
+    folder: str | os.PathLike[str],
     *,
     name: str = "core",
     samples: int = 4000,
@@ -40,7 +40,7 @@ def export_testbench(
         "SECOND_RESET": 2 * len(core.taps) + core.latency,
         "QUIET": core.latency + core.outputs_per_input + 100,
     }
-    template = resources.files("po2synth.sim").joinpath("testbench.v").read_text()
+    template = resources.files("po2synth.sim.export").joinpath("testbench.v").read_text()
     files = {
         f"{name}.v": core.verilog(name, command=command),
         f"{name}_tb.v": re.sub(r"@([A-Z_]+)@", lambda key: str(settings[key[1]]), template),

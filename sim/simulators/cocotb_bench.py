@@ -8,9 +8,9 @@ from typing import Any
 import cocotb
 from cocotb.triggers import Timer
 
-from po2synth.sim.bench import Contract, Drive, Seen, run_scenario
-from po2synth.sim.job import CHECKS, SCENARIOS
-from po2synth.sim.report import Check
+from po2synth.sim.bench.report import Check
+from po2synth.sim.bench.transfer import Contract, Drive, Seen, run_scenario
+from po2synth.sim.simulators.job import CHECKS, SCENARIOS
 
 
 @cocotb.test()

@@ -15,8 +15,8 @@ from find_libpython import find_libpython
 
 from po2synth.base.errors import ToolError
 from po2synth.base.tools import excerpt, run_tool
-from po2synth.sim.job import CHECKS, SCENARIOS, Job
-from po2synth.sim.report import Check
+from po2synth.sim.bench.report import Check
+from po2synth.sim.simulators.job import CHECKS, SCENARIOS, Job
 
 
 def run_under_cocotb(command: Sequence[str | Path], job: Job) -> list[Check]:
@@ -50,7 +50,7 @@ def _environment(module: str) -> dict[str, str]:
     }
     return inherited | {
         "COCOTB_TOPLEVEL": module,
-        "COCOTB_TEST_MODULES": "po2synth.sim.cocotb_bench",
+        "COCOTB_TEST_MODULES": "po2synth.sim.simulators.cocotb_bench",
         "COCOTB_LOG_LEVEL": "WARNING",
         "COCOTB_ANSI_OUTPUT": "0",
         "COCOTB_REWRITE_ASSERTION_FILES": "",

@@ -6,7 +6,7 @@ import pytest
 
 from po2synth.hdl import Core
 from po2synth.sim import simulate
-from po2synth.sim.stimulus import Signals, burst_of
+from po2synth.sim.stimulus.scenarios import Signals, burst_of
 
 CORE = Core([1, -2, 4], input_width=8, output_shift=2)
 VALID = "m_axis_tvalid <= rst ? 1'h0 : s_axis_tready ? valid_s1 : m_axis_tvalid"

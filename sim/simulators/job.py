@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from po2synth.base.tools import Deadline
-from po2synth.sim.bench import Contract, Scenario
+from po2synth.sim.bench.transfer import Contract, Scenario
 
 # Files in a job's folder. Tools are given these relative names, whatever the folder's own holds.
 SOURCE = "core.v"

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from po2synth.hdl.ports import Word
-from po2synth.sim.report import Check
+from po2synth.sim.bench.report import Check
 
 _PATIENCE = 1000  # clocks beyond the latency; no random stall is nearly so long
 

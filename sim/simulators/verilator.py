@@ -18,10 +18,10 @@ from cocotb_tools import config
 
 from po2synth.base.errors import ToolError
 from po2synth.base.tools import Deadline, run_tool
-from po2synth.sim.cache import build_once
-from po2synth.sim.cocotb_run import run_under_cocotb
-from po2synth.sim.job import SOURCE, Job
-from po2synth.sim.report import Check
+from po2synth.sim.bench.report import Check
+from po2synth.sim.simulators.cache import build_once
+from po2synth.sim.simulators.cocotb_run import run_under_cocotb
+from po2synth.sim.simulators.job import SOURCE, Job
 
 OLDEST_VERSION = (5, 36)  # what cocotb 2 needs, but does not check
 

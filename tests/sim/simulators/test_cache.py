@@ -1,6 +1,6 @@
 import os
 
-from po2synth.sim import cache
+from po2synth.sim.simulators import cache
 
 
 def build(product, ingredients):

@@ -1,0 +1,1 @@
+"""The rules that a core is held to, whatever simulates it."""

@@ -1,0 +1,1 @@
+"""Testbenches for simulators that po2synth does not run."""

@@ -1,0 +1,1 @@
+"""What is sent to a core, and what must come back."""
