@@ -8,6 +8,7 @@ from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint
 from scipy.sparse import issparse
 
 from po2synth.dlm.problem import Array
+from po2synth.dlm.spellings import extra_arguments
 
 
 class Functions:
@@ -25,7 +26,7 @@ class Functions:
     ) -> None:
         if not callable(fun):
             raise ValueError(f"fun must be callable, not {fun!r}")
-        extra = tuple(args) if isinstance(args, tuple | list) else (args,)
+        extra = extra_arguments(fun, args)
         self.vectorized = vectorized
         self._constraints = _as_list(constraints)
         self._names = ["fun", *(f"constraint {index}" for index in range(len(self._constraints)))]

@@ -21,6 +21,7 @@ from po2synth.dlm.run import FunctionProblem, Run
 from po2synth.dlm.saddle import saddle_multipliers
 from po2synth.dlm.settings import require_between, require_count
 from po2synth.dlm.space import Space
+from po2synth.dlm.spellings import generator, takes, with_scipys_keywords
 from po2synth.dlm.thesis import Thesis, ThesisSearch
 
 _DEFAULT_EVALUATIONS = 1_000_000
@@ -34,6 +35,7 @@ _ENDINGS = {
 }
 
 
+@with_scipys_keywords
 def minimize(
     fun: Callable[..., Any],
     bounds: Any,
@@ -46,7 +48,7 @@ def minimize(
     neighbourhood: Neighbourhood | None = None,
     x0: ArrayLike | None = None,
     method: Literal["hybrid", "thesis"] | Thesis = "hybrid",
-    rng: Seed = None,
+    rng: Seed | np.random.RandomState = None,
     tolerance: float = 1e-6,
     max_time: float | None = None,
     max_evaluations: int | None = None,
@@ -55,6 +57,7 @@ def minimize(
     callback: Callable[..., Any] | None = None,
     vectorized: bool = False,
     trace: bool = False,
+    seed: Seed | np.random.RandomState = None,
 ) -> OptimizeResult:
     """Minimise a function of real and discrete variables under constraints.
 
@@ -63,9 +66,10 @@ def minimize(
 
     Parameters
     ----------
-    fun, bounds, args, constraints, integrality, x0, rng, vectorized
+    fun, bounds, args, constraints, integrality, x0, rng, seed, vectorized
         As for `scipy.optimize.differential_evolution`. Bounds are finite. A constraint with
         equal bounds is an equality. `x0` is rounded to the nearest allowed point.
+        SciPy's `func`, `maxiter` and `maxfun` stand for `fun`, `max_starts` and `max_evaluations`.
     steps
         For each variable, the spacing of its grid, counted from its lower bound; 0 for none.
     values
@@ -86,8 +90,8 @@ def minimize(
         5 for each variable, at most 200; and twenty times as many if a limit is given.
     callback
         Called after each start, as ``callback(intermediate_result)`` if its parameter has that
-        name, else as ``callback(x, convergence)``, where convergence is the share of `patience`
-        used up. It stops the search by returning True or raising StopIteration.
+        name, else as ``callback(x)`` or ``callback(x, convergence)``, where convergence is the
+        share of `patience` used up. It stops the search by returning True or raising StopIteration.
     trace
         Whether the result gets a `trace`, with a record for each step of the engine.
 
@@ -104,7 +108,7 @@ def minimize(
     space = Space(bounds, integrality, steps, values)
     functions = Functions(fun, args, constraints, space.size, vectorized)
     evaluator = Evaluator(space, functions, tolerance)
-    run = Run(evaluator, np.random.default_rng(rng), trace)
+    run = Run(evaluator, generator(rng, seed), trace)
     searcher = _choose_search(run, method, _read_start(space, x0), neighbourhood)
     report = _adapt_callback(callback)
 
@@ -196,15 +200,17 @@ def _adapt_callback(callback: Callable[..., Any] | None) -> Callable[[Run, float
         return lambda run, convergence: False
     if not callable(callback):
         raise ValueError(f"callback must be callable, not {callback!r}")
-    wants_result = set(inspect.signature(callback).parameters) == {"intermediate_result"}
+    names: list[str] = []
+    with contextlib.suppress(ValueError):  # Some built-in functions have no signature.
+        names = list(inspect.signature(callback).parameters)
 
     def report(run: Run, convergence: float) -> bool:
         result = _result(run)
         result.convergence = convergence
         try:
-            if wants_result:
+            if names == ["intermediate_result"]:
                 return bool(callback(intermediate_result=result))
-            return bool(callback(result.x, convergence))
+            return bool(callback(result.x, *[convergence] * takes(callback, 2)))
         except StopIteration:
             return True
 
