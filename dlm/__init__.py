@@ -1,11 +1,13 @@
 """The discrete Lagrangian solver: `minimize` for functions, `search` for problems of your own."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from po2synth.dlm.engine import Outcome, Progress, search
-from po2synth.dlm.problem import Problem
-from po2synth.dlm.saddle import discrete_gradient, is_saddle_point, saddle_multipliers
-from po2synth.dlm.settings import Adaptation, Settings
+from po2synth.base.lazy import lazy_exports
+from po2synth.dlm.engine.problem import Problem
+from po2synth.dlm.engine.saddle import discrete_gradient, is_saddle_point, saddle_multipliers
+from po2synth.dlm.engine.settings import Adaptation, Settings
+from po2synth.dlm.engine.trajectory import Outcome, search
+from po2synth.dlm.engine.trajectory import Snapshot as Progress
 
 if TYPE_CHECKING:
     from po2synth.dlm.solver import make_problem, minimize
@@ -26,14 +28,9 @@ __all__ = [
     "search",
 ]
 
-
-def __getattr__(name: str) -> Any:
-    """The names that need SciPy load it on first use; the engine alone does not."""
-    if name not in __all__:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from po2synth.dlm import solver
-
-    return getattr(solver, name)
+# These load SciPy, which the engine alone does not need.
+_HOMES = {"Thesis": "thesis", "make_problem": "solver", "minimize": "solver"}
+__getattr__ = lazy_exports(__name__, _HOMES)
 
 
 def __dir__() -> list[str]:

@@ -11,17 +11,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
-from po2synth.dlm.engine import Seed
-from po2synth.dlm.evaluator import Evaluator, LimitReached
-from po2synth.dlm.functions import Functions
-from po2synth.dlm.hybrid import HybridSearch
-from po2synth.dlm.moves import Neighbourhood, unit_moves, users_move
-from po2synth.dlm.problem import Array, Problem
-from po2synth.dlm.run import FunctionProblem, Run
-from po2synth.dlm.saddle import saddle_multipliers
-from po2synth.dlm.settings import require_between, require_count
-from po2synth.dlm.space import Space
-from po2synth.dlm.spellings import generator, takes, with_scipys_keywords
+from po2synth.dlm.blackbox.domain import Domain
+from po2synth.dlm.blackbox.evaluator import Evaluator, LimitReached
+from po2synth.dlm.blackbox.functions import Functions
+from po2synth.dlm.blackbox.moves import Neighbourhood, unit_moves, users_move
+from po2synth.dlm.blackbox.run import FunctionProblem, Run
+from po2synth.dlm.blackbox.spellings import generator, takes, with_scipys_keywords
+from po2synth.dlm.engine.problem import Array, Problem
+from po2synth.dlm.engine.saddle import saddle_multipliers
+from po2synth.dlm.engine.settings import require_between, require_count
+from po2synth.dlm.engine.trajectory import Seed
+from po2synth.dlm.hybrid.search import HybridSearch
 from po2synth.dlm.thesis import Thesis, ThesisSearch
 
 _DEFAULT_EVALUATIONS = 1_000_000
@@ -104,20 +104,25 @@ def minimize(
         completed, of which `feasible_starts` reached a feasible point; `reason` and `message`.
     """
     began = time.monotonic()
-    _check_limits(tolerance, max_time, max_evaluations, max_starts, patience)
-    space = Space(bounds, integrality, steps, values)
-    functions = Functions(fun, args, constraints, space.size, vectorized)
-    evaluator = Evaluator(space, functions, tolerance)
+    if not 0 <= tolerance < math.inf:
+        raise ValueError(f"tolerance must be finite and at least 0, not {tolerance!r}")
+    require_between("max_time", None if max_time == math.inf else max_time, 0)
+    require_count("max_evaluations", max_evaluations)
+    require_count("max_starts", max_starts)
+    require_count("patience", patience)
+    domain = Domain(bounds, integrality, steps, values)
+    functions = Functions(fun, args, constraints, domain.size, vectorized)
+    evaluator = Evaluator(domain, functions, tolerance)
     run = Run(evaluator, generator(rng, seed), trace)
-    searcher = _choose_search(run, method, _read_start(space, x0), neighbourhood)
+    searcher = _choose_search(run, method, _read_start(domain, x0), neighbourhood)
     report = _adapt_callback(callback)
 
     limited = (max_time, max_evaluations, max_starts) != (None, None, None)
-    patience = patience or min(50 + 5 * space.size, 200) * (20 if limited else 1)
+    patience = patience or min(50 + 5 * domain.size, 200) * (20 if limited else 1)
     budget = max_evaluations or (math.inf if limited else _DEFAULT_EVALUATIONS)
     evaluator.deadline = began + (max_time or math.inf)
     # Hold back what it takes to measure the multipliers at the end.
-    evaluator.max_evaluations = budget - min(2 * space.size + 1, (max_evaluations or 0) // 10)
+    evaluator.max_evaluations = budget - min(2 * domain.size + 1, (max_evaluations or 0) // 10)
     # NaN and overflow are expected on the way. The user's functions run under the user's state.
     with np.errstate(all="ignore"):
         reason = _repeat(searcher, run, patience, max_starts or math.inf, report)
@@ -126,7 +131,7 @@ def minimize(
             evaluator.max_evaluations = budget
             evaluator.deadline += 0.01 + 0.02 * (max_time or 0)
             with contextlib.suppress(LimitReached):
-                problem = FunctionProblem(evaluator, unit_moves(space))
+                problem = FunctionProblem(evaluator, unit_moves(domain))
                 result.multipliers = saddle_multipliers(problem, result.x)
     result.update(nfev=evaluator.evaluations, reason=reason, message=_message(result, reason))
     if run.trace is not None:
@@ -151,36 +156,21 @@ def make_problem(
     Without a `neighbourhood`, a neighbour differs in one variable: by one place if it is
     discrete, by 1e-4 of its range if it is real.
     """
-    space = Space(bounds, integrality, steps, values)
-    functions = Functions(fun, args, constraints, space.size, vectorized)
-    moves = unit_moves(space) if neighbourhood is None else [users_move(space, neighbourhood)]
-    return FunctionProblem(Evaluator(space, functions, 0.0), moves)
+    domain = Domain(bounds, integrality, steps, values)
+    functions = Functions(fun, args, constraints, domain.size, vectorized)
+    moves = unit_moves(domain) if neighbourhood is None else [users_move(domain, neighbourhood)]
+    return FunctionProblem(Evaluator(domain, functions, 0.0), moves)
 
 
-def _check_limits(
-    tolerance: float,
-    max_time: float | None,
-    max_evaluations: int | None,
-    max_starts: int | None,
-    patience: int | None,
-) -> None:
-    if not 0 <= tolerance < math.inf:
-        raise ValueError(f"tolerance must be finite and at least 0, not {tolerance!r}")
-    require_between("max_time", None if max_time == math.inf else max_time, 0)
-    require_count("max_evaluations", max_evaluations)
-    require_count("max_starts", max_starts)
-    require_count("patience", patience)
-
-
-def _read_start(space: Space, x0: ArrayLike | None) -> Array | None:
+def _read_start(domain: Domain, x0: ArrayLike | None) -> Array | None:
     if x0 is None:
         return None
     point = np.array(x0, float, ndmin=1)
-    if point.shape != (space.size,):
-        raise ValueError(f"x0 must have shape ({space.size},) like the bounds, not {point.shape}")
-    if not space.contains(point):
+    if point.shape != (domain.size,):
+        raise ValueError(f"x0 must have shape ({domain.size},) like the bounds, not {point.shape}")
+    if not domain.contains(point):
         raise ValueError(f"x0 must lie within the bounds, and {point} does not")
-    return space.snap(point)
+    return domain.snap(point)
 
 
 def _choose_search(
@@ -190,7 +180,7 @@ def _choose_search(
         raise ValueError(f"method must be 'hybrid', 'thesis' or a Thesis, not {method!r}")
     if method == "hybrid" and neighbourhood is None:
         return HybridSearch(run, x0)
-    own_move = None if neighbourhood is None else users_move(run.space, neighbourhood)
+    own_move = None if neighbourhood is None else users_move(run.domain, neighbourhood)
     return ThesisSearch(run, method if isinstance(method, Thesis) else Thesis(), x0, own_move)
 
 

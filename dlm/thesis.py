@@ -5,12 +5,12 @@ from typing import Literal
 
 import numpy as np
 
-from po2synth.dlm.engine import Progress
-from po2synth.dlm.moves import Move, both_ways, digit_move, doublings, shuffled_move
-from po2synth.dlm.problem import Array
-from po2synth.dlm.run import FunctionProblem, Run
-from po2synth.dlm.settings import Adaptation, Settings, require_between, require_count
-from po2synth.dlm.space import Space
+from po2synth.dlm.blackbox.domain import Domain
+from po2synth.dlm.blackbox.moves import Move, both_ways, digit_move, doublings, shuffled_move
+from po2synth.dlm.blackbox.run import FunctionProblem, Run
+from po2synth.dlm.engine.problem import Array
+from po2synth.dlm.engine.settings import Adaptation, Settings, require_between, require_count
+from po2synth.dlm.engine.trajectory import Snapshot
 
 
 def _default_settings() -> Settings:
@@ -70,16 +70,16 @@ class Thesis:
         require_between("tighten", self.tighten, 1)
 
 
-def _move_of(space: Space, variable: int, options: Thesis) -> Move:
-    if space.discrete[variable]:
-        farthest = space.last[variable] if options.discrete_moves == "doubling" else 1
-        return shuffled_move(space, variable, both_ways(doublings(1, farthest)), np.empty(0))
-    width = space.width[variable]
+def _move_of(domain: Domain, variable: int, options: Thesis) -> Move:
+    if domain.discrete[variable]:
+        farthest = domain.last[variable] if options.discrete_moves == "doubling" else 1
+        return shuffled_move(domain, variable, both_ways(doublings(1, farthest)), np.empty(0))
+    width = domain.width[variable]
     finest = width * 10.0**-options.digits
     probes = both_ways(doublings(2 * options.probe, finest) if options.probe else [])
     if options.real_moves == "digits":
-        return digit_move(space, variable, options.digits, probes)
-    return shuffled_move(space, variable, both_ways(doublings(finest, width)), probes)
+        return digit_move(domain, variable, options.digits, probes)
+    return shuffled_move(domain, variable, both_ways(doublings(finest, width)), probes)
 
 
 class ThesisSearch:
@@ -89,8 +89,8 @@ class ThesisSearch:
 
     def __init__(self, run: Run, options: Thesis, x0: Array | None, own_move: Move | None) -> None:
         self._run, self._options, self._x0, self._own_move = run, options, x0, own_move
-        space, free = run.space, run.space.free.tolist()
-        self._moves = [own_move] if own_move else [_move_of(space, v, options) for v in free]
+        domain, free = run.domain, run.domain.free.tolist()
+        self._moves = [own_move] if own_move else [_move_of(domain, v, options) for v in free]
 
     def attempt(self) -> bool:
         """Search from one more start, and tell whether it reached a feasible point."""
@@ -103,7 +103,7 @@ class ThesisSearch:
         settings, multipliers = replace(options.settings, tolerance=0.0), None
         rounds_left, band = options.max_rounds, self._narrow(np.inf, violations[equal])
 
-        def ends_round_inside(progress: Progress) -> bool:
+        def ends_round_inside(progress: Snapshot) -> bool:
             return progress.violation == 0 and progress.iteration % exact.groups == 0
 
         while True:
@@ -134,11 +134,11 @@ class ThesisSearch:
         if self._x0 is not None and not run.starts:
             return self._x0
         if self._x0 is None or self._own_move is None:
-            start: Array = run.space.sample(run.rng, 1)[0]
+            start: Array = run.domain.sample(run.rng, 1)[0]
             return start
         # The user's moves may keep something true of x0, such as being a permutation.
         point = run.evaluator.best.point
-        for _ in range(run.rng.integers(2, 2 + max(run.space.size, 10))):
+        for _ in range(run.rng.integers(2, 2 + max(run.domain.size, 10))):
             run.evaluator.check_time()
             neighbours = self._own_move(point, run.rng)
             point = run.rng.choice(neighbours) if len(neighbours) else point

@@ -7,8 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from po2synth.base.arrays import Floats
-from po2synth.dlm.engine import Progress, search
-from po2synth.dlm.settings import Adaptation, Settings
+from po2synth.dlm import Adaptation, Progress, Settings, search
 from po2synth.filters.qmf import kernels
 from po2synth.filters.qmf.options import QmfOptions
 from po2synth.qmf.target import Target

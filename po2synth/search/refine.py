@@ -6,8 +6,7 @@ import numpy as np
 
 from po2synth.base.arrays import Floats, Integers
 from po2synth.base.threads import parallel_map
-from po2synth.dlm.engine import search
-from po2synth.dlm.settings import Settings
+from po2synth.dlm import Settings, search
 from po2synth.search.space import AnySpace, Candidate, Leader, Space, best_of
 from po2synth.search.values import nearest_allowed
 from po2synth.search.watch import Watch

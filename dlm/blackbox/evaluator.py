@@ -6,9 +6,9 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from po2synth.dlm.functions import Functions
-from po2synth.dlm.problem import Array
-from po2synth.dlm.space import Space
+from po2synth.dlm.blackbox.domain import Domain
+from po2synth.dlm.blackbox.functions import Functions
+from po2synth.dlm.engine.problem import Array
 
 _CACHE_BYTES = 32e6
 # A point that uses up the whole tolerance must be better by this share to beat a clean one.
@@ -55,8 +55,8 @@ class Evaluator:
 
     best: Record
 
-    def __init__(self, space: Space, functions: Functions, tolerance: float) -> None:
-        self.space, self.functions, self.tolerance = space, functions, tolerance
+    def __init__(self, domain: Domain, functions: Functions, tolerance: float) -> None:
+        self.domain, self.functions, self.tolerance = domain, functions, tolerance
         self.evaluations, self.work = 0, 0.0
         self.deadline = self.max_evaluations = math.inf
         self.strict_tolerance: float | Array = tolerance
@@ -121,7 +121,7 @@ class Evaluator:
         return spread
 
     def _bytes_per_point(self) -> int:
-        return 250 + 8 * (self.space.size + len(self.best.values)) if self.evaluations else 0
+        return 250 + 8 * (self.domain.size + len(self.best.values)) if self.evaluations else 0
 
     def _evaluate(self, points: Array, keys: list[bytes]) -> None:
         allowed = points[: int(min(len(points), self.max_evaluations - self.evaluations))]

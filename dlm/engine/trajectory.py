@@ -13,10 +13,10 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from po2synth.dlm.multipliers import ascend, escape, rescale
-from po2synth.dlm.problem import Array, Batch, Problem, Sample, evaluate_point, lagrangian_change
-from po2synth.dlm.settings import Settings, require_count
-from po2synth.dlm.weights import WeightMonitor
+from po2synth.dlm.engine.multipliers import ascend, escape, rescale
+from po2synth.dlm.engine.problem import Array, Batch, Problem, Sample
+from po2synth.dlm.engine.settings import Settings, require_count
+from po2synth.dlm.engine.weights import WeightMonitor
 
 Reason = Literal["saddle_point", "stuck", "callback", "max_time", "max_evaluations", "max_rounds"]
 Seed = int | np.random.SeedSequence | np.random.Generator | None
@@ -25,7 +25,7 @@ Seed = int | np.random.SeedSequence | np.random.Generator | None
 _LARGEST_MULTIPLIER = 1e100
 
 
-class Progress(NamedTuple):
+class Snapshot(NamedTuple):
     """The search after one group: where it stands, and the best that it has seen."""
 
     iteration: int
@@ -59,7 +59,7 @@ class Outcome:
     evaluations: int
     rounds: int
     reason: Reason
-    trace: tuple[Progress, ...]
+    trace: tuple[Snapshot, ...]
 
 
 class _Trajectory:
@@ -76,7 +76,7 @@ class _Trajectory:
     ) -> None:
         self.problem, self.settings, self.rng = problem, settings, rng
         self.groups, self.max_evaluations = problem.groups, max_evaluations
-        self.start = self.best = evaluate_point(problem, start)
+        self.start = self.best = Sample.evaluate(problem, start)
         self.best_rank = self.best.rank(settings.tolerance)
         self.initial_multipliers = _initial_multipliers(multipliers, len(self.start.violations))
         self.weight = settings.weight
@@ -97,9 +97,9 @@ class _Trajectory:
         self._adapt_weight()
         return None
 
-    def progress(self) -> Progress:
+    def progress(self) -> Snapshot:
         current, best = self.current, self.best
-        return Progress(
+        return Snapshot(
             self.iteration,
             self.iteration // self.groups,
             self.evaluations,
@@ -128,7 +128,7 @@ class _Trajectory:
         return self.current.violation <= self.settings.tolerance
 
     def _change(self, batch: Batch) -> Array:
-        return lagrangian_change(self.current, batch, self.weight, self.multipliers)
+        return self.current.change_to(batch, self.weight, self.multipliers)
 
     def _visit(self, group: int) -> bool:
         """Try one group of neighbours. False if the evaluations ran out before its end."""
@@ -233,7 +233,7 @@ def search(
     max_time: float | None = None,
     max_evaluations: int | None = None,
     max_rounds: int | None = None,
-    callback: Callable[[Progress], bool | None] | None = None,
+    callback: Callable[[Snapshot], bool | None] | None = None,
     trace: bool = False,
 ) -> Outcome:
     """Follow one trajectory from `start` to a saddle point of the Lagrangian.

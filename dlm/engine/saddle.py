@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from po2synth.dlm.engine import Seed
-from po2synth.dlm.problem import Array, Batch, Problem, Sample, evaluate_point, lagrangian_change
+from po2synth.dlm.engine.problem import Array, Batch, Problem, Sample
+from po2synth.dlm.engine.trajectory import Seed
 
 
 def discrete_gradient(
@@ -20,7 +20,7 @@ def discrete_gradient(
     This is Definition 7. `rng` is for a problem whose neighbourhoods are random.
     """
     origin, neighbours = _surroundings(problem, point, rng)
-    change = lagrangian_change(origin, neighbours, weight, _checked(multipliers, origin))
+    change = origin.change_to(neighbours, weight, _checked(multipliers, origin))
     if not (change < 0).any():
         return np.zeros_like(origin.point)
     gradient: Array = neighbours.points[change.argmin()] - origin.point
@@ -41,7 +41,7 @@ def is_saddle_point(
     Unlike the engine, this also takes constraints and multipliers of either sign.
     """
     gradient = discrete_gradient(problem, point, multipliers, weight=weight, rng=rng)
-    origin = evaluate_point(problem, np.array(point, float))
+    origin = Sample.evaluate(problem, np.array(point, float))
     feasible = origin.violation < np.inf and (abs(origin.violations) <= tolerance).all()
     return bool(feasible and not gradient.any())
 
@@ -63,7 +63,7 @@ def saddle_multipliers(problem: Problem, point: ArrayLike, *, rng: Seed = None) 
 
 def _surroundings(problem: Problem, point: ArrayLike, rng: Seed) -> tuple[Sample, Batch]:
     """The point, and a batch of it and its defined neighbours."""
-    origin = evaluate_point(problem, np.array(point, float))
+    origin = Sample.evaluate(problem, np.array(point, float))
     generator = np.random.default_rng(rng)
     batches = [Batch(origin.point[None], np.array([origin.objective]), origin.violations[None])]
     for group in range(problem.groups):

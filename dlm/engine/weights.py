@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from po2synth.dlm.settings import Adaptation
+from po2synth.dlm.engine.settings import Adaptation
 
 
 class Window(NamedTuple):

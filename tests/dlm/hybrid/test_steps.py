@@ -6,12 +6,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import Bounds, LinearConstraint, approx_fprime, milp
 
-from po2synth.dlm.evaluator import Evaluator
-from po2synth.dlm.functions import Functions
-from po2synth.dlm.integer_program import BranchAndBound, Program
-from po2synth.dlm.lattice import reduce_basis
-from po2synth.dlm.slopes import Relaxation
-from po2synth.dlm.space import Space
+from po2synth.dlm.blackbox.domain import Domain
+from po2synth.dlm.blackbox.evaluator import Evaluator
+from po2synth.dlm.blackbox.functions import Functions
+from po2synth.dlm.hybrid.integer_program import BranchAndBound, Program
+from po2synth.dlm.hybrid.lattice import reduce_basis
+from po2synth.dlm.hybrid.slopes import Relaxation
 
 SEEDS = st.integers(0, 10**6)
 
@@ -40,9 +40,9 @@ def test_lattice_reduction_finds_a_planted_short_relation():
 
 
 def relaxation_of(fun):
-    space = Space([(0, 5), (0, 9), (-1, 1)], [1, 0, 0], values={1: [0, 1, 4, 9]})
-    evaluator = Evaluator(space, Functions(fun, (), (), 3, False), 0.0)
-    return Relaxation(evaluator, space.discretes)
+    domain = Domain([(0, 5), (0, 9), (-1, 1)], [1, 0, 0], values={1: [0, 1, 4, 9]})
+    evaluator = Evaluator(domain, Functions(fun, (), (), 3, False), 0.0)
+    return Relaxation(evaluator, domain.discretes)
 
 
 @given(seed=SEEDS)

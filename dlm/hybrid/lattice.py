@@ -6,8 +6,8 @@ one solution to another. A reduced basis holds the shortest changes that do.
 
 import numpy as np
 
-from po2synth.dlm.evaluator import Evaluator
-from po2synth.dlm.problem import Array, Indices
+from po2synth.dlm.blackbox.evaluator import Evaluator
+from po2synth.dlm.engine.problem import Array, Indices
 
 _MOST_VARIABLES = 30
 # Breaking an equality by one typical step counts as this many steps.
@@ -59,38 +59,39 @@ class Lattice:
     @classmethod
     def detect(cls, evaluator: Evaluator, rng: np.random.Generator) -> "Lattice | None":
         """From the equalities that are linear in many-valued grid variables, and free of reals."""
-        space, functions = evaluator.space, evaluator.functions
-        many = [v for v in space.discretes if space.last[v] > 1 and v not in space.sets]
+        domain, functions = evaluator.domain, evaluator.functions
+        many = [v for v in domain.discretes if domain.last[v] > 1 and v not in domain.sets]
         equalities = functions.lower == functions.upper
         if not (1 < len(many) <= _MOST_VARIABLES and equalities.any()):
             return None
         # Measure across the whole box, so that rounding does not blur the slopes.
-        corners = np.where(np.eye(space.size)[space.discretes], space.high, space.low)
-        checks = space.sample(rng, 3)
-        values = evaluator.values(np.vstack([space.low, corners, checks]))[:, 1:]
+        corners = np.where(np.eye(domain.size)[domain.discretes], domain.high, domain.low)
+        checks = domain.sample(rng, 3)
+        values = evaluator.values(np.vstack([domain.low, corners, checks]))[:, 1:]
         effects = values[1:-3] - values[0]
-        shares = (checks - space.low)[:, space.discretes] / space.width[space.discretes]
+        shares = (checks - domain.low)[:, domain.discretes] / domain.width[domain.discretes]
         error = abs(shares @ effects - (values[-3:] - values[0])).max(axis=0)
-        slopes = effects[np.isin(space.discretes, many)].T / space.last[many]
-        rows = np.flatnonzero(equalities & (error < 1e-9 * abs(slopes * space.last[many]).max(1)))
+        slopes = effects[np.isin(domain.discretes, many)].T / domain.last[many]
+        rows = np.flatnonzero(equalities & (error < 1e-9 * abs(slopes * domain.last[many]).max(1)))
         rows = rows[np.isfinite(slopes[rows]).all(axis=1)]
         return cls(evaluator, np.array(many), rows, slopes[rows]) if len(rows) else None
 
     def neighbours(self, point: Array, rng: np.random.Generator) -> Array:
         """Points around `point` that meet the equalities, whether or not it does."""
-        space, variables, keeping = self._evaluator.space, self._variables, self._keeping
+        domain, variables, keeping = self._evaluator.domain, self._variables, self._keeping
         shifts = self._repair(point)[np.newaxis]
         if len(keeping):
             # Sums of about three short changes; every fourth is stretched to go far.
             counts = rng.integers(-2, 3, (400, len(keeping))).astype(float)
             counts *= rng.random(counts.shape) < 3 / len(keeping)
-            counts[::4] *= np.rint(space.last[variables].max() ** rng.random((100, 1)) ** 2)
+            counts[::4] *= np.rint(domain.last[variables].max() ** rng.random((100, 1)) ** 2)
             shifts = shifts + np.vstack([0 * keeping[:1], keeping, -keeping, counts @ keeping])
-        targets = space.positions(point)[variables] + shifts
-        targets = targets[((targets >= 0) & (targets <= space.last[variables])).all(axis=1)]
-        positions = np.tile(space.positions(point), (min(len(targets), 8 * len(variables) + 20), 1))
-        positions[:, variables] = targets[: len(positions)]
-        return space.at(positions)
+        targets = domain.positions(point)[variables] + shifts
+        targets = targets[((targets >= 0) & (targets <= domain.last[variables])).all(axis=1)]
+        targets = targets[: 8 * len(variables) + 20]
+        positions = np.tile(domain.positions(point), (len(targets), 1))
+        positions[:, variables] = targets
+        return domain.at(positions)
 
     def _repair(self, point: Array) -> Array:
         """A short shift onto the equalities, by Babai's nearest planes."""

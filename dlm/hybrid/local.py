@@ -6,8 +6,8 @@ import numpy as np
 from scipy.linalg import qr
 from scipy.optimize import Bounds, minimize
 
-from po2synth.dlm.problem import Array, Indices
-from po2synth.dlm.slopes import RealPart, Relaxation
+from po2synth.dlm.engine.problem import Array, Indices
+from po2synth.dlm.hybrid.slopes import RealPart, Relaxation
 
 _WORK_PER_ITERATION = 8
 _NEWTON_STEPS = 10
@@ -24,8 +24,8 @@ class _Scaled:
 
     def __init__(self, model: RealPart | Relaxation, start: Array, units: Array) -> None:
         self.model, self.start, self.units = model, start, units
-        space, functions = model.evaluator.space, model.evaluator.functions
-        self.low, self.high = space.low[model.variables], space.high[model.variables]
+        domain, functions = model.evaluator.domain, model.evaluator.functions
+        self.low, self.high = domain.low[model.variables], domain.high[model.variables]
         self.origin = start[model.variables]
         self.lower, self.upper = functions.lower, functions.upper
         self.first_slopes = model.slopes(start) * units
@@ -114,7 +114,7 @@ def descend(
     `precision` of that step's gain. A variable's unit is its range or, if the minimum is known to
     be `close`, its own size.
     """
-    width = model.evaluator.space.width
+    width = model.evaluator.domain.width
     for _ in range(_RESCALINGS):
         before = model.values(start)
         if not (len(model.variables) and np.isfinite(before[0]) and not np.isnan(before).any()):

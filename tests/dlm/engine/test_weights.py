@@ -1,7 +1,7 @@
 import pytest
 
 from po2synth.dlm import Adaptation
-from po2synth.dlm.weights import WeightMonitor, Window, weight_factor
+from po2synth.dlm.engine.weights import WeightMonitor, Window, weight_factor
 
 
 @pytest.mark.parametrize(

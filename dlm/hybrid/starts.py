@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from po2synth.dlm.evaluator import Record
-from po2synth.dlm.problem import Array
-from po2synth.dlm.space import Space
+from po2synth.dlm.blackbox.domain import Domain
+from po2synth.dlm.blackbox.evaluator import Record
+from po2synth.dlm.engine.problem import Array
 
 _ELITE_SIZE = 10
 
 
 class Starts:
-    def __init__(self, space: Space, rng: np.random.Generator) -> None:
-        self._space, self._rng = space, rng
+    def __init__(self, domain: Domain, rng: np.random.Generator) -> None:
+        self._domain, self._rng = domain, rng
         self._elite: list[Record] = []
 
     def remember(self, record: Record) -> None:
@@ -24,13 +24,13 @@ class Starts:
 
     def fresh(self) -> Array:
         """A uniform point, or one drawn towards zero: loose bounds mostly hold small answers."""
-        space, rng = self._space, self._rng
-        point: Array = space.sample(rng, 1)[0]
+        domain, rng = self._domain, self._rng
+        point: Array = domain.sample(rng, 1)[0]
         if rng.random() < 0.5:
             return point
-        anchor = np.clip(0.0, space.low, space.high)
-        depth = rng.uniform(0, 1) * np.log(np.maximum(space.width, 10.0))
-        return space.snap(anchor + (point - anchor) * np.exp(-depth * rng.random(space.size)))
+        anchor = np.clip(0.0, domain.low, domain.high)
+        depth = rng.uniform(0, 1) * np.log(np.maximum(domain.width, 10.0))
+        return domain.snap(anchor + (point - anchor) * np.exp(-depth * rng.random(domain.size)))
 
     def nearby(self) -> Array:
         """A random change to one of the best points."""
@@ -39,25 +39,25 @@ class Starts:
             return self.fresh()
         point = self._elite[min(rng.geometric(0.4), len(self._elite)) - 1].point
         change = (self._redraw, self._redraw, self._shake, self._recombine)[rng.integers(4)]
-        changed = self._space.snap(change(point))
-        return changed if (changed != point).any() else self._space.snap(self._redraw(point))
+        changed = self._domain.snap(change(point))
+        return changed if (changed != point).any() else self._domain.snap(self._redraw(point))
 
     def _redraw(self, point: Array) -> Array:
         """Send a few variables to a random value or to a bound."""
-        space, rng = self._space, self._rng
-        count = int(np.ceil(len(space.free) ** rng.uniform(0, 0.85)))
-        chosen = rng.choice(space.free, count, replace=False)
-        far_bound = np.where(point - space.low > space.high - point, space.low, space.high)
-        target = np.where(rng.random(space.size) < 0.4, far_bound, self.fresh())
+        domain, rng = self._domain, self._rng
+        count = int(np.ceil(len(domain.free) ** rng.uniform(0, 0.85)))
+        chosen = rng.choice(domain.free, count, replace=False)
+        far_bound = np.where(point - domain.low > domain.high - point, domain.low, domain.high)
+        target = np.where(rng.random(domain.size) < 0.4, far_bound, self.fresh())
         changed = point.copy()
         changed[chosen] = target[chosen]
         return changed
 
     def _shake(self, point: Array) -> Array:
         """Move every variable a little."""
-        space, rng = self._space, self._rng
-        sizes = space.width if rng.random() < 0.7 else np.minimum(space.width, 3 * abs(point))
-        return point + sizes * 10 ** rng.uniform(-2.5, -0.3) * rng.standard_normal(space.size)
+        domain, rng = self._domain, self._rng
+        sizes = domain.width if rng.random() < 0.7 else np.minimum(domain.width, 3 * abs(point))
+        return point + sizes * 10 ** rng.uniform(-2.5, -0.3) * rng.standard_normal(domain.size)
 
     def _recombine(self, point: Array) -> Array:
         """Take half the variables from another good point, or add the difference of two."""

@@ -4,15 +4,17 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import Bounds
 
-from po2synth.dlm.moves import digit_offsets
-from po2synth.dlm.space import Space
+from po2synth.dlm.blackbox.domain import Domain
+from po2synth.dlm.blackbox.moves import digit_offsets
 
 
 def test_each_kind_of_variable_takes_its_values():
-    space = Space([(-0.5, 1.9), (0, 0.35), (2, 9)], [1, 0, 0], [0, 0.1, 0], {2: {10, 4.7, 1, 2.2}})
-    columns = [sorted(set(column)) for column in space.every_point().T.tolist()]
+    domain = Domain(
+        [(-0.5, 1.9), (0, 0.35), (2, 9)], [1, 0, 0], [0, 0.1, 0], {2: {10, 4.7, 1, 2.2}}
+    )
+    columns = [sorted(set(column)) for column in domain.every_point().T.tolist()]
     assert columns == [[0, 1], [0, 0.1, 0.2, 0.3], [2.2, 4.7]]
-    assert space.count == 16
+    assert domain.count == 16
 
 
 @given(
@@ -24,18 +26,18 @@ def test_each_kind_of_variable_takes_its_values():
 def test_a_grid_spans_its_bounds_and_moves_stay_on_it(low, width, count, seed):
     high = low + width
     step = (high - low) / count
-    space, rng = Space([(low, high)], steps=step), np.random.default_rng(seed)
-    assert space.last == [count]
-    point = space.sample(rng, 1)[0]
-    moved = space.along(point, 0, rng.integers(-count, count + 1, 9).astype(float))
+    domain, rng = Domain([(low, high)], steps=step), np.random.default_rng(seed)
+    assert domain.last == [count]
+    point = domain.sample(rng, 1)[0]
+    moved = domain.along(point, 0, rng.integers(-count, count + 1, 9).astype(float))
     assert ((moved >= low) & (moved <= high) & (moved != point)).all()
-    assert (space.snap(moved) == moved).all()
+    assert (domain.snap(moved) == moved).all()
     assert (moved - low) / step == pytest.approx(np.rint((moved - low) / step), abs=1e-3)
 
 
 def test_bounds_objects_and_pairs_agree():
-    space = Space(Bounds([0, 1], 5))
-    assert (space.low.tolist(), space.high.tolist()) == ([0, 1], [5, 5])
+    domain = Domain(Bounds([0, 1], 5))
+    assert (domain.low.tolist(), domain.high.tolist()) == ([0, 1], [5, 5])
 
 
 def test_example_2_digit_neighbours():
@@ -66,4 +68,4 @@ def test_example_2_digit_neighbours():
 )
 def test_bad_variables_are_refused_with_the_reason(arguments, reason):
     with pytest.raises(ValueError, match=reason):
-        Space(**arguments)
+        Domain(**arguments)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from po2synth.dlm.problem import Array, Batch, Sample
-from po2synth.dlm.settings import Settings
+from po2synth.dlm.engine.problem import Array, Batch, Sample
+from po2synth.dlm.engine.settings import Settings
 
 
 def step_size(current: Sample, settings: Settings) -> float:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from po2synth.dlm.problem import Array, Indices, Mask
+from po2synth.dlm.engine.problem import Array, Indices, Mask
 
 _FEASIBLE = 1e-8
 _WHOLE = 1e-6

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from po2synth.dlm.engine import Outcome, Progress, search
-from po2synth.dlm.evaluator import Evaluator, Record
-from po2synth.dlm.moves import Move
-from po2synth.dlm.problem import Array
-from po2synth.dlm.settings import Settings
+from po2synth.dlm.blackbox.evaluator import Evaluator, Record
+from po2synth.dlm.blackbox.moves import Move
+from po2synth.dlm.engine.problem import Array
+from po2synth.dlm.engine.settings import Settings
+from po2synth.dlm.engine.trajectory import Outcome, Snapshot, search
 
 _WORK_PER_GROUP = 6
 
@@ -62,7 +62,7 @@ class Run:
     """One call of `minimize`: its evaluator, its random numbers and its trace."""
 
     def __init__(self, evaluator: Evaluator, rng: np.random.Generator, trace: bool) -> None:
-        self.evaluator, self.space, self.rng = evaluator, evaluator.space, rng
+        self.evaluator, self.domain, self.rng = evaluator, evaluator.domain, rng
         self.starts = self.feasible_starts = 0
         self.trace: list[Step] | None = [] if trace else None
         # Those of the trajectory that found the best point, for an objective of weight 1.
@@ -77,14 +77,14 @@ class Run:
         *,
         max_rounds: int,
         multipliers: Array | None = None,
-        until: Callable[[Progress], bool] | None = None,
+        until: Callable[[Snapshot], bool] | None = None,
     ) -> Outcome:
         """Run the engine. A limit may end the run at any moment, so take notes on the way."""
         units = np.broadcast_to(problem.scales, len(self.evaluator.value(start)))
         to_user = units[0] / units[1:]
         credited = self._credited
 
-        def observe(progress: Progress) -> bool:
+        def observe(progress: Snapshot) -> bool:
             self.evaluator.work += _WORK_PER_GROUP
             if self.evaluator.best is not credited:
                 self._credited = self.evaluator.best

@@ -6,17 +6,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from po2synth.dlm.engine import Progress
-from po2synth.dlm.evaluator import Rank, Record
-from po2synth.dlm.local import descend
-from po2synth.dlm.moves import Move, random_moves
-from po2synth.dlm.population import Population
-from po2synth.dlm.problem import Array
-from po2synth.dlm.refine import Refinements
-from po2synth.dlm.run import FunctionProblem, Run
-from po2synth.dlm.settings import Settings
-from po2synth.dlm.slopes import RealPart, Relaxation, sensitivities
-from po2synth.dlm.starts import Starts
+from po2synth.dlm.blackbox.evaluator import Rank, Record
+from po2synth.dlm.blackbox.moves import Move, random_moves
+from po2synth.dlm.blackbox.run import FunctionProblem, Run
+from po2synth.dlm.engine.problem import Array
+from po2synth.dlm.engine.settings import Settings
+from po2synth.dlm.engine.trajectory import Snapshot
+from po2synth.dlm.hybrid.costly_moves import CostlyMoves
+from po2synth.dlm.hybrid.local import descend
+from po2synth.dlm.hybrid.population import Population
+from po2synth.dlm.hybrid.slopes import RealPart, Relaxation, sensitivities
+from po2synth.dlm.hybrid.starts import Starts
 
 # A space of up to this many points is searched in full.
 _SMALL_SPACE = 4096
@@ -46,12 +46,12 @@ class HybridSearch:
 
     def __init__(self, run: Run, x0: Array | None) -> None:
         self._run, self._x0 = run, x0
-        self._evaluator, self._space, self._rng = run.evaluator, run.space, run.rng
-        self._starts = Starts(run.space, run.rng)
-        self._relaxed_starts = Starts(run.space, run.rng)
+        self._evaluator, self._domain, self._rng = run.evaluator, run.domain, run.rng
+        self._starts = Starts(run.domain, run.rng)
+        self._relaxed_starts = Starts(run.domain, run.rng)
         self._population = Population(run.evaluator, run.rng)
-        self._refinements = Refinements(run.evaluator, run.rng)
-        self._modelled = len(run.space.free) <= _MOST_MODELLED_VARIABLES
+        self._costly = CostlyMoves(run.evaluator, run.rng)
+        self._modelled = len(run.domain.free) <= _MOST_MODELLED_VARIABLES
         self._tactics = self._choose_tactics()
         self._relaxed_minima: Counter[float] = Counter()
         self._spread = np.ones(1)
@@ -60,30 +60,40 @@ class HybridSearch:
 
     def attempt(self) -> bool:
         """Search from one more start, and tell whether it reached a feasible point."""
-        evaluator, first = self._evaluator, not self._run.starts
-        if first:
+        if not self._run.starts:
             self._calibrate()
-        if not len(self._space.free):
+        if not len(self._domain.free):
             self.exhausted = True
-            return evaluator.best.rank.tier < 2
-        tactic = min(self._tactics, key=lambda tactic: tactic.spent)
+            return self._evaluator.best.rank.tier < 2
+        result = self._search_by(min(self._tactics, key=lambda tactic: tactic.spent))
+        self._refine_new_best()
+        self._remember(result)
+        self._finish_small_domain()
+        return result.rank.tier < 2
+
+    def _search_by(self, tactic: _Tactic) -> Record:
+        """Search from the tactic's start, or first from x0, and charge it for the work."""
+        evaluator = self._evaluator
         best, work = evaluator.best.rank, evaluator.work
-        start = self._x0 if first and self._x0 is not None else tactic.start()
+        start = tactic.start() if self._run.starts or self._x0 is None else self._x0
         result = evaluator.record_of(tactic.search(start))
         tactic.account(evaluator.work - work, evaluator.best.rank.clearly_beats(best))
-        if self._modelled and evaluator.best.rank.clearly_beats(self._refined):
-            self._refine(evaluator.best.point)
-            self._refined = evaluator.best.rank
+        return result
+
+    def _refine_new_best(self) -> None:
+        if self._modelled and self._evaluator.best.rank.clearly_beats(self._refined):
+            self._refine(self._evaluator.best.point)
+            self._refined = self._evaluator.best.rank
+
+    def _remember(self, result: Record) -> None:
         self._run.note(result.point, 1.0, np.zeros(len(self._spread) - 1))
         self._starts.remember(result)
-        self._starts.remember(evaluator.best)
-        self._finish_small_space()
-        return result.rank.tier < 2
+        self._starts.remember(self._evaluator.best)
 
     def _choose_tactics(self) -> list[_Tactic]:
         fresh, nearby = self._starts.fresh, self._starts.nearby
         # A walk is long, so the quick tactics get a head start of about its cost.
-        delay = 100.0 * len(self._space.free)
+        delay = 100.0 * len(self._domain.free)
         tactics = [
             _Tactic(nearby, self._walk, 0.3, delay),
             _Tactic(lambda: self._population.evolve(self._spread), self._settle, 0.3, delay),
@@ -91,35 +101,35 @@ class HybridSearch:
         ]
         if self._modelled:
             tactics += [_Tactic(fresh, self._relax, 1.0), _Tactic(nearby, self._relax, 1.0)]
-        if self._modelled and len(self._space.discretes):
+        if self._modelled and len(self._domain.discretes):
             tactics.append(_Tactic(self._relaxed_starts.nearby, self._relax, 0.7, delay))
             tactics.append(_Tactic(nearby, self._refine, 0.6, 3 * delay))
         return tactics
 
     def _calibrate(self) -> None:
-        sample = self._space.sample(self._rng, _CALIBRATION_POINTS)
+        sample = self._domain.sample(self._rng, _CALIBRATION_POINTS)
         points = sample if self._x0 is None else np.vstack([self._x0, sample])
         self._spread = self._evaluator.calibrate(points)
 
-    def _finish_small_space(self) -> None:
+    def _finish_small_domain(self) -> None:
         """Try every point. A search comes first, in case time runs out before the end."""
-        evaluator, count = self._evaluator, self._space.count
+        evaluator, count = self._evaluator, self._domain.count
         if count <= min(_SMALL_SPACE, evaluator.max_evaluations, 4 * evaluator.work):
-            evaluator.values(self._rng.permutation(self._space.every_point()))
+            evaluator.values(self._rng.permutation(self._domain.every_point()))
             self.exhausted = True
 
     def _relax(self, start: Array) -> Array:
         """Descend as if every variable were real; round with care if that may pay."""
         evaluator, reach = self._evaluator, 10 ** self._rng.uniform(-1.5, 1)
-        if not len(self._space.discretes):
+        if not len(self._domain.discretes):
             return descend(RealPart(evaluator), start, reach=reach)
-        relaxation = Relaxation(evaluator, self._space.discretes)
+        relaxation = Relaxation(evaluator, self._domain.discretes)
         relaxed = descend(relaxation, start, reach=reach, precision=1e-7)
         if self._rng.random() > self._promise(relaxed, relaxation.values(relaxed)):
-            return self._space.snap(relaxed)
+            return self._domain.snap(relaxed)
         if self._rng.random() < 0.7:
-            relaxed = self._refinements.dive(relaxed, self._rng)
-        rounded = self._settle(self._space.snap(relaxed))
+            relaxed = self._costly.dive(relaxed, self._rng)
+        rounded = self._settle(self._domain.snap(relaxed))
         return self._refine(rounded) if self._rng.random() < 0.5 else rounded
 
     def _promise(self, relaxed: Array, values: Array) -> float:
@@ -137,14 +147,14 @@ class HybridSearch:
 
     def _walk(self, start: Array) -> Array:
         """DLM on cheap moves, with multipliers low enough to cross infeasible ground."""
-        moves, level = random_moves(self._space), 10 ** self._rng.uniform(-1, 0.7)
+        moves, level = random_moves(self._domain), 10 ** self._rng.uniform(-1, 0.7)
         settings = Settings(descent="best_in_group", update_every=len(moves), speed=level / 3)
         return self._settle(self._follow(moves, start, settings, level, idle_rounds=5))
 
     def _refine(self, start: Array) -> Array:
         """DLM on costly moves, with multipliers high enough to keep near the feasible region."""
         settings = Settings(descent="best_in_group", speed=1.0, overshoot=0.5)
-        moves, level = self._refinements.moves(), 10 ** self._rng.uniform(0.5, 2.5)
+        moves, level = self._costly.moves(), 10 ** self._rng.uniform(0.5, 2.5)
         return self._follow(moves, self._settle(start), settings, level, idle_rounds=1)
 
     def _follow(
@@ -164,7 +174,7 @@ class HybridSearch:
         ).point
 
     def _settle(self, point: Array) -> Array:
-        return self._refinements.settle(point) if self._modelled else point
+        return self._costly.settle(point) if self._modelled else point
 
 
 class _Idle:
@@ -174,7 +184,7 @@ class _Idle:
         self._groups, self._since = groups, 0
         self._best = Rank(3, 0.0)
 
-    def __call__(self, progress: Progress) -> bool:
+    def __call__(self, progress: Snapshot) -> bool:
         feasible = progress.best_violation == 0
         rank = Rank(0, progress.best_objective) if feasible else Rank(2, progress.best_violation)
         if rank.clearly_beats(self._best):

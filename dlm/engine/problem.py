@@ -39,6 +39,28 @@ class Sample(NamedTuple):
     violations: Array
     violation: float
 
+    @classmethod
+    def evaluate(cls, problem: Problem, point: Array) -> "Sample":
+        """Evaluate one point, and check that the problem keeps to the protocol."""
+        batch = Batch.evaluate(problem, point[np.newaxis])
+        if batch.objective.shape != (1,) or batch.violations.shape[:-1] != (1,):
+            raise ValueError(
+                "evaluate must return arrays of shapes (k,) and (k, m) for k points; for one point "
+                f"it returned {batch.objective.shape} and {batch.violations.shape}"
+            )
+        return batch.sample(0)
+
+    def change_to(self, batch: "Batch", weight: float, multipliers: Array) -> Array:
+        """L(y) - L(self) for each y of the batch, where L = w f + multipliers . violations (3.15).
+
+        Subtracting first makes the change exactly 0 for an equal point, so rounding cannot pass
+        for progress. From an undefined point every change is -inf.
+        """
+        if self.violation == np.inf:
+            return np.full(len(batch.objective), -np.inf)
+        penalty = (batch.violations - self.violations) @ multipliers
+        return weight * (batch.objective - self.objective) + penalty
+
     def rank(self, tolerance: float) -> tuple[float, float]:
         """Lower is better: feasible points by objective, then the others by violation."""
         return (0.0 if self.violation <= tolerance else self.violation, self.objective)
@@ -80,26 +102,3 @@ class Batch(NamedTuple):
         excess[excess <= tolerance] = 0.0
         row = int(np.lexsort((self.objective, excess))[0])
         return row, (float(excess[row]), float(self.objective[row]))
-
-
-def evaluate_point(problem: Problem, point: Array) -> Sample:
-    """Evaluate one point, and check that the problem keeps to the protocol."""
-    batch = Batch.evaluate(problem, point[np.newaxis])
-    if batch.objective.shape != (1,) or batch.violations.ndim != 2 or len(batch.violations) != 1:
-        raise ValueError(
-            "evaluate must return arrays of shapes (k,) and (k, m) for k points; for one point "
-            f"it returned {batch.objective.shape} and {batch.violations.shape}"
-        )
-    return batch.sample(0)
-
-
-def lagrangian_change(origin: Sample, batch: Batch, weight: float, multipliers: Array) -> Array:
-    """L(y) - L(origin) for each y of the batch, where L = w f + multipliers . violations (3.15).
-
-    Subtracting first makes the change exactly 0 for an equal point, so rounding cannot pass for
-    progress. From an undefined origin every change is -inf.
-    """
-    if origin.violation == np.inf:
-        return np.full(len(batch.objective), -np.inf)
-    penalty = (batch.violations - origin.violations) @ multipliers
-    return weight * (batch.objective - origin.objective) + penalty

@@ -7,8 +7,8 @@ import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint
 from scipy.sparse import issparse
 
-from po2synth.dlm.problem import Array
-from po2synth.dlm.spellings import extra_arguments
+from po2synth.dlm.blackbox.spellings import extra_arguments
+from po2synth.dlm.engine.problem import Array
 
 
 class Functions:

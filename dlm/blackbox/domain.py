@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from po2synth.dlm.problem import Array, Mask
+from po2synth.dlm.engine.problem import Array, Mask
 
 # Beyond this, floats cannot tell neighbouring grid points apart.
 _MOST_STEPS = 2.0**52
 
 
-class Space:
+class Domain:
     """A box, in which each discrete variable also has a position: 0 for its least value, and up.
 
     A real variable's position is its value. `last` is the highest position of a discrete

@@ -9,7 +9,8 @@ import pytest
 from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint, OptimizeResult
 from scipy.sparse import csr_array
 
-from po2synth.dlm import evaluator, is_saddle_point, make_problem, minimize
+from po2synth.dlm import is_saddle_point, make_problem, minimize
+from po2synth.dlm.blackbox import evaluator
 
 both_methods = pytest.mark.parametrize("method", ["hybrid", "thesis"])
 BOX = [(-5, 5)] * 2

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from po2synth.dlm.evaluator import Evaluator
-from po2synth.dlm.integer_program import BranchAndBound, Program
-from po2synth.dlm.moves import both_ways
-from po2synth.dlm.problem import Array
-from po2synth.dlm.slopes import real_slopes
+from po2synth.dlm.blackbox.evaluator import Evaluator
+from po2synth.dlm.blackbox.moves import both_ways
+from po2synth.dlm.engine.problem import Array
+from po2synth.dlm.hybrid.integer_program import BranchAndBound, Program
+from po2synth.dlm.hybrid.slopes import real_slopes
 
 _PRICE_OF_VIOLATION = 1e3
 # A simplex step costs about one evaluation, and one more for this many entries of the tableau.
@@ -41,29 +41,29 @@ def compound_step(evaluator: Evaluator, point: Array, extent: float, work: float
     `extent` is logarithmic: at 1 a variable may cross its whole range; at 0 a real one may cross
     a thousandth of it, and a discrete one a few places.
     """
-    space, base = evaluator.space, evaluator.value(point)
+    domain, base = evaluator.domain, evaluator.value(point)
     if not np.isfinite(base).all():
         return None
     columns = _real_columns(evaluator, point, 1e-3 ** (1 - extent))
-    for variable in space.discretes.tolist():
+    for variable in domain.discretes.tolist():
         columns += _discrete_columns(evaluator, point, variable, extent)
     amounts = _solve(evaluator, base, columns, work) if columns else None
     if amounts is None:
         return None
-    positions = space.positions(point)
+    positions = domain.positions(point)
     for column, amount in zip(columns, amounts, strict=False):
         positions[column.variable] += column.shift * (round(amount) if column.integral else amount)
-    proposal = space.at(positions)
+    proposal = domain.at(positions)
     return proposal if (proposal != point).any() else None
 
 
 def _real_columns(evaluator: Evaluator, point: Array, share: float) -> list[_Column]:
-    space, slopes = evaluator.space, real_slopes(evaluator, point).T
+    domain, slopes = evaluator.domain, real_slopes(evaluator, point).T
     columns = []
-    for variable, slope in zip(space.reals.tolist(), slopes, strict=True):
-        reach = share * space.width[variable]
-        low = max((space.low[variable] - point[variable]) / reach, -1.0)
-        high = min((space.high[variable] - point[variable]) / reach, 1.0)
+    for variable, slope in zip(domain.reals.tolist(), slopes, strict=True):
+        reach = share * domain.width[variable]
+        low = max((domain.low[variable] - point[variable]) / reach, -1.0)
+        high = min((domain.high[variable] - point[variable]) / reach, 1.0)
         columns.append(_Column(variable, reach, slope * reach, low, high, False, False))
     return columns
 
@@ -72,12 +72,12 @@ def _discrete_columns(
     evaluator: Evaluator, point: Array, variable: int, extent: float
 ) -> list[_Column]:
     """One integer column if the variable acts linearly, else a choice among measured moves."""
-    space = evaluator.space
-    last, position = space.last[variable], space.positions(point)[variable]
+    domain = evaluator.domain
+    last, position = domain.last[variable], domain.positions(point)[variable]
     far = last**extent
     sizes = np.arange(1.0, last + 1) if last <= 6 else np.ceil([1, 2, far / 2, far])
-    points = space.along(point, variable, both_ways(sizes))
-    shifts = space.positions(points)[:, variable] - position
+    points = domain.along(point, variable, both_ways(sizes))
+    shifts = domain.positions(points)[:, variable] - position
     effects = evaluator.values(points) - evaluator.value(point)
     slope = effects[0] / shifts[0]
     if (abs(effects - np.outer(shifts, slope)) <= 1e-7 * abs(effects)).all():

@@ -2,19 +2,19 @@
 
 import numpy as np
 
-from po2synth.dlm.evaluator import Evaluator
-from po2synth.dlm.problem import Array, Indices
+from po2synth.dlm.blackbox.evaluator import Evaluator
+from po2synth.dlm.engine.problem import Array, Indices
 
 _ROOT_EPSILON = 1.5e-8
 
 
 def _real_steps(evaluator: Evaluator, point: Array) -> Array:
     """A small step for each real variable, towards the side with room for it."""
-    space, reals = evaluator.space, evaluator.space.reals
-    value, width = point[reals], space.width[reals]
+    domain, reals = evaluator.domain, evaluator.domain.reals
+    value, width = point[reals], domain.width[reals]
     typical = np.maximum(np.minimum(width, 1.0), 1e-4 * width)
     size = np.minimum(_ROOT_EPSILON * np.maximum(abs(value), typical), width / 2)
-    return np.where(value + size <= space.high[reals], size, -size)
+    return np.where(value + size <= domain.high[reals], size, -size)
 
 
 def _differences(evaluator: Evaluator, point: Array, variables: Indices, targets: Array) -> Array:
@@ -28,24 +28,24 @@ def _differences(evaluator: Evaluator, point: Array, variables: Indices, targets
 
 def real_slopes(evaluator: Evaluator, point: Array) -> Array:
     """The Jacobian in the real variables, one a column; 0 where neither side is defined."""
-    space, reals, steps = evaluator.space, evaluator.space.reals, _real_steps(evaluator, point)
+    domain, reals, steps = evaluator.domain, evaluator.domain.reals, _real_steps(evaluator, point)
     slopes = _differences(evaluator, point, reals, point[reals] + steps)
     broken = ~np.isfinite(slopes).all(axis=0)
     if broken.any():
-        other_side = np.clip(point[reals] - steps, space.low[reals], space.high[reals])
+        other_side = np.clip(point[reals] - steps, domain.low[reals], domain.high[reals])
         slopes[:, broken] = _differences(evaluator, point, reals[broken], other_side[broken])
     return np.where(np.isfinite(slopes), slopes, 0.0)
 
 
 def sensitivities(evaluator: Evaluator, point: Array) -> Array:
     """How much each value would change across the box at its slope here; 0 if that is unknown."""
-    space, discretes = evaluator.space, evaluator.space.discretes
-    positions = space.positions(point)
-    beside = space.at(positions + np.where(positions < space.last, 1, -1))[discretes]
+    domain, discretes = evaluator.domain, evaluator.domain.discretes
+    positions = domain.positions(point)
+    beside = domain.at(positions + np.where(positions < domain.last, 1, -1))[discretes]
     changes = np.hstack(
         [
-            real_slopes(evaluator, point) * space.width[space.reals],
-            _differences(evaluator, point, discretes, beside) * space.width[discretes],
+            real_slopes(evaluator, point) * domain.width[domain.reals],
+            _differences(evaluator, point, discretes, beside) * domain.width[discretes],
         ]
     )
     norms: Array = np.linalg.norm(changes, axis=1)
@@ -56,7 +56,7 @@ class RealPart:
     """The problem in its real variables, with the discrete ones held still."""
 
     def __init__(self, evaluator: Evaluator) -> None:
-        self.evaluator, self.variables = evaluator, evaluator.space.reals
+        self.evaluator, self.variables = evaluator, evaluator.domain.reals
 
     def values(self, point: Array) -> Array:
         return self.evaluator.value(point)
@@ -75,7 +75,7 @@ class Relaxation:
 
     def __init__(self, evaluator: Evaluator, discretes: Indices) -> None:
         self.evaluator, self.discretes = evaluator, discretes
-        self.variables = np.union1d(evaluator.space.reals, discretes)
+        self.variables = np.union1d(evaluator.domain.reals, discretes)
 
     def values(self, point: Array) -> Array:
         corners, weights, _ = self._simplex(point)
@@ -84,24 +84,24 @@ class Relaxation:
 
     def slopes(self, point: Array) -> Array:
         corners, weights, order = self._simplex(point)
-        space, values = self.evaluator.space, self.evaluator.values(corners)
-        slopes = np.zeros((values.shape[1], space.size))
+        domain, values = self.evaluator.domain, self.evaluator.values(corners)
+        slopes = np.zeros((values.shape[1], domain.size))
         slopes[:, order] = np.diff(values, axis=0).T / (corners[-1] - corners[0])[order]
-        if len(space.reals):
-            slopes[:, space.reals] = self._real_slopes(corners[weights > 0], weights[weights > 0])
+        if len(domain.reals):
+            slopes[:, domain.reals] = self._real_slopes(corners[weights > 0], weights[weights > 0])
         return np.where(np.isfinite(slopes), slopes, 0.0)[:, self.variables]
 
     def _simplex(self, point: Array) -> tuple[Array, Array, Indices]:
         """The corners, their weights, and the order in which the variables rise."""
-        space, discretes = self.evaluator.space, self.discretes
-        positions, between = space.positions(point), space.fractional_positions(point)[discretes]
-        below = np.minimum(np.floor(between + 1e-9), space.last[discretes] - 1)
+        domain, discretes = self.evaluator.domain, self.discretes
+        positions, between = domain.positions(point), domain.fractional_positions(point)[discretes]
+        below = np.minimum(np.floor(between + 1e-9), domain.last[discretes] - 1)
         fractions = np.minimum(np.maximum((between - below).round(9), 0), 1)
         order = np.argsort(-fractions, kind="stable")
         corners = np.repeat(positions[np.newaxis], len(order) + 1, axis=0)
         corners[:, discretes[order]] = below[order] + np.tri(len(order) + 1, len(order), -1)
         weights = -np.diff(np.concatenate([[1.0], fractions[order], [0.0]]))
-        return space.at(corners), weights, discretes[order]
+        return domain.at(corners), weights, discretes[order]
 
     def _real_slopes(self, corners: Array, weights: Array) -> Array:
         """The weighted slopes of all corners, or of one where they hardly differ."""
@@ -111,7 +111,7 @@ class Relaxation:
         return np.tensordot(weights, slopes, axes=1)
 
     def _slopes_agree(self, ends: Array) -> bool:
-        reals = self.evaluator.space.reals
+        reals = self.evaluator.domain.reals
         nudged = ends.copy()
         # Unequal steps, so that the effects of two variables do not cancel.
         nudged[:, reals] += _real_steps(self.evaluator, ends[0]) * np.linspace(0.5, 1, len(reals))

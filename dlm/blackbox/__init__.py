@@ -1,0 +1,1 @@
+"""The user's variables and functions, presented to the engine."""

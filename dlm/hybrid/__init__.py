@@ -1,0 +1,1 @@
+"""What the default method of `minimize` adds to the engine."""
