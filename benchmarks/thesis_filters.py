@@ -142,7 +142,7 @@ def stages(_):
     for name, bits in (("16a", 3), ("g722", 3), ("32e", 3), ("48e", 3), ("48c", 4), ("64d", 4)):
         with watched(None, None, None) as watch:
             optima, rng = optima_of(name), np.random.default_rng
-            rounded = QmfSpace(optima[0], bits, 22, None, fewest_adders=False).rounded(rng(0))
+            rounded = QmfSpace(optima[0], bits, 22, None).rounded(rng(0))
             found = [rounded, refine(rounded, 0, rng(0), watch), refine(rounded, 8, rng(0), watch)]
             found += [
                 kind(optima, None, 1, rng(0), watch).least_error(bits, 22)

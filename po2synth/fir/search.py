@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from po2synth.filters.fir.options import FirOptions
 from po2synth.filters.options import LONGEST_WORD
 from po2synth.fir.relax import Polytope
 from po2synth.fir.space import GAINS_PER_OCTAVE, FirSpace
+from po2synth.search.race import race
 from po2synth.search.refine import refine_all
 from po2synth.search.space import Candidate, Leader
 from po2synth.search.values import ANY_TERMS
@@ -53,28 +55,12 @@ class FirSearch:
         spaces = [space for found in sized_up for space in found[::stride]]
         spaces.sort(key=_scarcity)  # the surest first, in case time runs out
         width = self.options.effort * 48 * min(1, (30 / size) ** 1.5)
-        finalists: list[Found] = []
-        for stage in range(_ROUNDS):
-            self.watch.begin(f"round {stage + 1} of {_ROUNDS}: {len(spaces)} beams")
-            found = self._run(spaces, max(4, round(width * _THINNING**stage)), leader)
-            finalists = sorted([*found, *finalists], key=lambda candidate: candidate.rank)[:4]
-            survivors = max(len(spaces) // _THINNING, 2)
-            # A narrow beam that finds nothing says little, so those spaces fill any places left.
-            ranks = {id(candidate.space): rank for rank, candidate in enumerate(found)}
-            spaces = sorted(spaces, key=lambda s: (ranks.get(id(s), math.inf), _scarcity(s)))
-            spaces = spaces[:survivors]
-            if stage == 1:
-                spaces += [replace(s, caution=caution) for s in spaces[:4] for caution in _CAUTIONS]
+        widths = [max(4, round(width * _THINNING**stage)) for stage in range(_ROUNDS)]
+        rounds = race(spaces, widths, _advance, np.random.default_rng(self.options.seed), leader)
+        finalists = sorted(chain(*reversed(rounds)), key=lambda candidate: candidate.rank)[:4]
         self.watch.begin("discrete Lagrangian search")
         groups = math.ceil(12 * self.options.effort)
         refine_all(finalists or [leader.best], groups, self.rng, leader)
-
-    def _run(self, spaces: Sequence[FirSpace], width: int, leader: Leader[FirSpace]) -> list[Found]:
-        stopped = self.watch.stopped
-        results = parallel_map(lambda s: None if stopped() else s.search(width, stopped), spaces)
-        found = sorted(filter(None, results), key=lambda candidate: candidate.rank)
-        leader.offer(found[0] if found else None)
-        return found
 
     @property
     def _terms(self) -> int:
@@ -109,6 +95,13 @@ class FirSearch:
         yield from (
             2 ** (top - step / GAINS_PER_OCTAVE) for step in range(_OCTAVES * GAINS_PER_OCTAVE)
         )
+
+
+def _advance(stage: int, spaces: list[FirSpace]) -> list[FirSpace]:
+    spaces = spaces[: max(len(spaces) // _THINNING, 2)]
+    if stage == 1:
+        spaces += [replace(s, caution=caution) for s in spaces[:4] for caution in _CAUTIONS]
+    return spaces
 
 
 def _scarcity(space: FirSpace) -> float:

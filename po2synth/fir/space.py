@@ -8,7 +8,6 @@ import numpy as np
 from po2synth.base.arrays import Floats, Integers
 from po2synth.fir.relax import Polytope
 from po2synth.search.beam import (
-    AdderPrices,
     Beam,
     Partial,
     beam_search,
@@ -17,7 +16,8 @@ from po2synth.search.beam import (
     redesign_width,
 )
 from po2synth.search.model import Model
-from po2synth.search.space import Candidate, best_of, excess, hardware_cost
+from po2synth.search.prices import Prices, Pricing
+from po2synth.search.space import Candidate, best_of, excess
 from po2synth.search.values import nearest_allowed
 
 GAINS_PER_OCTAVE = 4
@@ -35,6 +35,7 @@ class FirSpace:
     terms: int
     largest_first: bool = False
     caution: float = 1.0
+    prices: Prices = Prices()  # noqa: RUF009 (frozen)
 
     def halves(self, points: Floats) -> Floats:
         halves = np.zeros((len(points), self.polytope.symmetry.size))
@@ -60,7 +61,7 @@ class FirSpace:
     def evaluate(self, points: Floats, /) -> tuple[Floats, Floats]:
         ratios = self.assess(points)[0]
         weights = self.polytope.symmetry.weights
-        return hardware_cost(self.halves(points), weights, ratios.max(axis=1)), excess(ratios)
+        return self.prices.of(self.halves(points), weights, ratios.max(axis=1)), excess(ratios)
 
     def rounded(self) -> Candidate["FirSpace"]:
         """The minimax filter with each coefficient rounded on its own."""
@@ -68,7 +69,9 @@ class FirSpace:
         assert best is not None  # there is one row
         return best
 
-    def search(self, width: int, stopped: Callable[[], bool]) -> Candidate["FirSpace"] | None:
+    def search(
+        self, width: int, _: np.random.Generator, stopped: Callable[[], bool], /
+    ) -> Candidate["FirSpace"] | None:
         model, beam = self._setup(width)
         root = Partial(np.empty((1, 0), dtype=np.int64), np.array([1 / self.gain]))
         return best_of(
@@ -101,5 +104,5 @@ class FirSpace:
         scale_range = 0.0 if self.gain_is_fixed else _SCALE_RANGE
         # Beyond this score a node has left the polytope.
         ceiling = price * (3 * len(model.centre) + 20)
-        prices = AdderPrices(self.polytope.symmetry.weights[self.polytope.free])
-        return model, Beam(width, self.terms, scale_range, _BRANCHES, prices, ceiling=ceiling)
+        pricing = Pricing(self.prices, self.polytope.symmetry.weights[self.polytope.free])
+        return model, Beam(width, self.terms, scale_range, _BRANCHES, pricing, ceiling=ceiling)

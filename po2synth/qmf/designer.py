@@ -203,7 +203,7 @@ class _Designer:
 
     def _given_start(self, search: QmfSearch, terms: int, word: int) -> Found | None:
         own = self._reference_in_word(terms, word)
-        space = QmfSpace(search.optima[0], terms, word, self.options.scale, fewest_adders=False)
+        space = QmfSpace(search.optima[0], terms, word, self.options.scale)
         return best_of(space, own[0][None]) if own else None
 
     def _reference_itself(self, search: QmfSearch) -> Design | None:

@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from po2synth.base.threads import parallel_map
 from po2synth.filters.options import LONGEST_WORD, SHORTEST_WORD
 from po2synth.filters.qmf import kernels
 from po2synth.qmf.relax import Optimum
 from po2synth.qmf.space import QmfSpace
+from po2synth.search.prices import Prices
+from po2synth.search.race import race
 from po2synth.search.refine import refine, refine_all
 from po2synth.search.space import Candidate, Leader
 from po2synth.search.watch import Watch
@@ -19,6 +20,7 @@ WORD_TOLERANCE = 0.01  # the error ratio that a shorter word may cost
 _CLOSE_ENOUGH = 1e-3  # to the real optimum, for wider beams not to be worth their time
 _NEAR_MISS = 0.25  # a sum of violations that a much wider beam may still mend
 _HOPELESS = 100.0  # one that is not worth polishing
+_RACE_WIDTHS, _SURVIVORS = (300, 3_000, 14_000), (8, 4, 0)
 
 Found = Candidate[QmfSpace]
 
@@ -46,7 +48,7 @@ class QmfSearch:
 
     def least_error(self, terms: int, word: int, start: Found | None = None) -> Found:
         """Ever wider beams, each pruned by the best design so far, and then DLM."""
-        space = QmfSpace(self.optima[0], terms, word, self.scale, fewest_adders=False)
+        space = QmfSpace(self.optima[0], terms, word, self.scale)
         leader = Leader(space.rounded(self.rng), self.watch)
         leader.offer(start)
         self.watch.begin(f"beam search with {terms} terms")
@@ -95,32 +97,19 @@ class QmfSearch:
     def fewest_adders(self, start: Found, words: Sequence[int]) -> Found:
         """Race the optima and word lengths: the better a beam does, the wider its next one is."""
         spaces = [
-            replace(start.space, optimum=optimum, fraction_bits=word, coarser=0, fewest_adders=True)
+            replace(start.space, optimum=optimum, fraction_bits=word, coarser=0, prices=Prices())
             for optimum in self.optima[:3]
             for word in words
             if optimum.allows(1.0)
         ]
-        own = replace(start.space, fewest_adders=True)
+        own = replace(start.space, prices=Prices())
         cost = float(own.evaluate(start.point[None])[0][0])
         leader = Leader(replace(start, space=own, objective=cost), self.watch)
-        for nominal, survivors in ((300, 8), (3_000, 4), (14_000, 3)):
-            width = self._width(nominal, priced=True)
-            self.watch.begin(f"fewest adders, beam of {width}")
-            found = self._race(spaces, width)[:survivors]
-            for candidate in found:
-                leader.offer(candidate)
-            spaces = [candidate.space for candidate in found]
+        widths = [self._width(nominal, priced=True) for nominal in _RACE_WIDTHS]
+        found = race(spaces, widths, lambda n, best: best[: _SURVIVORS[n]], self.rng, leader)[-1]
         self.watch.begin("discrete Lagrangian search")
         refine_all([leader.best, *found[1:2]], self._compound_groups, self.rng, leader)
         return leader.best
-
-    def _race(self, spaces: Sequence[QmfSpace], width: int) -> list[Found]:
-        def run(job: tuple[QmfSpace, np.random.Generator]) -> Found | None:
-            stopped = self.watch.stopped
-            return None if stopped() else job[0].search(width, 1.0, job[1], stopped)
-
-        found = parallel_map(run, zip(spaces, self.rng.spawn(len(spaces)), strict=True))
-        return sorted(filter(None, found), key=lambda candidate: candidate.rank)
 
     def _widen(
         self, leader: Leader[QmfSpace], space: QmfSpace, width: int, ceiling: float = 1.0
@@ -135,7 +124,7 @@ class QmfSearch:
                 allowance = 0.1 * (ceiling - optimum.expansion.error)
                 around = replace(space, optimum=optimum)
                 leader.offer(
-                    around.search(self._width(width), ceiling + allowance, self.rng, stopped)
+                    around.search(self._width(width), self.rng, stopped, ceiling + allowance)
                 )
 
     def _refine(self, leader: Leader[QmfSpace]) -> None:

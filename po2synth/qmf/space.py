@@ -9,7 +9,6 @@ from po2synth.base.arrays import Floats, Integers
 from po2synth.filters.qmf import kernels
 from po2synth.qmf.relax import Optimum
 from po2synth.search.beam import (
-    AdderPrices,
     Beam,
     Partial,
     beam_search,
@@ -18,7 +17,8 @@ from po2synth.search.beam import (
     redesign_width,
 )
 from po2synth.search.model import Model
-from po2synth.search.space import MARGIN, Candidate, best_of, excess, hardware_cost
+from po2synth.search.prices import Prices, Pricing
+from po2synth.search.space import MARGIN, Candidate, best_of, excess
 from po2synth.search.values import allowed_between, nearest_allowed
 
 _GAP = 0.015
@@ -34,7 +34,7 @@ class QmfSpace:
     terms: int
     fraction_bits: int
     scale: float | None  # None leaves it free
-    fewest_adders: bool
+    prices: Prices | None = None  # with them, the objective is the hardware's price, not the error
     coarser: int = 0  # how many of the word's last bits the beam leaves at zero
 
     def assess(self, points: Floats) -> tuple[Floats, Floats]:
@@ -44,8 +44,8 @@ class QmfSpace:
     def evaluate(self, points: Floats, /) -> tuple[Floats, Floats]:
         ratios = self.assess(points)[0]
         objective = ratios[:, kernels.ERROR]
-        if self.fewest_adders:
-            objective = hardware_cost(points, np.full(points.shape[1], 2.0), objective)
+        if self.prices:
+            objective = self.prices.of(points, np.full(points.shape[1], 2.0), objective)
         return objective, excess(ratios)
 
     def rounded(self, rng: np.random.Generator) -> Candidate["QmfSpace"]:
@@ -65,7 +65,7 @@ class QmfSpace:
         return self._best_leaf(model, beam, rng, stopped)
 
     def search(
-        self, width: int, ceiling: float, rng: np.random.Generator, stopped: Callable[[], bool]
+        self, width: int, rng: np.random.Generator, stopped: Callable[[], bool], ceiling: float = 1
     ) -> Candidate["QmfSpace"] | None:
         """The best leaf of a beam that drops nodes with an error ratio above `ceiling`."""
         return self._best_leaf(*self._setup(self.optimum, width, ceiling), rng, stopped)
@@ -76,7 +76,7 @@ class QmfSpace:
         word = self.fraction_bits - self.coarser
         roots = replace(self, fraction_bits=word)._roots(model.centre, beam.width, rng)
         leaves = beam_search(model, largest_first(model.centre), roots, beam, stopped).values
-        measured = beam.width // (4 if self.fewest_adders else 32) + 32
+        measured = beam.width // (4 if self.prices else 32) + 32
         return best_of(self, leaves[:measured] << self.coarser)
 
     def redesign(self, point: Floats, free: Integers, /) -> Integers:
@@ -85,7 +85,7 @@ class QmfSpace:
             here = self.optimum.moved_to(point * units[0])
         except ArithmeticError:
             return np.empty((0, len(point)), dtype=np.int64)
-        improves = not self.fewest_adders and not excess(ratios).any()
+        improves = not self.prices and not excess(ratios).any()
         ceiling = ratios[0, kernels.ERROR] + 1e-4 if improves else 2 * ratios[0].max()
         model, beam = self._setup(here, redesign_width(len(point)), ceiling)
         order = largest_first(model.centre)
@@ -101,14 +101,15 @@ class QmfSpace:
 
     def _setup(self, optimum: Optimum, width: int, ceiling: float) -> tuple[Model, Beam]:
         error, beam = optimum.expansion.error, Beam(width, self.terms, self._scale_range)
-        if not self.fewest_adders:
+        if not self.prices:
             gap = _GAP * np.sqrt(error)
             beam = replace(beam, branches=6, gap=gap, ceiling=ceiling, wide_levels=_WIDE_LEVELS)
             return _drawn_in(optimum.model()), beam
         price = _ADDERS_FOR_ERROR / max(1 - self.optimum.expansion.error, 0.01)
         model = _drawn_in(optimum.model(floor=0.05 / min(error, 1))).scaled(price)
-        prices = AdderPrices(np.full(len(model.centre), 2.0))
-        return model, replace(beam, branches=12, prices=prices, ceiling=price * min(ceiling, 1.01))
+        pricing = Pricing(self.prices, np.full(len(model.centre), 2.0))
+        ceiling = price * min(ceiling, 1.01)
+        return model, replace(beam, branches=12, pricing=pricing, ceiling=ceiling)
 
     def _roots(self, centre: Floats, count: int, rng: np.random.Generator) -> Partial:
         """The largest coefficient's values over one octave, each of which sets a scale."""

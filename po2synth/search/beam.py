@@ -1,4 +1,8 @@
-"""Beam search: fix one coefficient after another, and keep the partial designs that score best."""
+"""Beam search: fix one coefficient after another, and keep the partial designs that score best.
+
+At each level, *branch* on the allowed values nearest to what the model wants, *bound* each branch's
+score from below, and *solve* the branches in the order of their bounds until no other can win.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,26 +12,14 @@ import numpy as np
 
 from po2synth.base.arrays import Floats, Integers
 from po2synth.base.threads import in_slices
-from po2synth.search.adder_estimate import add_block_adders
 from po2synth.search.model import Model, Whitened, whiten
 from po2synth.search.nodes import Nodes, empty_nodes, solve_children, solve_root
+from po2synth.search.prices import Pricing
 from po2synth.search.values import nearest_allowed
 
 _WIDTH_WHEN_STOPPED = 2
 _MOST_SOLVED = 6  # times the width, at one level
 _HOPELESS = 12.0  # a step that costs this many adders' worth of score is not even priced
-
-
-@dataclass(frozen=True)
-class AdderPrices:
-    """Makes the beam add adders to the model's score, which must then be in adders too.
-
-    `structural` is what each coefficient costs for not being zero. `debt` is the price of a helper
-    adder at the first level; it rises to 1 at the last.
-    """
-
-    structural: Floats
-    debt: float = 0.6
 
 
 @dataclass(frozen=True)
@@ -37,14 +29,15 @@ class Beam:
     `scale_range` is the relative change of scale that stays free, 0 for none. A node has up to
     `branches` children, whose values lie at least `gap` apart in the whitened model: allowed values
     come in tight clusters, whose members would crowd the beam. Nodes that the model scores above
-    `ceiling` are dropped. After `wide_levels` levels the beam tapers.
+    `ceiling` are dropped. After `wide_levels` levels the beam tapers. `pricing` adds the
+    hardware's price to the model's score, which must then be in adders too.
     """
 
     width: int
     terms: int
     scale_range: float
     branches: int = 4
-    prices: AdderPrices | None = None
+    pricing: Pricing | None = None
     gap: float = 0.0
     ceiling: float = np.inf
     wide_levels: float = np.inf
@@ -57,6 +50,16 @@ class Partial(NamedTuple):
     units: Floats
 
 
+class _Branches(NamedTuple):
+    """Ways to fix the next coefficient, one an element."""
+
+    parents: Integers
+    values: Integers
+    entries: Floats  # the values, in the whitened model
+    floors: Floats  # the least that the model can score them
+    costs: Floats
+
+
 @np.errstate(over="ignore", invalid="ignore")  # hopeless nodes may overflow, and then drop out
 def beam_search(
     model: Model, order: Integers, roots: Partial, beam: Beam, stopped: Callable[[], bool]
@@ -67,14 +70,18 @@ def beam_search(
     leaves have the model's own order. Once `stopped`, the search hurries to an end.
     """
     whitened = whiten(model, order, beam.scale_range)
-    nodes, _ = solve_root(whitened, roots.values[0] * roots.units[0])
-    partial, node_of = roots, np.zeros(len(roots.units), dtype=np.int64)
-    for depth in range(1, len(order) - roots.values.shape[1] + 1):
+    root, _ = solve_root(whitened, roots.values[0] * roots.units[0])
+    partial, nodes = roots, root.rows(np.zeros(len(roots.units), dtype=np.int64))
+    for depth, level in enumerate(range(roots.values.shape[1], len(order)), start=1):
         taper = min(1, beam.wide_levels / depth) ** 2
         width = _WIDTH_WHEN_STOPPED if stopped() else max(round(beam.width * taper), 4)
-        partial, nodes, node_of = _next_level(whitened, order, partial, nodes, node_of, beam, width)
-        if not len(node_of):
+        branches = _most_promising(_branch(whitened, order, partial, nodes, beam), width)
+        kept, nodes = _solve_best(whitened, level, nodes, branches, beam.ceiling, width)
+        if not len(kept):
             return Partial(np.empty((0, len(order)), dtype=np.int64), np.empty(0))
+        parents = branches.parents[kept]
+        values = np.column_stack([partial.values[parents], branches.values[kept]])
+        partial = Partial(values, partial.units[parents])
     return Partial(partial.values[:, np.argsort(order)], partial.units)
 
 
@@ -98,94 +105,56 @@ def redesign(
     return beam_search(model, np.append(kept, order[is_free]), roots, beam, lambda: False).values
 
 
-def _next_level(
-    model: Whitened,
-    order: Integers,
-    partial: Partial,
-    nodes: Nodes,
-    node_of: Integers,
-    beam: Beam,
-    width: int,
-) -> tuple[Partial, Nodes, Integers]:
+def _branch(
+    model: Whitened, order: Integers, partial: Partial, nodes: Nodes, beam: Beam
+) -> _Branches:
+    """Each node's next values, but for those that are bound to score above the ceiling."""
     level = partial.values.shape[1]
-    points = nodes.points[node_of, : level + 1]
+    points = nodes.points[:, : level + 1]
     ideals = (model.origin[level] + points @ model.lower[level, : level + 1]) / partial.units
     step_sizes = partial.units / model.lower[level, level]
-    gaps = beam.gap / abs(step_sizes)
-    candidates = nearest_allowed(ideals, beam.terms, beam.branches, gaps)
-    if beam.prices:
-        candidates[:, -1] *= (candidates == 0).any(axis=1)  # zero is always worth a look
-    steps = (candidates - ideals[:, None]) * step_sizes[:, None]
-    adders = _adder_costs(partial.values, candidates, steps, order, beam.prices)
-
-    # The model is strongly convex, so a child scores at least this.
-    floors = (nodes.scores[node_of, None] + steps**2 / 2).ravel()
-    ceiling = beam.ceiling
-    ranked = np.flatnonzero((floors <= ceiling) & np.isfinite(adders))
-    floors += adders
-    ranked = ranked[np.argsort(floors[ranked], kind="stable")[: _MOST_SOLVED * width]]
-    parents = ranked // beam.branches
-    entries = points[parents, level] + steps.ravel()[ranked]
-    children, kept = _best_children(
-        model,
-        level,
-        nodes,
-        node_of[parents],
-        entries,
-        floors[ranked],
-        adders[ranked],
-        ceiling,
-        width,
-    )
-    values = np.column_stack([partial.values[parents[kept]], candidates.ravel()[ranked[kept]]])
-    return Partial(values, partial.units[parents[kept]]), children, kept
+    values = nearest_allowed(ideals, beam.terms, beam.branches, beam.gap / abs(step_sizes))
+    if beam.pricing:
+        values[:, -1] *= (values == 0).any(axis=1)  # zero is always worth a look
+    steps = (values - ideals[:, None]) * step_sizes[:, None]
+    floors = nodes.scores[:, None] + steps**2 / 2  # since the model is strongly convex
+    viable, costs = floors <= beam.ceiling, np.zeros(values.shape)
+    if beam.pricing:
+        viable[:, 1:] &= steps[:, 1:] ** 2 / 2 <= _HOPELESS
+        costs = beam.pricing.of(partial.values, values, order, viable)
+    parents = viable.nonzero()[0]
+    entries = points[parents, level] + steps[viable]
+    return _Branches(parents, values[viable], entries, floors[viable], costs[viable])
 
 
-def _adder_costs(
-    chosen: Integers,
-    candidates: Integers,
-    steps: Floats,
-    order: Integers,
-    prices: AdderPrices | None,
-) -> Floats:
-    if prices is None:
-        return np.zeros(candidates.size)
-    level, structural = chosen.shape[1], prices.structural[order]
-    costs = ((chosen != 0) @ structural[:level])[:, None] + (candidates != 0) * structural[level]
-    costs[:, 1:][steps[:, 1:] ** 2 / 2 > _HOPELESS] = np.inf
-    debt_price = prices.debt + (1 - prices.debt) * ((level + 1) / len(order)) ** 2
-    add_block_adders(np.ascontiguousarray(chosen), candidates, debt_price, costs)
-    return np.asarray(costs).ravel()
+def _most_promising(branches: _Branches, width: int) -> _Branches:
+    ranked = np.argsort(branches.floors + branches.costs, kind="stable")[: _MOST_SOLVED * width]
+    return _Branches._make(column[ranked] for column in branches)
 
 
-def _best_children(
-    model: Whitened,
-    level: int,
-    nodes: Nodes,
-    parent_of: Integers,
-    entries: Floats,
-    floors: Floats,
-    adders: Floats,
-    ceiling: float,
-    width: int,
-) -> tuple[Nodes, Integers]:
-    """Solve children in the order of their floors until no other can be among the best."""
-    children = empty_nodes(model, len(floors))
-    cutoffs = np.full(len(floors), ceiling)
+def _solve_best(
+    model: Whitened, level: int, nodes: Nodes, branches: _Branches, ceiling: float, width: int
+) -> tuple[Integers, Nodes]:
+    """Which `width` branches have the least sum of score and cost, best first, and their nodes."""
+    parents, _, entries, floors, costs = branches
+    children, least_totals = empty_nodes(model, len(floors)), floors + costs
+    totals = np.full(len(floors), np.inf)
+    to_beat = np.inf  # the total of the last in the beam, once it is full
 
-    def solve_rows(rows: slice) -> None:
-        part = Nodes._make(array[rows] for array in children)
-        solve_children(model, level + 1, nodes, parent_of[rows], entries[rows], cutoffs[rows], part)
-
-    solved, stop, totals = 0, min(width, len(floors)), np.empty(0)
-    while solved < stop:
-        in_slices(solve_rows, solved, stop, max(16, 2**19 // model.rows.size))
+    def solve(rows: slice) -> None:
+        cutoffs, part = np.minimum(to_beat - costs[rows], ceiling), children.rows(rows)
+        solve_children(model, level + 1, nodes, parents[rows], entries[rows], cutoffs, part)
         # Far from its centre the model's curvature can promise gains that aren't there.
-        scores, solved = children.scores[:stop], stop
-        np.maximum(scores, floors[:stop] - adders[:stop], out=scores)
-        totals = np.where(scores <= cutoffs[:stop], scores + adders[:stop], np.inf)
-        threshold = np.partition(totals, width - 1)[width - 1] if solved >= width else np.inf
-        stop = min(solved + width // 2 + 16, int(np.searchsorted(floors, threshold)))
-        cutoffs[solved:stop] = np.minimum(threshold - adders[solved:stop], ceiling)
-    best = np.argsort(totals, kind="stable")[:width]
-    return children, best[np.isfinite(totals[best])]
+        np.maximum(part.scores, floors[rows], out=part.scores)
+        totals[rows] = np.where(part.scores <= cutoffs, part.scores + costs[rows], np.inf)
+
+    start, stop = 0, min(width, len(floors))
+    while start < stop:
+        in_slices(solve, start, stop, max(16, 2**19 // model.rows.size))
+        if stop >= width:
+            to_beat = np.partition(totals[:stop], width - 1)[width - 1]
+        contenders = int(np.searchsorted(least_totals, to_beat))
+        start, stop = stop, min(stop + width // 2 + 16, contenders)
+    best = np.argsort(totals[:start], kind="stable")[:width]
+    best = best[np.isfinite(totals[best])]
+    return best, children.rows(best)

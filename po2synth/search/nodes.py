@@ -23,6 +23,9 @@ class Nodes(NamedTuple):
     active: NDArray[np.int32]  # how many constraints bind there, then which
     bends: Floats  # what curvature adds to each constraint there
 
+    def rows(self, which: Integers | slice) -> "Nodes":
+        return Nodes._make(array[which] for array in self)
+
 
 def empty_nodes(model: Whitened, count: int) -> Nodes:
     constraints, size = model.rows.shape

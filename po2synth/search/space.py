@@ -1,17 +1,16 @@
 """What the search needs from a kind of filter, and the best design that it has seen."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Generic, Protocol, TypeVar
+from typing import Generic, Protocol, Self, TypeVar
 
 import numpy as np
 
 from po2synth.base.arrays import Floats, Integers
-from po2synth.hdl.mcm import count_adders
 from po2synth.search.watch import Watch
 
 # Designs keep this far inside their limits, so that rounding on another machine can't tip them out.
 MARGIN = 1e-9
-_TYPICAL_INPUT_WIDTH = 16
 
 
 class Space(Protocol):
@@ -23,6 +22,11 @@ class Space(Protocol):
 
     def evaluate(self, points: Floats, /) -> tuple[Floats, Floats]:
         """The exact objective and violations of each row, at its best scale."""
+
+    def search(
+        self, width: int, rng: np.random.Generator, stopped: Callable[[], bool], /
+    ) -> "Candidate[Self] | None":
+        """The best leaf of a beam."""
 
     def redesign(self, point: Floats, free: Integers, /) -> Integers:
         """The model's best proposals that change only the coefficients listed in `free`."""
@@ -76,15 +80,6 @@ class Leader(Generic[AnySpace]):
 def excess(ratios: Floats) -> Floats:
     """How far each ratio of a metric to its limit is beyond what a design may have."""
     return np.maximum(ratios - (1 - MARGIN), 0.0)
-
-
-def hardware_cost(halves: Floats, weights: Floats, error_ratios: Floats) -> Floats:
-    """Total adders, plus a fraction that prefers fewer register bits and then a smaller error."""
-    used = halves != 0
-    adders = count_adders(halves.astype(np.int64)) + np.maximum(used @ weights - 1, 0)
-    length = np.cumsum(weights)[len(weights) - 1 - used[:, ::-1].argmax(axis=1)]
-    width = _TYPICAL_INPUT_WIDTH + np.ceil(np.log2(abs(halves).max(axis=1) + 1))
-    return np.asarray(adders + np.log(length * width) / 16 + np.minimum(error_ratios, 1) / 2000)
 
 
 def without_common_twos(values: Floats, fraction_bits: int) -> tuple[Floats, int]:

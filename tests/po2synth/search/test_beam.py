@@ -8,9 +8,10 @@ from scipy import optimize
 
 from po2synth.hdl.mcm import count_adders
 from po2synth.search.adder_estimate import add_block_adders
-from po2synth.search.beam import AdderPrices, Beam, Partial, beam_search
+from po2synth.search.beam import Beam, Partial, beam_search
 from po2synth.search.model import Curvature, Model
 from po2synth.search.nodes import model_optimum
+from po2synth.search.prices import Prices, Pricing
 
 seeds = st.integers(0, 2**32)
 
@@ -91,7 +92,7 @@ def test_with_prices_it_finds_the_least_sum_of_score_and_adders(seed):
             objective(model, points) + count_adders(points.astype(int)) + 2 * (points != 0).sum(1)
         )
 
-    leaves = leaves_of(model, Beam(2000, 64, 0.0, 10, AdderPrices(np.full(4, 2.0))))
+    leaves = leaves_of(model, Beam(2000, 64, 0.0, 10, Pricing(Prices(), np.full(4, 2.0))))
     assert total(leaves[:1])[0] == pytest.approx(total(box_around(model)).min())
 
 
