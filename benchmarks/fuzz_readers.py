@@ -18,10 +18,11 @@ import scipy.io
 
 with atheris.instrument_imports(include=["po2synth"]):
     from po2synth.base.errors import InputError
-    from po2synth.files.arrays import Reading
-    from po2synth.files.export import FORMATS, export_coefficients
     from po2synth.files.reader import Coefficients, read_bytes
+    from po2synth.files.values.arrays import Reading
+    from po2synth.files.writer import FORMATS
     from po2synth.sources import ReadOptions, Source
+    from po2synth.sources.export import export_coefficients
 
 SUFFIXES = (".txt", ".mat", ".mif", ".json")
 OPTIONS = (

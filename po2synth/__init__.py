@@ -11,13 +11,13 @@ from po2synth.base.lazy import lazy_exports
 if TYPE_CHECKING:
     from po2synth.analysis.summary import Analysis, analyze
     from po2synth.base.errors import InputError
-    from po2synth.files.export import export_coefficients
     from po2synth.filters.design import Design
     from po2synth.filters.qmf.catalog import CATALOG
     from po2synth.fir.designer import design_fir
     from po2synth.qmf.designer import design_qmf
     from po2synth.search.progress import Progress
     from po2synth.sources import ReadOptions, Source, load_source
+    from po2synth.sources.export import export_coefficients
     from po2synth.sources.loading import load_design
 
 __all__ = [
@@ -48,7 +48,7 @@ _HOMES = {
     "analyze": "analysis.summary",
     "design_fir": "fir.designer",
     "design_qmf": "qmf.designer",
-    "export_coefficients": "files.export",
+    "export_coefficients": "sources.export",
     "load_design": "sources.loading",
     "load_source": "sources",
 }

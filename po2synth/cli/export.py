@@ -4,8 +4,9 @@ import click
 
 from po2synth.cli.shared.outputs import check_outputs
 from po2synth.cli.shared.sources import source_argument
-from po2synth.files.export import FORMATS, export_coefficients
+from po2synth.files.writer import FORMATS
 from po2synth.sources import Source
+from po2synth.sources.export import export_coefficients
 
 
 @click.command("export", short_help="Write the coefficients in another tool's format.")

@@ -19,7 +19,7 @@ from po2synth.cli.shared.hardware import is_given
 from po2synth.cli.shared.outputs import check_outputs
 from po2synth.cli.shared.printing import print_table
 from po2synth.cli.shared.sources import Callback
-from po2synth.files.options import ReadOptions
+from po2synth.files.values.options import ReadOptions
 from po2synth.filters.options import flag
 from po2synth.sources import load_source
 from po2synth.sweep.axes import AXES

@@ -1,5 +1,5 @@
-"""Coefficient files in and out.
+"""Coefficient files in (`reader`) and out (`writer`).
 
-`reader` tells a file's format, whose parser returns `arrays.Array`s. Then `variables` chooses the
-array, `columns` its row or column, and `numerals` turns the cells into numbers. `export` writes.
+A parser in `formats` finds a file's arrays, `choosing` picks the cells that are the taps, and
+`text` turns them into numbers. All of them speak in `values`.
 """

@@ -9,8 +9,15 @@ from pathlib import Path
 from typing import Any
 
 from po2synth.base.errors import InputError
-from po2synth.files import json_files, mat_files, matlab_text, memory_files, numpy_files
-from po2synth.files.arrays import (
+from po2synth.files.choosing.columns import choose_cells
+from po2synth.files.choosing.scaling import commented_scaling, split_scaling
+from po2synth.files.choosing.variables import choose_array
+from po2synth.files.formats import json_files, mat_files, matlab_text, memory_files, numpy_files
+from po2synth.files.formats.source_code import parse_source_code
+from po2synth.files.formats.tables import parse_table
+from po2synth.files.text.decoding import decode, plain
+from po2synth.files.text.numerals import read_numbers
+from po2synth.files.values.arrays import (
     MAX_BINARY_BYTES,
     MAX_TAPS,
     MAX_TEXT_BYTES,
@@ -20,14 +27,7 @@ from po2synth.files.arrays import (
     Reading,
     check_value_count,
 )
-from po2synth.files.columns import choose_cells
-from po2synth.files.decoding import decode, plain
-from po2synth.files.numerals import read_numbers
-from po2synth.files.options import ReadOptions
-from po2synth.files.scaling import commented_scaling, split_scaling
-from po2synth.files.source_code import parse_source_code
-from po2synth.files.tables import parse_table
-from po2synth.files.variables import choose_array
+from po2synth.files.values.options import ReadOptions
 
 _LONGEST_RUN = 100_000
 

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from po2synth.base.errors import InputError
-from po2synth.files.options import ReadOptions
+from po2synth.files.values.options import ReadOptions
 from po2synth.filters.design import Design
 from po2synth.filters.qmf.catalog import CATALOG
 from po2synth.sources.source import Source

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from po2synth.base.arrays import Floats, real_values
 from po2synth.base.errors import InputError
-from po2synth.files.options import ReadOptions
+from po2synth.files.values.options import ReadOptions
 from po2synth.filters.design import Design
 from po2synth.filters.qmf.catalog import CATALOG
 

@@ -15,7 +15,7 @@ import click
 from po2synth.cli.shared.outputs import check_outputs
 from po2synth.cli.shared.printing import print_analysis
 from po2synth.cli.shared.sources import Callback, read_options
-from po2synth.files.options import ReadOptions
+from po2synth.files.values.options import ReadOptions
 from po2synth.filters.options import MOST_TERMS
 from po2synth.search.progress import Progress
 from po2synth.sources import load_source

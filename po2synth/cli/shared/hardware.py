@@ -13,7 +13,7 @@ import click
 from click.core import ParameterSource
 
 from po2synth.base.errors import InputError
-from po2synth.files.options import ReadOptions
+from po2synth.files.values.options import ReadOptions
 from po2synth.hdl.spec import choices
 from po2synth.sources import Source
 from po2synth.sources.cores import core_for

@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from po2synth.files.options import ReadOptions
+from po2synth.files.values.options import ReadOptions
 from po2synth.sources import load_source
 
 Callback = Callable[..., Any]

@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 
 from po2synth.base.errors import InputError
-from po2synth.files.arrays import Array
-from po2synth.files.numerals import rough_value
+from po2synth.files.text.numerals import rough_value
+from po2synth.files.values.arrays import Array
 
 _MAX_FRACTION_BITS = 512
 _COMMENT = re.compile(

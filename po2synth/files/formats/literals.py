@@ -3,8 +3,8 @@
 import re
 
 from po2synth.base.errors import InputError
-from po2synth.files.arrays import Cell, check_nesting, quoted
-from po2synth.files.numerals import is_linear_phase
+from po2synth.files.text.numerals import is_linear_phase
+from po2synth.files.values.arrays import Cell, check_nesting, quoted
 
 COMPUTED = (
     "is computed by an expression, and po2synth evaluates nothing. "

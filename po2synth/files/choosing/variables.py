@@ -4,15 +4,11 @@ import re
 from collections.abc import Sequence
 
 from po2synth.base.errors import InputError
-from po2synth.files.arrays import Array, Cell, Reading, iir_refusal, listed, quoted
-from po2synth.files.numerals import rough_value
+from po2synth.files.text.labels import names_taps
+from po2synth.files.text.numerals import rough_value
+from po2synth.files.values.arrays import Array, Cell, Reading, iir_refusal, listed, quoted
 
-_TAP_NAME = re.compile(r"(.*[._])?(coef+(icient)?s?|taps|num(erator)?)", re.I)
 _DENOMINATOR = re.compile(r"(.*[._])?(den(om(inator)?)?|sos(_?matrix)?)(_.*|\d+)?", re.I)
-
-
-def names_taps(name: str) -> bool:
-    return bool(_TAP_NAME.fullmatch(name))
 
 
 def choose_array(arrays: Sequence[Array], reading: Reading) -> Array:

@@ -9,8 +9,9 @@ from hypothesis import strategies as st
 
 from po2synth.base.errors import InputError
 from po2synth.cli.main import main
-from po2synth.files.export import FORMATS, export_coefficients
+from po2synth.files.writer import FORMATS
 from po2synth.sources import Source, load_source
+from po2synth.sources.export import export_coefficients
 
 HOSTILE_NAMES = [
     "<script>alert(1)</script>",

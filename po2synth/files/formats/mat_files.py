@@ -12,8 +12,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from po2synth.base.errors import InputError
-from po2synth.files.arrays import MAX_BINARY_BYTES, Array, check_nesting, check_value_count
-from po2synth.files.numpy_files import numeric_array
+from po2synth.files.formats.numpy_files import numeric_array
+from po2synth.files.values.arrays import MAX_BINARY_BYTES, Array, check_nesting, check_value_count
 
 _HEADER_BYTES = 128
 _HDF5_MARKS = (b"\x00\x02IM", b"\x02\x00MI")

@@ -7,8 +7,8 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from po2synth.base.errors import InputError
-from po2synth.files.arrays import Array, Cell, Number
-from po2synth.files.options import MAX_WIDTH, ReadOptions
+from po2synth.files.values.arrays import Array, Cell, Number
+from po2synth.files.values.options import MAX_WIDTH, ReadOptions
 
 _LONGEST_NUMERAL = 400
 _DECIMAL = re.compile(r"([+-]?(?:\d++\.?\d*+|\.\d++))(?:[ed]([+-]?\d{1,4}))?", re.ASCII | re.I)

@@ -5,36 +5,15 @@ from collections.abc import Sequence
 from itertools import zip_longest
 
 from po2synth.base.errors import InputError
-from po2synth.files.arrays import Array, Cell, iir_refusal, listed, quoted
-from po2synth.files.numerals import is_linear_phase, rough_value
-from po2synth.files.options import ReadOptions
-from po2synth.files.variables import feedback_name
+from po2synth.files.choosing.variables import feedback_name
+from po2synth.files.text.labels import counts_up, is_label
+from po2synth.files.text.numerals import is_linear_phase, rough_value
+from po2synth.files.values.arrays import Array, Cell, iir_refusal, listed, quoted
+from po2synth.files.values.options import ReadOptions
 
 Vector = Sequence[Cell]
 
 _INDEX_HEADING = re.compile(r"(tap[ _]?)?(index|idx|no\.?|nr\.?|number|#)|[nki]|addr(ess)?", re.I)
-_MISSING = re.compile(r"nan|inf(inity)?|n/?a|n\.a\.|null|none|nil|true|false|err:\d+|tbd", re.I)
-_DATE = re.compile(r"(\d{4}-\d\d-\d\d|\d\d?([-/.])\d\d?\2\d{4})([ T]\d.*)?|\d\d?:\d\d(:\d\d)?")
-_BIT_PATTERN = re.compile(r"[+-]?(0x|\d*'s?h)[0-9a-f_]+|\d[0-9a-f]+", re.I)
-
-
-def is_label(cell: Cell, radix: int | None = None) -> bool:
-    """Whether a cell is words, as against a number, a damaged number or a mark for none."""
-    text = cell.text
-    if not isinstance(cell.value, str) or _MISSING.fullmatch(text) or text.startswith("#"):
-        return False
-    if _BIT_PATTERN.fullmatch(text) or (radix == 16 and re.fullmatch("[0-9a-fA-F]+", text)):
-        return False
-    if re.fullmatch(r"[^ -~]{1,3}.?\d[\d.,eE+-]*|[Ol][.,]\d+", text):  # a garbled minus or digit
-        return False
-    return bool(re.match(r"[\[(_]*[^\W\d_]|.*[^\W\d_]{3}", text) or _DATE.fullmatch(text))
-
-
-def counts_up(cells: Vector) -> bool:
-    """Whether these number the taps: from 0, from 1, or around the centre."""
-    values = [rough_value(cell) for cell in cells]
-    starts = (0, 1, -(len(cells) // 2))
-    return any(values == list(range(start, start + len(cells))) for start in starts)
 
 
 def choose_cells(array: Array, options: ReadOptions) -> Vector:

@@ -5,9 +5,9 @@ import re
 from collections.abc import Sequence
 
 from po2synth.base.errors import InputError
-from po2synth.files.arrays import Cell
-from po2synth.files.columns import counts_up, is_label
-from po2synth.files.options import ReadOptions
+from po2synth.files.text.labels import counts_up, is_label
+from po2synth.files.values.arrays import Cell
+from po2synth.files.values.options import ReadOptions
 
 BLANKS = " "
 

@@ -11,9 +11,9 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from po2synth.base.errors import InputError
-from po2synth.files.arrays import Reading
-from po2synth.files.options import ReadOptions
 from po2synth.files.reader import read_bytes
+from po2synth.files.values.arrays import Reading
+from po2synth.files.values.options import ReadOptions
 
 integers = st.lists(st.integers(-(2**70), 2**70), min_size=3, max_size=20).filter(
     lambda taps: min(taps) < 0

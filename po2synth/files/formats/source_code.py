@@ -6,11 +6,11 @@ import re
 from collections.abc import Iterator
 
 from po2synth.base.errors import InputError
-from po2synth.files.arrays import Array, Cell
-from po2synth.files.decoding import blanked
-from po2synth.files.literals import COMPUTED, closing_bracket, literal_rows
-from po2synth.files.numerals import rough_value
-from po2synth.files.variables import names_taps
+from po2synth.files.formats.literals import COMPUTED, closing_bracket, literal_rows
+from po2synth.files.text.decoding import blanked
+from po2synth.files.text.labels import names_taps
+from po2synth.files.text.numerals import rough_value
+from po2synth.files.values.arrays import Array, Cell
 
 _COMMENT = re.compile(
     r"""/\*.*?(?:\*/|\Z) | ^[ \t]*%\{[ \t]*$.*?(?:^[ \t]*%\}|\Z) | \"\"\".*?(?:\"\"\"|\Z)

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from itertools import takewhile
 
 from po2synth.base.errors import InputError
-from po2synth.files.arrays import MAX_TAPS, Array, Cell, Reading, quoted
-from po2synth.files.decoding import blanked
-from po2synth.files.options import MAX_WIDTH
+from po2synth.files.text.decoding import blanked
+from po2synth.files.values.arrays import MAX_TAPS, Array, Cell, Reading, quoted
+from po2synth.files.values.options import MAX_WIDTH
 
 _COE_KEY = r"radix|coefficient_width|coefdata|memory_initialization_(?:radix|vector)"
 COE_MARK = re.compile(

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from po2synth.base.errors import InputError
-from po2synth.files.arrays import Array, Cell, check_nesting, quoted
-from po2synth.files.columns import counts_up, is_label
-from po2synth.files.decoding import plain
+from po2synth.files.text.decoding import plain
+from po2synth.files.text.labels import counts_up, is_label
+from po2synth.files.values.arrays import Array, Cell, check_nesting, quoted
 
 _COMMENT_LINE = re.compile(r"^[ \t]*//.*", re.MULTILINE)
 _STRING_OR_BRACKET = re.compile(r'"(?:[^"\\]|\\.)*+"?|[\[\]{}]')

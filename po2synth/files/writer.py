@@ -1,6 +1,5 @@
 """Writes integer taps in the formats of other tools. `reader` reads each of them back."""
 
-import os
 import re
 import textwrap
 import unicodedata
@@ -8,22 +7,26 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-from po2synth.base.atomic import write_atomically
 from po2synth.base.errors import InputError
 from po2synth.base.text import comment_text
-from po2synth.files.options import MAX_WIDTH
-from po2synth.files.scaling import scaling_comment
-from po2synth.sources.loading import Filter, as_source
+from po2synth.files.choosing.scaling import scaling_comment
+from po2synth.files.values.options import MAX_WIDTH
 
 
 @dataclass(frozen=True)
-class _Filter:
+class Export:
     title: str
-    identifier: str
     taps: tuple[int, ...]
     width: int
     fraction_bits: int
     scale: float
+
+    @property
+    def identifier(self) -> str:
+        """Legal in C, SystemVerilog and VHDL. It always gets a suffix, so it is never a keyword."""
+        unaccented = unicodedata.normalize("NFKD", self.title).encode("ascii", "ignore").decode()
+        words = re.findall("[A-Za-z0-9]+", unaccented[:64])
+        return "_".join(words if words and words[0][0].isalpha() else ["filter", *words])
 
     def header(self, marker: str) -> list[str]:
         lines = (
@@ -56,11 +59,11 @@ def _one_a_line(items: Iterable[object], indent: int = 0) -> str:
     return ",\n".join(f"{' ' * indent}{item}" for item in items)
 
 
-def _coe(fir: _Filter) -> list[str]:
+def _coe(fir: Export) -> list[str]:
     return [*fir.header(";"), "radix=10;", "coefdata=", f"{_one_a_line(fir.taps)};"]
 
 
-def _intel_mif(fir: _Filter) -> list[str]:
+def _intel_mif(fir: Export) -> list[str]:
     return [
         *fir.header("--"),
         f"WIDTH = {fir.width};",
@@ -73,13 +76,13 @@ def _intel_mif(fir: _Filter) -> list[str]:
     ]
 
 
-def _csv(fir: _Filter) -> list[str]:
+def _csv(fir: Export) -> list[str]:
     # Only numbers under fixed headings: a spreadsheet could take a name for a formula.
     rows = (f"{at},{tap},{fir.fraction_bits},{fir.scale!r}" for at, tap in enumerate(fir.taps))
     return ["index,coefficient,fraction_bits,scale", *rows]
 
 
-def _c_header(fir: _Filter) -> list[str]:
+def _c_header(fir: Export) -> list[str]:
     fir.require_magnitude(63, "C's int64_t")
     bits = next((bits for bits in (8, 16, 32) if fir.width <= bits), 64)
     prefix = fir.identifier.upper()
@@ -102,7 +105,7 @@ def _c_header(fir: _Filter) -> list[str]:
     ]
 
 
-def _matlab(fir: _Filter) -> list[str]:
+def _matlab(fir: Export) -> list[str]:
     fir.require_magnitude(53, "a MATLAB double")
     return [
         *fir.header("%"),
@@ -115,7 +118,7 @@ def _matlab(fir: _Filter) -> list[str]:
     ]
 
 
-def _systemverilog(fir: _Filter) -> list[str]:
+def _systemverilog(fir: Export) -> list[str]:
     literals = (f"{'-' * (tap < 0)}{fir.width}'sd{abs(tap)}" for tap in fir.taps)
     return [
         *fir.header("//"),
@@ -138,7 +141,7 @@ def _systemverilog(fir: _Filter) -> list[str]:
     ]
 
 
-def _vhdl(fir: _Filter) -> list[str]:
+def _vhdl(fir: Export) -> list[str]:
     fits_integer = max(map(abs, fir.taps)) < 1 << 31
     element = "integer" if fits_integer else "signed(COEFFICIENT_WIDTH - 1 downto 0)"
     values = map(str, fir.taps) if fits_integer else (f'"{word}"' for word in fir.words())
@@ -161,10 +164,10 @@ def _vhdl(fir: _Filter) -> list[str]:
     ]
 
 
-_WRITERS: dict[str, Callable[[_Filter], list[str]]] = {
+_WRITERS: dict[str, Callable[[Export], list[str]]] = {
     "coe": _coe,
     "intel-mif": _intel_mif,
-    "xilinx-mif": _Filter.words,
+    "xilinx-mif": Export.words,
     "csv": _csv,
     "c": _c_header,
     "matlab": _matlab,
@@ -186,41 +189,21 @@ _FORMAT_OF_SUFFIX = {
 FORMATS = tuple(_WRITERS)
 
 
-def export_coefficients(
-    source: Filter,
-    path: str | os.PathLike[str],
-    *,
-    format: str | None = None,
-    name: str | None = None,
-    word_length: int | None = None,
-) -> None:
-    """Write the integer taps of `source` to `path`, whole or not at all.
-
-    Parameters
-    ----------
-    format
-        "coe", "intel-mif", "xilinx-mif", "csv", "c", "matlab", "systemverilog" or "vhdl".
-        By default the extension of `path` decides.
-    name
-        What identifiers begin with, once it is reduced to ASCII letters, digits and underscores.
-        By default the source's name.
-    word_length
-        Bits in a coefficient, with the sign. By default the fewest that hold every tap.
-    """
-    source = as_source(source)
+def format_for(path: str, format: str | None) -> str:
     format = format or _FORMAT_OF_SUFFIX.get(Path(path).suffix.lower())
     if format not in _WRITERS:
         raise InputError(
-            f"Can't tell which format to write to {os.fspath(path)}. End its name with one of "
+            f"Can't tell which format to write to {path}. End its name with one of "
             f"{', '.join(_FORMAT_OF_SUFFIX)}, or give --format: {', '.join(FORMATS)}."
         )
-    taps, title = source.integer_taps(), name or source.name
-    width = _word_length(taps, word_length)
-    fir = _Filter(title, _identifier(title), taps, width, source.fraction_bits, float(source.scale))
-    write_atomically(path, "\n".join(_WRITERS[format](fir)) + "\n")
+    return format
 
 
-def _word_length(taps: tuple[int, ...], wanted: int | None) -> int:
+def written(fir: Export, format: str) -> str:
+    return "\n".join(_WRITERS[format](fir)) + "\n"
+
+
+def checked_word_length(taps: tuple[int, ...], wanted: int | None) -> int:
     if not any(taps):
         raise InputError("There is no tap other than zero to export.")
     needed = max((~tap if tap < 0 else tap).bit_length() for tap in taps) + 1
@@ -230,10 +213,3 @@ def _word_length(taps: tuple[int, ...], wanted: int | None) -> int:
             f"to {MAX_WIDTH}, not {wanted}."
         )
     return wanted or needed
-
-
-def _identifier(name: str) -> str:
-    """Legal in C, SystemVerilog and VHDL. It always gets a suffix, so it is never a keyword."""
-    unaccented = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
-    words = re.findall("[A-Za-z0-9]+", unaccented[:64])
-    return "_".join(words if words and words[0][0].isalpha() else ["filter", *words])

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from po2synth.base.errors import InputError
-from po2synth.files.arrays import MAX_TAPS, Array, Cell, Reading, iir_refusal, quoted
-from po2synth.files.columns import counts_up, is_label
-from po2synth.files.decoding import blanked
-from po2synth.files.numerals import is_linear_phase, rough_value
-from po2synth.files.separators import find_separator, split_line
+from po2synth.files.text.decoding import blanked
+from po2synth.files.text.labels import counts_up, is_label
+from po2synth.files.text.numerals import is_linear_phase, rough_value
+from po2synth.files.text.separators import find_separator, split_line
+from po2synth.files.values.arrays import MAX_TAPS, Array, Cell, Reading, iir_refusal, quoted
 
 Row = list[Cell]
 

@@ -13,7 +13,7 @@ from numpy.lib import format as npy
 from numpy.typing import NDArray
 
 from po2synth.base.errors import InputError
-from po2synth.files.arrays import (
+from po2synth.files.values.arrays import (
     MAX_BINARY_BYTES,
     MAX_TAPS,
     MAX_VALUES,

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from po2synth.base.errors import InputError
-from po2synth.files.options import ReadOptions
+from po2synth.files.values.options import ReadOptions
 
 MAX_TAPS = 16_384
 MAX_VALUES = 100_000

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from po2synth.base.errors import InputError
-from po2synth.files.arrays import Array, Cell, Number, Reading, iir_refusal
-from po2synth.files.numerals import read_numbers
+from po2synth.files.text.numerals import read_numbers
+from po2synth.files.values.arrays import Array, Cell, Number, Reading, iir_refusal
 
 FCF_MARK = re.compile(r"^[ \t]*%[ \t]*(Coefficient Format *:|Discrete-Time [FI]IR)", re.I | re.M)
 FCF_SECTION = re.compile(r"^[\w \t]{1,80}:[ \t]*$", re.MULTILINE)

@@ -1,0 +1,1 @@
+"""Which of a file's arrays, rows and columns are the taps, and which their scale."""

@@ -1,0 +1,1 @@
+"""A parser for each format. Each returns the arrays that a file holds."""

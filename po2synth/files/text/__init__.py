@@ -1,0 +1,1 @@
+"""From bytes to text, lines to cells, and cells to numbers."""

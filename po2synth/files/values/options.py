@@ -1,0 +1,77 @@
+"""What a user can say about a coefficient file that the file leaves open."""
+
+import codecs
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from po2synth.base.errors import InputError
+from po2synth.base.options import Choice, Kind, Unfit, Whole, arguments_of, check_options, option
+
+MAX_WIDTH = 256
+_TOPIC = "Reading a coefficient file"
+
+
+class _Name(Kind):
+    """A name or a position, which only the file can judge."""
+
+    def checked(self, value: Any) -> Any:
+        return value
+
+
+class _Encoding(Kind):
+    def checked(self, value: Any) -> str:
+        try:
+            "0".encode(codecs.lookup(value).name)
+        except (LookupError, ValueError, TypeError):
+            raise Unfit("a text encoding, such as cp1250, mac-roman or shift-jis") from None
+        return str(value)
+
+
+def _setting(kind: Kind, metavar: str | None, help: str) -> Any:
+    return option(None, kind, help, topic=_TOPIC, metavar=metavar)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """Settles what a coefficient file leaves open. Each has a flag of the same name."""
+
+    column: str | int | None = _setting(
+        _Name(),
+        "NAME|N",
+        "The column of a table that holds the taps: its heading, or its number from 1.",
+    )
+    row: str | int | None = _setting(
+        _Name(),
+        "NAME|N|all",
+        "The row that holds the taps: its label, its number from 1, or all rows in turn.",
+    )
+    variable: str | None = _setting(
+        _Name(), "NAME", "The array to read from a .mat, .npz, JSON or source file with several."
+    )
+    radix: int | None = _setting(
+        Choice((2, 8, 10, 16)), None, "The radix of a file's numbers, where it doesn't say."
+    )
+    coefficient_width: int | None = _setting(
+        Whole(1, MAX_WIDTH), "BITS", "The word length of a file's two's-complement bit patterns."
+    )
+    decimal_mark: Literal["point", "comma"] | None = _setting(
+        Choice(("point", "comma")), None, "Whether 1,5 is two numbers (point) or one (comma)."
+    )
+    skip_lines: int | None = _setting(
+        Whole(0, 1_000_000), "N", "Leave the first N lines of a file unread."
+    )
+    encoding: str | None = _setting(
+        _Encoding(), "NAME", "The code page of a text file that is not Unicode."
+    )
+    quantize: int | None = _setting(
+        Whole(0, 62), "BITS", "Round real-valued taps to this many fraction bits."
+    )
+
+    def __post_init__(self) -> None:
+        check_options(self, InputError)
+        if self.column is not None and self.row is not None:
+            raise InputError("Give --column or --row, not both.")
+
+    def arguments(self) -> tuple[str, ...]:
+        """These options as words of a command line."""
+        return tuple(arguments_of(self))

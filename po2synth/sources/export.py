@@ -1,0 +1,35 @@
+"""Writes a source's integer taps for another tool."""
+
+import os
+
+from po2synth.base.atomic import write_atomically
+from po2synth.files.writer import Export, checked_word_length, format_for, written
+from po2synth.sources.loading import Filter, as_source
+
+
+def export_coefficients(
+    source: Filter,
+    path: str | os.PathLike[str],
+    *,
+    format: str | None = None,
+    name: str | None = None,
+    word_length: int | None = None,
+) -> None:
+    """Write the integer taps of `source` to `path`, whole or not at all.
+
+    Parameters
+    ----------
+    format
+        "coe", "intel-mif", "xilinx-mif", "csv", "c", "matlab", "systemverilog" or "vhdl".
+        By default the extension of `path` decides.
+    name
+        What identifiers begin with, once it is reduced to ASCII letters, digits and underscores.
+        By default the source's name.
+    word_length
+        Bits in a coefficient, with the sign. By default the fewest that hold every tap.
+    """
+    source = as_source(source)
+    format, taps = format_for(os.fspath(path), format), source.integer_taps()
+    width = checked_word_length(taps, word_length)
+    fir = Export(name or source.name, taps, width, source.fraction_bits, float(source.scale))
+    write_atomically(path, written(fir, format))
