@@ -22,19 +22,22 @@ def _prose(text: str | None) -> str:
 def _section(name: str, command: click.Command, first_seen: dict[tuple[str, str], str]) -> str:
     context = click.Context(command, info_name=f"po2synth {name}")
     usage = " ".join(["po2synth", name, *command.collect_usage_pieces(context)])
-    rows, shared = [], {}
-    for option in command.params:
-        if isinstance(option, click.Option) and (record := option.get_help_record(context)):
+    parts, shared = [f"## {name}", f"    {usage}", _prose(command.help)], {}
+    for topic, options in command.topics(context).items():
+        rows = []
+        for option in options:
+            record = option.get_help_record(context)
             home = first_seen.setdefault(record, name)
+            flag = next(flag for flag in option.opts if flag.startswith("--"))
+            if flag == "--help":
+                continue
             if home == name:
                 cells = f"`{record[0]}`", " ".join(record[1].split())
                 rows.append("| " + " | ".join(cell.replace("|", "\\|") for cell in cells) + " |")
             else:
-                flag = next(flag for flag in option.opts if flag.startswith("--"))
                 shared.setdefault(home, []).append(f"`{flag}`")
-    parts = [f"## {name}", f"    {usage}", _prose(command.help)]
-    if rows:
-        parts.append("\n".join(["| Option | Meaning |", "|---|---|", *rows]))
+        if rows:
+            parts.append("\n".join([f"| {topic} | Meaning |", "|---|---|", *rows]))
     parts += [f"As for [{home}](#{home}): {', '.join(flags)}." for home, flags in shared.items()]
     return "\n\n".join(parts)
 

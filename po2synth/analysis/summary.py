@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from po2synth.base.errors import InputError
 from po2synth.filters.amplitude import symmetry_of
 from po2synth.filters.cost import Cost, cost_of
-from po2synth.filters.fir.requirement import FirRequirement
 from po2synth.filters.qmf.measure import measure
 from po2synth.filters.qmf.metrics import Metrics
 from po2synth.filters.qmf.prototype import prototype_scale
@@ -39,7 +38,8 @@ def analyze(source: Filter) -> Analysis:
     """Analyse a catalog name, a file's path, a design or an array of taps."""
     source = as_source(source)
     taps = real_taps(source)
-    if source.is_integer and len(taps) > _MOST_COSTED_TAPS:
+    design = source.design
+    if source.is_integer and not design and len(taps) > _MOST_COSTED_TAPS:
         raise InputError(f"{source.name} has {len(taps)} taps; the limit is {_MOST_COSTED_TAPS}.")
     found = symmetry_of(taps, tolerance=0) if source.is_integer else symmetry_of(taps)
     symmetry = "none" if found is None else "anti" * found.antisymmetric + "symmetric"
@@ -47,10 +47,10 @@ def analyze(source: Filter) -> Analysis:
         source,
         symmetry,
         math.fsum(taps),
-        cost_of(source.integer_taps()) if source.is_integer else None,
+        design.cost if design else cost_of(source.integer_taps()) if source.is_integer else None,
     )
-    requirement = source.design.requirement if source.design else None
-    if isinstance(requirement, FirRequirement):
+    requirement = design.requirement if design else None
+    if requirement and not requirement.is_bank:
         return Analysis(*facts, not_qmf="It was designed as a plain FIR filter.")
     try:
         gain = 1.0 if requirement else prototype_scale(taps)

@@ -8,7 +8,6 @@ from po2synth.base.digits import csd_terms
 from po2synth.filters import decibels
 from po2synth.filters.cost import Cost
 from po2synth.filters.design import Design
-from po2synth.filters.qmf.requirement import QmfRequirement
 from po2synth.sources import Source
 
 
@@ -57,9 +56,7 @@ def metrics_table(metrics: Mapping[str, float]) -> Table:
 def limits_table(design: Design) -> Table:
     """Each metric beside its limit, and beside the reference's where that differs."""
     limits, ratios, requirement = design.limits, design.ratios, design.requirement
-    reference = (
-        requirement.reference_metrics.by_name() if isinstance(requirement, QmfRequirement) else {}
-    )
+    reference = requirement.reference_values if requirement else {}
     adjusted = bool(reference) and reference != limits
     titles = ("Reference", "Limit") if adjusted else ("Reference",) if reference else ("Limit",)
     rows: list[tuple[str, ...]] = []

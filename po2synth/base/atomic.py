@@ -6,36 +6,65 @@ import secrets
 import stat
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, redirect_stdout, suppress
+from contextvars import ContextVar
 from pathlib import Path
+from typing import TextIO
 
-_STANDARD_OUTPUT = 1
+from po2synth.base.paths import STANDARD_OUTPUT, AnyPath, descriptor_of
+
+_reserved_output: ContextVar[TextIO] = ContextVar("reserved_output")
 
 
-def write_atomically(path: str | os.PathLike[str], data: str | bytes) -> None:
+def write_atomically(path: AnyPath, data: str | bytes) -> None:
     """Replace the file at `path` with `data` (text as UTF-8); a failure leaves the old one.
 
-    An existing file keeps its mode and a symbolic link keeps pointing at it. Devices and pipes,
-    which cannot be replaced, are written in place. An `OSError` names `path` as it was given.
+    An existing file keeps its mode and a symbolic link keeps pointing at it. `-` is standard
+    output. It, /dev/stderr and their like are added to, and devices and pipes are written in
+    place. An `OSError` names `path` as it was given.
     """
     content = data.encode(errors="backslashreplace") if isinstance(data, str) else data
     with _blaming(path):
-        if _is_standard_output(path):
-            sys.stdout.flush()
-            with open(_STANDARD_OUTPUT, "wb", closefd=False) as stream:
-                stream.write(content)
+        if (descriptor := descriptor_of(path)) is not None:
+            _append(descriptor, content)
         elif _is_stream(path):
             Path(path).write_bytes(content)
         else:
             _replace(_replaceable(path), content)
 
 
-def check_writable(path: str | os.PathLike[str]) -> None:
+def check_writable(path: AnyPath) -> None:
     """Raise now the `OSError` that `write_atomically` would raise after a long job."""
     with _blaming(path):
-        if not (_is_standard_output(path) or _is_stream(path)):
+        if (descriptor := descriptor_of(path)) is not None:
+            os.write(descriptor, b"")
+        elif not _is_stream(path):
             with _draft_beside(_replaceable(path)):
                 pass
+
+
+@contextmanager
+def standard_output_reserved() -> Iterator[None]:
+    """Keep standard output for `write_atomically`; whatever is printed goes to standard error."""
+    token = _reserved_output.set(sys.stdout)
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    finally:
+        _reserved_output.reset(token)
+
+
+def _append(descriptor: int, content: bytes) -> None:
+    """Opening such a file again by its name would cut off what the shell has put there."""
+    output = _reserved_output.get(sys.stdout)
+    output.flush()
+    sys.stderr.flush()
+    if descriptor == STANDARD_OUTPUT and hasattr(output, "buffer"):
+        output.buffer.write(content)
+        output.buffer.flush()
+    else:
+        with open(descriptor, "wb", closefd=False) as stream:
+            stream.write(content)
 
 
 def _replace(target: Path, content: bytes) -> None:
@@ -49,7 +78,7 @@ def _replace(target: Path, content: bytes) -> None:
         draft.replace(target)
 
 
-def _replaceable(path: str | os.PathLike[str]) -> Path:
+def _replaceable(path: AnyPath) -> Path:
     """The file behind any links. Renaming ignores a file's own permissions, so check them here."""
     target = Path(os.path.realpath(path))
     if target.is_dir() or os.fspath(path).endswith(os.sep):
@@ -71,15 +100,7 @@ def _draft_beside(target: Path) -> Iterator[Path]:
         draft.unlink(missing_ok=True)
 
 
-def _is_standard_output(path: str | os.PathLike[str]) -> bool:
-    # /dev/stdout may lead to a file that the shell is appending to; that must not be replaced.
-    try:
-        return os.path.samestat(os.stat(path), os.fstat(_STANDARD_OUTPUT))
-    except OSError:
-        return False
-
-
-def _is_stream(path: str | os.PathLike[str]) -> bool:
+def _is_stream(path: AnyPath) -> bool:
     try:
         mode = os.stat(path).st_mode
     except FileNotFoundError:
@@ -88,7 +109,7 @@ def _is_stream(path: str | os.PathLike[str]) -> bool:
 
 
 @contextmanager
-def _blaming(path: str | os.PathLike[str]) -> Iterator[None]:
+def _blaming(path: AnyPath) -> Iterator[None]:
     try:
         yield
     except OSError as error:

@@ -7,11 +7,12 @@ are all made from `options_of` that class.
 import math
 import operator
 import re
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field, fields
+import warnings
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, fields, replace
 from decimal import Decimal
 from numbers import Real
-from typing import Any, ClassVar, TypeVar, cast
+from typing import Any, ClassVar, TypeVar
 
 Value = TypeVar("Value")
 
@@ -27,10 +28,22 @@ class Unfit(ValueError):
 
 
 class Kind:
-    """What an option's values are. One use of its flag takes `word_count` words."""
+    """What an option's values are.
 
-    word_count: ClassVar[int] = 1
+    One use of its flag takes `word_count` words. If it `repeats`, each use adds to the value. If it
+    `reads_file`, the word names a file, which no output may then replace.
+    """
+
     repeats: ClassVar[bool] = False
+    reads_file: ClassVar[bool] = False
+
+    @property
+    def word_count(self) -> int:
+        return 1
+
+    @property
+    def metavar(self) -> str:
+        return "VALUE"
 
     def checked(self, value: Any) -> Any:
         """The value in plain Python types, or `Unfit`."""
@@ -39,6 +52,10 @@ class Kind:
     def parse(self, word: str) -> Any:
         """What one word of a command line stands for, or `Unfit`. Limits are left to `checked`."""
         return word
+
+    def read(self, uses: Sequence[Sequence[str]]) -> Any:
+        """The value that these uses of the flag ask for; the inverse of `uses`."""
+        return self.parse(uses[-1][0])
 
     def uses(self, value: Any) -> list[list[str]]:
         """The words after the flag, for each time that it must be given to ask for `value`."""
@@ -49,6 +66,7 @@ class Kind:
 class Whole(Kind):
     least: int
     most: int
+    metavar = "N"
 
     def checked(self, value: Any) -> int:
         whole = hasattr(value, "__index__") and not isinstance(value, bool)
@@ -72,6 +90,10 @@ class Number(Kind):
     closed: bool = False
     unit: str | None = None
 
+    @property
+    def metavar(self) -> str:
+        return (self.unit or "X").upper()
+
     def checked(self, value: Any) -> float:
         if isinstance(value, str) and self.unit:
             value = self.parse(value)
@@ -80,6 +102,8 @@ class Number(Kind):
         if not (real and within(self.low, value) and within(value, min(self.high, 1e308))):
             start, end = ("from", " to") if self.closed else ("above", " and below")
             top = f"{end} {self.high:g}" if self.high < math.inf else ""
+            if self.low == -math.inf:
+                raise Unfit("a finite number")
             raise Unfit(f"a number {start} {self.low:g}{top}")
         return float(value)
 
@@ -90,6 +114,10 @@ class Number(Kind):
 @dataclass(frozen=True)
 class Choice(Kind):
     choices: tuple[Any, ...]
+
+    @property
+    def metavar(self) -> str:
+        return f"[{'|'.join(map(str, self.choices))}]"
 
     def checked(self, value: Any) -> Any:
         for choice in self.choices:
@@ -114,11 +142,88 @@ class Switch(Kind):
 
 
 @dataclass(frozen=True)
+class Several(Kind):
+    """A tuple with one value of each kind, such as a band's edges. `wanted` says what they are."""
+
+    kinds: tuple[Kind, ...]
+    wanted: str
+
+    @property
+    def word_count(self) -> int:
+        return len(self.kinds)
+
+    def checked(self, value: Any) -> tuple[Any, ...]:
+        items = _items(value)
+        if items is None or len(items) != len(self.kinds):
+            raise Unfit(self.wanted)
+        try:
+            return tuple(kind.checked(item) for kind, item in zip(self.kinds, items, strict=True))
+        except Unfit as fault:
+            raise Unfit(f"{fault} ({self.wanted})") from None
+
+    def read(self, uses: Sequence[Sequence[str]]) -> tuple[Any, ...]:
+        return tuple(kind.parse(word) for kind, word in zip(self.kinds, uses[-1], strict=True))
+
+    def uses(self, value: Any) -> list[list[str]]:
+        return [[kind.uses(item)[0][0] for kind, item in zip(self.kinds, value, strict=True)]]
+
+
+@dataclass(frozen=True)
+class Repeated(Kind):
+    """A tuple with a value for each use of the flag. One value alone is taken as a tuple of one.
+
+    If `bare_when_single`, it is the other way round: a single value stays out of a tuple.
+    """
+
+    kind: Kind
+    most: int
+    bare_when_single: bool = False
+    repeats = True
+
+    @property
+    def word_count(self) -> int:
+        return self.kind.word_count
+
+    @property
+    def metavar(self) -> str:
+        return self.kind.metavar
+
+    def checked(self, value: Any) -> Any:
+        items = self._each(value)
+        if len(items) > self.most:
+            raise Unfit(f"given at most {self.most} times")
+        return self._packed(map(self.kind.checked, items))
+
+    def read(self, uses: Sequence[Sequence[str]]) -> Any:
+        return self._packed(self.kind.read([use]) for use in uses)
+
+    def uses(self, value: Any) -> list[list[str]]:
+        return [self.kind.uses(item)[0] for item in self._each(value)]
+
+    def _each(self, value: Any) -> list[Any]:
+        items = _items(value)
+        is_one = items is None or (items and self.word_count > 1 and _items(items[0]) is None)
+        return [value] if is_one else items or []
+
+    def _packed(self, values: Iterable[Any]) -> Any:
+        packed = tuple(values)
+        return packed[0] if self.bare_when_single and len(packed) == 1 else packed
+
+
+def _items(value: Any) -> list[Any] | None:
+    try:
+        return None if isinstance(value, str | dict) else list(value)
+    except TypeError:
+        return None
+
+
+@dataclass(frozen=True)
 class Needs:
-    """An option has no effect unless `holds` for the whole set. `what` names what is missing."""
+    """An option is idle unless `holds` for the whole set. `what` names what is missing."""
 
     what: str
     holds: Callable[[Any], object]
+    otherwise: str = "does nothing"
 
 
 @dataclass(frozen=True)
@@ -134,6 +239,7 @@ class Option:
     metavar: str | None = None
     needs: Needs | None = None
     hint: str = ""
+    aliases: tuple[str, ...] = ()
 
     def checked(self, value: Any, error: type[Exception], subject: str | None = None) -> Any:
         if value is None and self.default is None:
@@ -143,6 +249,9 @@ class Option:
         except Unfit as wanted:
             subject = subject or self.flag or self.name
             raise error(f"{subject} must be {wanted}, not {value!r}. {self.hint}".strip()) from None
+
+    def is_default(self, value: Any) -> bool:
+        return value == self.default or not self.kind.uses(value)
 
     def arguments(self, value: Any) -> Iterator[str]:
         """The words that ask for `value`; none for the default."""
@@ -161,21 +270,34 @@ def option(
     metavar: str | None = None,
     needs: Needs | None = None,
     hint: str = "",
+    aliases: tuple[str, ...] = (),
 ) -> Value:
     """A dataclass field. The flag is the field's name unless given; `hint` ends a refusal."""
-    details = {"kind": kind, "help": help, "topic": topic, "flag": flag}
-    details |= {"metavar": metavar, "needs": needs, "hint": hint}  # type: ignore[dict-item]
-    return cast(Value, field(default=default, metadata={Option: details}))
+    nameless = Option("", default, kind, help, topic, flag, metavar, needs, hint, aliases)
+    return field(default=default, metadata={Option: nameless})
+
+
+def borrowed(owner: type, name: str, **changes: Any) -> Any:
+    """A dataclass field that repeats one of `owner`'s options, perhaps under another topic."""
+    each = replace(options_of(owner)[name], **changes)
+    return field(default=each.default, metadata={Option: each})
 
 
 def options_of(owner: Any) -> dict[str, Option]:
     """The options of a dataclass or of its instance, by name."""
-    found = {}
-    for each in fields(owner):
-        if details := each.metadata.get(Option):
-            flag = flag_of(each.name) if details["flag"] == "" else details["flag"]
-            found[each.name] = Option(each.name, each.default, **details | {"flag": flag})
-    return found
+    return {
+        each.name: replace(
+            found, name=each.name, flag=flag_of(each.name) if found.flag == "" else found.flag
+        )
+        for each in fields(owner)
+        if (found := each.metadata.get(Option))
+    }
+
+
+def values_of(owner: Any) -> dict[str, Any]:
+    """The options that differ from their defaults, as keywords."""
+    values = ((each, getattr(owner, name)) for name, each in options_of(owner).items())
+    return {each.name: value for each, value in values if not each.is_default(value)}
 
 
 def check_options(
@@ -185,6 +307,14 @@ def check_options(
     for name, each in options_of(owner).items():
         value = each.checked(getattr(owner, name), error, subject(each) if subject else None)
         object.__setattr__(owner, name, value)
+
+
+def warn_of_idle(owner: Any, given: Collection[str]) -> None:
+    """Point out each of the `given` options that the others leave without effect."""
+    for name, each in options_of(owner).items():
+        if name in given and each.needs and not each.needs.holds(owner):
+            message = f"{each.flag or name} {each.needs.otherwise} without {each.needs.what}."
+            warnings.warn(message, stacklevel=3)
 
 
 def arguments_of(owner: Any) -> list[str]:

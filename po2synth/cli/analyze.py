@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from po2synth.cli.shared.designing import json_option, plot_option
-from po2synth.cli.shared.outputs import check_outputs
+from po2synth.cli.shared.command import Command, json_option
+from po2synth.cli.shared.designing import plot_option
 from po2synth.cli.shared.printing import print_analysis
 from po2synth.cli.shared.sources import source_argument
 from po2synth.sources import Source
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from po2synth.analysis.summary import Analysis
 
 
-@click.command(short_help="Show a filter's taps, metrics and cost.")
+@click.command(cls=Command, short_help="Show a filter's taps, metrics and cost.")
 @source_argument
 @plot_option
 @json_option
@@ -30,7 +30,6 @@ def command(source: Source, plot: str | None, as_json: bool) -> None:
     from po2synth.analysis.summary import analyze
     from po2synth.filters.qmf.catalog import CATALOG
 
-    check_outputs({"--plot": plot}, [source.origin])
     analysis = analyze(source)
     if plot is not None:
         from po2synth.report.plots import save_plot

@@ -2,6 +2,7 @@
 
 import click
 
+from po2synth.cli.shared.command import Command
 from po2synth.cli.shared.outputs import check_outputs
 from po2synth.cli.shared.sources import source_argument
 from po2synth.files.writer import FORMATS
@@ -9,7 +10,7 @@ from po2synth.sources import Source
 from po2synth.sources.export import export_coefficients
 
 
-@click.command("export", short_help="Write the coefficients in another tool's format.")
+@click.command("export", cls=Command, short_help="Write the coefficients in another tool's format.")
 @source_argument
 @click.option("-o", "--output", required=True, metavar="FILE", help="The file to write.")
 @click.option(

@@ -4,7 +4,7 @@ import json
 
 import click
 
-from po2synth.cli.shared.designing import json_option
+from po2synth.cli.shared.command import Command, json_option
 from po2synth.cli.shared.printing import print_table
 
 _LEGEND = """
@@ -14,7 +14,7 @@ stand-in: not the published filter, but one computed for the same length and ban
 `po2synth analyze NAME` gives a filter's taps, all its metrics and the details of its source."""
 
 
-@click.command(short_help="Show the catalog of reference QMF filters.")
+@click.command(cls=Command, short_help="Show the catalog of reference QMF filters.")
 @json_option
 def command(as_json: bool) -> None:
     """Show the catalog of reference QMF filters, and where their digits come from."""

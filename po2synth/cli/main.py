@@ -1,9 +1,11 @@
 """The `po2synth` command: finds the subcommand, and turns a user's mistake into one message."""
 
+import functools
 import importlib
 import os
 import sys
 import warnings
+from collections.abc import Callable
 from typing import Any
 
 import click
@@ -32,8 +34,10 @@ class Refusal(click.ClickException):
     exit_code = 2
 
 
-def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    click.echo(f"Warning: {message}", err=True)
+def _warning_printer() -> Callable[..., None]:
+    """Says each thing once, whichever layers notice it."""
+    say = functools.cache(lambda text: click.echo(f"Warning: {text}", err=True))
+    return lambda message, *_, **__: say(str(message))
 
 
 class Commands(click.Group):
@@ -49,7 +53,7 @@ class Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         try:
             with warnings.catch_warnings():
-                warnings.showwarning = _show_warning
+                warnings.showwarning = _warning_printer()
                 return super().invoke(ctx)
         except (InputError, HardwareError, ToolError) as error:
             raise Refusal(str(error)) from error

@@ -6,15 +6,16 @@ import functools
 import shlex
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import click
 
 from po2synth.base.atomic import write_atomically
 from po2synth.base.errors import InputError
 from po2synth.cli.shared import hardware
-from po2synth.cli.shared.outputs import check_outputs
-from po2synth.cli.shared.sources import Callback, source_argument
+from po2synth.cli.shared.command import Command
+from po2synth.cli.shared.files import OUTPUT_FILE
+from po2synth.cli.shared.sources import source_argument
 from po2synth.hdl.emit.identifiers import check_module_name
 from po2synth.sources import Source
 from po2synth.sources.cores import default_name
@@ -23,23 +24,10 @@ if TYPE_CHECKING:
     from po2synth.hdl.core import Core
 
 
-def _optional_core(callback: Callback) -> Callback:
-    """Like `core_options`, but real-valued taps get `core=None` unless hardware is asked for."""
-    with_core = hardware.core_options(callback)
-
-    @functools.wraps(with_core)
-    def choose(*, source: Source, output: str, title: str | None, **options: Any) -> Any:
-        if source.is_integer or any(map(hardware.is_given, options)):
-            return with_core(source=source, output=output, title=title, **options)
-        return callback(source=source, output=output, title=title, core=None, name=None)
-
-    return choose
-
-
-@click.command("report", short_help="Write an HTML page for a design review.")
+@click.command("report", cls=Command, short_help="Write an HTML page for a design review.")
 @source_argument
-@_optional_core
-@click.option("-o", "--output", required=True, metavar="FILE", help="The HTML file to write.")
+@functools.partial(hardware.core_options, optional=True)
+@click.option("-o", "--output", required=True, type=OUTPUT_FILE, help="The HTML file to write.")
 @click.option("--title", metavar="TEXT", help="The page's heading.  [default: SOURCE's name]")
 @click.option(
     "--name", metavar="MODULE", help="The Verilog module's name.  [default: from SOURCE's name]"
@@ -62,7 +50,8 @@ def command(
             f"A report is an HTML page, so end {output!r} in .html. For a PDF, print the page; "
             "for a PNG or SVG, use `po2synth analyze SOURCE --plot FILE`."
         )
-    check_outputs({"-o": output}, [source.origin])
+    if name is not None:
+        source.integer_taps()
     recipe = _verilog_recipe(source, core, name) if core else ""
     write_atomically(output, render_page(source, core, title=title, verilog_recipe=recipe))
     click.echo(f"Wrote {output}.", err=True)

@@ -11,6 +11,7 @@ import click
 
 from po2synth.base.atomic import write_atomically
 from po2synth.cli.shared import hardware
+from po2synth.cli.shared.command import Command
 from po2synth.cli.shared.outputs import check_outputs
 from po2synth.cli.shared.sources import source_argument
 from po2synth.sim.choices import Simulator
@@ -28,7 +29,7 @@ _NOT_WITH = {
 }
 
 
-@click.command("sim", short_help="Check the Verilog against the bit-exact model.")
+@click.command("sim", cls=Command, short_help="Check the Verilog against the bit-exact model.")
 @source_argument
 @hardware.core_options
 @click.option(

@@ -1,53 +1,69 @@
-"""`po2synth sweep`. Its options are borrowed from `design`, `fir` and `synth`."""
+"""`po2synth sweep`. It has every option of `design`, of `fir` and of the hardware."""
 
 from __future__ import annotations
 
-import dataclasses
-import os
 import sys
 from collections import Counter
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, get_args
 
 import click
 
 from po2synth.base.errors import InputError
+from po2synth.base.options import Option, Unfit, flag_of, quantity
 from po2synth.base.text import printable
-from po2synth.cli import design, fir, synth
-from po2synth.cli.shared.designing import json_option
-from po2synth.cli.shared.hardware import is_given
-from po2synth.cli.shared.outputs import check_outputs
+from po2synth.cli.shared import hardware
+from po2synth.cli.shared.command import Callback, Command, flag, is_given, json_option
+from po2synth.cli.shared.declared import declared
+from po2synth.cli.shared.designing import design_flags, threads_option
+from po2synth.cli.shared.files import INPUT_FILE, OUTPUT_FILE, OUTPUT_FOLDER, claim_outputs
 from po2synth.cli.shared.printing import print_table
-from po2synth.cli.shared.sources import Callback
-from po2synth.files.values.options import ReadOptions
-from po2synth.filters.options import flag
-from po2synth.sources import load_source
+from po2synth.cli.shared.sources import read_options
+from po2synth.filters.fir.options import FirOptions
+from po2synth.filters.options import CORE, SPEC
+from po2synth.filters.qmf.options import QmfOptions
+from po2synth.hdl.spec.choices import Target
+from po2synth.sources import ReadOptions, load_source
 from po2synth.sweep.axes import AXES
 
 if TYPE_CHECKING:
     from po2synth.sweep import Sweep
 
-_READER = [field.name for field in dataclasses.fields(ReadOptions)]
-# Not synth's --effort and --gain: here those words belong to the design.
-_HARDWARE = (
-    *("block", "decimate", "interpolate", "input_width", "output_width", "output_shift"),
-    *("rounding", "overflow", "unity_gain", "architecture", "pipeline", "no_ready", "max_depth"),
-)
+
+def _design_flags() -> list[Option]:
+    """Where both designers have an option, the FIR's form also reads what a QMF takes."""
+    offered = {each.name: each for each in (*design_flags(QmfOptions), *design_flags(FirOptions))}
+    own = (*AXES, "stopband")
+    return [each for each in offered.values() if each.name not in own and each.topic != CORE]
+
+
+def _hardware_flags() -> list[Option]:
+    """--effort and --gain belong to the design here, so the core's are --core-effort and so on."""
+    taken = {word for each in _design_flags() for word in (each.flag, *each.aliases)}
+    return [
+        replace(each, name=f"core_{each.name}", flag=f"--core{str(each.flag)[1:]}")
+        if each.flag in taken
+        else each
+        for each in hardware.FLAGS
+        if each.name != "target"
+    ]
 
 
 def _axis(name: str, help: str) -> Callable[[Callback], Callback]:
-    return click.option(flag(name), metavar="LIST", multiple=True, help=help)
+    return flag(flag_of(name), metavar="LIST", multiple=True, help=help, topic="Ranges")
 
 
 def _is_number(word: str) -> bool:
     try:
-        float(word)
-    except ValueError:
+        quantity(word, "Hz")
+    except Unfit:
         return False
     return True
 
 
-class _SweepCommand(click.Command):
+class _SweepCommand(Command):
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         """--stopband takes one number for a QMF and two for a FIR, so make one word of them."""
         words: list[str] = []
@@ -65,12 +81,12 @@ def _stopband(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> 
     bands = [text.split() for text in given]
     if not all(len(band) in (1, 2) and all(map(_is_number, band)) for band in bands):
         raise click.BadParameter("give a QMF's edge, or the two edges of a FIR's band.")
-    edges = [[float(word) for word in band] for band in bands]
+    edges = [[quantity(word, "Hz") for word in band] for band in bands]
     return edges[0][0] if list(map(len, edges)) == [1] else edges
 
 
 @click.command(cls=_SweepCommand, short_help="Design over ranges, and plot quality against cost.")
-@click.argument("source", required=False)
+@click.argument("source", type=INPUT_FILE, required=False)
 @_axis("bits", "The most signed powers of two in one coefficient; not a word length.")
 @_axis("taps", "Lengths.")
 @_axis("fraction_bits", "Word lengths: the smallest power of two is 2^-N.")
@@ -78,26 +94,30 @@ def _stopband(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> 
 @click.option(
     "-o",
     "--output",
-    metavar="DIR",
+    type=OUTPUT_FOLDER,
     default="sweep",
     show_default=True,
     help="The folder for the designs, sweep.csv and pareto.png.",
 )
-@click.option("--plot", metavar="FILE", help="Also draw the front to this .png or .svg file.")
+@click.option("--plot", type=OUTPUT_FILE, help="Also draw the front to this .png or .svg file.")
 @json_option
 @click.option("--synth", "synthesize", is_flag=True, help="Take logic cells as the cost.")
 @click.option(
-    "--threads", type=click.IntRange(1, 1024), metavar="N", help="Cores to use. Default: all."
+    "--target", type=click.Choice(get_args(Target)), help="The FPGA family. Default: ice40."
 )
+@threads_option
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster (tcp://HOST:PORT).")
-@click.option(
+@flag(
     "--stopband",
+    topic=SPEC,
     multiple=True,
     callback=_stopband,
     metavar="EDGE|LOW HIGH",
     help="Where a QMF's stop band starts, or a FIR's stop band. The latter repeats.",
 )
-@click.option("--attenuation", type=float, metavar="DB", help="Stop-band attenuation.")
+@declared(_design_flags(), "given")
+@declared(_hardware_flags(), "core")
+@read_options
 def command(
     source: str | None,
     output: str,
@@ -105,6 +125,9 @@ def command(
     as_json: bool,
     synthesize: bool,
     target: Any,
+    read_options: ReadOptions,
+    given: dict[str, Any],
+    core: dict[str, Any],
     **options: Any,
 ) -> None:
     """Make a design for every combination of --bits, --taps, --fraction-bits and --seed.
@@ -115,21 +138,26 @@ def command(
 
     Each design is saved as it finishes. Run a stopped sweep again, and it does only the rest.
     """
+    from po2synth.report.plots import plot_format
     from po2synth.sweep import run_sweep
+    from po2synth.sweep.runner import CSV_NAME, PLOT_NAME
 
-    reader = ReadOptions(**{name: options.pop(name) for name in _READER})
-    given = {name: value for name, value in options.items() if is_given(name)}
+    given |= {name: value for name, value in options.items() if is_given(name)}
     given |= {name: ",".join(given[name]) for name in AXES if name in given}
-    hardware = _take_hardware(given, synthesize)
-    loaded = None if source is None else load_source(source, reader)
+    if not synthesize and (core or target):
+        idle = next((each.flag for each in _hardware_flags() if each.name in core), "--target")
+        raise InputError(f"{idle} only matters for synthesis; add --synth.")
+    core = hardware.core_keywords({name.removeprefix("core_"): v for name, v in core.items()})
+    loaded = None if source is None else load_source(source, read_options)
+    claim_outputs("-o", [Path(output, name) for name in (CSV_NAME, PLOT_NAME)])
     if plot is not None:
-        _check_plot(plot, output, source)
+        plot_format(plot)
     try:
         sweep = run_sweep(
             loaded,
             folder=output,
-            target=target if synthesize else None,
-            hardware=hardware,
+            target=(target or "ice40") if synthesize else None,
+            hardware=core,
             progress=lambda line: click.echo(line, err=True),
             **given,
         )
@@ -139,30 +167,6 @@ def command(
     if plot is not None:
         sweep.save_plot(plot)
     _report(sweep, output, as_json)
-
-
-def _take_hardware(given: dict[str, Any], synthesize: bool) -> dict[str, Any]:
-    """Move the hardware's options out of `given`, as `Core` takes them."""
-    if not synthesize and (idle := next(filter(is_given, ("target", *_HARDWARE)), None)):
-        raise InputError(f"{flag(idle)} only matters for synthesis; add --synth.")
-    hardware = {name: given.pop(name) for name in _HARDWARE if name in given}
-    if hardware.pop("unity_gain", False):
-        hardware["target_gain"] = 1
-    if hardware.pop("no_ready", False):
-        hardware["ready"] = False
-    return hardware
-
-
-def _check_plot(plot: str, output: str, source: str | None) -> None:
-    from po2synth.report.plots import check_plot_path
-
-    try:
-        check_plot_path(plot)
-        check_outputs({"--plot": plot}, [source])
-    except FileNotFoundError:
-        is_in_new_folder = os.path.realpath(os.path.dirname(plot)) == os.path.realpath(output)
-        if not is_in_new_folder:
-            raise
 
 
 def _report(sweep: Sweep, folder: str, as_json: bool) -> None:
@@ -183,16 +187,3 @@ def _report(sweep: Sweep, folder: str, as_json: bool) -> None:
         click.echo("No design meets the limits. Each file's notes say what to try.", err=True)
     if failures or not any_meets:
         sys.exit(1)
-
-
-def _borrow_options() -> None:
-    """Add every option of the designers that isn't declared above, then the hardware's."""
-    hardware = [option for option in synth.command.params if option.name in ("target", *_HARDWARE)]
-    offered = [*design.command.params, *fir.command.params, *hardware]
-    for option in sorted(offered, key=lambda option: option.name in _READER):
-        is_new = all(option.name != own.name for own in command.params)
-        if isinstance(option, click.Option) and is_new:
-            command.params.append(option)
-
-
-_borrow_options()

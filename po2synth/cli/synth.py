@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, get_args
 import click
 
 from po2synth.cli.shared import hardware
+from po2synth.cli.shared.command import Command
 from po2synth.cli.shared.sources import source_argument
 from po2synth.hdl.spec.choices import Target
 from po2synth.sources import Source
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
     from po2synth.hdl.synth.silicon import Silicon
 
 
-@click.command("synth", short_help="Measure area and Fmax with Yosys and nextpnr.")
+@click.command("synth", cls=Command, short_help="Measure area and Fmax with Yosys and nextpnr.")
 @source_argument
 @hardware.core_options
 @click.option(

@@ -10,6 +10,7 @@ import click
 
 from po2synth.base.atomic import write_atomically
 from po2synth.cli.shared import hardware
+from po2synth.cli.shared.command import Command
 from po2synth.cli.shared.outputs import check_outputs
 from po2synth.cli.shared.sources import source_argument
 from po2synth.hdl.emit.identifiers import name_fault
@@ -22,7 +23,9 @@ if TYPE_CHECKING:
 _STANDARD_OUTPUT = ("-", "/dev/stdout")
 
 
-@click.command("verilog", short_help="Write a filter or bank as multiplier-free Verilog.")
+@click.command(
+    "verilog", cls=Command, short_help="Write a filter or bank as multiplier-free Verilog."
+)
 @source_argument
 @hardware.core_options
 @click.option(

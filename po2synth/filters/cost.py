@@ -1,9 +1,10 @@
 """What integer taps cost in adders."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from po2synth.base.digits import odd_part, term_count
+from po2synth.filters.stages import Stage
 from po2synth.hdl.adder_graph import AdderGraph, structural_adders
 
 
@@ -12,17 +13,19 @@ class Cost:
     """The adders of a transposed FIR: a shared block makes the products, and others sum them.
 
     `csd_adders` is what the block would take with no sharing between distinct coefficients, and
-    `terms` is the most signed powers of two in one coefficient.
+    `terms` is the most signed powers of two in one coefficient. A cascade's counts are the sums
+    over its `stages`, and its `graph` is the largest of theirs.
     """
 
     graph: AdderGraph
     structural_adders: int
     csd_adders: int
     terms: int
+    stages: tuple["Cost", ...] = ()
 
     @property
     def block_adders(self) -> int:
-        return len(self.graph)
+        return sum(len(stage.graph) for stage in self.stages or [self])
 
     @property
     def total_adders(self) -> int:
@@ -44,4 +47,20 @@ def cost_of(taps: Sequence[int]) -> Cost:
         structural_adders=structural_adders(taps),
         csd_adders=sum(term_count(odd) - 1 for odd in {odd_part(tap) for tap in taps if tap}),
         terms=max(map(term_count, taps)),
+    )
+
+
+def cost_of_cascade(stages: Sequence[Stage]) -> Cost:
+    costs = tuple(
+        replace(cost_of(stage.coefficients[:1]), structural_adders=2)
+        if stage.is_running_sum
+        else cost_of(stage.coefficients)
+        for stage in stages
+    )
+    return Cost(
+        graph=max((cost.graph for cost in costs), key=len),
+        structural_adders=sum(cost.structural_adders for cost in costs),
+        csd_adders=sum(cost.csd_adders for cost in costs),
+        terms=max(cost.terms for cost in costs),
+        stages=costs,
     )

@@ -1,21 +1,20 @@
 """A finished design: integer taps, and the requirement that they were made for."""
 
-from __future__ import annotations
-
+import json
 import os
 import shlex
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from importlib import metadata
-from typing import TYPE_CHECKING
+from typing import Any
 
 from po2synth.base.arrays import Floats, real_values
 from po2synth.base.atomic import write_atomically
-from po2synth.filters.cost import Cost, cost_of
-
-if TYPE_CHECKING:
-    from po2synth.filters.fir.requirement import FirRequirement
-    from po2synth.filters.qmf.requirement import QmfRequirement
+from po2synth.base.options import arguments_of, values_of
+from po2synth.filters.cost import Cost, cost_of, cost_of_cascade
+from po2synth.filters.options import DesignOptions
+from po2synth.filters.requirement import Requirement
+from po2synth.filters.stages import Stage
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,16 +23,18 @@ class Design:
 
     The real filter, `taps`, is ``coefficients / 2**fraction_bits / scale``. `metrics` and `limits`
     are always computed from the coefficients and the requirement. `notes` say what the designer
-    had to assume or couldn't do. `requirement` and `source_arguments` are internal.
+    had to assume or couldn't do. A cascade has `stages`, in the order of the signal, and its
+    `coefficients` are their convolution. `requirement` and `source_arguments` are internal.
     """
 
     name: str
     coefficients: tuple[int, ...]
     fraction_bits: int
     scale: float
+    stages: tuple[Stage, ...] = ()
     notes: tuple[str, ...] = ()
     version: str = field(default_factory=lambda: metadata.version("po2synth"))
-    requirement: QmfRequirement | FirRequirement | None = field(default=None, repr=False)
+    requirement: Requirement | None = field(default=None, repr=False)
     source_arguments: tuple[str, ...] = field(default=(), repr=False)
 
     @property
@@ -60,7 +61,7 @@ class Design:
 
     @cached_property
     def cost(self) -> Cost:
-        return cost_of(self.coefficients)
+        return cost_of_cascade(self.stages) if self.stages else cost_of(self.coefficients)
 
     @property
     def command(self) -> str:
@@ -69,15 +70,44 @@ class Design:
             return ""
         options = self.requirement.options
         return shlex.join(
-            ["po2synth", options.command, *self.source_arguments, *options.arguments()]
+            ["po2synth", options.command, *self.source_arguments, *arguments_of(options)]
         )
 
     def to_json(self) -> str:
-        """The text of the design file."""
-        from po2synth.sources.design_file import design_to_json
-
-        return design_to_json(self)
+        """The text of the design file, in the earliest format that holds it."""
+        requirement = self.requirement
+        format = 2 if self.stages or (requirement and requirement.needs_format_2) else 1
+        document: dict[str, Any] = {
+            "format": format,
+            "name": self.name,
+            "coefficients": self.coefficients,
+            "fraction_bits": self.fraction_bits,
+            "scale": self.scale,
+            **({"stages": [stage._asdict() for stage in self.stages]} if self.stages else {}),
+            "meets_limits": self.meets_limits,
+            "metrics": self.metrics,
+            "limits": self.limits,
+            "adders": self.cost.counts(),
+        }
+        if requirement:
+            document |= requirement.file_keys(self.taps) | {
+                "kind": requirement.options.kind,
+                "command": self.command,
+                **_recorded(requirement.options, format),
+                "reference": {"source": self.source_arguments, "taps": requirement.reference},
+            }
+        document |= {"notes": self.notes, "version": self.version}
+        return json.dumps(document, indent=2) + "\n"
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the design file, whole or not at all."""
         write_atomically(path, self.to_json())
+
+
+def _recorded(options: DesignOptions, format: int) -> dict[str, Any]:
+    """A reader of format 1 refuses options that it doesn't know, but skips keys that it doesn't."""
+    values = {name: value for name, value in asdict(options).items() if value is not None}
+    known = {n: v for n, v in values.items() if n in options.in_format_1 and v != "cells"}
+    newer = {name: values[name] for name in values_of(options) if name not in known}
+    keys = {"seed": known.pop("seed"), "options": known | newer if format > 1 else known}
+    return keys | ({"search_options": newer} if newer and format == 1 else {})

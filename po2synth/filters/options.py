@@ -1,98 +1,120 @@
-"""The options that every designer takes, checked at once and spelled as on the command line."""
+"""The options that every designer takes."""
 
-import math
-import sys
-from collections.abc import Collection, Iterator
-from dataclasses import dataclass, fields
-from numbers import Integral, Real
+# ruff: noqa: RUF009  (`core_option` gives a field)
+
+from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any, ClassVar
 
-from po2synth.base.errors import InputError
+from po2synth.base.errors import HardwareError, InputError
+from po2synth.base.options import (
+    Needs,
+    Number,
+    Whole,
+    borrowed,
+    check_options,
+    option,
+    options_of,
+    values_of,
+)
+from po2synth.hdl.spec.choices import Block, Rounding
+from po2synth.hdl.spec.options import CoreOptions
 
 MOST_TAPS = 512
 MOST_TERMS = 16
 SHORTEST_WORD, LONGEST_WORD = 4, 40
 
+# Headings in --help.
+SPEC, COEFFICIENTS, SEARCH = "Requirement", "Coefficients", "Search"
+CORE = "The core, for --minimize cells and the estimate of area"
 
-def flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
+FOR_CELLS = Needs(
+    "--minimize cells",
+    lambda options: getattr(options, "minimize", None) == "cells",
+    otherwise="does not steer the design",
+)
 
 
-def checked_number(name: str, value: Any, above: float = 0, below: float = math.inf) -> float:
-    is_number = isinstance(value, Real) and not isinstance(value, bool)
-    if not (is_number and above < value < min(below, sys.float_info.max)):
-        wanted = f"above {above:g}" + (f" and below {below:g}" if below < math.inf else "")
-        raise InputError(f"{flag(name)} must be a number {wanted}, not {value!r}.")
-    return float(value)
+def core_option(name: str, needs: Needs = FOR_CELLS) -> Any:
+    """A field for one of the hardware's options, which a designer takes into account."""
+    return borrowed(CoreOptions, name, topic=CORE, needs=needs)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Options:
-    command: ClassVar[str]
+class DesignOptions:
+    """`kind` is the design file's name for the designer, and `command` the command line's.
 
-    bits: int | None = None
-    taps: int | None = None
-    fraction_bits: int | None = None
-    scale: float | None = None
-    sample_rate: float | None = None
-    seed: int = 0
-    effort: float = 1.0
-    time_limit: float | None = None
+    `in_format_1` are the options that every release's reader knows.
+    """
+
+    kind: ClassVar[str]
+    command: ClassVar[str]
+    in_format_1: ClassVar[tuple[str, ...]] = (
+        *("bits", "taps", "fraction_bits", "scale", "sample_rate", "seed", "effort", "time_limit"),
+    )
+
+    bits: int | None = option(
+        None,
+        Whole(1, MOST_TERMS),
+        "The most signed powers of two in one coefficient; not a word length (that is "
+        "--fraction-bits). Default: a QMF has the fewest that do, and a FIR no cap.",
+        topic=COEFFICIENTS,
+        hint="It is the most signed powers of two in one coefficient, usually 3 to 6; "
+        "the word length is --fraction-bits.",
+    )
+    taps: int | None = option(
+        None,
+        Whole(1, MOST_TAPS),
+        "The length. Default: the reference's, or else the cheapest.",
+        topic=COEFFICIENTS,
+    )
+    fraction_bits: int | None = option(
+        None,
+        Whole(SHORTEST_WORD, LONGEST_WORD),
+        "The word length: the smallest power of two is 2^-N. Default: chosen for you.",
+        topic=COEFFICIENTS,
+    )
+    scale: float | None = option(
+        None,
+        Number(2.0**-8, 2.0**8),
+        "Fix the gain of integers / 2^N; 1 gives a unity-gain core. Default: free.",
+        topic=COEFFICIENTS,
+        aliases=("--gain",),
+    )
+    sample_rate: float | None = option(
+        None, Number(unit="Hz"), "Take frequencies in hertz, such as 8000, 8k or 8kHz.", topic=SPEC
+    )
+    seed: int = option(0, Whole(0, 2**63 - 1), "Another may do better.", topic=SEARCH)
+    effort: float = option(1.0, Number(0, 1001), "Multiplies the work.", topic=SEARCH)
+    time_limit: float | None = option(
+        None, Number(), "Stop with the best design so far.", topic=SEARCH, metavar="S"
+    )
+
+    block: Block = core_option("block")
+    decimate: int = core_option("decimate")
+    interpolate: int = core_option("interpolate")
+    input_width: int = core_option("input_width")
+    output_width: int | None = core_option("output_width")
+    rounding: Rounding = core_option("rounding")
 
     def __post_init__(self) -> None:
-        self._integer(
-            "bits",
-            1,
-            MOST_TERMS,
-            " It is the most signed powers of two in one coefficient, usually 3 to 6;"
-            " the word length is --fraction-bits.",
-        )
-        self._integer("taps", 1, MOST_TAPS)
-        self._integer("fraction_bits", SHORTEST_WORD, LONGEST_WORD)
-        self._integer("seed", 0, 2**63 - 1)
-        self._number("scale", 2.0**-8, 2.0**8)
-        self._number("effort", 0, 1001)
-        self._number("sample_rate")
-        self._number("time_limit")
+        check_options(self, InputError)
+        try:
+            CoreOptions(**self.core_options())
+        except HardwareError as error:
+            raise InputError(str(error)) from error
 
-    def arguments(self) -> list[str]:
-        """The command-line words that ask for these options."""
-        words: list[str] = []
-        for option in fields(self):
-            value = getattr(self, option.name)
-            if value and value != option.default:
-                words.extend(self._words(option.name, value))
-        return words
+    def core_options(self) -> dict[str, Any]:
+        """The keywords of the `Core` that the design is meant for."""
+        declared = options_of(self)
+        return {name: v for name, v in values_of(self).items() if declared[name].topic == CORE}
 
-    def _words(self, name: str, value: Any) -> Iterator[str]:
-        yield flag(name)
-        for item in value if isinstance(value, tuple) else [value]:
-            yield repr(item).removesuffix(".0") if isinstance(item, float) else str(item)
+    def overridden(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        """These options as keywords, with `given` in place of those that they contradict."""
+        return values_of(self) | {**given}
 
     def in_units_of_pi(self, frequency: float) -> float:
         return frequency if self.sample_rate is None else frequency / (self.sample_rate / 2)
 
     def _set(self, name: str, value: object) -> None:
         object.__setattr__(self, name, value)
-
-    def _unset(self, name: str) -> bool:
-        return getattr(self, name) is None and getattr(type(self), name) is None
-
-    def _integer(self, name: str, least: int, most: int, hint: str = "") -> None:
-        if self._unset(name):
-            return
-        value = getattr(self, name)
-        whole = isinstance(value, Integral) and not isinstance(value, bool)
-        if not (whole and least <= value <= most):
-            wanted = f"a whole number from {least} to {most}"
-            raise InputError(f"{flag(name)} must be {wanted}, not {value!r}.{hint}")
-        self._set(name, int(value))
-
-    def _number(self, name: str, above: float = 0, below: float = math.inf) -> None:
-        if not self._unset(name):
-            self._set(name, checked_number(name, getattr(self, name), above, below))
-
-    def _choice(self, name: str, choices: Collection[str]) -> None:
-        value = getattr(self, name)
-        if not self._unset(name) and not (isinstance(value, str) and value in choices):
-            raise InputError(f"{flag(name)} must be one of {', '.join(choices)}, not {value!r}.")

@@ -1,8 +1,6 @@
 """Designs the linear-phase FIR filter with the fewest adders that meets a spec."""
 
 import math
-from collections.abc import Callable, Sequence
-from typing import Literal
 
 import numpy as np
 
@@ -15,36 +13,14 @@ from po2synth.fir.lengths import Lengths
 from po2synth.fir.reference import reference_taps
 from po2synth.fir.relax import Polytope
 from po2synth.fir.search import FirSearch, Found
-from po2synth.search.progress import Progress
+from po2synth.search.designer import designer
 from po2synth.search.space import Leader, without_common_twos
-from po2synth.search.watch import Watch, watched
-from po2synth.sources.loading import Filter, as_source
-from po2synth.sources.source import command_words
-
-Edges = Sequence[float] | Sequence[Sequence[float]]
+from po2synth.search.watch import Watch
+from po2synth.sources.source import Source, command_words
 
 
-def design_fir(
-    reference: Filter | None = None,
-    *,
-    passband: Edges = (),
-    stopband: Edges = (),
-    ripple: Sequence[float] | None = None,
-    ripple_db: float | None = None,
-    attenuation: float | None = None,
-    tolerance: float | None = None,
-    sample_rate: float | None = None,
-    taps: int | None = None,
-    symmetry: Literal["symmetric", "antisymmetric"] | None = None,
-    bits: int | None = None,
-    fraction_bits: int | None = None,
-    scale: float | None = None,
-    seed: int = 0,
-    effort: float = 1.0,
-    time_limit: float | None = None,
-    threads: int | None = None,
-    progress: Callable[[Progress], object] | None = None,
-) -> Design:
+@designer(FirOptions)
+def design_fir(source: Source | None, options: FirOptions, watch: Watch) -> Design:
     """Design the linear-phase FIR filter with the fewest adders that meets a spec.
 
     `passband` and `stopband` are each a pair of edges, or a list of pairs. `ripple` is the pair of
@@ -55,43 +31,23 @@ def design_fir(
     If no design meets the spec the nearest miss is returned, so check `meets_limits`.
     Raises `InputError` for a spec that contradicts itself.
     """
-    options = FirOptions(
-        passband=passband,
-        stopband=stopband,
-        ripple=ripple,
-        ripple_db=ripple_db,
-        attenuation=attenuation,
-        tolerance=tolerance,
-        sample_rate=sample_rate,
-        taps=taps,
-        symmetry=symmetry,
-        bits=bits,
-        fraction_bits=fraction_bits,
-        scale=scale,
-        seed=seed,
-        effort=effort,
-        time_limit=time_limit,
-    )
-    source = None if reference is None else as_source(reference)
     given, notes = reference_taps(source, options) if source else ((), [])
     requirement = FirRequirement(given, options)
-    with watched(time_limit, progress, threads) as watch:
-        watch.begin("real-valued filters")
-        lengths = Lengths(requirement, watch)
-        found = _search(lengths, watch)
-        if found.violation:
-            notes.append(_advice(found, lengths))
-        coefficients, word, found_scale = _in_word(found, requirement)
-        design = Design(
-            name=source.name if source else f"fir{len(coefficients)}",
-            coefficients=tuple(int(tap) for tap in coefficients),
-            fraction_bits=word,
-            scale=found_scale,
-            notes=tuple(notes),
-            requirement=requirement,
-            source_arguments=command_words(source) if source else (),
-        )
-        return watch.finish(design)
+    watch.begin("real-valued filters")
+    lengths = Lengths(requirement, watch)
+    found = _search(lengths, watch)
+    if found.violation:
+        notes.append(_advice(found, lengths))
+    coefficients, word, found_scale = _in_word(found, requirement)
+    return Design(
+        name=source.name if source else f"fir{len(coefficients)}",
+        coefficients=tuple(int(tap) for tap in coefficients),
+        fraction_bits=word,
+        scale=found_scale,
+        notes=tuple(notes),
+        requirement=requirement,
+        source_arguments=command_words(source) if source else (),
+    )
 
 
 def _search(lengths: Lengths, watch: Watch) -> Found:

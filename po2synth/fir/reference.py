@@ -4,8 +4,14 @@ import numpy as np
 
 from po2synth.base.errors import InputError
 from po2synth.filters.fir.options import LEAST_RIPPLE, FirOptions
+from po2synth.filters.fir.requirement import FirRequirement
 from po2synth.sources import Source
 from po2synth.sources.source import real_taps
+
+
+def check_request(source: Source | None, options: FirOptions) -> None:
+    """Raise now what the designer would at any length and word."""
+    FirRequirement(reference_taps(source, options)[0] if source else (), options)
 
 
 def reference_taps(source: Source, options: FirOptions) -> tuple[tuple[float, ...], list[str]]:

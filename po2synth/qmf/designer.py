@@ -1,9 +1,8 @@
 """Designs a QMF prototype whose coefficients are sums of a few signed powers of two."""
 
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
-from typing import Literal
 
 import numpy as np
 
@@ -22,11 +21,10 @@ from po2synth.qmf.search import Found, QmfSearch
 from po2synth.qmf.space import QmfSpace
 from po2synth.qmf.target import Target
 from po2synth.qmf.thesis import thesis_search
-from po2synth.search.progress import Progress
+from po2synth.search.designer import designer
 from po2synth.search.space import best_of, without_common_twos
-from po2synth.search.watch import Watch, watched
+from po2synth.search.watch import Watch
 from po2synth.sources import Source
-from po2synth.sources.loading import Filter, as_source
 
 _THESIS_WORD = 22
 _PLENTY_OF_TERMS = 8
@@ -35,28 +33,8 @@ _HEAVIER_WEIGHTS = (4, 16, 32, 64, 128)
 _ADDER_WORDS = range(-3, 6)  # around the shortest word of the design with the least error
 
 
-def design_qmf(
-    reference: Filter | None = None,
-    *,
-    bits: int | None = None,
-    taps: int | None = None,
-    fraction_bits: int | None = None,
-    scale: float | None = None,
-    stopband: float | None = None,
-    attenuation: float | None = None,
-    stopband_weight: float | None = None,
-    sample_rate: float | None = None,
-    limits: Mapping[str, float | str] | None = None,
-    minimize: Literal["error", "adders"] = "error",
-    method: Literal["fast", "thesis"] = "fast",
-    weight: float = 0.1,
-    weighting: Literal["adaptive", "static"] = "adaptive",
-    seed: int = 0,
-    effort: float = 1.0,
-    time_limit: float | None = None,
-    threads: int | None = None,
-    progress: Callable[[Progress], object] | None = None,
-) -> Design:
+@designer(QmfOptions)
+def design_qmf(source: Source | None, options: QmfOptions, watch: Watch) -> Design:
     """Design a two-band QMF prototype that matches or beats `reference` on all six metrics.
 
     `reference` is a catalog name, a file's path, a design or an array of taps. Without one, give
@@ -67,37 +45,17 @@ def design_qmf(
     If no design meets the limits the nearest miss is returned, so check `meets_limits`.
     Raises `InputError` for a request that makes no sense.
     """
-    options = QmfOptions(
-        bits=bits,
-        taps=taps,
-        fraction_bits=fraction_bits,
-        scale=scale,
-        stopband=stopband,
-        attenuation=attenuation,
-        stopband_weight=stopband_weight,
-        sample_rate=sample_rate,
-        limits=limits or {},
-        minimize=minimize,
-        method=method,
-        weight=weight,
-        weighting=weighting,
-        seed=seed,
-        effort=effort,
-        time_limit=time_limit,
-    )
-    source = None if reference is None else as_source(reference)
-    with watched(time_limit, progress, threads) as watch:
-        watch.begin("real-valued optimum")
-        misses = []
-        for prototype, length in _attempts(source, options):
-            designer = _Designer(prototype, length, options, watch)
-            design = designer.thesis() if method == "thesis" else designer.fast()
-            if design.meets_limits:
-                return watch.finish(design)
-            misses.append(design)
-            if watch.stopped():
-                break
-        return watch.finish(min(misses, key=lambda miss: max(miss.ratios.values())))
+    watch.begin("real-valued optimum")
+    misses = []
+    for prototype, length in _attempts(source, options):
+        attempt = _Designer(prototype, length, options, watch)
+        design = attempt.thesis() if options.method == "thesis" else attempt.fast()
+        if design.meets_limits:
+            return design
+        misses.append(design)
+        if watch.stopped():
+            break
+    return min(misses, key=lambda miss: max(miss.ratios.values()))
 
 
 def _attempts(source: Source | None, options: QmfOptions) -> Iterator[tuple[Prototype, int]]:

@@ -40,6 +40,14 @@ class Prototype:
         return None
 
 
+def check_request(source: Source | None, options: QmfOptions) -> None:
+    """Raise now what the designer would at any length and word."""
+    if source:
+        given_prototype(source, options)
+    elif options.stopband is None or not (options.taps or options.attenuation):
+        designed_prototype(options)
+
+
 def given_prototype(source: Source, options: QmfOptions) -> Prototype:
     if options.stopband or options.attenuation or options.stopband_weight:
         raise InputError(

@@ -9,7 +9,6 @@ from po2synth.base.arrays import Floats
 from po2synth.base.errors import InputError
 from po2synth.filters.qmf.measure import measure
 from po2synth.filters.qmf.prototype import prototype_scale
-from po2synth.filters.qmf.requirement import QmfRequirement
 from po2synth.report.fir_panels import FirPanels, taps_panel
 from po2synth.report.panel import Panel
 from po2synth.report.qmf_panels import QmfPanels, reconstruction_db
@@ -43,7 +42,7 @@ def chart_of(source: Source) -> Chart:
         raise InputError(f"The taps of {source.name} reach {largest:g}. Scale them nearer to 1.")
     requirement = design.requirement if design else None
     if requirement:
-        gain, is_bank = 1.0, isinstance(requirement, QmfRequirement)
+        gain, is_bank = 1.0, requirement.is_bank
     else:
         bank_gain = _bank_gain(taps)
         gain, is_bank = bank_gain or _passband_gain(taps), bank_gain is not None

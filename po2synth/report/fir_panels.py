@@ -1,12 +1,13 @@
 """The plots of a single filter: its magnitude in the spec's mask, its pass band and its taps."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from po2synth.base.arrays import Floats
 from po2synth.filters.amplitude import symmetry_of
 from po2synth.filters.design import Design
-from po2synth.filters.fir.options import Band
-from po2synth.filters.fir.requirement import FirRequirement
+from po2synth.filters.requirement import Bounded
 from po2synth.report.panel import Curve, Panel, Range, level, range_around
 from po2synth.report.spectrum import Spectrum, in_db
 
@@ -35,10 +36,10 @@ class FirPanels:
     def __init__(self, taps: Floats, design: Design | None) -> None:
         requirement = design.requirement if design else None
         self.spectrum, self.symmetry = Spectrum(taps), symmetry_of(taps)
-        self.bands: list[Band] = []
+        self.bands: Sequence[Bounded] = []
         self.metrics = design.metrics if design else {}
         self.reference: Spectrum | None = None
-        if isinstance(requirement, FirRequirement):
+        if requirement:
             self.bands = requirement.bands
             if requirement.reference:
                 self.reference = Spectrum(requirement.reference, self.spectrum)
@@ -98,7 +99,7 @@ class FirPanels:
             curves.append(Curve("reference", "Reference", frequencies, self.reference.db))
         return curves
 
-    def _mask(self, band: Band) -> list[Curve]:
+    def _mask(self, band: Bounded) -> list[Curve]:
         if self.reference:
             # Unshaded: a corridor this narrow would leave nothing white.
             x = np.linspace(band.low, band.high, _MASK_POINTS)

@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 
 from po2synth.base.atomic import check_writable, write_atomically
 from po2synth.base.errors import InputError
+from po2synth.base.paths import descriptor_of
 from po2synth.report.chart import Chart, chart_of
 from po2synth.report.drawing import draw_legend, draw_panel
 from po2synth.report.figures import (
@@ -53,14 +54,20 @@ def save_plot(source: Filter, path: str | os.PathLike[str], *, title: str | None
 
 
 def check_plot_path(path: str | os.PathLike[str]) -> ImageFormat:
-    """The format that `path` asks for. Raises now what `save_plot` would after a long search."""
-    format = _FORMATS.get(Path(path).suffix.lower())
+    format = plot_format(path)
+    check_writable(path)
+    return format
+
+
+def plot_format(path: str | os.PathLike[str]) -> ImageFormat:
+    """The format that `path` asks for. Standard output has no extension, and gets SVG."""
+    default: ImageFormat | None = None if descriptor_of(path) is None else "svg"
+    format = _FORMATS.get(Path(path).suffix.lower(), default)
     if format is None:
         raise InputError(
             f"A plot is a PNG or an SVG, and {os.fspath(path)!r} names neither. "
             "End the name in .png or .svg."
         )
-    check_writable(path)
     return format
 
 

@@ -5,7 +5,6 @@ import numpy as np
 from po2synth.base.arrays import Floats
 from po2synth.filters.design import Design
 from po2synth.filters.qmf.metrics import Metrics
-from po2synth.filters.qmf.requirement import LEAKAGE, QmfRequirement
 from po2synth.report.panel import Curve, Panel, level, range_around
 from po2synth.report.spectrum import Spectrum, in_db
 
@@ -19,8 +18,7 @@ class QmfPanels:
     """A prototype with its own `metrics`, and the reference and limits of its `design`, if any."""
 
     def __init__(self, taps: Floats, metrics: Metrics, design: Design | None) -> None:
-        requirement = design.requirement if design else None
-        self.requirement = requirement if isinstance(requirement, QmfRequirement) else None
+        self.requirement = design.requirement if design else None
         self.spectrum, self.metrics = Spectrum(taps), metrics
         self.limits = design.limits if design else {}
         self.references = (
@@ -51,7 +49,7 @@ class QmfPanels:
             limit = self.limits["passband_ripple"]
             curves.append(level("ceiling", band, float(in_db(1 + limit))))
             curves.append(level("floor", band, float(in_db(1 - limit))))
-            ripples += [min(limit, 0.5), self.requirement.reference_metrics.passband_ripple]
+            ripples += [min(limit, 0.5), self.requirement.reference_values["passband_ripple"]]
         y_range = range_around(in_db([1 - max(ripples), 1 + max(ripples)]), margin=0.25)
         x_range = (0, min(band[1] + 0.05, 0.5))
         remark = f"\N{PLUS-MINUS SIGN}{float(in_db(1 + ripples[0])):.3g} dB"
@@ -76,9 +74,8 @@ class QmfPanels:
         edge, limit = self.metrics.stopband_edge, float(in_db(self.limits["stopband_ripple"]))
         # Unshaded, since each band passes where the other stops.
         mask = [level("limit", (edge, 1), limit), level("limit", (0, 1 - edge), limit)]
-        if LEAKAGE in self.limits:
-            frequency = np.array([self.requirement.leakage_frequency / np.pi])
-            mask.append(Curve("point", "Limit", frequency, in_db([self.limits[LEAKAGE]])))
+        for name, (frequency, _) in self.requirement.spans.items():
+            mask.append(Curve("point", "Limit", np.array([frequency]), in_db([self.limits[name]])))
         return mask
 
     def _reference(self, db: Floats) -> Curve:

@@ -7,8 +7,6 @@ from po2synth.analysis import tables
 from po2synth.analysis.summary import Analysis
 from po2synth.base.digits import odd_part
 from po2synth.filters.design import Design
-from po2synth.filters.fir.options import Band
-from po2synth.filters.fir.requirement import FirRequirement
 from po2synth.hdl import description
 from po2synth.hdl.core import Core
 from po2synth.report.graph_drawing import MINUS, draw_graph, multiple_name
@@ -94,17 +92,18 @@ def _limits(design: Design) -> list[Element]:
     header, rows = tables.limits_table(design)
     titles = [*header[:-2], "Verdict", "In decibels"]
     cells: list[list[Element | str]] = [[*row[:-2], _verdict(row[-2]), row[-1]] for row in rows]
-    if isinstance(design.requirement, FirRequirement):
+    if (requirement := design.requirement) and requirement.bands:
         titles.append("Band")
-        for row, band in zip(cells, design.requirement.bands, strict=True):
-            row.append(_edges(band, design.requirement.options.sample_rate))
+        for row, name in zip(cells, design.metrics, strict=True):
+            span = requirement.spans.get(name)
+            row.append(_edges(*span, requirement.options.sample_rate) if span else "")
     note = [] if "Limit" in header else [remark("The reference's metrics are the limits.")]
     return [table(titles, cells, "metrics"), *note]
 
 
-def _edges(band: Band, sample_rate: float | None) -> str:
+def _edges(low: float, high: float, sample_rate: float | None) -> str:
     nyquist, unit = (sample_rate / 2, "Hz") if sample_rate else (1, "pi")
-    return f"{band.low * nyquist:.9g} to {band.high * nyquist:.9g} {unit}"
+    return f"{low * nyquist:.9g} to {high * nyquist:.9g} {unit}"
 
 
 def _verdict(text: str) -> Element:

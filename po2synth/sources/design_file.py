@@ -1,65 +1,38 @@
-"""The design file: JSON that a person can read and diff. docs/design-file.md lists its keys."""
+"""Reads the design file that `Design.to_json` writes. docs/design-file.md lists its keys."""
 
-import dataclasses
-import json
 import math
 import warnings
 from typing import Any
 
-import numpy as np
-
 from po2synth.base.errors import InputError
-from po2synth.filters.amplitude import symmetry_of
+from po2synth.base.options import options_of
 from po2synth.filters.design import Design
 from po2synth.filters.fir.options import FirOptions
 from po2synth.filters.fir.requirement import FirRequirement
 from po2synth.filters.options import MOST_TAPS
-from po2synth.filters.qmf.measure import measure
 from po2synth.filters.qmf.options import QmfOptions
-from po2synth.filters.qmf.prototype import prototype_scale
 from po2synth.filters.qmf.requirement import QmfRequirement
+from po2synth.filters.requirement import Requirement
+from po2synth.filters.stages import MOST_CASCADED_TAPS, Stage, cascaded, cascaded_length
 
-FORMAT = 1
+NEWEST_FORMAT = 2
+_KINDS: dict[str, tuple[Any, Any]] = {
+    QmfOptions.kind: (QmfRequirement, QmfOptions),
+    FirOptions.kind: (FirRequirement, FirOptions),
+}
+_MOST_STAGES = 64
 _JSON_NAMES: dict[type, str] = {dict: "an object", list: "a list", str: "text"}
-_LARGEST_COEFFICIENT = 2**53  # up to here, the metrics see exactly what the hardware does
-
-
-def design_to_json(design: Design) -> str:
-    document: dict[str, Any] = {
-        "format": FORMAT,
-        "name": design.name,
-        "coefficients": design.coefficients,
-        "fraction_bits": design.fraction_bits,
-        "scale": design.scale,
-        "meets_limits": design.meets_limits,
-        "metrics": design.metrics,
-        "limits": design.limits,
-        "adders": design.cost.counts(),
-    }
-    requirement = design.requirement
-    if isinstance(requirement, QmfRequirement):
-        metrics = measure(design.taps)
-        document["edges"] = {"passband": metrics.passband_edge, "stopband": metrics.stopband_edge}
-    if requirement is not None:
-        options = dataclasses.asdict(requirement.options)
-        document |= {
-            "kind": "qmf" if isinstance(requirement, QmfRequirement) else "fir",
-            "command": design.command,
-            "seed": options.pop("seed"),
-            "options": {name: value for name, value in options.items() if value is not None},
-            "reference": {"source": design.source_arguments, "taps": requirement.reference},
-        }
-    document |= {"notes": design.notes, "version": design.version}
-    return json.dumps(document, indent=2) + "\n"
+_COEFFICIENT_BITS = 53  # up to here, the metrics see exactly what the hardware does
+_CASCADED_BITS = 256
 
 
 def design_from_document(document: dict[str, Any], origin: str) -> Design:
     """Build a design from a parsed file, believing nothing that can be recomputed."""
     version = document.get("format")
-    if type(version) is int and version > FORMAT:
+    if type(version) is int and version > NEWEST_FORMAT:
         raise InputError(
             f"{origin} is a design file of format {version}, and this po2synth reads up to "
-            f"format {FORMAT}. Upgrade po2synth."
+            f"format {NEWEST_FORMAT}. Upgrade po2synth."
         )
     try:
         design = _design(document)
@@ -80,13 +53,16 @@ def design_from_document(document: dict[str, Any], origin: str) -> Design:
 
 
 def _design(document: dict[str, Any]) -> Design:
-    _require(type(document.get("format")) is int and document["format"] == FORMAT, "format", "1")
-    coefficients = _list(document, "coefficients", (int,), "integers below 2**53")
-    _require(
-        any(coefficients) and len(coefficients) <= MOST_TAPS,
-        "coefficients",
-        f"1 to {MOST_TAPS} integers, not all zero",
-    )
+    _require(type(document.get("format")) is int and document["format"] > 0, "format", "1 or 2")
+    stages = _stages(document) if document["format"] > 1 else ()
+    if stages:
+        coefficients = _list(document, "coefficients", (int,), "integers", _CASCADED_BITS)
+        if cascaded_length(stages) != len(coefficients) or cascaded(stages) != coefficients:
+            raise InputError(
+                "Its 'stages' disagree with its 'coefficients', which must be their convolution."
+            )
+    else:
+        coefficients = _coefficients(document)
     bits, scale = document.get("fraction_bits"), document.get("scale")
     _require(type(bits) is int and 0 <= bits <= 128, "fraction_bits", "an integer from 0 to 128")
     _require(type(scale) in (int, float) and 1e-30 < scale < 1e30, "scale", "a number above 0")  # type: ignore[operator]
@@ -96,6 +72,7 @@ def _design(document: dict[str, Any]) -> Design:
         coefficients=coefficients,
         fraction_bits=document["fraction_bits"],
         scale=float(document["scale"]),
+        stages=stages,
         notes=_list(document, "notes", (str,), "sentences"),
         version=_value(document, "version", str, "unknown"),
         requirement=_requirement(document, reference, coefficients),
@@ -103,31 +80,50 @@ def _design(document: dict[str, Any]) -> Design:
     )
 
 
+def _coefficients(document: dict[str, Any]) -> tuple[int, ...]:
+    found = _list(document, "coefficients", (int,), f"integers below 2**{_COEFFICIENT_BITS}")
+    wanted = f"1 to {MOST_TAPS} integers, not all zero"
+    _require(any(found) and len(found) <= MOST_TAPS, "coefficients", wanted)
+    return found
+
+
+def _stages(document: dict[str, Any]) -> tuple[Stage, ...]:
+    entries = _value(document, "stages", list, [])
+    fitting = len(entries) <= _MOST_STAGES and all(
+        isinstance(entry, dict) and type(entry.get("spread")) is int and entry["spread"] > 0
+        for entry in entries
+    )
+    wanted = f"up to {_MOST_STAGES} objects, each with coefficients and a spread of 1 or more"
+    _require(fitting, "stages", wanted)
+    try:
+        stages = tuple(Stage(_coefficients(entry), entry["spread"]) for entry in entries)
+    except InputError as error:
+        raise InputError(f"One of its 'stages' is at fault. {error}") from error
+    short = cascaded_length(stages) <= MOST_CASCADED_TAPS
+    _require(short, "stages", f"at most {MOST_CASCADED_TAPS} taps long together")
+    return stages
+
+
 def _requirement(
     document: dict[str, Any], reference: dict[str, Any], coefficients: tuple[int, ...]
-) -> QmfRequirement | FirRequirement | None:
+) -> Requirement | None:
     kind = document.get("kind")
     if kind is None and not document.get("limits"):
         return None
-    _require(kind in ("qmf", "fir"), "kind", '"qmf" or "fir"')
-    options = {**_value(document, "options", dict, {}), "seed": document.get("seed", 0)}
-    known = {
-        option.name for option in dataclasses.fields(QmfOptions if kind == "qmf" else FirOptions)
-    }
+    _require(kind in list(_KINDS), "kind", '"qmf" or "fir"')
+    requirement_type, options_type = _KINDS[document["kind"]]
+    options = _value(document, "options", dict, {}) | {"seed": document.get("seed", 0)}
+    known = options_of(options_type).keys()
     if unknown := sorted(options.keys() - known):
         raise InputError(f"There is no option {unknown[0]!r}.")
+    # These don't bear on the verdict, so those of a later release can be passed over.
+    steering = _value(document, "search_options", dict, {})
+    options |= {name: value for name, value in steering.items() if name in known}
     taps = tuple(map(float, _list(reference, "taps", (int, float), "finite numbers")))
-    symmetry = symmetry_of(np.array(coefficients, dtype=float), tolerance=0)
-    if kind == "fir":
-        _require(symmetry is not None, "coefficients", "symmetric or antisymmetric")
-        requirement = FirRequirement(taps, FirOptions(**options))
-        alike = not taps or requirement.reference_symmetry == symmetry
-        _require(alike, "coefficients", "of the reference's length and symmetry")
-        return requirement
-    even = symmetry is not None and not symmetry.antisymmetric and len(coefficients) % 2 == 0
-    _require(even, "coefficients", "symmetric and even in number")
-    _require(bool(taps) and prototype_scale(np.array(taps)) > 0, "reference", "a QMF prototype")
-    return QmfRequirement(taps, QmfOptions(**options))
+    requirement: Requirement = requirement_type(taps, options_type(**options))
+    if fault := requirement.fault(coefficients):
+        _require(False, *fault)
+    return requirement
 
 
 def _require(holds: bool, key: str, wanted: str) -> None:
@@ -142,11 +138,15 @@ def _value(document: dict[str, Any], key: str, kind: type, default: Any) -> Any:
 
 
 def _list(
-    document: dict[str, Any], key: str, kinds: tuple[type, ...], items: str
+    document: dict[str, Any],
+    key: str,
+    kinds: tuple[type, ...],
+    items: str,
+    bits: int = _COEFFICIENT_BITS,
 ) -> tuple[Any, ...]:
     values = _value(document, key, list, [])
     fitting = (
-        type(value) in kinds and (isinstance(value, str) or abs(value) < _LARGEST_COEFFICIENT)
+        type(value) in kinds and (isinstance(value, str) or abs(value) < 2**bits)
         for value in values
     )
     _require(all(fitting), key, f"a list of {items}")

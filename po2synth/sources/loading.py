@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from po2synth.base.errors import InputError
+from po2synth.base.paths import STANDARD_INPUT, STANDARD_STREAM, descriptor_of
 from po2synth.files.values.options import ReadOptions
 from po2synth.filters.design import Design
 from po2synth.filters.qmf.catalog import CATALOG
@@ -55,7 +56,7 @@ def load_source(source: str | os.PathLike[str], options: ReadOptions | None = No
     options = options or ReadOptions()
     loaded = _from_catalog(source) if isinstance(source, str) else None
     is_parsed = loaded is None
-    loaded = loaded or _from_file(os.fspath(source), options)
+    loaded = loaded or _from_file(_file_name(source), options)
     if (loaded.design or not is_parsed) and options != ReadOptions(quantize=options.quantize):
         warnings.warn(
             f"{loaded.origin} is not a coefficient file, so the reader options are unused.",
@@ -87,12 +88,20 @@ def _from_catalog(name: str) -> Source | None:
     return Source(reference.name, taps, reference.fraction_bits, origin=name)
 
 
+def _file_name(source: str | os.PathLike[str]) -> str:
+    """Only text stands for standard input."""
+    is_dash_file = source != STANDARD_STREAM and os.fspath(source) == STANDARD_STREAM
+    return os.path.join(os.curdir, source) if is_dash_file else os.fspath(source)
+
+
 def _from_file(path: str, options: ReadOptions) -> Source:
     from po2synth.files.reader import DesignDocument, read_file
 
-    if os.path.isdir(path):
+    is_piped = descriptor_of(path, dash=STANDARD_INPUT) == STANDARD_INPUT
+    name = "taps" if is_piped else Path(path).stem
+    if not is_piped and os.path.isdir(path):
         raise InputError(f"{path} is a folder. Name a design file or a coefficient file.")
-    if not os.path.exists(path):
+    if not (is_piped or os.path.exists(path)):
         raise InputError(_not_found(path))
     content = read_file(path, options)
     if isinstance(content, DesignDocument):
@@ -101,9 +110,14 @@ def _from_file(path: str, options: ReadOptions) -> Source:
         design = design_from_document(content.document, path)
         taps = design.coefficients
         return Source(
-            Path(path).stem, taps, design.fraction_bits, design.scale, design, origin=path
+            design.name if is_piped else name,
+            taps,
+            design.fraction_bits,
+            design.scale,
+            design,
+            origin=path,
         )
-    return Source(Path(path).stem, content.taps, content.fraction_bits, content.scale, origin=path)
+    return Source(name, content.taps, content.fraction_bits, content.scale, origin=path)
 
 
 def _not_found(given: str) -> str:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from po2synth.base.arrays import Floats, real_values
 from po2synth.base.errors import InputError
+from po2synth.base.paths import STANDARD_STREAM
 from po2synth.files.values.options import ReadOptions
 from po2synth.filters.design import Design
 from po2synth.filters.qmf.catalog import CATALOG
@@ -62,6 +63,8 @@ def real_taps(source: Source) -> Floats:
 
 def command_words(source: Source) -> tuple[str, ...]:
     """What stands for the source in a command, with no folder of this machine."""
+    if source.origin == STANDARD_STREAM:
+        return (STANDARD_STREAM, *source.options.arguments())
     word = Path(source.origin).name or "TAPS_FILE"
     mistakable = word.startswith("-") or (word.lower() in CATALOG and word != source.origin)
     return (f"./{word}" if mistakable else word, *source.options.arguments())

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from po2synth.base.errors import InputError
-from po2synth.filters.options import flag
+from po2synth.base.options import flag_of
 
 AXES = ("bits", "taps", "fraction_bits", "seed")
 MOST_POINTS = 10_000
@@ -29,7 +29,7 @@ def combinations(axes: Mapping[str, Values]) -> list[dict[str, Any]]:
     lists = {name: _listed(name, values) for name, values in axes.items()}
     count = math.prod(map(len, lists.values()))
     if count > MOST_POINTS:
-        sizes = " x ".join(f"{len(values)} of {flag(name)}" for name, values in lists.items())
+        sizes = " x ".join(f"{len(values)} of {flag_of(name)}" for name, values in lists.items())
         raise InputError(
             f"That is {count} points ({sizes}), and a sweep takes at most {MOST_POINTS}. "
             "Narrow a range, or give it a step."
@@ -43,14 +43,14 @@ def _parse_item(name: str, item: str) -> Iterable[int | None]:
     match = _RANGE.fullmatch(item)
     if match is None:
         raise InputError(
-            f"{flag(name)} takes whole numbers and ranges, as in 4 or 3,5 or 3:6 or 12:18:2, "
+            f"{flag_of(name)} takes whole numbers and ranges, as in 4 or 3,5 or 3:6 or 12:18:2, "
             f"not {item!r}."
         )
     first, last, step = int(match[1]), int(match[2] or match[1]), int(match[3] or 1)
     # A step that overshoots is most likely MATLAB's order, first:step:last.
     if last < first or (match[3] and not 0 < step <= last - first):
         raise InputError(
-            f"{flag(name)} {item}: a range is FIRST:LAST or FIRST:LAST:STEP, and rises from "
+            f"{flag_of(name)} {item}: a range is FIRST:LAST or FIRST:LAST:STEP, and rises from "
             "FIRST to LAST."
         )
     return range(first, last + 1, step)
@@ -61,7 +61,7 @@ def _listed(name: str, values: Values) -> list[int | None]:
         return parse_values(name, values)
     listed = _bounded(name, values if isinstance(values, Iterable) else [values])
     if not listed:
-        raise InputError(f"{flag(name)} has no values; give at least one.")
+        raise InputError(f"{flag_of(name)} has no values; give at least one.")
     return listed
 
 
@@ -69,7 +69,7 @@ def _bounded(name: str, values: Iterable[int | None]) -> list[int | None]:
     listed = list(itertools.islice(values, MOST_POINTS + 1))
     if len(listed) > MOST_POINTS:
         raise InputError(
-            f"{flag(name)} has more than {MOST_POINTS} values, the most points that a sweep "
+            f"{flag_of(name)} has more than {MOST_POINTS} values, the most points that a sweep "
             "takes. Narrow the range, or give it a step."
         )
     return listed

@@ -9,11 +9,12 @@ from functools import cache, cached_property
 from importlib import metadata
 from typing import Any, NamedTuple, Protocol
 
-from po2synth.filters.options import Options
+from po2synth.filters.options import DesignOptions
 from po2synth.hdl.core import Core
 from po2synth.hdl.spec.choices import Target
 from po2synth.sources import Source
 from po2synth.sweep.axes import AXES
+from po2synth.sweep.kinds import KINDS
 
 Document = dict[str, Any]
 Say = Callable[[str], None]
@@ -65,7 +66,7 @@ class Reference:
 @dataclass(frozen=True)
 class DesignJob:
     reference: Reference | None
-    options: Options
+    options: DesignOptions
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -83,9 +84,7 @@ class DesignJob:
         return "-".join([*words, self.key[:12]]) + ".json"
 
     def run(self, threads: int, say: Say) -> Document:
-        import po2synth
-
-        designer = po2synth.design_fir if self.options.command == "fir" else po2synth.design_qmf
+        designer = KINDS[self.options.kind].design
         source = self.reference.source if self.reference else None
         design = designer(source, threads=threads, **dataclasses.asdict(self.options))
         if self.reference:

@@ -10,7 +10,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any
 
 from po2synth.base.errors import InputError
 
@@ -59,7 +59,7 @@ class Sweep:
     """
 
     name: str
-    kind: Literal["qmf", "fir"]
+    kind: str
     target: str | None
     points: tuple[Point, ...]
 

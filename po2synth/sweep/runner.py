@@ -66,9 +66,9 @@ def run_sweep(
     points, designs = _design(jobs, batches)
     if target:
         points = _synthesize(points, designs, target, hardware or {}, batches)
-    is_fir = jobs[0].options.command == "fir"
-    name = loaded.name if loaded else "FIR" if is_fir else "QMF"
-    sweep = Sweep(name=name, kind="fir" if is_fir else "qmf", target=target, points=tuple(points))
+    kind = jobs[0].options.kind
+    name = loaded.name if loaded else kind.upper()
+    sweep = Sweep(name=name, kind=kind, target=target, points=tuple(points))
     write_atomically(batches.folder / CSV_NAME, sweep.to_csv())
     sweep.save_plot(batches.folder / PLOT_NAME)
     return sweep

@@ -2,99 +2,89 @@
 
 from __future__ import annotations
 
+import functools
 import signal
 import sys
 import threading
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
-from po2synth.cli.shared.outputs import check_outputs
+from po2synth.base.options import Option, values_of, warn_of_idle
+from po2synth.cli.shared.command import Callback, flag, json_option
+from po2synth.cli.shared.declared import declared, flags_of
+from po2synth.cli.shared.files import OUTPUT_FILE
 from po2synth.cli.shared.printing import print_analysis
-from po2synth.cli.shared.sources import Callback, read_options
-from po2synth.files.values.options import ReadOptions
-from po2synth.filters.options import MOST_TERMS
+from po2synth.cli.shared.sources import read_options
+from po2synth.filters.design import Design
+from po2synth.filters.options import COEFFICIENTS, MOST_TERMS, SEARCH, SPEC, DesignOptions
 from po2synth.search.progress import Progress
-from po2synth.sources import load_source
-
-if TYPE_CHECKING:
-    from po2synth.filters.design import Design
+from po2synth.sources import ReadOptions, load_source
 
 _LIKE_A_WORD_LENGTH = 10
 
-json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
-plot_option = click.option(
-    "--plot", metavar="FILE", help="Draw the responses to a .png or .svg file."
+plot_option = flag("--plot", type=OUTPUT_FILE, help="Draw the responses to a .png or .svg file.")
+threads_option = flag(
+    "--threads", type=click.IntRange(1, 1024), metavar="N", help="Cores to use. Default: all."
 )
-
-_SEARCH_OPTIONS = (
-    click.option(
-        "--fraction-bits",
-        type=int,
-        metavar="N",
-        help="The word length: the smallest power of two is 2^-N. Default: chosen for you.",
-    ),
-    click.option(
-        "--scale",
-        "--gain",
-        type=float,
-        help="Fix the gain of integers / 2^N; 1 gives a unity-gain core. Default: free.",
-    ),
-    click.option("--sample-rate", type=float, metavar="HZ", help="Take frequencies in hertz."),
-    click.option("--seed", type=int, default=0, show_default=True, help="Another may do better."),
-    click.option(
-        "--effort", type=float, default=1.0, show_default=True, help="Multiplies the work."
-    ),
-    click.option("--time-limit", type=float, metavar="S", help="Stop with the best design so far."),
-    click.option(
-        "--threads", type=click.IntRange(1, 1024), metavar="N", help="Default: every core."
-    ),
-    click.option(
-        "-o", "--output", metavar="FILE", help="Write the design, if it meets its limits."
-    ),
-    plot_option,
-    json_option,
+_output_option = flag(
+    "-o", "--output", type=OUTPUT_FILE, help="Write the design, if it meets its limits."
 )
 
 
-def search_options(callback: Callback) -> Callback:
-    callback = read_options(callback)
-    for option in reversed(_SEARCH_OPTIONS):
-        callback = option(callback)
-    return callback
+def design_flags(options_type: type[DesignOptions]) -> list[Option]:
+    """In the order of --help: what to design, and then how."""
+    rank = {SPEC: 0, COEFFICIENTS: 1, SEARCH: 2}
+    return sorted(flags_of(options_type), key=lambda option: rank.get(option.topic, 3))
+
+
+def design_options(options_type: type[DesignOptions]) -> Callable[[Callback], Callback]:
+    """Add the flags, and pass on the checked `options` beside the rest of `run_designer`'s."""
+
+    def decorate(callback: Callback) -> Callback:
+        @functools.wraps(callback)
+        def check(*, given: dict[str, Any], **keywords: Any) -> Any:
+            options = options_type(**given)
+            warn_of_idle(options, given)
+            return callback(options=options, **keywords)
+
+        decorated = read_options(declared(design_flags(options_type), "given")(check))
+        return _output_option(plot_option(json_option(threads_option(decorated))))
+
+    return decorate
 
 
 def run_designer(
     designer: Callable[..., Design],
     objective: str,
+    options: DesignOptions,
     *,
     reference: str | None,
     read_options: ReadOptions,
     output: str | None,
     plot: str | None,
     as_json: bool,
-    **options: Any,
+    threads: int | None,
 ) -> None:
     """`objective` formats the best design's objective for the progress line."""
     from po2synth.analysis.summary import analyze
 
-    check_outputs({"--output": output, "--plot": plot}, [reference])
     if plot is not None:
-        from po2synth.report.plots import check_plot_path
+        from po2synth.report.plots import plot_format
 
-        check_plot_path(plot)
-    if _LIKE_A_WORD_LENGTH <= (options["bits"] or 0) <= MOST_TERMS:
+        plot_format(plot)
+    if _LIKE_A_WORD_LENGTH <= (options.bits or 0) <= MOST_TERMS:
         warnings.warn(
-            f"--bits {options['bits']} allows that many powers of two in each coefficient. "
+            f"--bits {options.bits} allows that many powers of two in each coefficient. "
             "For a word length, use --fraction-bits.",
             stacklevel=1,
         )
     source = None if reference is None else load_source(reference, read_options)
     with _progress_line(objective) as progress:
-        design = designer(source, progress=progress, **options)
+        design = designer(source, progress=progress, threads=threads, **values_of(options))
     if output is not None and design.meets_limits:
         design.save(output)
     if as_json:

@@ -1,18 +1,30 @@
 """The options of a FIR design, and the bands that they describe."""
 
 import itertools
-from collections.abc import Iterator
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar, NamedTuple
-
-import numpy as np
+from typing import Any, ClassVar, Literal, NamedTuple
 
 from po2synth.base.errors import InputError
+from po2synth.base.options import Choice, Number, Repeated, Several, flag_of, option, values_of
 from po2synth.filters import decibels
-from po2synth.filters.options import Options, checked_number, flag
+from po2synth.filters.options import COEFFICIENTS, SPEC, DesignOptions
 
 LEAST_RIPPLE = 1e-7
 _MOST_BANDS = 32
+
+_EDGE = Number(-math.inf, unit="Hz")
+_BANDS = Repeated(Several((_EDGE, _EDGE), "two finite numbers, a band's edges"), _MOST_BANDS)
+_RIPPLE = Number(LEAST_RIPPLE, 1)
+
+# Giving an option drops those of a design file that say the same thing in another way.
+_REPLACES = {
+    "ripple": ("ripple_db", "attenuation", "tolerance"),
+    "ripple_db": ("ripple", "tolerance"),
+    "attenuation": ("ripple", "tolerance"),
+    "tolerance": ("passband", "stopband", "ripple", "ripple_db", "attenuation"),
+}
 
 
 class Band(NamedTuple):
@@ -26,34 +38,56 @@ class Band(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class FirOptions(Options):
+class FirOptions(DesignOptions):
+    kind: ClassVar[str] = "fir"
     command: ClassVar[str] = "fir"
+    in_format_1: ClassVar[tuple[str, ...]] = (
+        *DesignOptions.in_format_1,
+        *("passband", "stopband", "ripple", "ripple_db", "attenuation", "tolerance", "symmetry"),
+    )
 
-    passband: Any = ()
-    stopband: Any = ()
-    ripple: Any = None
-    ripple_db: float | None = None
-    attenuation: float | None = None
-    tolerance: float | None = None
-    symmetry: str | None = None
+    passband: Any = option(
+        (), _BANDS, "A pass band's edges, in units of pi. Repeats.", topic=SPEC, metavar="LOW HIGH"
+    )
+    stopband: Any = option(
+        (), _BANDS, "A stop band's edges. Repeats.", topic=SPEC, metavar="LOW HIGH"
+    )
+    ripple: Any = option(
+        None,
+        Several((_RIPPLE, _RIPPLE), "two numbers, the pass band's and the stop band's"),
+        "The largest deviations from 1 in pass bands and from 0 in stop bands.",
+        topic=SPEC,
+        metavar="PASS STOP",
+    )
+    ripple_db: float | None = option(
+        None,
+        Number(decibels.ripple_db(LEAST_RIPPLE), 40, unit="dB"),
+        "Pass-band ripple, peak to peak.",
+        topic=SPEC,
+    )
+    attenuation: float | None = option(
+        None,
+        Number(0, decibels.attenuation_db(LEAST_RIPPLE), unit="dB"),
+        "Stop-band attenuation.",
+        topic=SPEC,
+    )
+    tolerance: float | None = option(
+        None, Number(), "With TAPS_FILE: the largest deviation at any frequency.", topic=SPEC
+    )
+    symmetry: Literal["symmetric", "antisymmetric"] | None = option(
+        None, Choice(("symmetric", "antisymmetric")), "Default: the cheapest.", topic=COEFFICIENTS
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self._number("ripple_db", decibels.ripple_db(LEAST_RIPPLE), 40)
-        self._number("attenuation", 0, decibels.attenuation_db(LEAST_RIPPLE))
-        self._number("tolerance")
-        self._choice("symmetry", ("symmetric", "antisymmetric"))
         self._set("passband", self._checked_bands("passband"))
         self._set("stopband", self._checked_bands("stopband"))
-        if self.ripple is not None:
-            pairs = _pairs("ripple", self.ripple, "the pass band's and the stop band's")
-            if len(pairs) != 1:
-                raise InputError("--ripple takes two numbers: the pass band's and the stop band's.")
-            self._set(
-                "ripple", tuple(checked_number("ripple", v, LEAST_RIPPLE, 1) for v in pairs[0])
-            )
         self._check_completeness()
         self._check_order()
+
+    def overridden(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        dropped = {other for name in given for other in _REPLACES.get(name, ())}
+        return {name: v for name, v in values_of(self).items() if name not in dropped} | {**given}
 
     def bands(self) -> list[Band]:
         """The bands in order of frequency. With a tolerance, one band covers everything."""
@@ -73,10 +107,10 @@ class FirOptions(Options):
         return sorted(bands, key=lambda band: band.low)
 
     def _checked_bands(self, name: str) -> tuple[tuple[float, float], ...]:
-        bands = _pairs(name, getattr(self, name), "a band's edges")
+        bands = getattr(self, name)
         nyquist = 1.0 if self.sample_rate is None else self.sample_rate / 2
         for low, high in bands:
-            given = f"{flag(name)} {low:g} {high:g}"
+            given = f"{flag_of(name)} {low:g} {high:g}"
             if not 0 <= low < high:
                 raise InputError(f"{given}: a band's edges rise, from 0 up.")
             if high > nyquist:
@@ -87,10 +121,6 @@ class FirOptions(Options):
                     "give --sample-rate."
                 )
                 raise InputError(f"{given}: the edge {high:g} is past {mend}")
-        if len(bands) > _MOST_BANDS:
-            raise InputError(
-                f"{flag(name)} is given {len(bands)} times; the limit is {_MOST_BANDS}."
-            )
         return tuple(sorted(bands))
 
     def _check_completeness(self) -> None:
@@ -122,26 +152,10 @@ class FirOptions(Options):
         )
         for (low, high, kind), (next_low, next_high, next_kind) in itertools.pairwise(given):
             if next_low < high or (next_low == high and kind != next_kind):
-                first = f"{flag(kind)} {low:g} {high:g}"
-                second = f"{flag(next_kind)} {next_low:g} {next_high:g}"
+                first = f"{flag_of(kind)} {low:g} {high:g}"
+                second = f"{flag_of(next_kind)} {next_low:g} {next_high:g}"
                 raise InputError(
                     f"{first} and {second} {'overlap' if next_low < high else 'touch'}. A filter "
                     f"needs a transition between bands: end the first below {next_low:g}, or "
                     f"start the second above {high:g}."
                 )
-
-    def _words(self, name: str, value: Any) -> Iterator[str]:
-        for item in value if name in ("passband", "stopband") else [value]:
-            yield from super()._words(name, item)
-
-
-def _pairs(name: str, given: object, meaning: str) -> list[tuple[float, float]]:
-    """One pair of numbers, or a sequence of them."""
-    try:
-        array = np.array(given, dtype=float)
-    except (TypeError, ValueError, OverflowError):
-        array = np.array(np.nan)
-    paired = array.size == 0 or (array.ndim in (1, 2) and array.shape[-1] == 2)
-    if not (paired and np.isfinite(array).all()):
-        raise InputError(f"{flag(name)} takes two finite numbers, {meaning}, not {given!r}.")
-    return [(first, second) for first, second in array.reshape(-1, 2).tolist()]

@@ -1,6 +1,7 @@
 """What a FIR design must meet: a deviation in each band, from a flat gain or a given filter."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,13 +13,13 @@ from po2synth.filters.amplitude import Symmetry, slope_table, symmetry_of
 from po2synth.filters.fir import kernels
 from po2synth.filters.fir.options import Band, FirOptions
 from po2synth.filters.options import MOST_TAPS
+from po2synth.filters.requirement import Requirement
 
 
 @dataclass(frozen=True)
-class FirRequirement:
+class FirRequirement(Requirement):
     """With a `reference`, deviations are from its response, and not from 1 and 0."""
 
-    reference: tuple[float, ...]
     options: FirOptions
 
     def __post_init__(self) -> None:
@@ -67,6 +68,14 @@ class FirRequirement:
         symmetry = symmetry_of(taps) or Symmetry(len(taps))
         deviations, _ = self.deviations(symmetry, symmetry.half(taps)[None], np.ones(1), False)
         return dict(zip(self.limits, deviations[0].tolist(), strict=True))
+
+    def fault(self, coefficients: Sequence[int]) -> tuple[str, str] | None:
+        symmetry = symmetry_of(np.array(coefficients, dtype=float), tolerance=0)
+        if symmetry is None:
+            return "coefficients", "symmetric or antisymmetric"
+        if self.reference and self.reference_symmetry != symmetry:
+            return "coefficients", "of the reference's length and symmetry"
+        return None
 
     def deviations(
         self, symmetry: Symmetry, halves: Floats, gains: Floats, improve_gains: bool

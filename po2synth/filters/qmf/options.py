@@ -1,38 +1,117 @@
 """The options of a QMF design."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
-from typing import Any, ClassVar
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar, Literal, cast
 
 from po2synth.base.errors import InputError
-from po2synth.filters.options import Options
+from po2synth.base.options import Choice, Kind, Needs, Number, Unfit, option, values_of
+from po2synth.filters.options import SEARCH, SPEC, DesignOptions
 from po2synth.filters.qmf.limits import metric_name, parse_limit
 
 MOST_ATTENUATION = 130.0  # dB; beyond it, rounding blurs the stop-band energy
 
 
-@dataclass(frozen=True, kw_only=True)
-class QmfOptions(Options):
-    command: ClassVar[str] = "design"
+_FOR_THESIS = Needs("--method thesis", lambda options: options.method == "thesis")
 
-    stopband: float | None = None
-    attenuation: float | None = None
-    stopband_weight: float | None = None
-    limits: Mapping[str, Any] = field(default_factory=dict)
-    minimize: str = "error"
-    method: str = "fast"
-    weight: float = 0.1
-    weighting: str = "adaptive"
+
+class _Limits(Kind):
+    """Text for each metric, as in `--limit stopband_ripple=0.9x`."""
+
+    repeats = True
+
+    def checked(self, value: Any) -> dict[str, str]:
+        if not isinstance(value, Mapping):
+            raise Unfit("a mapping from metrics' names to limits")
+        return {metric_name(name): str(text) for name, text in value.items()}
+
+    def read(self, uses: Sequence[Sequence[str]]) -> dict[str, str]:
+        limits: dict[str, str] = {}
+        for (word,) in uses:
+            metric, equals, text = word.partition("=")
+            if not equals:
+                raise Unfit("METRIC=VALUE, as in stopband_ripple=0.9x")
+            if (earlier := limits.get(name := metric_name(metric), text)) != text:
+                message = f"--limit {name} is given as {earlier} and as {text}; the last counts."
+                warnings.warn(message, stacklevel=2)
+            limits[name] = text
+        return limits
+
+    def uses(self, value: Any) -> list[list[str]]:
+        return [[f"{metric}={text}"] for metric, text in value.items()]
+
+
+@dataclass(frozen=True, kw_only=True)
+class QmfOptions(DesignOptions):
+    kind: ClassVar[str] = "qmf"
+    command: ClassVar[str] = "design"
+    in_format_1: ClassVar[tuple[str, ...]] = (
+        *DesignOptions.in_format_1,
+        *("stopband", "attenuation", "stopband_weight", "limits"),
+        *("minimize", "method", "weight", "weighting"),
+    )
+
+    stopband: float | None = option(
+        None,
+        Number(unit="Hz"),
+        "With no reference: where the stop band starts, in units of pi, above 0.5.",
+        topic=SPEC,
+        metavar="EDGE",
+    )
+    attenuation: float | None = option(
+        None,
+        Number(0, MOST_ATTENUATION, unit="dB"),
+        "With --stopband: the attenuation from that edge on. It chooses the taps.",
+        topic=SPEC,
+    )
+    stopband_weight: float | None = option(
+        None,
+        Number(),
+        "With --stopband: stop-band energy against reconstruction error. Default: 1, or more "
+        "if --bits can't match that prototype.",
+        topic=SPEC,
+    )
+    limits: Mapping[str, Any] = option(
+        cast(Any, None),
+        _Limits(),
+        "A limit as a ratio to the reference's (0.9x), a value (0.01) or dB (-40dB). Repeats.",
+        topic=SPEC,
+        flag="--limit",
+        metavar="METRIC=VALUE",
+    )
+    minimize: Literal["error", "adders"] = option(
+        "error",
+        Choice(("error", "adders")),
+        "What to make least, within all the limits.",
+        topic=SEARCH,
+    )
+    method: Literal["fast", "thesis"] = option(
+        "fast",
+        Choice(("fast", "thesis")),
+        "'thesis' is Wu's own procedure, the baseline.",
+        topic=SEARCH,
+    )
+    weight: float = option(
+        0.1,
+        Number(),
+        "With --method thesis: the weight of the objective.",
+        topic=SEARCH,
+        needs=_FOR_THESIS,
+    )
+    weighting: Literal["adaptive", "static"] = option(
+        "adaptive",
+        Choice(("adaptive", "static")),
+        "With --method thesis: whether that weight adapts.",
+        topic=SEARCH,
+        needs=_FOR_THESIS,
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        for name in ("stopband", "stopband_weight", "weight"):
-            self._number(name)
-        self._number("attenuation", 0, MOST_ATTENUATION)
-        self._choice("minimize", ("error", "adders"))
-        self._choice("method", ("fast", "thesis"))
-        self._choice("weighting", ("adaptive", "static"))
-        self._check_limits()
+        self._set("limits", self.limits or {})
+        for name, text in self.limits.items():
+            parse_limit(name, text, self.sample_rate)
         self._check_combination()
         if self.taps is not None and (self.taps % 2 or self.taps < 4):
             raise InputError(f"--taps {self.taps}: a QMF prototype has an even length, 4 or more.")
@@ -44,12 +123,10 @@ class QmfOptions(Options):
                 + ("" if self.sample_rate else " Hertz need --sample-rate.")
             )
 
-    def _check_limits(self) -> None:
-        if not isinstance(self.limits, Mapping):
-            raise InputError(f"limits must map metrics' names to limits, not be {self.limits!r}.")
-        self._set("limits", {metric_name(name): str(text) for name, text in self.limits.items()})
-        for name, text in self.limits.items():
-            parse_limit(name, text, self.sample_rate)
+    def overridden(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        dropped = ("weight", "weighting") if given.get("method") == "fast" else ()
+        kept = {name: v for name, v in values_of(self).items() if name not in dropped}
+        return kept | {**given, "limits": {**self.limits, **given.get("limits", {})}}
 
     def _check_combination(self) -> None:
         if self.method == "thesis" and (self.minimize == "adders" or self.bits is None):
@@ -60,10 +137,3 @@ class QmfOptions(Options):
         defaults = QmfOptions.weight, QmfOptions.weighting
         if self.method != "thesis" and (self.weight, self.weighting) != defaults:
             raise InputError("--weight and --weighting belong to --method thesis; add that.")
-
-    def _words(self, name: str, value: Any) -> Iterator[str]:
-        if name == "limits":
-            for metric, text in value.items():
-                yield from ("--limit", f"{metric}={text}")
-        else:
-            yield from super()._words(name, value)

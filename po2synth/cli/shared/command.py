@@ -1,0 +1,95 @@
+"""What every command does: help by topic, a word on repeated options, and care for files."""
+
+import copy
+import warnings
+from collections.abc import Callable
+from contextlib import nullcontext
+from decimal import Decimal
+from typing import Any
+
+import click
+
+from po2synth.base.atomic import standard_output_reserved
+from po2synth.cli.shared.files import check_files
+
+Callback = Callable[..., Any]
+
+_OWN = "Options"
+
+
+class Flag(click.Option):
+    """An option under a heading of its own in --help. The `rarely_used` topics come last."""
+
+    def __init__(
+        self, *arguments: Any, topic: str = _OWN, rarely_used: bool = False, **settings: Any
+    ) -> None:
+        super().__init__(*arguments, **settings)
+        self.topic, self.rarely_used = topic, rarely_used
+
+
+def flag(*names: str, **settings: Any) -> Callable[[Callback], Callback]:
+    """Like `click.option`, with a `topic`."""
+    return click.option(*names, cls=Flag, **settings)
+
+
+json_option = flag("--json", "as_json", is_flag=True, help="Print one JSON document.")
+
+
+def is_given(name: str) -> bool:
+    source = click.get_current_context().get_parameter_source(name)
+    return source == click.core.ParameterSource.COMMANDLINE
+
+
+class Command(click.Command):
+    """While an `OUTPUT_FILE` is standard output, all that is printed goes to standard error."""
+
+    def topics(self, ctx: click.Context) -> dict[str, list[click.Option]]:
+        options = [each for each in self.get_params(ctx) if isinstance(each, click.Option)]
+        topics: dict[str, list[click.Option]] = {_OWN: []}
+        for option in sorted(options, key=lambda each: getattr(each, "rarely_used", False)):
+            topics.setdefault(getattr(option, "topic", _OWN), []).append(option)
+        return topics
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        for topic, options in self.topics(ctx).items():
+            with formatter.section(topic):
+                formatter.write_dl([row for each in options if (row := each.get_help_record(ctx))])
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        words = list(args)
+        rest = super().parse_args(ctx, args)
+        if not ctx.resilient_parsing:
+            self._warn_of_repeats(ctx, words)
+        return rest
+
+    def invoke(self, ctx: click.Context) -> Any:
+        with standard_output_reserved() if check_files(ctx) else nullcontext():
+            return super().invoke(ctx)
+
+    def _warn_of_repeats(self, ctx: click.Context, words: list[str]) -> None:
+        """click keeps only the last value, so parse again with every option as a list."""
+        listing = [copy.copy(each) for each in self.params]
+        single = [
+            each
+            for each in listing
+            if isinstance(each, click.Option) and not (each.multiple or each.is_flag)
+        ]
+        for option in single:
+            option.multiple = True
+        found = click.Command(None, params=listing).make_parser(ctx).parse_args(words)[0]
+        for option in single:
+            uses = found.get(str(option.name), [])
+            texts = [use if isinstance(use, str) else " ".join(use) for use in uses]
+            if others := [text for text in texts if not _same(text, texts[-1])]:
+                warnings.warn(
+                    f"{max(option.opts[:2], key=len)} is given more than once: {texts[-1]} counts, "
+                    f"and {', '.join(others)} is ignored.",
+                    stacklevel=2,
+                )
+
+
+def _same(first: str, second: str) -> bool:
+    try:
+        return [*map(Decimal, first.split())] == [*map(Decimal, second.split())]
+    except ArithmeticError:
+        return first == second

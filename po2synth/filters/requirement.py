@@ -1,0 +1,79 @@
+"""What a design must meet: the one interface of a QMF's requirement and a FIR's."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar, Protocol
+
+from po2synth.base.arrays import Floats
+from po2synth.filters.options import DesignOptions
+
+
+class Bounded(Protocol):
+    """A band from `low` to `high`, in units of pi, in which the metric `name` is measured.
+
+    `gain` is the most that is wanted there, and 0 in a stop band. `ripple` is the metric's limit.
+    """
+
+    @property
+    def name(self) -> str: ...
+    @property
+    def low(self) -> float: ...
+    @property
+    def high(self) -> float: ...
+    @property
+    def gain(self) -> float: ...
+    @property
+    def ripple(self) -> float: ...
+
+
+@dataclass(frozen=True)
+class Requirement(ABC):
+    """`reference` is the real taps of the filter to match, if any; `options` are the request."""
+
+    is_bank: ClassVar[bool] = False
+
+    reference: tuple[float, ...]
+    options: DesignOptions
+
+    @property
+    @abstractmethod
+    def limits(self) -> dict[str, float]:
+        """The most that each metric may be."""
+
+    @abstractmethod
+    def measure(self, taps: Floats) -> dict[str, float]:
+        """The metrics of a real filter, under the names of their limits."""
+
+    @abstractmethod
+    def fault(self, coefficients: Sequence[int]) -> tuple[str, str] | None:
+        """Why these can't be measured: a key of the design file, and what it must be."""
+
+    @property
+    def bands(self) -> Sequence[Bounded]:
+        """The mask, in order of frequency."""
+        return ()
+
+    @property
+    def spans(self) -> dict[str, tuple[float, float]]:
+        """Where, in units of pi, those metrics are measured that have fixed frequencies."""
+        return {band.name: (band.low, band.high) for band in self.bands}
+
+    @property
+    def reference_values(self) -> dict[str, float]:
+        """The reference's own metrics, where the limits are taken from them."""
+        return {}
+
+    @property
+    def given_reference(self) -> tuple[float, ...]:
+        """The reference, unless the designer made it from the options."""
+        return self.reference
+
+    @property
+    def needs_format_2(self) -> bool:
+        """Whether a reader of format 1 would misjudge a design."""
+        return False
+
+    def file_keys(self, taps: Floats) -> dict[str, Any]:
+        """What else the design file says of these taps."""
+        return {}
