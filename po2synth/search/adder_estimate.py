@@ -9,24 +9,17 @@ import numpy as np
 
 from po2synth.base.arrays import Floats, Integers
 from po2synth.base.compiled import kernel, subroutine
+from po2synth.base.digits import odd_part
 from po2synth.base.threads import in_slices
 
 _SLOTS = 1 << 14  # a built number n is remembered in slot (n // 2) % _SLOTS
 
 
 @subroutine
-def _odd_part(value: int) -> int:
-    value = abs(value)
-    while value and not value & 1:
-        value >>= 1
-    return value
-
-
-@subroutine
 def _one_adder_away(value: int, built: Integers, slots: Integers) -> bool:
     """An odd sum has one unshifted operand: take that away, and look the other one up."""
     for operand in built:
-        for rest in (_odd_part(value - operand), _odd_part(value + operand)):
+        for rest in (odd_part(value - operand), odd_part(value + operand)):
             if slots[(rest >> 1) & (_SLOTS - 1)] == rest:
                 return True
     return False
@@ -36,7 +29,7 @@ def _one_adder_away(value: int, built: Integers, slots: Integers) -> bool:
 def _helper_for(value: int, built: Integers, slots: Integers) -> int:
     """A number that is one adder away and brings `value` within one more; 0 if there is none."""
     for operand in built:
-        for rest in (_odd_part(value - operand), _odd_part(value + operand)):
+        for rest in (odd_part(value - operand), odd_part(value + operand)):
             if _one_adder_away(rest, built, slots):
                 return rest
     power = 4
@@ -110,14 +103,14 @@ def _estimate(
     for row in range(len(chosen)):
         count = min(row, 0)
         for value in chosen[row]:
-            count = _insert(_odd_part(value), factors, count)
+            count = _insert(odd_part(value), factors, count)
         unchanged = -1.0
         for column in range(candidates.shape[1]):
             if costs[row, column] == np.inf:
                 continue
             for i in range(count):
                 wanted[i] = factors[i]
-            size = _insert(_odd_part(candidates[row, column]), wanted, count)
+            size = _insert(odd_part(candidates[row, column]), wanted, count)
             cost = unchanged
             if size > count or unchanged < 0:
                 cost = size + debt_price * _debt(wanted[:size], built, slots)

@@ -75,13 +75,13 @@ def _solve_active(size: int, work: Workspace) -> int:
             trial[i] /= factor[i, i]
             for j in range(i):
                 trial[j] -= factor[i, j] * trial[i]
-        step, blocking = 1.0, -1
+        step, blocking = 1.0, size
         for i in range(size):
             if trial[i] < 0 and multipliers[i] <= step * (multipliers[i] - trial[i]):
                 step, blocking = multipliers[i] / (multipliers[i] - trial[i]), i
         for i in range(size):
             multipliers[i] = max(multipliers[i] + step * (trial[i] - multipliers[i]), 0.0)
-        if blocking < 0:
+        if blocking == size:
             return size
         _drop_row(blocking, size, work)
         size -= 1

@@ -7,26 +7,16 @@ from numpy.typing import ArrayLike
 
 from po2synth.base.arrays import Floats, Integers
 from po2synth.base.compiled import kernel, subroutine
+from po2synth.base.digits import term_count
 
 ANY_TERMS = 64
-
-
-@subroutine
-def count_terms(value: int) -> int:
-    """The CSD form of x has a digit wherever 3x and x differ."""
-    digits = abs(value) ^ (3 * abs(value))
-    count = 0
-    while digits:
-        digits &= digits - 1
-        count += 1
-    return count
 
 
 @subroutine
 def _allowed_from(value: int, terms: int) -> int:
     """The least allowed integer that is not below `value`."""
     # Whatever lies before the next multiple of twice its lowest bit needs too many terms as well.
-    while count_terms(value) > terms:
+    while term_count(value) > terms:
         value += value & -value
     return value
 

@@ -1,0 +1,52 @@
+import os
+import subprocess
+import sys
+
+from hypothesis import example, given
+from hypothesis import strategies as st
+
+from po2synth.base.compiled import kernel
+from po2synth.base.digits import odd_part, term_count
+
+CALLEE = """
+from po2synth.base.compiled import subroutine
+
+@subroutine
+def step(value):
+    return value + {}
+"""
+CALLER = """
+import sys
+from callee import step
+from po2synth.base.compiled import kernel
+
+@kernel
+def twice(value):
+    return step(step(value))
+
+print(twice(0), bool(twice.stats.cache_hits), "scipy.linalg" in sys.modules)
+"""
+
+
+@kernel
+def digits_of(value):
+    return odd_part(value), term_count(value)
+
+
+@given(st.integers(-(2**61), 2**61))
+@example(0)
+def test_compiled_digits_are_the_plain_ones(value):
+    assert digits_of(value) == (odd_part(value), term_count(value))
+
+
+def test_the_cache_loads_without_the_compiler_and_notices_an_edited_callee(tmp_path):
+    def run(increment):
+        (tmp_path / "callee.py").write_text(CALLEE.format(increment))
+        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+        command = [sys.executable, "-B", tmp_path / "caller.py"]
+        return subprocess.check_output(command, env=environment, text=True).split()
+
+    (tmp_path / "caller.py").write_text(CALLER)
+    assert run(1)[:2] == ["2", "False"]
+    assert run(1) == ["2", "True", "False"]
+    assert run(5)[:2] == ["10", "False"]
