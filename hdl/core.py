@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import operator
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, reduce
 from typing import TYPE_CHECKING
@@ -25,8 +25,8 @@ from po2synth.hdl.scaling import (
     shift_add_factor,
 )
 from po2synth.hdl.span import Span
-from po2synth.hdl.spec.choices import Architecture, Block, Effort, Overflow, Pipeline, Rounding
-from po2synth.hdl.validation import checked_fields
+from po2synth.hdl.spec.options import CoreOptions
+from po2synth.hdl.validation import checked_taps
 
 if TYPE_CHECKING:
     from po2synth.hdl.adder_graph import AdderGraph
@@ -38,7 +38,7 @@ _GAIN_SLACK = 0.01  # in bits: a gain a hair above a power of two should not cos
 
 
 @dataclass(frozen=True)
-class Core:
+class Core(CoreOptions):
     """A multiplier-free FIR filter or two-band bank.
 
     `compute` is the bit-exact model, `create` gives the Amaranth component and `verilog` its text.
@@ -74,27 +74,10 @@ class Core:
     """
 
     taps: Sequence[int]
-    _: KW_ONLY
-    block: Block = "fir"
-    architecture: Architecture = "transposed"
-    input_width: int = 16
-    decimate: int = 1
-    interpolate: int = 1
-    pipeline: Pipeline = "balanced"
-    ready: bool = True
-    output_width: int | None = None
-    output_shift: int | None = None
-    rounding: Rounding = "half-even"
-    overflow: Overflow = "saturate"
-    target_gain: float | None = None
-    gain_tolerance: float = 1e-4
-    filter_gain: float | None = None
-    max_depth: int | None = None
-    effort: Effort = "default"
 
     def __post_init__(self) -> None:
-        for name, value in checked_fields(self).items():
-            object.__setattr__(self, name, value)
+        super().__post_init__()
+        object.__setattr__(self, "taps", checked_taps(self.taps, self))
         if self._scaled_span(*self._factor).width < min(2, self._sum_span.width):
             raise HardwareError(
                 f"Dropping {self._factor[1]} bits leaves nothing of a sum of "

@@ -24,6 +24,7 @@ from po2synth.hdl.spec.choices import (
     Overflow,
     Pipeline,
     Rounding,
+    Target,
 )
 
 _FUNCTION = "Function"
@@ -132,6 +133,9 @@ class CoreOptions:
         _one_of(Pipeline),
         "Adders between registers: any number, two, or one.",
         topic=_STRUCTURE,
+    )
+    target: Target = option(
+        "ice40", _one_of(Target), "The FPGA family to make the core small on.", topic=_STRUCTURE
     )
     max_depth: int | None = option(
         None,
