@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import dataclasses
 import json
-from typing import TYPE_CHECKING, Any, get_args
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from po2synth.cli.shared import hardware
 from po2synth.cli.shared.command import Command
 from po2synth.cli.shared.sources import source_argument
-from po2synth.hdl.spec.choices import Target
 from po2synth.sources import Source
 
 if TYPE_CHECKING:
@@ -22,13 +21,6 @@ if TYPE_CHECKING:
 @click.command("synth", cls=Command, short_help="Measure area and Fmax with Yosys and nextpnr.")
 @source_argument
 @hardware.core_options
-@click.option(
-    "--target",
-    type=click.Choice(get_args(Target)),
-    default="ice40",
-    show_default=True,
-    help="The FPGA family. Xilinx gets cell counts only.",
-)
 @click.option("--compare", is_flag=True, help="Also measure the same block written with `*`.")
 @click.option(
     "--seeds",
@@ -51,6 +43,7 @@ def command(source: Source, core: Core, compare: bool, as_json: bool, **options:
     cores = [core]
     if compare:
         cores.append(dataclasses.replace(core, architecture="multiplier", max_depth=None))
+    options["target"] = core.target
     results = [synthesize(each, progress=hardware.show_progress, **options) for each in cores]
     if as_json:
         document, *baseline = map(_document, cores, results)
