@@ -171,9 +171,11 @@ class Core(CoreOptions):
 
     def verilog(self, name: str, *, command: str | None = None) -> str:
         """One Verilog module with AXI4-Stream ports. Its header cites `command` as its origin."""
-        from po2synth.hdl.emit.verilog import emit
+        from po2synth.hdl.component import AxiFilter
+        from po2synth.hdl.description import header
+        from po2synth.hdl.emit.verilog import verilog_module
 
-        return emit(self, name, command)
+        return verilog_module(AxiFilter(self), name, header(self, name, command))
 
     @cached_property
     def _sum_span(self) -> Span:

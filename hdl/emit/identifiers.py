@@ -1,16 +1,22 @@
-"""Which names a Verilog module can have."""
+"""Which names a module and its signals can have, in Verilog and in VHDL."""
 
 import re
+from collections import Counter
+from collections.abc import Iterable
+from typing import Literal
 
 from po2synth.base.errors import HardwareError
+
+Language = Literal["Verilog", "VHDL"]
 
 MAX_NAME_LENGTH = 100  # Verilator replaces much longer names with a hash
 
 _IDENTIFIER = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
+_VHDL_IDENTIFIER = re.compile(r"[A-Za-z](_?[A-Za-z0-9])*")
 _PORTS = re.compile(r"clk|rst|[sm]_axis_t(data|valid|ready)")
 
 # IEEE 1800-2017 annex B, which includes Verilog's, then words that simulators reserve besides.
-_KEYWORDS = """
+_VERILOG_KEYWORDS = """
     accept_on alias always always_comb always_ff always_latch and assert assign assume automatic
     before begin bind bins binsof bit break buf bufif0 bufif1 byte case casex casez cell chandle
     checker class clocking cmos config const constraint context continue cover covergroup
@@ -35,12 +41,43 @@ _KEYWORDS = """
     bool mailbox process semaphore std wone wreal
 """
 
+# IEEE 1076-2008 section 15.10, then what 1076-2019 adds.
+_VHDL_KEYWORDS = """
+    abs access after alias all and architecture array assert assume assume_guarantee attribute
+    begin block body buffer bus case component configuration constant context cover default
+    disconnect downto else elsif end entity exit fairness file for force function generate generic
+    group guarded if impure in inertial inherit inout is label library linkage literal loop map mod
+    nand new next nor not null of on open or others out package parameter port postponed procedure
+    process property protected pure range record register reject release rem report restrict
+    restrict_guarantee return rol ror select sequence severity shared signal sla sll sra srl strong
+    subtype then to transport type unaffected units until use variable vmode vprop vunit wait when
+    while with xnor xor
+    private view vpkg
+"""
+# What our VHDL itself refers to, and a like name would hide.
+_VHDL_VOCABULARY = """
+    ieee std work std_logic_1164 numeric_std std_logic std_logic_vector signed unsigned natural
+    string integer resize to_integer rising_edge rtl choose one_bit product row_of
+    x_interface_info x_interface_parameter
+"""
+_RESERVED = frozenset((_VERILOG_KEYWORDS + _VHDL_KEYWORDS + _VHDL_VOCABULARY).split())
 
-def name_fault(name: str) -> str | None:
+
+def name_fault(name: str, language: Language = "Verilog") -> str | None:
     """Why `name` cannot be a module's, or None if it can."""
-    if not _IDENTIFIER.fullmatch(name):
+    if language == "VHDL":
+        name = name.lower() if name.isascii() else name
+        if not _VHDL_IDENTIFIER.fullmatch(name):
+            return (
+                "is not a VHDL identifier: a letter, then letters and digits with single _ between"
+            )
+        if name in _VHDL_KEYWORDS.split():
+            return "is a VHDL keyword"
+        if name in _VHDL_VOCABULARY.split():
+            return "would hide a name that the VHDL needs"
+    elif not _IDENTIFIER.fullmatch(name):
         return "is not a Verilog identifier: letters, digits and _, with no digit first"
-    if name in _KEYWORDS.split():
+    elif name in _VERILOG_KEYWORDS.split():
         return "is a Verilog or SystemVerilog keyword"
     if _PORTS.fullmatch(name):
         return "is the name of one of the module's ports"
@@ -49,13 +86,35 @@ def name_fault(name: str) -> str | None:
     return None
 
 
-def check_module_name(name: str) -> None:
-    if fault := name_fault(name):
+def check_module_name(name: str, language: Language = "Verilog", ports: Iterable[str] = ()) -> None:
+    """`ports` adds those that only some cores have."""
+    fault = name_fault(name, language)
+    if (name.lower() if language == "VHDL" else name) in ports:
+        fault = "is the name of one of the module's ports"
+    if fault:
         raise HardwareError(
             f"The module name {name!r} {fault}. Try {module_name('fir', name)!r} instead."
         )
 
 
 def module_name(prefix: str, text: str) -> str:
-    """A legal name made from any text."""
-    return "_".join([prefix, *re.findall(r"[A-Za-z0-9]+", text)])[:MAX_NAME_LENGTH]
+    """A name made from any text, legal in both languages."""
+    return "_".join([prefix, *re.findall(r"[A-Za-z0-9]+", text)])[:MAX_NAME_LENGTH].rstrip("_")
+
+
+class Namespace:
+    """Hands out names that are legal and distinct in both languages, and never `taken`."""
+
+    def __init__(self, *taken: str) -> None:
+        self._taken = {*_RESERVED, *(name.lower() for name in taken)}
+        self._repeats: Counter[str] = Counter()
+
+    def claim(self, wanted: str) -> str:
+        name = stem = "_".join(re.findall(r"[a-z0-9]+", wanted.lower()))
+        if not stem[:1].isalpha():
+            name = stem = f"n{stem}"
+        while name in self._taken:
+            self._repeats[stem] += 1
+            name = f"{stem}_{self._repeats[stem]}"
+        self._taken.add(name)
+        return name

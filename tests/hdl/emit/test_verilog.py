@@ -10,7 +10,6 @@ import pytest
 from po2synth.base.digits import term_count
 from po2synth.filters.qmf.catalog import CATALOG
 from po2synth.hdl import Core, HardwareError
-from po2synth.sim.simulators.verilator import find_verilator
 
 G722 = CATALOG["g722"].coefficients
 
@@ -26,17 +25,6 @@ def cells(verilog, folder):
 
 def adders(counts):
     return counts["$add"] + counts["$sub"] + counts["$neg"]
-
-
-def lint(folder, *files):
-    verilator = find_verilator()
-    if verilator is None:
-        pytest.skip("Verilator is not installed")
-    command = [verilator.program, "--lint-only", "-Wall", *files]
-    run = subprocess.run(
-        command, cwd=folder, env=verilator.environment, capture_output=True, text=True
-    )
-    return run.returncode, run.stderr
 
 
 @pytest.mark.parametrize("middle", [[], [77]])
@@ -64,7 +52,7 @@ def test_the_baseline_does_have_multipliers(tmp_path):
     )
 
 
-def test_many_cores_lint_clean_in_one_project(tmp_path):
+def test_many_cores_lint_clean_in_one_project(tmp_path, lint):
     cores = {
         "plain": Core(G722),
         "x": Core(G722, block="analysis", output_width=12, input_width=10, target_gain=0.3),
@@ -74,13 +62,28 @@ def test_many_cores_lint_clean_in_one_project(tmp_path):
     }
     for index, (name, core) in enumerate(cores.items()):
         (tmp_path / f"file{index}.v").write_text(core.verilog(name))
-    assert lint(tmp_path, "-Wno-MULTITOP", *sorted(os.listdir(tmp_path))) == (0, "")
+    assert lint("-Wno-MULTITOP", *sorted(os.listdir(tmp_path))) == ""
 
 
-def test_the_waivers_end_with_the_module(tmp_path):
-    careless = "module mine(input a, output [3:0] b); assign b = a; endmodule\n"
+def test_the_waivers_end_with_the_module(tmp_path, lint):
+    careless = "module mine(input a, input c, output [3:0] b); assign b = a; endmodule\n"
     (tmp_path / "mine.v").write_text(Core([3]).verilog("core") + careless)
-    assert "WIDTH" in lint(tmp_path, "-Wno-MULTITOP", "mine.v")[1]
+    complaints = lint("-Wno-MULTITOP", "mine.v")
+    assert "WIDTH" in complaints and "UNUSED" in complaints
+
+
+@pytest.mark.parametrize("timescale", ["", "`timescale 1us / 1ns\n"])
+@pytest.mark.parametrize("files", [("core.v", "top.v"), ("top.v", "core.v")])
+def test_a_top_level_may_have_a_timescale_or_none(tmp_path, lint, timescale, files):
+    (tmp_path / "core.v").write_text(text := Core([3], ready=False).verilog("core"))
+    (tmp_path / "top.v").write_text(
+        f"""{timescale}module top(input a, input [15:0] x, output [23:0] y, output b);
+        core core(.clk(a), .rst(x[0]), .s_axis_tdata(x), .s_axis_tvalid(x[1]),
+                  .m_axis_tdata(y), .m_axis_tvalid(b));
+        endmodule\n"""
+    )
+    assert lint(*files) == ""
+    assert "`timescale 1ns / 1ps" in text
 
 
 def test_the_header_states_the_facts_and_keeps_text_inert():
@@ -96,7 +99,7 @@ def test_the_header_states_the_facts_and_keeps_text_inert():
 
 def test_every_signal_has_a_name_and_every_block_a_clock():
     text = Core(G722, block="synthesis", output_width=16).verilog("bank")
-    assert not re.search(r"\b_\d+_\b|\\|always @\*", text)
+    assert not re.search(r"\b_\d+_\b|_t\d|\\|always @\*", text)
 
 
 def test_the_text_does_not_depend_on_the_machine(tmp_path):

@@ -9,20 +9,20 @@ from po2synth.sim import simulate
 from po2synth.sim.stimulus.scenarios import Signals, burst_of
 
 CORE = Core([1, -2, 4], input_width=8, output_shift=2)
-VALID = "m_axis_tvalid <= rst ? 1'h0 : s_axis_tready ? valid_s1 : m_axis_tvalid"
+VALID = "if (rst) valid_s2 <= 1'b0;\n    else if (advance) valid_s2 <= valid_s1"
 
 
 @pytest.mark.parametrize(
     ("old", "new", "complaint"),
     [
-        ("partial1 <= rst ?", "partial1 <= 1'b0 ?", "sample 0 is"),
-        (VALID, "m_axis_tvalid <= !rst && s_axis_tready && valid_s1", "dropped while sample"),
-        (VALID, "m_axis_tvalid <= 0", "never came"),
-        (VALID, "m_axis_tvalid <= 1", "no input to account for it"),
-        (VALID, "m_axis_tvalid <= 1'bx", "unknown"),
-        ("y_rounded_s2 <= s_axis_tready ?", "y_rounded_s2 <= 1'b1 ?", "changed during a stall"),
-        ("_t0 | m_axis_tready;", "_t0;", "had to wait"),
-        ("[1] & y_rounded_t2;", "[1];", r"sample \d+ is -?\d+, expected"),
+        ("(rst) partial1", "(1'b0) partial1", "sample 0 is"),
+        (VALID, "valid_s2 <= !rst && s_axis_tready && valid_s1", "dropped while sample"),
+        (VALID, "valid_s2 <= 0", "never came"),
+        (VALID, "valid_s2 <= 1", "no input to account for it"),
+        (VALID, "valid_s2 <= 1'bx", "unknown"),
+        ("(advance) y_rounded_s2", "(1'b1) y_rounded_s2", "changed during a stall"),
+        (" | m_axis_tready;", ";", "had to wait"),
+        ("[1] & (|{", "[1] & (|{1'b1, ", r"sample \d+ is -?\d+, expected"),
         ("[7:0] s_axis_tdata", "[15:0] s_axis_tdata", "s_axis_tdata has 16 bits"),
         ("endmodule", "initial $finish; endmodule", "did not run"),
     ],

@@ -34,9 +34,9 @@ def test_the_exported_testbench_passes(needs_icarus, tmp_path, options):
 @pytest.mark.parametrize(
     ("old", "new", "complaint"),
     [
-        ("partial1 <= rst ?", "partial1 <= 1'b0 ?", "FAIL: sample 0 is"),
-        ("m_axis_tvalid <= rst ?", "m_axis_tvalid <= 1'b1 ?", "FAIL: sample 0 never came"),
-        ("_t0 | m_axis_tready;", "_t0 | 1'b1;", "FAIL: "),
+        ("(rst) partial1", "(1'b0) partial1", "FAIL: sample 0 is"),
+        ("(rst) valid_s1", "(1'b1) valid_s1", "FAIL: sample 0 never came"),
+        (" | m_axis_tready;", " | 1'b1;", "FAIL: "),
     ],
 )
 def test_the_exported_testbench_catches_a_fault(
