@@ -31,6 +31,7 @@ docs: $(VENV)/.runtime
 $(VENV)/.runtime: pyproject.toml constraints.txt
 	$(PYTHON) -m venv "$(VENV)"
 	$(INSTALL) --editable .
+	sh examples/ci/get_verilator.sh "$(VENV)"
 	touch "$@"
 
 $(VENV)/.development: $(VENV)/.runtime

@@ -5,8 +5,10 @@ import io
 import math
 import os
 import struct
+import sys
 import warnings
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,13 +18,14 @@ from scipy.io import wavfile
 
 from po2synth.base.atomic import check_writable, write_atomically
 from po2synth.base.errors import HardwareError
+from po2synth.base.paths import STANDARD_STREAM
 from po2synth.base.tools import Deadline
 from po2synth.hdl.core import Core
 from po2synth.sim.bench.report import Report
-from po2synth.sim.bench.transfer import Scenario
+from po2synth.sim.bench.scenario import Scenario
 from po2synth.sim.choices import Simulator
 from po2synth.sim.runner import PathLike, choose_simulator, run_scenarios
-from po2synth.sim.stimulus.scenarios import Beat, burst_of
+from po2synth.sim.stimulus.answers import Beat, burst_of
 
 MAX_WAV_SAMPLES = 5_000_000
 
@@ -65,17 +68,17 @@ def round_trip(
     channels: list[list[Beat]] = [[(x,) for x in channel + flush] for channel in sent]
     report = Report("banks", simulator, ())
     for bank in (analysis, synthesis):
-        checks = run_scenarios(
+        part = run_scenarios(
             bank,
             _scenarios(bank, channels),
             simulator=simulator,
             deadline=deadline,
             progress=progress,
-        ).checks
-        report = dataclasses.replace(report, checks=report.checks + checks)
+        )
+        report = Report("banks", simulator, report.checks + part.checks, part.build)
         if report.failures:
             return RoundTrip(report, gain, delay)
-        channels = [list(map(bank.output.unpack, check.outputs)) for check in checks]
+        channels = [list(map(bank.output.unpack, check.outputs)) for check in part.checks]
     returned = np.array(channels, dtype=float)[:, delay : delay + len(recording), 0] / gain
     if output is not None:
         _write(output, rate, returned.T / 2.0 ** (core.input_width - 1), recording.dtype)
@@ -102,12 +105,14 @@ def _scenarios(bank: Core, channels: Sequence[Sequence[Beat]]) -> list[Scenario]
 def _read(wav: PathLike) -> tuple[int, NDArray[Any]]:
     """The sample rate, and a column for each channel."""
     path = os.fspath(wav)
-    if os.path.getsize(path) > 16 * MAX_WAV_SAMPLES:
+    with nullcontext(sys.stdin.buffer) if wav == STANDARD_STREAM else open(path, "rb") as stream:
+        content = stream.read(16 * MAX_WAV_SAMPLES + 1)
+    if len(content) > 16 * MAX_WAV_SAMPLES:
         raise _too_long(path)
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Chunk .* not understood")  # tags, cue points
-            rate, samples = wavfile.read(path)
+            rate, samples = wavfile.read(io.BytesIO(content))
     except (ValueError, ZeroDivisionError, UnboundLocalError, struct.error) as error:
         raise HardwareError(
             f"{path} is not a WAV file of PCM or floating-point samples ({error})."

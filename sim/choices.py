@@ -1,5 +1,6 @@
-"""The simulators, in order of preference."""
+"""The simulators, and the languages of an exported testbench."""
 
 from typing import Literal
 
-Simulator = Literal["verilator", "icarus", "amaranth"]
+Simulator = Literal["verilator", "icarus", "ghdl", "amaranth"]
+Language = Literal["verilog", "vhdl"]

@@ -1,8 +1,6 @@
 """Checks a core against its model on one of the simulators."""
 
-import codecs
 import os
-import re
 import tempfile
 import warnings
 from collections.abc import Callable, Sequence
@@ -15,15 +13,17 @@ from po2synth.hdl.core import Core
 from po2synth.hdl.emit.identifiers import check_module_name
 from po2synth.hdl.validation import check_choice
 from po2synth.sim.bench.report import Report
-from po2synth.sim.bench.transfer import Scenario
+from po2synth.sim.bench.scenario import Scenario
 from po2synth.sim.choices import Simulator
-from po2synth.sim.simulators import amaranth_sim, icarus, verilator
-from po2synth.sim.simulators.job import SOURCE, WAVEFORM, Job
-from po2synth.sim.stimulus.scenarios import contract_of, standard_scenarios
+from po2synth.sim.simulators import amaranth_sim, ghdl, icarus, verilator
+from po2synth.sim.simulators.job import WAVEFORM, Job
+from po2synth.sim.simulators.source import VERILOG, VHDL, Syntax
+from po2synth.sim.stimulus.answers import contract_of
+from po2synth.sim.stimulus.scenarios import standard_scenarios
 
 PathLike = str | os.PathLike[str]
 
-_COMMENT_OR_STRING = re.compile(r'//[^\n]*|/\*.*?\*/|"(?:\\.|[^"\\\n])*"', re.DOTALL)
+_RUN = {"verilator": verilator.run, "icarus": icarus.run, "ghdl": ghdl.run}
 
 
 def simulate(
@@ -31,6 +31,7 @@ def simulate(
     *,
     simulator: Simulator | None = None,
     verilog: PathLike | None = None,
+    vhdl: PathLike | None = None,
     name: str | None = None,
     samples: int = 4000,
     seed: int = 0,
@@ -44,8 +45,9 @@ def simulate(
     ----------
     simulator
         By default Verilator, or with a warning the first of the others that is at hand.
-    verilog
-        A file to check in place of freshly generated Verilog.
+        "ghdl" checks the core's VHDL instead, and is the default for a `vhdl` file.
+    verilog, vhdl
+        A file to check in place of freshly generated text.
     name
         The module's name; needed only if that file has several.
     samples, seed
@@ -57,12 +59,12 @@ def simulate(
     progress
         Told of each step.
     """
-    deadline = Deadline(timeout)
+    deadline, simulator = Deadline(timeout), _simulator_for(simulator, verilog, vhdl)
     return run_scenarios(
         core,
         standard_scenarios(core, samples=samples, seed=seed),
-        simulator=choose_simulator(simulator),
-        verilog=verilog,
+        simulator=simulator,
+        kept=verilog if vhdl is None else vhdl,
         name=name,
         waveform=waveform,
         deadline=deadline,
@@ -94,58 +96,57 @@ def run_scenarios(
     simulator: Simulator,
     deadline: Deadline,
     progress: Callable[[str], None],
-    verilog: PathLike | None = None,
+    kept: PathLike | None = None,
     name: str | None = None,
     waveform: PathLike | None = None,
 ) -> Report:
     if waveform is not None:
         check_writable(waveform)
-    module, text = _design(core, simulator, verilog, name)
+    module, text = _design(core, simulator, kept, name)
+    source = _syntax(simulator).file
     with tempfile.TemporaryDirectory(prefix="po2synth-") as scratch:
         folder, trace = Path(scratch).absolute(), waveform is not None
-        (folder / SOURCE).write_bytes(text)
+        (folder / source).write_bytes(text)
         job = Job(module, contract_of(core), scenarios, folder, trace, deadline, progress)
         try:
-            if simulator == "amaranth":
-                checks = amaranth_sim.run(job, core)
-            else:
-                checks = (verilator if simulator == "verilator" else icarus).run(job)
+            report = _RUN[simulator](job) if simulator in _RUN else amaranth_sim.run(job, core)
         except ToolError as error:
             # The tools know the user's file only by the name of its copy.
-            raise ToolError(str(error).replace(SOURCE, os.fspath(verilog or SOURCE))) from None
+            raise ToolError(str(error).replace(source, os.fspath(kept or source))) from None
         if waveform is not None and (folder / WAVEFORM).exists():
             write_atomically(waveform, (folder / WAVEFORM).read_bytes())
-    return Report(module, simulator, tuple(checks))
+    return report
 
 
 def _design(
-    core: Core, simulator: Simulator, verilog: PathLike | None, name: str | None
+    core: Core, simulator: Simulator, kept: PathLike | None, name: str | None
 ) -> tuple[str, bytes]:
-    """The top module's name, and the Verilog."""
-    if name is not None:
-        check_module_name(name)
-    if verilog is None:
-        name = name or "core"
-        return name, b"" if simulator == "amaranth" else core.verilog(name).encode()
+    """The top module's name, and its text."""
+    if kept is not None:
+        return _syntax(simulator).read(kept, name)
+    name = "core" if name is None else name
     if simulator == "amaranth":
+        check_module_name(name)
+        return name, b""
+    if simulator == "ghdl":
+        return name.lower(), core.vhdl(name).encode()
+    return name, core.verilog(name).encode()
+
+
+def _syntax(simulator: Simulator) -> Syntax:
+    return VHDL if simulator == "ghdl" else VERILOG
+
+
+def _simulator_for(
+    simulator: Simulator | None, verilog: PathLike | None, vhdl: PathLike | None
+) -> Simulator:
+    if verilog is not None and vhdl is not None:
+        raise HardwareError("One simulation checks one file. Give the Verilog or the VHDL.")
+    chosen = choose_simulator(simulator or ("ghdl" if vhdl is not None else None))
+    if vhdl is not None and chosen != "ghdl":
+        raise HardwareError(f"The simulator {chosen} cannot read a VHDL file. Use ghdl.")
+    if verilog is not None and chosen not in ("verilator", "icarus"):
         raise HardwareError(
-            "Amaranth's simulator cannot read a Verilog file. Use Verilator or Icarus Verilog."
+            f"The simulator {chosen} cannot read a Verilog file. Use verilator or icarus."
         )
-    text = _without_byte_order_mark(Path(verilog).read_bytes())
-    return _top_module(text.decode(errors="replace"), os.fspath(verilog), name), text
-
-
-def _without_byte_order_mark(text: bytes) -> bytes:
-    if text.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):  # PowerShell's `>`
-        return text.decode("utf-16", errors="replace").encode()
-    return text.removeprefix(codecs.BOM_UTF8)
-
-
-def _top_module(text: str, path: str, name: str | None) -> str:
-    modules: list[str] = re.findall(r"\bmodule\s+([A-Za-z_]\w*)", _COMMENT_OR_STRING.sub(" ", text))
-    if not modules:
-        raise HardwareError(f"{path} has no Verilog module. Write one with `po2synth verilog`.")
-    if name in modules or (name is None and len(modules) == 1):
-        return name or modules[0]
-    lacking = f"no module {name}" if name else "several modules"
-    raise HardwareError(f"{path} has {lacking}. Choose with --name among: {', '.join(modules)}.")
+    return chosen

@@ -1,4 +1,4 @@
-# Save as .github/workflows/cores.yml, with check_cores.sh in scripts/ and po2synth in your
+# Save as .github/workflows/cores.yml, with the two scripts in scripts/ and po2synth in your
 # requirements.txt.
 name: cores
 on: [push, pull_request]
@@ -16,7 +16,12 @@ jobs:
           path: ~/.cache/po2synth
           key: po2synth-${{ hashFiles('requirements.txt', 'rtl/*.v') }}
           restore-keys: po2synth-
-      - run: pip install -r requirements.txt
+      - name: Install po2synth, and Verilator from conda-forge
+        run: |
+          python -m venv .venv
+          .venv/bin/pip install -r requirements.txt
+          sh scripts/get_verilator.sh .venv
+          echo "$PWD/.venv/bin" >> "$GITHUB_PATH"
       - run: sh scripts/check_cores.sh design.json rtl results
       - uses: actions/upload-artifact@v4
         if: always()

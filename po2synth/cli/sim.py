@@ -11,10 +11,10 @@ import click
 
 from po2synth.base.atomic import write_atomically
 from po2synth.cli.shared import hardware
-from po2synth.cli.shared.command import Command
-from po2synth.cli.shared.outputs import check_outputs
+from po2synth.cli.shared.command import Command, flag, is_given, json_option
+from po2synth.cli.shared.files import INPUT_FILE, OUTPUT_FILE, OUTPUT_FOLDER, claim_outputs
 from po2synth.cli.shared.sources import source_argument
-from po2synth.sim.choices import Simulator
+from po2synth.sim.choices import Language, Simulator
 from po2synth.sources import Source
 from po2synth.sources.cores import default_name
 
@@ -23,37 +23,41 @@ if TYPE_CHECKING:
     from po2synth.sim.audio import RoundTrip
     from po2synth.sim.bench.report import Report
 
+_INSTEAD = "Instead of the checks"
 _NOT_WITH = {
-    "wav": ("verilog", "waveform", "export_testbench", "block", "name", "samples", "seed"),
-    "export_testbench": ("verilog", "waveform", "junit", "simulator"),
+    "wav": ("verilog", "vhdl", "waveform", "export_testbench", "block", "name", "samples", "seed"),
+    "export_testbench": ("verilog", "vhdl", "waveform", "junit"),
 }
 
 
 @click.command("sim", cls=Command, short_help="Check the Verilog against the bit-exact model.")
 @source_argument
 @hardware.core_options
-@click.option(
+@flag(
     "--simulator",
     type=click.Choice(get_args(Simulator)),
-    help="[default: the first of these that is installed]",
+    help="ghdl checks the VHDL, and amaranth no text at all.  [default: verilator, else icarus]",
 )
-@click.option("--verilog", metavar="FILE", help="Check this file, not freshly generated Verilog.")
-@click.option("--name", metavar="MODULE", help="The module's name, where FILE has several.")
-@click.option("--samples", default=4000, show_default=True, help="Samples of noise.")
-@click.option("--seed", default=0, show_default=True, help="Seed of the noise and the stalls.")
-@click.option("--junit", metavar="FILE", help="Write the results as JUnit XML.")
-@click.option("--waveform", metavar="FILE", help="Write a VCD waveform.")
-@click.option(
-    "--export-testbench",
-    metavar="FOLDER",
-    help="Instead, write the core, vectors and a plain Verilog testbench for another simulator.",
-)
-@click.option("--wav", metavar="FILE", help="Instead, send this sound through both banks.")
-@click.option("--wav-output", metavar="FILE", help="Write the sound that comes back.")
-@click.option(
+@flag("--verilog", type=INPUT_FILE, help="Check this file, not freshly generated Verilog.")
+@flag("--vhdl", type=INPUT_FILE, help="Check this VHDL file, on GHDL.")
+@flag("--name", metavar="MODULE", help="The module's name, where FILE has several.")
+@flag("--samples", default=4000, show_default=True, help="Samples of noise.")
+@flag("--seed", default=0, show_default=True, help="Seed of the noise and the stalls.")
+@flag("--junit", type=OUTPUT_FILE, help="Write the results as JUnit XML.")
+@flag("--waveform", type=OUTPUT_FILE, help="Write a VCD waveform.")
+@flag(
     "--timeout", default=600.0, show_default=True, metavar="S", help="Seconds to build and run in."
 )
-@click.option("--json", "as_json", is_flag=True, help="Print the results as JSON.")
+@json_option
+@flag(
+    "--export-testbench",
+    type=OUTPUT_FOLDER,
+    help="Write the core, vectors and a plain testbench for another simulator: in Verilog, or "
+    "with --simulator ghdl in VHDL.",
+    topic=_INSTEAD,
+)
+@flag("--wav", type=INPUT_FILE, help="Send this sound through both banks.", topic=_INSTEAD)
+@flag("--wav-output", type=OUTPUT_FILE, help="Write the sound that comes back.", topic=_INSTEAD)
 def command(
     source: Source,
     core: Core,
@@ -72,9 +76,7 @@ def command(
     from po2synth import sim
 
     _check_modes()
-    outputs = {"--junit": junit, "--waveform": options["waveform"], "--wav-output": wav_output}
-    check_outputs(outputs, [source.origin, options["verilog"], wav])
-    if options["name"] is None and options["verilog"] is None:
+    if options["name"] is None and not (options["verilog"] or options["vhdl"]):
         options["name"] = default_name(source, core)
     if export_testbench is not None:
         _export(source, core, export_testbench, options, as_json)
@@ -90,16 +92,20 @@ def command(
     if as_json:
         click.echo(json.dumps(_document(report, core, trip), indent=2))
     else:
-        click.echo("\n".join([*_check_lines(report), _verdict(report, core, trip)]))
+        click.echo(
+            "\n".join(
+                [*_check_lines(report), f"Ran on {report.build}", _verdict(report, core, trip)]
+            )
+        )
     sys.exit(0 if report.passed else 1)
 
 
 def _check_modes() -> None:
-    if hardware.is_given("wav_output") and not hardware.is_given("wav"):
+    if is_given("wav_output") and not is_given("wav"):
         raise click.UsageError("--wav-output needs a sound to start from. Add --wav FILE.")
     for mode, others in _NOT_WITH.items():
         for other in others:
-            if hardware.is_given(mode) and hardware.is_given(other):
+            if is_given(mode) and is_given(other):
                 message = f"--{other} does not go with --{mode}. Leave one of them out."
                 raise click.UsageError(message.replace("_", "-"))
 
@@ -107,11 +113,17 @@ def _check_modes() -> None:
 def _export(
     source: Source, core: Core, folder: str, options: dict[str, Any], as_json: bool
 ) -> None:
-    from po2synth.sim import export_testbench
+    from po2synth.sim.export.vectors import export_testbench, exported_paths
 
+    if options["simulator"] == "amaranth":
+        raise click.UsageError("--simulator amaranth runs no exported testbench. Leave it out.")
+    language: Language = "vhdl" if options["simulator"] == "ghdl" else "verilog"
+    claim_outputs("--export-testbench", exported_paths(folder, options["name"], language))
     wanted = {key: options[key] for key in ("name", "samples", "seed")}
-    origin = hardware.verilog_command(source, options["name"])
-    paths = list(map(str, export_testbench(core, folder, command=origin, **wanted)))
+    origin = hardware.verilog_command(source, options["name"], command=language)
+    paths = list(
+        map(str, export_testbench(core, folder, command=origin, language=language, **wanted))
+    )
     lines = (f"Wrote {path}" for path in paths)
     click.echo(json.dumps({"files": paths}, indent=2) if as_json else "\n".join(lines))
 
@@ -140,6 +152,7 @@ def _document(report: Report, core: Core, trip: RoundTrip | None) -> dict[str, A
     document = {
         "passed": report.passed,
         "simulator": report.simulator,
+        "build": report.build,
         "samples": report.samples,
         "checks": [
             {"name": check.name, "samples": len(check.outputs), "failure": check.failure}

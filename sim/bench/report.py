@@ -19,11 +19,12 @@ class Check:
 
 @dataclass(frozen=True)
 class Report:
-    """The checks of `module`, and the simulator that ran them."""
+    """The checks of `module`, and the simulator that ran them: its name, and which `build`."""
 
     module: str
     simulator: str
     checks: tuple[Check, ...]
+    build: str = ""
 
     @property
     def passed(self) -> bool:
@@ -51,6 +52,8 @@ class Report:
             errors="0",
             time=f"{sum(check.seconds for check in self.checks):.3f}",
         )
+        properties = ElementTree.SubElement(suite, "properties")
+        ElementTree.SubElement(properties, "property", name="simulator", value=_clean(self.build))
         for check in self.checks:
             case = ElementTree.SubElement(
                 suite,
@@ -60,6 +63,10 @@ class Report:
                 time=f"{check.seconds:.3f}",
             )
             if check.failure:
-                ElementTree.SubElement(case, "failure", message=_NOT_XML.sub("?", check.failure))
+                ElementTree.SubElement(case, "failure", message=_clean(check.failure))
         ElementTree.indent(root)
         return ElementTree.tostring(root, encoding="unicode", xml_declaration=True) + "\n"
+
+
+def _clean(text: str) -> str:
+    return _NOT_XML.sub("?", text)

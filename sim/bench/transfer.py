@@ -5,78 +5,31 @@ It yields what to drive before a rising edge, and is sent what the core showed a
 
 import random
 import time
-from collections.abc import Generator, Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Generator
 
-from po2synth.hdl.ports import Word
+from po2synth.sim.bench.contract import Contract, Drive, Seen
 from po2synth.sim.bench.report import Check
+from po2synth.sim.bench.scenario import Burst, Scenario, pause
 
-_PATIENCE = 1000  # clocks beyond the latency; no random stall is nearly so long
+Bench = Generator[Drive, Seen, Check]
 
-
-@dataclass(frozen=True)
-class Contract:
-    """What a core promises at its ports."""
-
-    input: Word
-    output: Word
-    inputs_per_output: int
-    outputs_per_input: int
-    latency: int
-    ready: bool
-
-
-@dataclass(frozen=True)
-class Burst:
-    """`tdata` words to send after a reset of one clock, and those that must come back."""
-
-    inputs: Sequence[int]
-    expected: Sequence[int]
-
-
-@dataclass(frozen=True)
-class Scenario:
-    """Each burst but the last is cut off by the next one's reset, with samples still in flight.
-
-    The stalls are each side's chance of pausing in a clock. With none, timing is checked too.
-    """
-
-    name: str
-    bursts: Sequence[Burst]
-    input_stall: float = 0
-    output_stall: float = 0
-    ready_waits_for_valid: bool = False
-    seed: int = 0
-
-
-class Drive(NamedTuple):
-    rst: int
-    s_axis_tvalid: int
-    s_axis_tdata: int
-    m_axis_tready: int
-
-
-class Seen(NamedTuple):
-    """None stands for a value with unknown bits."""
-
-    s_axis_tready: int | None
-    m_axis_tvalid: int | None
-    m_axis_tdata: int | None
+_PATIENCE = 100  # clocks beyond all that the contract allows, after which a core has hung
+_FIELDS_SHOWN = 4
 
 
 class _Disagreement(Exception):
     """The core broke its contract."""
 
 
-def run_scenario(contract: Contract, scenario: Scenario) -> Generator[Drive, Seen, Check]:
-    generator = random.Random(scenario.seed)
+def run_scenario(contract: Contract, scenario: Scenario) -> Bench:
     started, failure = time.perf_counter(), None
     received: list[int] = []
+    seeds = random.Random(scenario.seed)
+    yield Drive(reset=True, valid=True, payload=seeds.getrandbits(contract.input.bits), ready=True)
     for number, burst in enumerate(scenario.bursts, 1):
-        transfer = _Transfer(contract, scenario, burst, generator)
+        transfer = _Transfer(contract, burst, seeds.getrandbits(32))
         try:
-            yield from transfer.run(to_the_end=number == len(scenario.bursts))
+            yield from transfer.run()
         except _Disagreement as disagreement:
             failure = f"after reset {number}, {disagreement}" if number > 1 else str(disagreement)
         received += transfer.received
@@ -88,105 +41,152 @@ def run_scenario(contract: Contract, scenario: Scenario) -> Generator[Drive, See
 class _Transfer:
     """One burst: a source, a sink, and the rules that they hold the core to."""
 
-    def __init__(
-        self, contract: Contract, scenario: Scenario, burst: Burst, generator: random.Random
-    ) -> None:
-        self.contract, self.scenario, self.burst = contract, scenario, burst
-        self.random = generator
-        self.timed = not (scenario.input_stall or scenario.output_stall)
+    def __init__(self, contract: Contract, burst: Burst, seed: int) -> None:
+        self.contract, self.burst = contract, burst
+        # Apart, so that the pauses are the same however many clocks a simulator takes at a time.
+        self.random, self.junk = random.Random(seed), random.Random(seed + 1)
+        self.settling = contract.settling
         self.clock = 0
-        self.last_transfer = 0
         self.accepted_at: list[int] = []
         self.received: list[int] = []
-        self.input_waits = False
+        self.last_move = -1  # the last clock with a transfer
+        self.accept_by = 0
+        self.hung_at = self.settling + _PATIENCE
+        self.timed = True  # until the first stall
         self.output_waits = False
+        self.payload = self.offer_at = self.sink_pause = 0
+        self._plan_input(0)
+        self._plan_output()
 
-    def run(self, *, to_the_end: bool) -> Generator[Drive, Seen, None]:
-        yield Drive(1, 0, self._junk(), self.random.getrandbits(1))
-        while len(self.accepted_at) < len(self.burst.inputs):
-            yield from self._step()
-        if to_the_end:
-            while len(self.received) < len(self.burst.expected):
-                yield from self._step()
-            for _ in range(self.contract.latency + self.contract.outputs_per_input):
-                yield from self._step()
+    def run(self) -> Generator[Drive, Seen, None]:
+        burst, cut = self.burst, self.burst.cut
+        inputs, outputs = (0, cut.outputs) if cut else (len(burst.inputs), len(burst.expected))
+        while len(self.received) < outputs or len(self.accepted_at) < inputs:
+            self._watch((yield (drive := self._drive(self.hung_at))), drive)
+            if self.clock >= self.hung_at:
+                raise _Disagreement(
+                    f"sample {len(self.received)} never came: the core hung after taking "
+                    f"{len(self.accepted_at)} inputs"
+                )
+        end = self.clock + (cut.clocks if cut else 2 * self.settling)
+        if cut and cut.blocked and self.contract.ready:
+            self.sink_pause = end
+        while self.clock < end:
+            self._watch((yield (drive := self._drive(end))), drive)
+        if cut:
+            # Neither neighbour need share the core's reset, so both carry on through it.
+            offering = self.random.random() >= burst.traffic.source
+            yield Drive(True, offering, self._junk(), not self.sink_pause)
 
-    def _step(self) -> Generator[Drive, Seen, None]:
-        offering, taking = self._offering(), self._taking()
-        data = self.burst.inputs[len(self.accepted_at)] if offering else self._junk()
-        seen = yield Drive(0, offering, data, taking)
-        if seen.s_axis_tready is None or seen.m_axis_tvalid is None:
-            raise _Disagreement(f"a handshake signal is unknown (x or z) in clock {self.clock}")
-        self._watch_output(seen, taking)
-        self._watch_input(offering, bool(seen.s_axis_tready))
-        self.clock += 1
-        if self.clock - self.last_transfer > self.contract.latency + _PATIENCE:
-            raise _Disagreement(
-                f"sample {len(self.received)} never came: the core hung after taking "
-                f"{len(self.accepted_at)} inputs"
-            )
-
-    def _offering(self) -> bool:
-        if self.input_waits:
-            return True
-        if len(self.accepted_at) == len(self.burst.inputs):
-            return False
-        if not self.contract.ready and self.clock < self._next_input_due():
-            return False
-        return self.random.random() >= self.scenario.input_stall
-
-    def _taking(self) -> bool:
-        if not self.contract.ready:
-            return True
-        if self.scenario.ready_waits_for_valid and not self.output_waits:
-            return False
-        return self.random.random() >= self.scenario.output_stall
+    def _drive(self, until: int) -> Drive:
+        clock = self.clock
+        offering = clock >= self.offer_at and len(self.accepted_at) < len(self.burst.inputs)
+        if clock in (self.last_move + 1, self.offer_at):
+            until = clock
+        elif clock < self.offer_at:
+            until = min(until, self.offer_at)
+        if self.output_waits:
+            until = min(until, clock + self.sink_pause)
+        payload = self.payload if offering else self._junk()
+        return Drive(False, offering, payload, not self.sink_pause, max(until - clock, 1))
 
     def _junk(self) -> int:
-        return self.random.getrandbits(self.contract.input.bits)
+        return self.junk.getrandbits(self.contract.input.bits)
 
-    def _next_input_due(self) -> int:
-        return self.accepted_at[-1] + self.contract.outputs_per_input if self.accepted_at else 0
+    def _plan_input(self, earliest: int) -> None:
+        contract, index = self.contract, len(self.accepted_at)
+        self.offer_at = earliest
+        if index < len(self.burst.inputs):
+            padding = contract.input.padding
+            noise = self.random.getrandbits(contract.input.bits) & padding
+            self.payload = self.burst.inputs[index] & ~padding | noise
+            chance = self.burst.traffic.source
+            self.offer_at += pause(self.random, chance, contract.clocks_per_beat, self.settling)
+            self.hung_at = max(self.hung_at, self.offer_at + self.settling + _PATIENCE)
 
-    def _watch_input(self, offering: bool, ready: bool) -> None:
-        self.input_waits = offering and not ready
-        if self.input_waits and self.timed and self.clock >= self._next_input_due():
-            raise _Disagreement(f"input {len(self.accepted_at)} had to wait, with nothing stalled")
-        if offering and ready:
+    def _plan_output(self) -> None:
+        """The pause counts from when the beat shows, so a core that waits for ready hangs."""
+        chance = self.burst.traffic.sink if self.contract.ready else 0
+        pace = self.contract.clocks_per_output
+        self.sink_pause = pause(self.random, chance, pace, self.settling + pace)
+
+    def _watch(self, seen: Seen, drive: Drive) -> None:
+        if seen.ready is None or seen.valid is None:
+            raise _Disagreement(f"a handshake signal is unknown (x or z) in clock {self.clock}")
+        self.clock += seen.clocks - 1
+        if seen.valid:
+            self._take_output(self._checked(seen.payload), drive.ready, seen.clocks)
+        elif self.output_waits:
+            index = len(self.received)
+            raise _Disagreement(f"m_axis_tvalid dropped while sample {index} was stalled")
+        if drive.valid:
+            self._watch_input(bool(seen.ready))
+        self.clock += 1
+
+    def _watch_input(self, ready: bool) -> None:
+        pace = self.contract.clocks_per_beat
+        if ready:
             self.accepted_at.append(self.clock)
-            self.last_transfer = self.clock
+            self.last_move, self.accept_by = self.clock, self.clock + pace
+            self.hung_at = self.clock + self.settling + _PATIENCE
+            self._plan_input(self.clock + (1 if self.contract.ready else pace))
+        elif self.clock >= self.accept_by:
+            raise _Disagreement(
+                f"input {len(self.accepted_at)} had to wait, with nothing stalled; the core "
+                f"promises to take one every {f'{pace} clocks' if pace > 1 else 'clock'}"
+            )
 
-    def _watch_output(self, seen: Seen, taking: bool) -> None:
+    def _take_output(self, beat: int, taking: bool, clocks: int) -> None:
+        self.output_waits = not taking
+        self.hung_at = max(self.hung_at, self.clock + self.settling + _PATIENCE)
+        if taking:
+            self.received.append(beat)
+            self.last_move = self.clock
+            self._plan_output()
+        else:
+            self.sink_pause -= clocks
+            self.timed = False
+            self.accept_by = max(self.accept_by, self.clock + self.contract.clocks_per_beat)
+
+    def _checked(self, beat: int | None) -> int:
         index = len(self.received)
-        if not seen.m_axis_tvalid:
-            if self.output_waits:
-                raise _Disagreement(f"m_axis_tvalid dropped while sample {index} was stalled")
-            return
-        beat, phase = divmod(index, self.contract.outputs_per_input)
-        cause = (beat + 1) * self.contract.inputs_per_output - 1
+        cause = self.contract.cause(index)
         if cause >= len(self.accepted_at):
             raise _Disagreement(f"sample {index} came with no input to account for it")
-        if seen.m_axis_tdata is None or seen.m_axis_tdata != self.burst.expected[index]:
-            raise _Disagreement(self._mismatch(index, seen.m_axis_tdata))
-        latency = self.clock - self.accepted_at[cause] - phase
-        if self.timed and latency != self.contract.latency:
-            raise _Disagreement(
-                f"sample {index} took {latency} clocks, but the latency is {self.contract.latency}"
-            )
-        self.output_waits = not taking
-        if taking:
-            self.received.append(seen.m_axis_tdata)
-            self.last_transfer = self.clock
+        if beat is None:
+            raise _Disagreement(f"{self._named(index)} is unknown (x or z)")
+        if self.burst.neighbours and not self.output_waits:
+            self._check_faithful(index, beat)
+        if beat != self.burst.expected[index]:
+            got, wanted = self._differences(beat, self.burst.expected[index])
+            change = "changed during a stall to" if self.output_waits else "is"
+            raise _Disagreement(f"{self._named(index)} {change} {got}, expected {wanted}")
+        took, promised = self.clock - self.accepted_at[cause], self.contract.delay(index)
+        if self.timed and took != promised:
+            raise _Disagreement(f"sample {index} took {took} clocks, but the latency is {promised}")
+        return beat
 
-    def _mismatch(self, index: int, word: int | None) -> str:
-        got = "unknown (x or z)" if word is None else self._shown(word)
-        change = "changed during a stall to" if self.output_waits else "is"
-        return f"sample {index} {change} {got}, expected {self._shown(self.burst.expected[index])}"
+    def _check_faithful(self, index: int, beat: int) -> None:
+        word = self.contract.output.word
+        words = map(word.unpack, (beat, *self.burst.neighbours[index]))
+        for field, value, below, above in zip(word.fields, *words, strict=True):
+            if value not in (below, above):
+                allowed = below if below == above else f"{below} or {above}"
+                raise _Disagreement(
+                    f"{self._named(index)} has {field} {value}, a step or more from the exact "
+                    f"sum; expected {allowed}"
+                )
 
-    def _shown(self, word: int) -> str:
-        layout = self.contract.output
-        values = layout.unpack(word)
-        if len(values) == 1:
-            return str(values[0])
-        named = (f"{name} {value}" for name, value in zip(layout.fields, values, strict=True))
-        return f"({', '.join(named)})"
+    def _named(self, index: int) -> str:
+        channels = self.contract.channels
+        return f"sample {index}" + (f" (channel {index % channels})" if channels > 1 else "")
+
+    def _differences(self, *beats: int) -> list[str]:
+        """Two beats in words. Of many fields, only the first few that differ."""
+        got, wanted = map(self.contract.output.shown, beats)
+        names = list(got)
+        if len(names) > _FIELDS_SHOWN:
+            names = [name for name in names if got[name] != wanted[name]][:_FIELDS_SHOWN] or names
+        if len(got) == 1:
+            return [str(fields[names[0]]) for fields in (got, wanted)]
+        return [f"({', '.join(f'{n} {fields[n]}' for n in names)})" for fields in (got, wanted)]

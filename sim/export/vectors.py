@@ -1,17 +1,19 @@
-"""Exports a core with test vectors and a plain Verilog testbench, for any other simulator."""
+"""Exports a core with test vectors and a plain testbench, for any other simulator."""
 
 import os
-import re
 from collections.abc import Sequence
-from importlib import resources
 from pathlib import Path
 
-from po2synth.base.atomic import write_atomically
+from po2synth.base.atomic import check_writable, write_atomically
 from po2synth.base.errors import HardwareError
 from po2synth.hdl.core import Core
-from po2synth.sim.stimulus.scenarios import Signals, burst_of, noise_length
-
-_READY_PORTS = " .s_axis_tready(s_ready), .m_axis_tready(m_ready),"
+from po2synth.sim.bench.scenario import FULL_RATE, Cut
+from po2synth.sim.choices import Language
+from po2synth.sim.export.dialects import DIALECTS
+from po2synth.sim.stimulus.answers import burst_of, contract_of
+from po2synth.sim.stimulus.resets import STALLING, reset_plan
+from po2synth.sim.stimulus.scenarios import noise_length
+from po2synth.sim.stimulus.signals import Signals
 
 
 def export_testbench(
@@ -22,38 +24,44 @@ def export_testbench(
     samples: int = 4000,
     seed: int = 0,
     command: str | None = None,
+    language: Language = "verilog",
 ) -> list[Path]:
-    """Write NAME.v, NAME_tb.v, NAME_stimulus.hex and NAME_expected.hex, and return their paths."""
-    signals, length = Signals(core, seed), noise_length(core, samples)
-    beats = signals.noise(3 * length) + signals.coarse_noise(length)
-    beats += [signals.silence] * (-len(beats) % core.inputs_per_output)
-    burst = burst_of(core, beats + signals.extremes() + signals.steps() + signals.impulses())
-    settings = {
-        "MODULE": name,
-        "INPUTS": len(burst.inputs),
-        "OUTPUTS": len(burst.expected),
-        "INPUT_BITS": core.input.bits,
-        "OUTPUT_BITS": core.output.bits,
-        "HAS_READY": int(core.ready),
-        "READY_PORTS": _READY_PORTS if core.ready else "",
-        "INPUT_GAP": 0 if core.ready else core.outputs_per_input - 1,
-        "SECOND_RESET": 2 * len(core.taps) + core.latency,
-        "QUIET": core.latency + core.outputs_per_input + 100,
-    }
-    template = resources.files("po2synth.sim.export").joinpath("testbench.v").read_text()
-    files = {
-        f"{name}.v": core.verilog(name, command=command),
-        f"{name}_tb.v": re.sub(r"@([A-Z_]+)@", lambda key: str(settings[key[1]]), template),
-        f"{name}_stimulus.hex": _hex_lines(burst.inputs, core.input.bits),
-        f"{name}_expected.hex": _hex_lines(burst.expected, core.output.bits),
-    }
+    """Write NAME.v, NAME_tb.v, NAME_stimulus.hex and NAME_expected.hex, and return their paths.
+
+    If the `language` is "vhdl", the first two are NAME.vhd and NAME_tb.vhd.
+    """
+    if language not in DIALECTS:
+        raise HardwareError(f"The language must be verilog or vhdl, not {language!r}.")
     if Path(folder).is_file():
         raise HardwareError(f"{folder} is a file. The testbench needs a folder of its own.")
+    signals, contract = Signals(core, seed), contract_of(core)
+    length = noise_length(signals, samples)
+    beats = signals.noise(3 * length) + signals.coarse_noise(length)
+    for stretch in (signals.loud_noise(length // 4), *signals.patterns().values()):
+        beats += signals.noise(-len(beats) % contract.period) + stretch
+    stream = burst_of(core, beats)
+    whole = Cut(len(stream.expected), 2 * contract.settling)
+    cuts = [*reset_plan(signals, contract, samples), (FULL_RATE, whole), (STALLING, whole)]
+    texts = [
+        (core.vhdl if language == "vhdl" else core.verilog)(name, command=command),
+        DIALECTS[language].testbench(name, contract, stream, cuts, seed),
+        _hex_lines(stream.inputs, contract.input.bits),
+        _hex_lines(stream.expected, contract.output.bits),
+    ]
+    paths = exported_paths(folder, name, language)
     Path(folder).mkdir(parents=True, exist_ok=True)
-    for file, text in files.items():
-        write_atomically(Path(folder, file), text)
-    return [Path(folder, file) for file in files]
+    for path in paths:
+        check_writable(path)
+    for path, text in zip(paths, texts, strict=True):
+        write_atomically(path, text)
+    return paths
+
+
+def exported_paths(folder: str | os.PathLike[str], name: str, language: Language) -> list[Path]:
+    suffix = DIALECTS[language].suffix
+    endings = (suffix, f"_tb{suffix}", "_stimulus.hex", "_expected.hex")
+    return [Path(folder, name + ending) for ending in endings]
 
 
 def _hex_lines(words: Sequence[int], bits: int) -> str:
-    return "".join(f"{word:0{bits // 4}x}\n" for word in words)
+    return "".join(f"{word:0{-(-bits // 4)}x}\n" for word in words)

@@ -1,29 +1,36 @@
 """Runs a job on Amaranth's own simulator. It tests the component; no Verilog is involved."""
 
-from collections.abc import Generator
 from contextlib import nullcontext
+from importlib import metadata
 from typing import Any
 
-from amaranth.hdl import ClockDomain, Const, Module
+from amaranth.hdl import Cat, ClockDomain, Const, Module
 from amaranth.sim import Simulator
 
 from po2synth.hdl.component import AxiFilter
 from po2synth.hdl.core import Core
-from po2synth.sim.bench.report import Check
-from po2synth.sim.bench.transfer import Drive, Seen, run_scenario
+from po2synth.sim.bench.contract import Seen
+from po2synth.sim.bench.report import Report
+from po2synth.sim.bench.transfer import Bench, run_scenario
 from po2synth.sim.simulators.job import WAVEFORM, Job
 
 
-def run(job: Job, core: Core) -> list[Check]:
+def run(job: Job, core: Core) -> Report:
+    contract = job.contract
     top = Module()
     top.domains.sync = domain = ClockDomain()
     top.submodules[job.module] = dut = AxiFilter(core)
-    inputs = [domain.rst, dut.s_axis_tvalid, dut.s_axis_tdata]
-    inputs += [dut.m_axis_tready] if core.ready else []
-    outputs = [dut.s_axis_tready if core.ready else Const(1), dut.m_axis_tvalid, dut.m_axis_tdata]
+
+    def stream(side: str, *parts: str) -> Any:
+        return Cat(getattr(dut, f"{side}_axis_{part}") for part in parts)
+
+    inputs = [domain.rst, dut.s_axis_tvalid, stream("s", *contract.input.parts)]
+    inputs += [dut.m_axis_tready] if contract.ready else []
+    outputs = [dut.s_axis_tready if contract.ready else Const(1), dut.m_axis_tvalid]
+    outputs += [stream("m", *contract.output.parts)]
     checks = []
 
-    async def step_through(context: Any, bench: Generator[Drive, Seen, Check]) -> None:
+    async def step_through(context: Any, bench: Bench) -> None:
         edge = context.tick().sample(*outputs)
         drive = next(bench)
         while job.deadline.remaining:
@@ -39,7 +46,7 @@ def run(job: Job, core: Core) -> list[Check]:
 
     async def testbench(context: Any) -> None:
         for scenario in job.scenarios:
-            await step_through(context, run_scenario(job.contract, scenario))
+            await step_through(context, run_scenario(contract, scenario))
 
     job.progress("Simulating on Amaranth")
     simulator = Simulator(top)
@@ -47,4 +54,4 @@ def run(job: Job, core: Core) -> list[Check]:
     simulator.add_testbench(testbench)
     with simulator.write_vcd(str(job.folder / WAVEFORM)) if job.trace else nullcontext():
         simulator.run()
-    return checks
+    return Report(job.module, "amaranth", tuple(checks), f"Amaranth {metadata.version('amaranth')}")

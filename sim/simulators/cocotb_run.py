@@ -19,20 +19,22 @@ from po2synth.sim.bench.report import Check
 from po2synth.sim.simulators.job import CHECKS, SCENARIOS, Job
 
 
-def run_under_cocotb(command: Sequence[str | Path], job: Job) -> list[Check]:
+def run_under_cocotb(
+    command: Sequence[str | Path], job: Job, language: str = "verilog"
+) -> tuple[Check, ...]:
     """One check for each scenario; one that the simulator never finished has failed."""
     (job.folder / SCENARIOS).write_bytes(pickle.dumps((job.contract, job.scenarios)))
     run = run_tool(
         "The simulation",
         command,
         folder=job.folder,
-        environment=_environment(job.module),
+        environment=_environment(job.module) | {"TOPLEVEL_LANG": language},
         deadline=job.deadline,
         check=False,
     )
-    checks = list(_saved_checks(job.folder / CHECKS))
+    checks = tuple(_saved_checks(job.folder / CHECKS))
     failure = f"did not run: the simulator ended early. It said:\n{excerpt(run.stdout)}"
-    return checks + [Check(scenario.name, failure) for scenario in job.scenarios[len(checks) :]]
+    return checks + tuple(Check(each.name, failure) for each in job.scenarios[len(checks) :])
 
 
 def _environment(module: str) -> dict[str, str]:
@@ -57,9 +59,10 @@ def _environment(module: str) -> dict[str, str]:
         "COCOTB_TRUST_INERTIAL_WRITES": "1",
         "GPI_LOG_LEVEL": "ERROR",
         "GPI_USERS": f"{libpython};{config.pygpi_entry_point()}",
+        # Windows finds cocotb's libraries by PATH.
+        "PATH": os.pathsep.join([*os.get_exec_path(), str(config.libs_dir)]),
         "PYGPI_PYTHON_BIN": sys.executable,
         "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)),
-        "TOPLEVEL_LANG": "verilog",
     }
 
 

@@ -5,10 +5,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from po2synth.base.tools import Deadline
-from po2synth.sim.bench.transfer import Contract, Scenario
+from po2synth.sim.bench.contract import Contract
+from po2synth.sim.bench.scenario import Scenario
 
 # Files in a job's folder. Tools are given these relative names, whatever the folder's own holds.
-SOURCE = "core.v"
+VERILOG = "core.v"
+VHDL = "core.vhd"
 WAVEFORM = "dump.vcd"
 SCENARIOS = "scenarios.pickle"
 CHECKS = "checks.pickle"
@@ -16,7 +18,7 @@ CHECKS = "checks.pickle"
 
 @dataclass(frozen=True)
 class Job:
-    """`folder` is a temporary one, with the Verilog in SOURCE. If `trace`, WAVEFORM is written."""
+    """`folder` is temporary, with the core in VERILOG or VHDL. `trace` asks for WAVEFORM."""
 
     module: str
     contract: Contract

@@ -1,6 +1,8 @@
+import os
 from xml.etree import ElementTree
 
 import pytest
+from cocotb_tools import config
 
 from po2synth.hdl import Core, HardwareError, ToolError
 from po2synth.sim import Check, Report, simulate
@@ -80,3 +82,7 @@ def test_junit_xml_holds_any_message():
     suite = ElementTree.fromstring(report.junit_xml()).find("testsuite")
     assert (suite.get("tests"), suite.get("failures")) == ("2", "1")
     assert suite.find("testcase[@name='bad']/failure").get("message") == '<"?&'
+
+
+def test_cocotbs_libraries_are_on_the_path_for_windows():
+    assert cocotb_run._environment("core")["PATH"].split(os.pathsep)[-1] == str(config.libs_dir)

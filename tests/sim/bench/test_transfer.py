@@ -6,7 +6,8 @@ import pytest
 
 from po2synth.hdl import Core
 from po2synth.sim import simulate
-from po2synth.sim.stimulus.scenarios import Signals, burst_of
+from po2synth.sim.stimulus.answers import burst_of
+from po2synth.sim.stimulus.signals import Signals
 
 CORE = Core([1, -2, 4], input_width=8, output_shift=2)
 VALID = "if (rst) valid_s2 <= 1'b0;\n    else if (advance) valid_s2 <= valid_s1"

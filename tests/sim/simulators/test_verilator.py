@@ -1,7 +1,9 @@
 import os
 import shutil
+import subprocess
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import pytest
 
@@ -85,10 +87,55 @@ def test_a_missing_compiler_is_one_clear_error(tmp_path, monkeypatch):
         simulate(SMALL)
 
 
+def fake(program, script):
+    program.parent.mkdir(exist_ok=True)
+    program.write_text(f"#!/bin/sh\n{script}\n")
+    program.chmod(0o755)
+    return program
+
+
 @pytest.mark.parametrize(("version", "taken"), [("5.006", False), ("5.036", True), ("6.002", True)])
 def test_a_system_verilator_is_used_only_if_new_enough(tmp_path, monkeypatch, version, taken):
-    program = tmp_path / "verilator"
-    program.write_text(f"#!/bin/sh\necho 'Verilator {version} 2025-01-01'\n")
-    program.chmod(0o755)
+    program = fake(tmp_path / "verilator", f"echo 'Verilator {version} 2025-01-01'")
     monkeypatch.setenv("PATH", str(tmp_path))
     assert (getattr(verilator.find_verilator(), "program", None) == program) is taken
+
+
+def test_the_environments_own_verilator_comes_before_the_wheel(tmp_path, monkeypatch):
+    fake(tmp_path / "old" / "verilator", "echo 'Verilator 5.006'")
+    own = fake(tmp_path / "bin" / "verilator", "echo 'Verilator 5.052 rev conda-forge build'")
+    monkeypatch.setenv("PATH", str(tmp_path / "old"))
+    monkeypatch.setattr(verilator.sysconfig, "get_path", lambda name: str(own.parent))
+    assert verilator.find_verilator().build == f"Verilator 5.052 rev conda-forge build, {own}"
+    monkeypatch.setenv("PO2SYNTH_VERILATOR", "verilator")
+    with pytest.raises(ToolError, match=r"not an installed Verilator 5\.036 or later"):
+        verilator.find_verilator()
+
+
+@pytest.mark.parametrize(
+    ("on_path", "installer", "works", "linked"),
+    [
+        ("5.036", "micromamba", True, False),
+        ("5.006", "micromamba", True, True),
+        (None, "conda", True, True),
+        (None, "mamba", False, False),
+        (None, None, False, False),
+    ],
+)
+def test_set_up_takes_conda_forges_only_if_needed(tmp_path, on_path, installer, works, linked):
+    tools, venv = tmp_path / "tools", tmp_path / "a venv"
+    (venv / "bin").mkdir(parents=True)
+    tools.mkdir()
+    for name in ("awk", "ln", "rm"):
+        (tools / name).symlink_to(shutil.which(name))
+    if on_path:
+        fake(tools / "verilator", f"echo 'Verilator {on_path} 2025-01-01'")
+    if installer:
+        fake(tools / installer, f'echo "$@"; exit {int(not works)}')
+    script = Path(__file__).parents[3] / "examples/ci/get_verilator.sh"
+    said = subprocess.check_output(
+        ["/bin/sh", script, venv], env={"PATH": str(tools)}, stderr=subprocess.STDOUT, text=True
+    )
+    assert (venv / "bin/verilator").is_symlink() is linked
+    assert ("--override-channels --channel conda-forge" in said) is (linked or installer == "mamba")
+    assert ("wheel" in said) is not works

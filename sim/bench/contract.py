@@ -1,0 +1,130 @@
+"""What a core promises at its ports, and what passes between the bench and a simulator."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from po2synth.hdl.ports import Word
+
+
+class Drive(NamedTuple):
+    """What to drive before a rising edge. `reset` is active high, whatever the port is.
+
+    While the core shows what it showed at the last edge, a simulator may save time by holding
+    this for up to `clocks` edges.
+    """
+
+    reset: bool
+    valid: bool
+    payload: int
+    ready: bool
+    clocks: int = 1
+
+
+class Seen(NamedTuple):
+    """What the core showed at each of `clocks` edges. None is a value with unknown bits."""
+
+    ready: int | None
+    valid: int | None
+    payload: int | None
+    clocks: int = 1
+
+
+@dataclass(frozen=True)
+class Payload:
+    """All that one stream carries in a beat, as one integer: `tdata`, then `tlast`, `tuser`."""
+
+    word: Word
+    tlast: bool = False
+    tuser_width: int = 0
+
+    @cached_property
+    def parts(self) -> dict[str, tuple[int, int]]:
+        """The lowest bit and the width of each signal."""
+        parts, lowest = {}, 0
+        widths = {"tdata": self.word.bits, "tlast": int(self.tlast), "tuser": self.tuser_width}
+        for name, width in widths.items():
+            if width:
+                parts[name] = lowest, width
+                lowest += width
+        return parts
+
+    @cached_property
+    def bits(self) -> int:
+        return sum(width for _, width in self.parts.values())
+
+    @cached_property
+    def padding(self) -> int:
+        """A mask of the bits that only fill samples up to whole bytes."""
+        word = self.word
+        return word.pack([-1 << word.width] * len(word.fields))
+
+    def join(self, tdata: int, tlast: int, tuser: int) -> int:
+        return tdata | (tlast | tuser << self.tlast) << self.word.bits
+
+    def split(self, beat: int) -> dict[str, int]:
+        return {name: beat >> low & (1 << width) - 1 for name, (low, width) in self.parts.items()}
+
+    def shown(self, beat: int) -> dict[str, int]:
+        """Each sample and side band, by name."""
+        samples = dict(zip(self.word.fields, self.word.unpack(beat), strict=True))
+        return samples | {name: part for name, part in self.split(beat).items() if name != "tdata"}
+
+
+@dataclass(frozen=True)
+class Contract:
+    """The streams repeat every `period` input beats, which cause an output for each of `causes`.
+
+    Output j of a period is complete with its input `causes[j]`, and comes `delays[j]` clocks
+    later if nothing stalls.
+    """
+
+    input: Payload
+    output: Payload
+    period: int
+    causes: tuple[int, ...]
+    delays: tuple[int, ...]
+    clocks_per_beat: int
+    ready: bool
+    channels: int
+    reset_low: bool
+
+    @cached_property
+    def settling(self) -> int:
+        """Clocks after an input within which an unstalled core has done all its work."""
+        return max(self.delays) + self.clocks_per_beat
+
+    @property
+    def clocks_per_output(self) -> int:
+        """On average at full rate, rounded up."""
+        return -(-self.period * self.clocks_per_beat // len(self.causes))
+
+    @property
+    def reset_port(self) -> str:
+        return "rst_n" if self.reset_low else "rst"
+
+    @property
+    def ports(self) -> dict[str, int]:
+        """The width of each port."""
+        ports = {"clk": 1, self.reset_port: 1}
+        for side, payload in (("s", self.input), ("m", self.output)):
+            widths = {name: width for name, (_, width) in payload.parts.items()}
+            widths |= {"tvalid": 1} | ({"tready": 1} if self.ready else {})
+            ports |= {f"{side}_axis_{name}": width for name, width in widths.items()}
+        return ports
+
+    def cause(self, output: int) -> int:
+        periods, index = divmod(output, len(self.causes))
+        return periods * self.period + self.causes[index]
+
+    def delay(self, output: int) -> int:
+        return self.delays[output % len(self.delays)]
+
+    def levels(self, drive: Drive) -> dict[str, int]:
+        """The value of each input port but the clock."""
+        levels = {f"s_axis_{name}": part for name, part in self.input.split(drive.payload).items()}
+        levels[self.reset_port] = int(drive.reset != self.reset_low)
+        levels["s_axis_tvalid"] = int(drive.valid)
+        if self.ready:
+            levels["m_axis_tready"] = int(drive.ready)
+        return levels

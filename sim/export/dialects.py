@@ -1,0 +1,81 @@
+"""Fills in the testbench of either language."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from importlib import resources
+
+from po2synth.sim.bench.contract import Contract
+from po2synth.sim.bench.scenario import FULL_RATE, Burst, Cut, Traffic
+
+_NETS = {"clk": "clk", "rst": "reset", "rst_n": "reset_n"}
+_NETS |= {f"{side}_axis_t{flag}": f"{side}_{flag}" for side in "sm" for flag in ("valid", "ready")}
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """How a language spells what differs from one core's testbench to the next."""
+
+    suffix: str
+    booleans: tuple[str, str]
+    connection: str
+    bit: str
+    bits: str
+    element: str
+
+    def testbench(
+        self,
+        name: str,
+        contract: Contract,
+        stream: Burst,
+        cuts: Sequence[tuple[Traffic, Cut]],
+        seed: int,
+    ) -> str:
+        spell = self.booleans
+        runs = (
+            f"run({cut.outputs}, {cut.clocks}, {spell[pauses != FULL_RATE]}, {spell[cut.blocked]});"
+            for pauses, cut in cuts
+        )
+        settings = {
+            "MODULE": name,
+            "INPUTS": len(stream.inputs),
+            "OUTPUTS": len(stream.expected),
+            "INPUT_BITS": contract.input.bits,
+            "OUTPUT_BITS": contract.output.bits,
+            "HAS_READY": spell[contract.ready],
+            "INPUT_PACE": contract.clocks_per_beat,
+            "OUTPUT_PACE": contract.clocks_per_output,
+            "SETTLING": contract.settling,
+            "PERIOD": contract.period,
+            "PHASES": len(contract.causes),
+            "CAUSES": self._table(contract.causes),
+            "DELAYS": self._table(contract.delays),
+            "SEED": seed % 2**30 + 1,
+            "PORTS": ",\n    ".join(self._connections(contract)),
+            "RUNS": _wrapped(runs, " "),
+        }
+        template = resources.files(__package__).joinpath(f"testbench{self.suffix}").read_text()
+        return re.sub(r"@([A-Z_]+)@", lambda key: str(settings[key[1]]), template)
+
+    def _table(self, values: Sequence[int]) -> str:
+        return _wrapped((self.element.format(*entry) for entry in enumerate(values)), ", ")
+
+    def _connections(self, contract: Contract) -> list[str]:
+        nets = dict(_NETS)
+        for side, payload in (("s", contract.input), ("m", contract.output)):
+            for part, (low, width) in payload.parts.items():
+                select = self.bit if part == "tlast" else self.bits
+                nets[f"{side}_axis_{part}"] = f"{side}_beat" + select.format(low + width - 1, low)
+        return [self.connection.format(port, nets[port]) for port in contract.ports]
+
+
+DIALECTS = {
+    "verilog": Dialect(".v", ("0", "1"), ".{}({})", "[{}]", "[{}:{}]", "32'd{1}"),
+    "vhdl": Dialect(".vhd", ("false", "true"), "{} => {}", "({})", "({} downto {})", "{} => {}"),
+}
+
+
+def _wrapped(items: Iterable[str], separator: str) -> str:
+    rows = list(items)
+    lines = (separator.join(rows[start : start + 4]) for start in range(0, len(rows), 4))
+    return f"{separator.strip()}\n    ".join(lines)
