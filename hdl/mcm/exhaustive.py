@@ -5,6 +5,7 @@ only helpers are choices. The list of successors only grows along a branch; taki
 its order visits each set of them once.
 """
 
+from po2synth.base.compiled import kernel, subroutine
 from po2synth.hdl.mcm.greedy import collect_votes
 from po2synth.hdl.mcm.successors import (
     add_node,
@@ -13,13 +14,13 @@ from po2synth.hdl.mcm.successors import (
     truncate,
     value_at,
 )
-from po2synth.hdl.mcm.workspace import LATEST, Workspace, entry_point, kernel
+from po2synth.hdl.mcm.workspace import LATEST, Workspace
 
 FOUND, IMPOSSIBLE, UNDECIDED = range(3)
 _NODES, _SUCCESSORS, _GOALS, _NEXT = range(4)
 
 
-@entry_point
+@kernel
 def search_exhaustively(space: Workspace, helper_count: int, work: int) -> int:
     """Look for a solution with that many helpers, at least one; it is left in LATEST."""
     space.work = 0
@@ -53,7 +54,7 @@ def search_exhaustively(space: Workspace, helper_count: int, work: int) -> int:
     return UNDECIDED
 
 
-@kernel
+@subroutine
 def _save(space: Workspace) -> None:
     level = space.helper_counts[LATEST]
     space.saved[level, _NODES] = space.node_count
@@ -61,7 +62,7 @@ def _save(space: Workspace) -> None:
     space.saved[level, _GOALS] = space.goal_count
 
 
-@kernel
+@subroutine
 def _next_choice(space: Workspace, is_last: bool) -> int:
     """Go back to this level's saved state and return its next helper's slot, or -1."""
     level = space.helper_counts[LATEST]

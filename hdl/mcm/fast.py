@@ -3,21 +3,23 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from po2synth.base.compiled import kernel, subroutine
+from po2synth.base.digits import odd_part
 from po2synth.hdl.mcm import limits
-from po2synth.hdl.mcm.arithmetic import bit_length, odd_part
+from po2synth.hdl.mcm.arithmetic import bit_length
 from po2synth.hdl.mcm.greedy import complete
 from po2synth.hdl.mcm.pruning import prune
 from po2synth.hdl.mcm.successors import restart
-from po2synth.hdl.mcm.workspace import LATEST, MAX_SLOTS, Workspace, entry_point, kernel
+from po2synth.hdl.mcm.workspace import LATEST, MAX_SLOTS, Workspace
 
 NOT_SOLVED = -1
 # Python gets control back, and can see Ctrl-C, after this much work.
 WORK_PER_CALL = 30_000_000
 
-_is_searchable = kernel(limits.is_searchable)
+_is_searchable = subroutine(limits.is_searchable)
 
 
-@entry_point
+@kernel
 def solve_rows(
     space: Workspace, rows: NDArray[np.int64], first: int, counts: NDArray[np.int64]
 ) -> int:
@@ -42,10 +44,10 @@ def solve_rows(
     return len(rows)
 
 
-@kernel
+@subroutine
 def _add_target(space: Workspace, constant: int) -> bool:
     """Insert the constant's odd part in order, once. False if there is no room."""
-    value = abs(odd_part(constant)) if constant else 1
+    value = odd_part(constant) if constant else 1
     targets, position = space.targets, space.target_count
     while position and targets[position - 1] > value:
         position -= 1
@@ -61,7 +63,7 @@ def _add_target(space: Workspace, constant: int) -> bool:
     return True
 
 
-@kernel
+@subroutine
 def _size_table(space: Workspace) -> bool:
     """Choose the bound, and a hash table no larger than need be. False if the set is too large."""
     bits = bit_length(space.targets[space.target_count - 1]) if space.target_count else 1

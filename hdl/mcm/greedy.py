@@ -4,7 +4,9 @@ When no goal is one adder away, build the successor that brings the most goals w
 When there is none, replace the simplest goal by a simpler one.
 """
 
-from po2synth.hdl.mcm.arithmetic import bit_length, most_terms, odd_part, random_bits, term_count
+from po2synth.base.compiled import subroutine
+from po2synth.base.digits import odd_part, term_count
+from po2synth.hdl.mcm.arithmetic import bit_length, most_terms, random_bits
 from po2synth.hdl.mcm.successors import (
     add_goal,
     add_node,
@@ -13,7 +15,7 @@ from po2synth.hdl.mcm.successors import (
     slot_of,
     value_at,
 )
-from po2synth.hdl.mcm.workspace import Workspace, kernel
+from po2synth.hdl.mcm.workspace import Workspace
 
 # A vote or a term outweighs any difference in length, but not all noise.
 STEP = 64
@@ -23,7 +25,7 @@ MAX_WORK = 300_000_000
 CANDIDATE_WORK = 40
 
 
-@kernel
+@subroutine
 def complete(space: Workspace) -> bool:
     """Build every target. False if the workspace or the work allowed does not suffice."""
     work_limit = space.work + MAX_WORK
@@ -40,7 +42,7 @@ def complete(space: Workspace) -> bool:
             _simplify_a_goal(space)
 
 
-@kernel
+@subroutine
 def collect_votes(space: Workspace) -> None:
     """List the successors from which some goal is one adder away, and count those goals."""
     for candidate in range(space.candidate_count):
@@ -63,7 +65,7 @@ def collect_votes(space: Workspace) -> None:
     space.work += CANDIDATE_WORK * space.candidate_count
 
 
-@kernel
+@subroutine
 def _list_predecessors(space: Workspace, goal: int) -> None:
     """Put in `sums` the values from which one adder builds the goal, with a node or alone."""
     value = space.goals[goal]
@@ -80,7 +82,7 @@ def _list_predecessors(space: Workspace, goal: int) -> None:
     space.work += 6 * bit_length(value)
 
 
-@kernel
+@subroutine
 def _best_candidate(space: Workspace) -> int:
     """The most votes; then the shortest, which is narrow and has the most successors."""
     best, best_score = 0, -1
@@ -93,7 +95,7 @@ def _best_candidate(space: Workspace) -> int:
     return best
 
 
-@kernel
+@subroutine
 def _simplify_a_goal(space: Workspace) -> None:
     """Add as a goal the predecessor with the fewest terms of the goal with the fewest terms."""
     goal = space.goal_count - 1
@@ -120,7 +122,7 @@ def _simplify_a_goal(space: Workspace) -> None:
     add_goal(space, odd_part(best), depth)
 
 
-@kernel
+@subroutine
 def _jitter(space: Workspace) -> int:
     jitter: int = random_bits(space) * space.noise >> 31
     return jitter

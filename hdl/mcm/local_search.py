@@ -1,6 +1,8 @@
 """Improves a solution by taking a few helpers out and completing the rest again, with noise."""
 
-from po2synth.hdl.mcm.arithmetic import bit_length, most_terms, random_bits, term_count
+from po2synth.base.compiled import kernel, subroutine
+from po2synth.base.digits import term_count
+from po2synth.hdl.mcm.arithmetic import bit_length, most_terms, random_bits
 from po2synth.hdl.mcm.greedy import STEP, complete
 from po2synth.hdl.mcm.pruning import graph_depth, prune
 from po2synth.hdl.mcm.successors import (
@@ -10,7 +12,7 @@ from po2synth.hdl.mcm.successors import (
     restart,
     value_at,
 )
-from po2synth.hdl.mcm.workspace import BEST, CURRENT, LATEST, Workspace, entry_point, kernel
+from po2synth.hdl.mcm.workspace import BEST, CURRENT, LATEST, Workspace
 
 MOST_REMOVED = 4
 MAX_NOISE = 3 * STEP // 2
@@ -21,7 +23,7 @@ UPHILL_ODDS = 16
 LENGTH_NOISE = 8
 
 
-@entry_point
+@kernel
 def improve(space: Workspace, moves: int, work: int) -> None:
     """Walk on from CURRENT until the moves or the work are spent, and keep the walk's BEST."""
     space.work = 0
@@ -51,7 +53,7 @@ def improve(space: Workspace, moves: int, work: int) -> None:
                     space.helpers[solution, helper] = space.helpers[LATEST, helper]
 
 
-@kernel
+@subroutine
 def _keep_most_helpers(space: Workspace) -> None:
     """Make all but a few of CURRENT's helpers goals, which may stay unbuilt."""
     count, depth = space.helper_counts[CURRENT], space.depth_limit - 1
@@ -63,14 +65,14 @@ def _keep_most_helpers(space: Workspace) -> None:
             add_goal(space, space.helpers[CURRENT, helper], depth)
 
 
-@kernel
+@subroutine
 def _random_successor(space: Workspace) -> int:
     """Favours the early successors, which are the shallow ones."""
     among = 1 + random_bits(space) % space.successor_count
     return value_at(space, space.successors[random_bits(space) % among])
 
 
-@kernel
+@subroutine
 def _cost(space: Workspace, depth: int) -> int:
     """A quick `wiring.rank`. Length is only a guess at width, so noise lets others be wired too."""
     count: int = space.helper_counts[LATEST]

@@ -1,11 +1,12 @@
 """Drops the helpers that later nodes have made unnecessary."""
 
-from po2synth.hdl.mcm.arithmetic import odd_part
+from po2synth.base.compiled import subroutine
+from po2synth.base.digits import odd_part
 from po2synth.hdl.mcm.successors import slot_of
-from po2synth.hdl.mcm.workspace import LATEST, UNREACHED, Workspace, kernel
+from po2synth.hdl.mcm.workspace import LATEST, UNREACHED, Workspace
 
 
-@kernel
+@subroutine
 def prune(space: Workspace) -> None:
     """Make LATEST a subset of the helpers that builds all targets and has none to spare."""
     space.helper_counts[LATEST] = 0
@@ -26,7 +27,7 @@ def prune(space: Workspace) -> None:
             space.helper_counts[LATEST] += 1
 
 
-@kernel
+@subroutine
 def graph_depth(space: Workspace) -> int:
     """The least depth at which the nodes not dropped give all targets, by Bellman-Ford."""
     depths, relations = space.node_depths, space.relations
@@ -50,14 +51,14 @@ def graph_depth(space: Workspace) -> int:
     return deepest
 
 
-@kernel
+@subroutine
 def _list_relations(space: Workspace) -> None:
     """Find the triples of nodes with a +- b = c * 2**k."""
     count = 0
     for a in range(space.node_count):
         for b in range(a):
             for sign in range(-1, 2, 2):
-                slot = slot_of(space, odd_part(abs(space.nodes[a] + sign * space.nodes[b])))
+                slot = slot_of(space, odd_part(space.nodes[a] + sign * space.nodes[b]))
                 if space.slot_depths[slot] != UNREACHED and space.slot_nodes[slot]:
                     space.relations[3 * count] = a
                     space.relations[3 * count + 1] = b

@@ -1,19 +1,19 @@
 """The successor table: every value that one adder builds from the nodes so far."""
 
-from po2synth.hdl.mcm.arithmetic import odd_part
+from po2synth.base.compiled import subroutine
+from po2synth.base.digits import odd_part
 from po2synth.hdl.mcm.workspace import (
     MAX_NODES,
     MAX_SLOTS,
     UNREACHED,
     Workspace,
-    kernel,
 )
 
 _FIBONACCI_HASH = 0x9E3779B97F4A7C15 - (1 << 64)
 _DIRECT_BOUND = 2 * MAX_SLOTS
 
 
-@kernel
+@subroutine
 def slot_of(space: Workspace, value: int) -> int:
     """Where the odd `value` is in the table, or else the unreached slot where it would go."""
     if space.bound <= _DIRECT_BOUND:
@@ -25,13 +25,13 @@ def slot_of(space: Workspace, value: int) -> int:
     return slot
 
 
-@kernel
+@subroutine
 def value_at(space: Workspace, slot: int) -> int:
     value: int = 2 * slot + 1 if space.bound <= _DIRECT_BOUND else space.slot_values[slot]
     return value
 
 
-@kernel
+@subroutine
 def append_sums(space: Workspace, u: int, v: int) -> None:
     """Append to `sums` each odd |u * 2**i +- v * 2**j| / 2**k below the bound.
 
@@ -40,7 +40,7 @@ def append_sums(space: Workspace, u: int, v: int) -> None:
     sums, count, bound = space.sums, space.sum_count, space.bound
     if u != v:
         sums[count] = odd_part(u + v)
-        sums[count + 1] = odd_part(abs(u - v))
+        sums[count + 1] = odd_part(u - v)
         count += 2
     for _ in range(1 + (u != v)):
         shifted = 2 * u
@@ -54,7 +54,7 @@ def append_sums(space: Workspace, u: int, v: int) -> None:
     space.sum_count = count
 
 
-@kernel
+@subroutine
 def add_node(space: Workspace, value: int) -> None:
     """Build a successor. If it is a node already it has become shallower: expand it again."""
     slot = slot_of(space, value)
@@ -67,7 +67,7 @@ def add_node(space: Workspace, value: int) -> None:
     space.slot_nodes[slot] = space.node_count
 
 
-@kernel
+@subroutine
 def add_goal(space: Workspace, value: int, depth: int) -> None:
     space.goals[space.goal_count] = value
     space.goal_depths[space.goal_count] = depth
@@ -75,7 +75,7 @@ def add_goal(space: Workspace, value: int, depth: int) -> None:
     space.goal_count += 1
 
 
-@kernel
+@subroutine
 def truncate(space: Workspace, node_count: int, successor_count: int) -> None:
     """Forget the later nodes and successors."""
     for node in range(node_count, space.node_count):
@@ -86,7 +86,7 @@ def truncate(space: Workspace, node_count: int, successor_count: int) -> None:
     space.successor_count = successor_count
 
 
-@kernel
+@subroutine
 def restart(space: Workspace) -> None:
     """Only the input is built, and every target is a goal."""
     space.goal_count = space.is_full = 0
@@ -102,7 +102,7 @@ def restart(space: Workspace) -> None:
     space.missing = space.target_count
 
 
-@kernel
+@subroutine
 def build_reachable_goals(space: Workspace) -> None:
     """Build each goal that is one adder away, until none is. This never wastes an adder."""
     while True:
@@ -113,7 +113,7 @@ def build_reachable_goals(space: Workspace) -> None:
         _expand_next_node(space)
 
 
-@kernel
+@subroutine
 def _build_goals_in_table(space: Workspace) -> None:
     """Built goals move behind the others, so that raising `goal_count` brings them back."""
     goals, depths, is_target = space.goals, space.goal_depths, space.goal_is_target
@@ -128,7 +128,7 @@ def _build_goals_in_table(space: Workspace) -> None:
             is_target[goal], is_target[last] = is_target[last], is_target[goal]
 
 
-@kernel
+@subroutine
 def _expand_next_node(space: Workspace) -> None:
     """Enter its sums with itself and with each earlier node, at their least depth."""
     node = space.expanded

@@ -1,24 +1,19 @@
-"""The memory that the kernels share, and how they are compiled.
+"""The memory that the kernels share.
 
 All state is one NumPy record. Numba passes it as a bare pointer, so kernels allocate nothing and
 count no references, which keeps both the first compilation and each call short.
-
-Numba's cache notices a change only in the file of an entry point. After editing a kernel that
-another file calls, delete this folder's `__pycache__`.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any, TypeAlias, TypeVar, cast
+from typing import Any, TypeAlias
 
 import numpy as np
-from numba import njit
 
 from po2synth.hdl.mcm.limits import DIRECT_BITS, MAX_BITS, MAX_TARGETS
 
 # A record of LAYOUT, whose fields kernels read as attributes.
 Workspace: TypeAlias = Any
-Function = TypeVar("Function", bound=Callable[..., Any])
 
 MAX_NODES = 1024
 MAX_SLOTS = 1 << DIRECT_BITS
@@ -96,15 +91,3 @@ def borrow_workspace() -> Iterator[Workspace]:
 
 def helpers_of(space: Workspace, solution: int) -> tuple[int, ...]:
     return tuple(sorted(space["helpers"][solution, : space["helper_counts"][solution]].tolist()))
-
-
-def kernel(function: Function) -> Function:
-    """Compile for calls from other kernels only."""
-    compile_ = njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, error_model="numpy", _nrt=False)
-    return cast(Function, compile_(function))
-
-
-def entry_point(function: Function) -> Function:
-    """Compile for calls from Python threads, and cache the result."""
-    compile_ = njit(cache=True, nogil=True, no_cfunc_wrapper=True, error_model="numpy", _nrt=False)
-    return cast(Function, compile_(function))
