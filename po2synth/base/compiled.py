@@ -6,6 +6,7 @@ without the compiler, and a first run that generates machine code only for what 
 
 import zlib
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any, TypeVar, cast
@@ -27,7 +28,8 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy", "fastmath": {"reassoc", "cont
 def kernel(function: Function) -> Function:
     """Compile `function` for Python to call, keep it on disk, and let threads share it."""
     compiled = numba.njit(nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
-    compiled._cache = _Cache(function)
+    with suppress(RuntimeError):  # with no folder to write to, every run compiles
+        compiled._cache = _Cache(function)
     return cast(Function, compiled)
 
 
@@ -42,6 +44,10 @@ class _Cache(caching.FunctionCache):  # type: ignore[misc]
         """Numba would first import all that it can compile, and SciPy. Loading needs neither."""
         with self._guard_against_spurious_io_errors():
             return self._load_overload(signature, context)
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        with suppress(OSError):  # a full disk costs the next run its time, not this one its result
+            super().save_overload(signature, result)
 
     def _index_key(self, signature: Any, generator: Any) -> Any:
         """Numba notices an edit only in the kernel's own file, and would run a stale callee."""
