@@ -1,6 +1,8 @@
 """The `po2synth` command: finds the subcommand, and turns a user's mistake into one message."""
 
+import atexit
 import functools
+import gc
 import importlib
 import os
 import sys
@@ -51,6 +53,10 @@ class Commands(click.Group):
         return command
 
     def invoke(self, ctx: click.Context) -> Any:
+        # Imports and compilers make many objects and little garbage. Looking through them all,
+        # often and again at exit, would take a fifth of a short command.
+        gc.set_threshold(200_000)
+        atexit.register(gc.freeze)
         try:
             with warnings.catch_warnings():
                 warnings.showwarning = _warning_printer()
