@@ -6,10 +6,10 @@ from po2synth.base.errors import HardwareError, ToolError
 from po2synth.base.lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from po2synth.hdl.adder_graph import AdderGraph
     from po2synth.hdl.component import Filter
     from po2synth.hdl.core import Core
     from po2synth.hdl.mcm import find_adder_graph
+    from po2synth.hdl.mcm.graph import AdderGraph
     from po2synth.hdl.synth.silicon import Silicon, synthesize
 
 __all__ = [

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import reduce
 
-from po2synth.hdl.span import ZERO, Span
+from po2synth.hdl.spec.span import ZERO, Span
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from amaranth.lib.wiring import In, Out
 from po2synth.hdl.control import Control, Port
 from po2synth.hdl.core import Core
 from po2synth.hdl.lowering import lower
-from po2synth.hdl.ports import Word
+from po2synth.hdl.spec.ports import Word
 
 
 class Filter(wiring.Component):  # type: ignore[misc]

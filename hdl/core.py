@@ -16,22 +16,22 @@ from numpy.typing import ArrayLike
 from po2synth.base.errors import HardwareError
 from po2synth.hdl import branches, model
 from po2synth.hdl.polyphase import choose_graph, lay_out
-from po2synth.hdl.ports import Word
-from po2synth.hdl.scaling import (
+from po2synth.hdl.spec.options import CoreOptions
+from po2synth.hdl.spec.ports import Word
+from po2synth.hdl.spec.scaling import (
     Scaling,
     passband_gain,
     prototype_gain,
     rounded_span,
     shift_add_factor,
 )
-from po2synth.hdl.span import Span
-from po2synth.hdl.spec.options import CoreOptions
-from po2synth.hdl.validation import checked_taps
+from po2synth.hdl.spec.span import Span
+from po2synth.hdl.spec.validation import checked_taps
 
 if TYPE_CHECKING:
-    from po2synth.hdl.adder_graph import AdderGraph
     from po2synth.hdl.component import Filter
     from po2synth.hdl.datapath import Datapath
+    from po2synth.hdl.mcm.graph import AdderGraph
 
 _BANDS = ("low", "high")
 _GAIN_SLACK = 0.01  # in bits: a gain a hair above a power of two should not cost a whole bit

@@ -16,9 +16,9 @@ from dataclasses import dataclass, field, replace
 from itertools import count
 
 from po2synth.base.digits import csd_terms
-from po2synth.hdl.scaling import rounded_span
-from po2synth.hdl.span import ZERO, Span
 from po2synth.hdl.spec.choices import Overflow, Rounding
+from po2synth.hdl.spec.scaling import rounded_span
+from po2synth.hdl.spec.span import ZERO, Span
 
 
 @dataclass(frozen=True, eq=False)

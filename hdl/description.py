@@ -5,7 +5,7 @@ import textwrap
 
 from po2synth.base.text import comment_text
 from po2synth.hdl.core import Core
-from po2synth.hdl.ports import Word
+from po2synth.hdl.spec.ports import Word
 
 _ARCHITECTURES = {
     "transposed": "transposed form on a shared adder graph",

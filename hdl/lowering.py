@@ -17,7 +17,7 @@ from po2synth.hdl.datapath import (
     Term,
     Wire,
 )
-from po2synth.hdl.span import Span
+from po2synth.hdl.spec.span import Span
 
 
 def lower(m: Module, path: Datapath, control: Control) -> list[Value]:

@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Sequence
 
 from po2synth.base.digits import odd_part
-from po2synth.hdl.adder_graph import AdderGraph
 from po2synth.hdl.branches import Branch, sample_span
 from po2synth.hdl.datapath import Datapath, Register, Sum, Term
 from po2synth.hdl.mcm import find_adder_graph
+from po2synth.hdl.mcm.graph import AdderGraph
 from po2synth.hdl.mcm.splitting import least_depth
 from po2synth.hdl.spec.choices import Effort
 

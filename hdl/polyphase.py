@@ -12,12 +12,12 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from po2synth.hdl import direct, multiples, transposed
-from po2synth.hdl.adder_graph import AdderGraph
 from po2synth.hdl.branches import sample_span
 from po2synth.hdl.datapath import Datapath, Term
 from po2synth.hdl.mcm import find_adder_graph
-from po2synth.hdl.scaling import Scaling
+from po2synth.hdl.mcm.graph import AdderGraph
 from po2synth.hdl.spec.choices import Pipeline
+from po2synth.hdl.spec.scaling import Scaling
 
 if TYPE_CHECKING:
     from po2synth.hdl.core import Core

@@ -11,7 +11,7 @@ from po2synth.base.errors import HardwareError, ToolError
 from po2synth.base.tools import Deadline
 from po2synth.hdl.core import Core
 from po2synth.hdl.emit.identifiers import check_module_name
-from po2synth.hdl.validation import check_choice
+from po2synth.hdl.spec.validation import check_choice
 from po2synth.sim.bench.report import Report
 from po2synth.sim.bench.scenario import Scenario
 from po2synth.sim.choices import Simulator

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from po2synth.base.digits import odd_part, term_count
 from po2synth.base.errors import HardwareError
-from po2synth.hdl.adder_graph import AdderGraph
+from po2synth.hdl.mcm.graph import AdderGraph
 from po2synth.hdl.mcm.limits import MAX_DEPTH, is_searchable
 from po2synth.hdl.mcm.splitting import least_depth, split_and_share
 from po2synth.hdl.mcm.wiring import rank, wire

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from po2synth.hdl.adder_graph import AdderGraph
 from po2synth.hdl.mcm.exhaustive import FOUND, IMPOSSIBLE, search_exhaustively
 from po2synth.hdl.mcm.fast import NOT_SOLVED, solve_rows
+from po2synth.hdl.mcm.graph import AdderGraph
 from po2synth.hdl.mcm.limits import DIRECT_BITS, MAX_DEPTH
 from po2synth.hdl.mcm.local_search import improve
 from po2synth.hdl.mcm.splitting import least_depth

@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterator
 from itertools import accumulate, chain, islice
 
 from po2synth.base.digits import csd_terms, odd_part, term_count
-from po2synth.hdl.adder_graph import Adder, AdderGraph
+from po2synth.hdl.mcm.graph import Adder, AdderGraph
 from po2synth.hdl.mcm.wiring import assemble, narrowest_adder
 
 # Each value is tried against this many of the earliest fundamentals, which keeps time linear.

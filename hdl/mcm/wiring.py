@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 
 from po2synth.base.digits import odd_part
-from po2synth.hdl.adder_graph import Adder, AdderGraph, Operand
+from po2synth.hdl.mcm.graph import Adder, AdderGraph, Operand
 
 # Only ranks graphs of equal size, and the ranking hardly depends on it.
 TYPICAL_INPUT_WIDTH = 16

@@ -18,8 +18,8 @@ from po2synth.base.errors import HardwareError, ToolError
 from po2synth.base.tools import Deadline, run_tool
 from po2synth.hdl.core import Core
 from po2synth.hdl.spec.choices import Target
+from po2synth.hdl.spec.validation import check_choice
 from po2synth.hdl.synth.ice40 import merge_repeated_inputs
-from po2synth.hdl.validation import check_choice
 
 MAX_SEEDS = 100
 

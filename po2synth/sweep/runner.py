@@ -14,7 +14,7 @@ from po2synth.base.errors import HardwareError, InputError, ToolError
 from po2synth.base.text import printable
 from po2synth.hdl.core import Core
 from po2synth.hdl.spec.choices import Target
-from po2synth.hdl.validation import check_choice
+from po2synth.hdl.spec.validation import check_choice
 from po2synth.sources import Source
 from po2synth.sources.loading import Filter, as_source
 from po2synth.sweep.axes import Values

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from po2synth.hdl.ports import Word
+from po2synth.hdl.spec.ports import Word
 
 
 class Drive(NamedTuple):

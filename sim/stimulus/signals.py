@@ -3,7 +3,7 @@
 import random
 
 from po2synth.hdl.core import Core
-from po2synth.hdl.span import Span
+from po2synth.hdl.spec.span import Span
 from po2synth.sim.stimulus.answers import Beat
 
 _PHASES_TRIED = 4  # of a large rate change; the noise reaches the others

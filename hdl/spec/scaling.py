@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from po2synth.hdl.span import Span
 from po2synth.hdl.spec.choices import Overflow, Rounding
+from po2synth.hdl.spec.span import Span
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 from hypothesis import given
 from hypothesis import strategies as st
 
-from po2synth.hdl.ports import Word
+from po2synth.hdl.spec.ports import Word
 
 
 @given(st.data(), st.integers(2, 130))
