@@ -41,9 +41,11 @@ def descriptor_of(path: AnyPath, dash: int = STANDARD_OUTPUT) -> int | None:
 def check_distinct(inputs: Iterable[AnyPath], outputs: Iterable[tuple[str, AnyPath]]) -> None:
     """Refuse an output that is an input or an earlier output, by any name or link.
 
-    Each output comes with the flag or parameter that named it.
+    Each output comes with the flag or parameter that named it. An input that is no file,
+    such as a catalog name, is passed over.
     """
-    taken = {_place(path, STANDARD_INPUT): "an input" for path in inputs}
+    read = [path for path in inputs if path == STANDARD_STREAM or os.path.isfile(path)]
+    taken = {_place(path, STANDARD_INPUT): "an input" for path in read}
     for label, path in outputs:
         place = _place(path, STANDARD_OUTPUT)
         if place is not None and place in taken:

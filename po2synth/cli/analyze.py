@@ -43,6 +43,8 @@ def command(source: Source, plot: str | None, as_json: bool) -> None:
         print_analysis(analysis)
         if entry:
             click.echo(f"\nProvenance: {entry.provenance}. {entry.note}")
+        elif source.caveat:
+            click.echo(source.caveat)
     if source.design and not source.design.meets_limits:
         sys.exit(1)
 

@@ -4,6 +4,7 @@ import atexit
 import functools
 import gc
 import importlib
+import io
 import os
 import sys
 import warnings
@@ -43,6 +44,12 @@ def _warning_printer() -> Callable[..., None]:
 
 
 class Commands(click.Group):
+    def main(self, *arguments: Any, **settings: Any) -> Any:
+        # A console in a narrow code page can't show every name, and that must not end the job.
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(errors="backslashreplace")
+        return super().main(*arguments, **settings)
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
 

@@ -12,6 +12,7 @@ import click
 
 from po2synth.base.atomic import write_atomically
 from po2synth.base.errors import InputError
+from po2synth.base.paths import descriptor_of
 from po2synth.cli.shared import hardware
 from po2synth.cli.shared.command import Command
 from po2synth.cli.shared.files import OUTPUT_FILE
@@ -54,7 +55,10 @@ def command(
         source.integer_taps()
     recipe = _verilog_recipe(source, core, name) if core else ""
     write_atomically(output, render_page(source, core, title=title, verilog_recipe=recipe))
-    click.echo(f"Wrote {output}.", err=True)
+    if descriptor_of(output) is None:
+        click.echo(f"Wrote {output}.", err=True)
+    if source.caveat:
+        click.echo(source.caveat, err=True)
     if source.design and not source.design.meets_limits:
         click.echo("The design does not meet its limits.", err=True)
         sys.exit(1)

@@ -20,12 +20,12 @@ from po2synth.cli.shared.declared import declared
 from po2synth.cli.shared.designing import design_flags, threads_option
 from po2synth.cli.shared.files import INPUT_FILE, OUTPUT_FILE, OUTPUT_FOLDER, claim_outputs
 from po2synth.cli.shared.printing import print_table
-from po2synth.cli.shared.sources import read_options
+from po2synth.cli.shared.sources import optional_source, read_options
 from po2synth.filters.fir.options import FirOptions
 from po2synth.filters.options import CORE, SPEC
 from po2synth.filters.qmf.options import QmfOptions
 from po2synth.hdl.spec.choices import Target
-from po2synth.sources import ReadOptions, load_source
+from po2synth.sources import ReadOptions
 from po2synth.sweep.axes import AXES
 
 if TYPE_CHECKING:
@@ -148,7 +148,7 @@ def command(
         idle = next((each.flag for each in _hardware_flags() if each.name in core), "--target")
         raise InputError(f"{idle} only matters for synthesis; add --synth.")
     core = hardware.core_keywords({name.removeprefix("core_"): v for name, v in core.items()})
-    loaded = None if source is None else load_source(source, read_options)
+    loaded = optional_source(source, read_options)
     claim_outputs("-o", [Path(output, name) for name in (CSV_NAME, PLOT_NAME)])
     if plot is not None:
         plot_format(plot)

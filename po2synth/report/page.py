@@ -9,6 +9,7 @@ from xml.etree.ElementTree import Element, tostring
 from po2synth.analysis.summary import Analysis, analyze
 from po2synth.base.atomic import check_writable, write_atomically
 from po2synth.base.errors import InputError
+from po2synth.base.paths import check_distinct
 from po2synth.base.text import printable
 from po2synth.filters.qmf.catalog import CATALOG
 from po2synth.hdl.core import Core
@@ -38,6 +39,7 @@ def write_report(
     with no options. Real-valued taps have no hardware, and their page does without it.
     """
     source = as_source(source)
+    check_distinct([source.origin], [("the report", path)])
     check_writable(path)
     if core is None and source.is_integer:
         core = core_for(source)
@@ -96,6 +98,8 @@ def _header(title: str, analysis: Analysis, core: Core | None) -> Element:
     notes = list(design.notes) if design else []
     if entry := CATALOG.get(source.origin.lower()):
         notes.append(f"Provenance: {entry.provenance}. {entry.note}")
+    elif source.caveat:
+        notes.append(source.caveat)
     figures = {"Taps": str(len(source.taps))}
     if core and analysis.cost:
         figures |= {

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from po2synth.base.atomic import check_writable, write_atomically
 from po2synth.base.errors import InputError
-from po2synth.base.paths import descriptor_of
+from po2synth.base.paths import check_distinct, descriptor_of
 from po2synth.report.chart import Chart, chart_of
 from po2synth.report.drawing import draw_legend, draw_panel
 from po2synth.report.figures import (
@@ -49,7 +49,8 @@ def plot(source: Filter, *, title: str | None = None) -> Figure:
 
 def save_plot(source: Filter, path: str | os.PathLike[str], *, title: str | None = None) -> None:
     """Write `plot`'s figure to a .png or .svg file, whole or not at all."""
-    format = check_plot_path(path)
+    source, format = as_source(source), check_plot_path(path)
+    check_distinct([source.origin], [("the plot", path)])
     write_atomically(path, image_bytes(plot(source, title=title), format))
 
 

@@ -36,6 +36,12 @@ class Source:
         return (self.origin or self.name, *self.options.arguments())
 
     @property
+    def caveat(self) -> str:
+        """One line if these taps, or the reference of their design, have doubtful digits."""
+        names = self.design.source_arguments[:1] if self.design else [self.origin]
+        return "".join(CATALOG[name.lower()].caveat for name in names if name.lower() in CATALOG)
+
+    @property
     def is_integer(self) -> bool:
         return all(isinstance(tap, int) for tap in self.taps)
 

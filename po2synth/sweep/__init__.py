@@ -1,15 +1,6 @@
 """Many designs from one request, and their trade-off of quality against cost."""
 
-from typing import TYPE_CHECKING
+import lazy_loader
 
-from po2synth.base.lazy import lazy_exports
-
-if TYPE_CHECKING:
-    from po2synth.sweep.results import Point, Sweep
-    from po2synth.sweep.runner import run_sweep
-
-__all__ = ["Point", "Sweep", "run_sweep"]
-
-__getattr__ = lazy_exports(
-    __name__, {"Point": "results", "Sweep": "results", "run_sweep": "runner"}
-)
+# The names in __init__.pyi, each loaded on first use.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

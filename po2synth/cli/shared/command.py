@@ -3,13 +3,14 @@
 import copy
 import warnings
 from collections.abc import Callable
-from contextlib import nullcontext
-from decimal import Decimal
+from contextlib import nullcontext, suppress
+from functools import partial
 from typing import Any
 
 import click
 
 from po2synth.base.atomic import standard_output_reserved
+from po2synth.base.options import quantity
 from po2synth.cli.shared.files import check_files
 
 Callback = Callable[..., Any]
@@ -82,14 +83,19 @@ class Command(click.Command):
             texts = [use if isinstance(use, str) else " ".join(use) for use in uses]
             if others := [text for text in texts if not _same(text, texts[-1])]:
                 warnings.warn(
-                    f"{max(option.opts[:2], key=len)} is given more than once: {texts[-1]} counts, "
+                    f"{' or '.join(option.opts)} is given more than once: {texts[-1]} counts, "
                     f"and {', '.join(others)} is ignored.",
                     stacklevel=2,
                 )
 
 
 def _same(first: str, second: str) -> bool:
-    try:
-        return [*map(Decimal, first.split())] == [*map(Decimal, second.split())]
-    except ArithmeticError:
-        return first == second
+    return [*map(_meaning, first.split(" "))] == [*map(_meaning, second.split(" "))]
+
+
+def _meaning(word: str) -> object:
+    """48k is 48000, and 40dB is 40."""
+    for read in (int, partial(quantity, unit="Hz"), partial(quantity, unit="dB")):
+        with suppress(ValueError):
+            return read(word)
+    return word

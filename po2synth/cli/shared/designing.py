@@ -18,11 +18,12 @@ from po2synth.cli.shared.command import Callback, flag, json_option
 from po2synth.cli.shared.declared import declared, flags_of
 from po2synth.cli.shared.files import OUTPUT_FILE
 from po2synth.cli.shared.printing import print_analysis
-from po2synth.cli.shared.sources import read_options
+from po2synth.cli.shared.sources import optional_source, read_options
 from po2synth.filters.design import Design
 from po2synth.filters.options import COEFFICIENTS, MOST_TERMS, SEARCH, SPEC, DesignOptions
 from po2synth.search.progress import Progress
-from po2synth.sources import ReadOptions, load_source
+from po2synth.sources import ReadOptions
+from po2synth.sources.loading import as_source
 
 _LIKE_A_WORD_LENGTH = 10
 
@@ -82,7 +83,7 @@ def run_designer(
             "For a word length, use --fraction-bits.",
             stacklevel=1,
         )
-    source = None if reference is None else load_source(reference, read_options)
+    source = optional_source(reference, read_options)
     with _progress_line(objective) as progress:
         design = designer(source, progress=progress, threads=threads, **values_of(options))
     if output is not None and design.meets_limits:
@@ -98,7 +99,7 @@ def run_designer(
     if not design.meets_limits:
         unsaved = f"; {output} was not written (--json prints it)" if output else ""
         click.echo(f"No design meets the limits. This is the nearest miss{unsaved}.", err=True)
-    for note in design.notes:
+    for note in filter(None, (*design.notes, as_source(design).caveat)):
         click.echo(note, err=True)
     if not design.meets_limits:
         sys.exit(1)
@@ -140,7 +141,7 @@ def _progress_line(objective: str) -> Iterator[_ProgressLine]:
     from rich.console import Console
 
     console = Console(stderr=True, markup=False, highlight=False, soft_wrap=True)
-    status = console.status("starting")
+    status = console.status("starting", spinner="dots" if "utf" in console.encoding else "line")
     line = _ProgressLine(objective, status.update, console.print)
     # Signals reach the main thread only.
     in_main_thread = threading.current_thread() is threading.main_thread()

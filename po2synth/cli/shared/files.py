@@ -11,7 +11,6 @@ from po2synth.base.errors import InputError
 from po2synth.base.paths import (
     STANDARD_INPUT,
     STANDARD_OUTPUT,
-    STANDARD_STREAM,
     AnyPath,
     check_distinct,
     descriptor_of,
@@ -71,7 +70,7 @@ def claim_outputs(flag: str, paths: Iterable[AnyPath]) -> None:
     Refuses one that is among the command's inputs or its other outputs.
     """
     named = [(file.flag, file.path) for file in (*_named(OUTPUT_FOLDER), *_named(OUTPUT_FILE))]
-    inputs = [file.path for file in _named(INPUT_FILE) if _is_read(file.path)]
+    inputs = [file.path for file in _named(INPUT_FILE)]
     check_distinct(inputs, [*named, *((flag, path) for path in paths)])
 
 
@@ -82,11 +81,6 @@ def _named(role: _Role) -> Iterator[NamedFile]:
 
 def _is(file: NamedFile, stream: int) -> bool:
     return descriptor_of(file.path, dash=stream) == stream
-
-
-def _is_read(path: str) -> bool:
-    """A SOURCE may be a catalog name, and a missing file has a message of its own."""
-    return path == STANDARD_STREAM or os.path.isfile(path)
 
 
 def _is_in_new_folder(path: str) -> bool:

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import functools
-import shlex
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from po2synth.base.errors import InputError
 from po2synth.base.options import Option, Switch, arguments_of, options_of, warn_of_idle
+from po2synth.base.text import shell_command
 from po2synth.cli.shared.command import Callback, is_given
 from po2synth.cli.shared.declared import declared, flags_of
 from po2synth.hdl.spec.options import CoreOptions
@@ -67,7 +67,7 @@ def verilog_command(source: Source, name: str, command: str = "verilog") -> str:
     """The command that writes this core again. It has no folder, so it is the same anywhere."""
     file, *reading = command_words(source)
     hardware = arguments_of(click.get_current_context().meta[_ASKED])
-    return shlex.join(["po2synth", command, file, "--name", name, *hardware, *reading])
+    return shell_command(["po2synth", command, file, "--name", name, *hardware, *reading])
 
 
 def summary(core: Core) -> dict[str, Any]:

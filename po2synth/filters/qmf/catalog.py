@@ -8,6 +8,11 @@ from types import MappingProxyType
 
 from po2synth.base.arrays import Floats, real_values
 
+_CAVEATS = {
+    "model-recalled": "The digits of {} are model-recalled, and not compared with a printed table.",
+    "stand-in": "{} is a stand-in: not the published filter, but one computed to be like it.",
+}
+
 
 @dataclass(frozen=True)
 class Reference:
@@ -27,6 +32,11 @@ class Reference:
     def taps(self) -> Floats:
         """The real filter, with a pass-band gain near 1."""
         return real_values(self.coefficients, self.fraction_bits)
+
+    @property
+    def caveat(self) -> str:
+        """One line, where the digits are not from a published source."""
+        return _CAVEATS.get(self.provenance, "").format(self.name)
 
 
 def _read_catalog() -> dict[str, Reference]:

@@ -1,0 +1,13 @@
+from .analysis.summary import Analysis as Analysis
+from .analysis.summary import analyze as analyze
+from .base.errors import InputError as InputError
+from .filters.design import Design as Design
+from .filters.qmf.catalog import CATALOG as CATALOG
+from .fir.designer import design_fir as design_fir
+from .qmf.designer import design_qmf as design_qmf
+from .search.progress import Progress as Progress
+from .sources import ReadOptions as ReadOptions
+from .sources import Source as Source
+from .sources import load_source as load_source
+from .sources.export import export_coefficients as export_coefficients
+from .sources.loading import load_design as load_design
