@@ -7,13 +7,8 @@ its order visits each set of them once.
 
 from po2synth.base.compiled import kernel, subroutine
 from po2synth.hdl.mcm.greedy import collect_votes
-from po2synth.hdl.mcm.successors import (
-    add_node,
-    build_reachable_goals,
-    restart,
-    truncate,
-    value_at,
-)
+from po2synth.hdl.mcm.successors import add_node, build_reachable_goals, restart, truncate
+from po2synth.hdl.mcm.table import value_at
 from po2synth.hdl.mcm.workspace import LATEST, Workspace
 
 FOUND, IMPOSSIBLE, UNDECIDED = range(3)

@@ -7,14 +7,8 @@ When there is none, replace the simplest goal by a simpler one.
 from po2synth.base.compiled import subroutine
 from po2synth.base.digits import odd_part, term_count
 from po2synth.hdl.mcm.arithmetic import bit_length, most_terms, random_bits
-from po2synth.hdl.mcm.successors import (
-    add_goal,
-    add_node,
-    append_sums,
-    build_reachable_goals,
-    slot_of,
-    value_at,
-)
+from po2synth.hdl.mcm.successors import add_goal, add_node, append_sums, build_reachable_goals
+from po2synth.hdl.mcm.table import slot_of, value_at
 from po2synth.hdl.mcm.workspace import Workspace
 
 # A vote or a term outweighs any difference in length, but not all noise.
@@ -118,8 +112,8 @@ def _simplify_a_goal(space: Workspace) -> None:
         for _ in range(term_count(value) // 2):
             lowest = best & -best
             best += lowest if best & 2 * lowest else -lowest
-        add_goal(space, abs(value - best), depth)
-    add_goal(space, odd_part(best), depth)
+        add_goal(space, abs(value - best), depth, is_target=False)
+    add_goal(space, odd_part(best), depth, is_target=False)
 
 
 @subroutine

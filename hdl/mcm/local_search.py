@@ -5,13 +5,8 @@ from po2synth.base.digits import term_count
 from po2synth.hdl.mcm.arithmetic import bit_length, most_terms, random_bits
 from po2synth.hdl.mcm.greedy import STEP, complete
 from po2synth.hdl.mcm.pruning import graph_depth, prune
-from po2synth.hdl.mcm.successors import (
-    add_goal,
-    add_node,
-    build_reachable_goals,
-    restart,
-    value_at,
-)
+from po2synth.hdl.mcm.successors import add_goal, add_node, build_reachable_goals, restart
+from po2synth.hdl.mcm.table import value_at
 from po2synth.hdl.mcm.workspace import BEST, CURRENT, LATEST, Workspace
 
 MOST_REMOVED = 4
@@ -62,7 +57,7 @@ def _keep_most_helpers(space: Workspace) -> None:
         if random_bits(space) % (count - helper) < to_remove:
             to_remove -= 1
         elif term_count(space.helpers[CURRENT, helper]) <= most_terms(depth):
-            add_goal(space, space.helpers[CURRENT, helper], depth)
+            add_goal(space, space.helpers[CURRENT, helper], depth, is_target=False)
 
 
 @subroutine

@@ -2,7 +2,7 @@
 
 from po2synth.base.compiled import subroutine
 from po2synth.base.digits import odd_part
-from po2synth.hdl.mcm.successors import slot_of
+from po2synth.hdl.mcm.table import slot_of
 from po2synth.hdl.mcm.workspace import LATEST, UNREACHED, Workspace
 
 

@@ -13,6 +13,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import caching, cgutils, codegen, compiler
+from numba.core.types import unliteral
 from numba.extending import is_jitted, lower_builtin, type_callable
 
 from po2synth.base.arrays import Floats
@@ -36,7 +37,13 @@ def kernel(function: Function) -> Function:
 def subroutine(function: Function) -> Function:
     """Compile `function` as a part of the kernels that call it."""
     wrappers = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(Function, numba.njit(pipeline_class=_Part, **wrappers, **_OPTIONS)(function))
+    compiled = numba.njit(pipeline_class=_Part, **wrappers, **_OPTIONS)(function)
+    # Numba would compile it again for each constant that it is called with.
+    template = compiled.get_call_template
+    compiled.get_call_template = lambda args, keywords: template(
+        tuple(map(unliteral, args)), {name: unliteral(kind) for name, kind in keywords.items()}
+    )
+    return cast(Function, compiled)
 
 
 class _Cache(caching.FunctionCache):  # type: ignore[misc]

@@ -171,8 +171,6 @@ def find_peaks(
             sampled[i] += series[k] * row[i]
     points = len(sampled) // 2
     spacing = math.pi / (points - 1)
-    first = min(points, 1)  # 1 and 2 as plain integers: Numba compiles a callee for each literal
-    second = 2 * first
     count = 0
     for i in range(points - 1):
         start, stop = i * spacing, (i + 1) * spacing
@@ -183,15 +181,15 @@ def find_peaks(
             reach = spacing * max(abs(left_bend), abs(right_bend))
             if (left_bend > 0) == (right_bend > 0) or min(abs(left), abs(right)) > reach:
                 continue
-            turn, _ = _zero_of(series, offset, phase, second, start, stop, left_bend, right_bend)
+            turn, _ = _zero_of(series, offset, phase, 2, start, stop, left_bend, right_bend)
             dip = amplitude_at(series, offset, phase, turn)[1]
             if (dip > 0) == (left > 0) or not start < turn < stop:
                 continue
-            found = _zero_of(series, offset, phase, first, start, turn, left, dip)
+            found = _zero_of(series, offset, phase, 1, start, turn, left, dip)
             peaks[0, count], peaks[1, count] = found
             count += 1
             start, left = turn, dip
-        found = _zero_of(series, offset, phase, first, start, stop, left, right)
+        found = _zero_of(series, offset, phase, 1, start, stop, left, right)
         peaks[0, count], peaks[1, count] = found
         count += 1
     return count

@@ -45,7 +45,7 @@ def _helper_for(value: int, built: Integers, slots: Integers) -> int:
 def _debt(wanted: Integers, built: Integers, slots: Integers) -> int:
     """The helpers needed to build `wanted`, which is ascending and is used up."""
     built[0] = slots[0] = 1
-    count, left, debt = min(len(built), 1), len(wanted), 0
+    count, left, debt = 1, len(wanted), 0
     while left:
         kept = 0
         for i in range(left):
@@ -101,7 +101,7 @@ def _estimate(
 ) -> None:
     factors, wanted, built = work[0], work[1], work[2]
     for row in range(len(chosen)):
-        count = min(row, 0)
+        count = 0
         for value in chosen[row]:
             count = _insert(odd_part(value), factors, count)
         unchanged = -1.0

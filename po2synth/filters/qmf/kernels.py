@@ -37,8 +37,7 @@ def falls_through(series: Floats, level: float, start: float, stop: float) -> fl
         return start
     if amplitude_at(series, 0.5, 0.0, stop)[0] >= level - 1e-15:
         return stop
-    itself = min(len(series), 0)
-    return solve_between(series, 0.5, 0.0, itself, level, start, stop, (start + stop) / 2)[0]
+    return solve_between(series, 0.5, 0.0, 0, level, start, stop, (start + stop) / 2)[0]
 
 
 @subroutine
