@@ -10,7 +10,7 @@ from po2synth.filters.qmf.measure import measure
 from po2synth.filters.qmf.metrics import Metrics
 from po2synth.filters.qmf.prototype import prototype_scale
 from po2synth.sources import Source
-from po2synth.sources.loading import Filter, as_source
+from po2synth.sources.loading import FilterLike, as_source
 from po2synth.sources.source import real_taps
 
 _MOST_COSTED_TAPS = 4096
@@ -34,7 +34,7 @@ class Analysis:
     not_qmf: str = ""
 
 
-def analyze(source: Filter) -> Analysis:
+def analyze(source: FilterLike) -> Analysis:
     """Analyse a catalog name, a file's path, a design or an array of taps."""
     source = as_source(source)
     taps = real_taps(source)

@@ -32,7 +32,7 @@ def command(source: Source, plot: str | None, as_json: bool) -> None:
 
     analysis = analyze(source)
     if plot is not None:
-        from po2synth.report.plots import save_plot
+        from po2synth.report.plots.sheet import save_plot
 
         save_plot(source, plot)
     entry = CATALOG.get(source.origin.lower())

@@ -44,7 +44,7 @@ def command(
 
     Exits with 1, having written the page, for a design that does not meet its limits.
     """
-    from po2synth.report.page import render_page
+    from po2synth.report.page.document import render_page
 
     if Path(output).suffix.lower() not in ("", ".html", ".htm"):
         raise InputError(

@@ -29,7 +29,7 @@ from po2synth.sources import ReadOptions
 from po2synth.sweep.axes import AXES
 
 if TYPE_CHECKING:
-    from po2synth.sweep import Sweep
+    from po2synth.sweep.results.sweep import Sweep
 
 
 def _design_flags() -> list[Option]:
@@ -138,9 +138,8 @@ def command(
 
     Each design is saved as it finishes. Run a stopped sweep again, and it does only the rest.
     """
-    from po2synth.report.plots import plot_format
-    from po2synth.sweep import run_sweep
-    from po2synth.sweep.runner import CSV_NAME, PLOT_NAME
+    from po2synth.report.plots.sheet import plot_format
+    from po2synth.sweep.runner import CSV_NAME, PLOT_NAME, run_sweep
 
     given |= {name: value for name, value in options.items() if is_given(name)}
     given |= {name: ",".join(given[name]) for name in AXES if name in given}
@@ -170,8 +169,8 @@ def command(
 
 
 def _report(sweep: Sweep, folder: str, as_json: bool) -> None:
+    from po2synth.sweep.results.tables import table
     from po2synth.sweep.runner import CSV_NAME, PLOT_NAME
-    from po2synth.sweep.tables import table
 
     if as_json:
         click.echo(sweep.to_json(), nl=False)

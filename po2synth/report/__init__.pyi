@@ -1,3 +1,3 @@
-from .page import write_report as write_report
-from .plots import plot as plot
-from .plots import save_plot as save_plot
+from .page.document import write_report as write_report
+from .plots.sheet import plot as plot
+from .plots.sheet import save_plot as save_plot

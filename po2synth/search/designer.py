@@ -10,7 +10,7 @@ from po2synth.filters.design import Design
 from po2synth.filters.options import DesignOptions
 from po2synth.search.progress import Progress
 from po2synth.search.watch import Watch, watched
-from po2synth.sources.loading import Filter, as_source
+from po2synth.sources.loading import FilterLike, as_source
 from po2synth.sources.source import Source
 
 Keywords = ParamSpec("Keywords")
@@ -20,7 +20,7 @@ Options = TypeVar("Options", bound=DesignOptions)
 class Designer(Protocol[Keywords]):
     def __call__(
         self,
-        reference: Filter | None = None,
+        reference: FilterLike | None = None,
         threads: int | None = None,
         progress: Callable[[Progress], object] | None = None,
         *none: Keywords.args,
@@ -35,7 +35,7 @@ def designer(
 
     def publish(search: Callable[[Source | None, Options, Watch], Design]) -> Designer[Keywords]:
         def design(
-            reference: Filter | None = None,
+            reference: FilterLike | None = None,
             *,
             threads: int | None = None,
             progress: Callable[[Progress], object] | None = None,

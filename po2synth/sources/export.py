@@ -4,11 +4,11 @@ import os
 
 from po2synth.base.atomic import write_atomically
 from po2synth.files.writer import Export, checked_word_length, format_for, written
-from po2synth.sources.loading import Filter, as_source
+from po2synth.sources.loading import FilterLike, as_source
 
 
 def export_coefficients(
-    source: Filter,
+    source: FilterLike,
     path: str | os.PathLike[str],
     *,
     format: str | None = None,

@@ -21,10 +21,10 @@ from po2synth.filters.design import Design
 from po2synth.filters.qmf.catalog import CATALOG
 from po2synth.sources.source import Source
 
-Filter = str | os.PathLike[str] | Design | Source | Sequence[float] | NDArray[Any]
+FilterLike = str | os.PathLike[str] | Design | Source | Sequence[float] | NDArray[Any]
 
 
-def as_source(given: Filter) -> Source:
+def as_source(given: FilterLike) -> Source:
     """From a catalog name, a file's path, a design, or the taps themselves."""
     if isinstance(given, Source):
         return given

@@ -1,13 +1,10 @@
-"""The units of work. A job carries all its data, so it runs anywhere, and gives a JSON document."""
+"""The jobs of a sweep: to make a design, and to size its core."""
 
 import dataclasses
-import hashlib
 import json
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache, cached_property
-from importlib import metadata
-from typing import Any, NamedTuple, Protocol
+from functools import cached_property
+from typing import Any
 
 from po2synth.filters.options import DesignOptions
 from po2synth.hdl.core import Core
@@ -15,43 +12,11 @@ from po2synth.hdl.spec.choices import Target
 from po2synth.sources import Source
 from po2synth.sweep.axes import AXES
 from po2synth.sweep.kinds import KINDS
-
-Document = dict[str, Any]
-Say = Callable[[str], None]
-
-
-class Job(Protocol):
-    @property
-    def key(self) -> str:
-        """A digest of everything that the result depends on."""
-
-    @property
-    def file_name(self) -> str:
-        """Where in the sweep's folder the result goes. It holds none of the user's text."""
-
-    def run(self, threads: int, say: Say) -> Document: ...
-
-
-class Outcome(NamedTuple):
-    """A job's document or, with `error`, why there is none. `refused` blames the request."""
-
-    document: Document | None = None
-    error: str | None = None
-    refused: bool = False
-    warnings: tuple[str, ...] = ()
-
-
-@cache
-def version() -> str:
-    return metadata.version("po2synth")
-
-
-def digest(*facts: object) -> str:
-    return hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest()
+from po2synth.sweep.workers.job import Document, Say, digest, version
 
 
 @dataclass(frozen=True)
-class Reference:
+class StartingFilter:
     """The filter that every point starts from, and the words that name it in a command."""
 
     source: Source
@@ -65,7 +30,7 @@ class Reference:
 
 @dataclass(frozen=True)
 class DesignJob:
-    reference: Reference | None
+    reference: StartingFilter | None
     options: DesignOptions
 
     @property

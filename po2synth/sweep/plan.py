@@ -13,7 +13,7 @@ from po2synth.filters.requirement import Requirement
 from po2synth.sources import Source
 from po2synth.sources.source import command_words
 from po2synth.sweep.axes import AXES, combinations
-from po2synth.sweep.jobs import DesignJob, Reference
+from po2synth.sweep.jobs import DesignJob, StartingFilter
 from po2synth.sweep.kinds import KINDS
 
 _QMF, _FIR = options_of(QmfOptions), options_of(FirOptions)
@@ -26,7 +26,9 @@ def plan(source: Source | None, given: Mapping[str, Any]) -> list[DesignJob]:
     kind = _kind(given, requirement)
     if design and requirement and _is_rerun(requirement, kind, given):
         taps, options = requirement.given_reference, requirement.options.overridden(given)
-        reference = Reference(Source(design.name, taps), design.source_arguments) if taps else None
+        reference = (
+            StartingFilter(Source(design.name, taps), design.source_arguments) if taps else None
+        )
     else:
         reference, options = _reference(source) if source else None, dict(given)
     axes = {name: options.pop(name) for name in AXES if name in options}
@@ -62,5 +64,5 @@ def _is_rerun(
     return "tolerance" not in given or bool(requirement.reference)
 
 
-def _reference(source: Source) -> Reference:
-    return Reference(dataclasses.replace(source, design=None), command_words(source))
+def _reference(source: Source) -> StartingFilter:
+    return StartingFilter(dataclasses.replace(source, design=None), command_words(source))

@@ -16,20 +16,22 @@ from po2synth.hdl.core import Core
 from po2synth.hdl.spec.choices import Target
 from po2synth.hdl.spec.validation import check_choice
 from po2synth.sources import Source
-from po2synth.sources.loading import Filter, as_source
+from po2synth.sources.loading import FilterLike, as_source
 from po2synth.sweep.axes import Values
-from po2synth.sweep.batch import Batches
-from po2synth.sweep.jobs import DesignJob, Document, Outcome, SynthesisJob
+from po2synth.sweep.jobs import DesignJob, SynthesisJob
 from po2synth.sweep.plan import plan
-from po2synth.sweep.results import Point, Sweep
-from po2synth.sweep.tables import label, varying, verdict
+from po2synth.sweep.results.points import Point
+from po2synth.sweep.results.sweep import Sweep
+from po2synth.sweep.results.tables import label, varying, verdict
+from po2synth.sweep.workers.batch import Batches
+from po2synth.sweep.workers.job import Document, JobResult
 
 CSV_NAME, PLOT_NAME = "sweep.csv", "pareto.png"
 _ERROR = "reconstruction_error"
 
 
 def run_sweep(
-    source: Filter | None = None,
+    source: FilterLike | None = None,
     *,
     folder: str | os.PathLike[str],
     bits: Values = None,
@@ -115,7 +117,7 @@ def _design(jobs: Sequence[DesignJob], batches: Batches) -> tuple[list[Point], l
     """The points, and for each its design file's content, which is empty if it failed."""
     axes = varying([job.settings for job in jobs]) or ["seed"]
 
-    def describe(job: DesignJob, outcome: Outcome) -> str:
+    def describe(job: DesignJob, outcome: JobResult) -> str:
         point = _point(job, outcome, batches, None)
         adders = f", {point.adders} adders" if point.path else ""
         return f"{label(job.settings, axes)}: {verdict(point)}{adders}"
@@ -130,7 +132,9 @@ def _design(jobs: Sequence[DesignJob], batches: Batches) -> tuple[list[Point], l
     return [_point(job, by_key[job.key], batches, loosest) for job in jobs], designs
 
 
-def _point(job: DesignJob, outcome: Outcome, batches: Batches, error_limit: float | None) -> Point:
+def _point(
+    job: DesignJob, outcome: JobResult, batches: Batches, error_limit: float | None
+) -> Point:
     design = outcome.document
     if design is None:
         return Point(settings=job.settings, error=outcome.error)
@@ -177,6 +181,6 @@ def _synthesize(
     return updated
 
 
-def _describe_synthesis(_: SynthesisJob, outcome: Outcome) -> str:
+def _describe_synthesis(_: SynthesisJob, outcome: JobResult) -> str:
     found = outcome.document
     return f"synthesis: {found['logic_cells']} logic cells" if found else "synthesis: failed"

@@ -74,7 +74,7 @@ def run_designer(
     from po2synth.analysis.summary import analyze
 
     if plot is not None:
-        from po2synth.report.plots import plot_format
+        from po2synth.report.plots.sheet import plot_format
 
         plot_format(plot)
     if _LIKE_A_WORD_LENGTH <= (options.bits or 0) <= MOST_TERMS:
@@ -93,7 +93,7 @@ def run_designer(
     else:
         print_analysis(analyze(design))
     if plot is not None:
-        from po2synth.report.plots import save_plot
+        from po2synth.report.plots.sheet import save_plot
 
         save_plot(design, plot)
     if not design.meets_limits:

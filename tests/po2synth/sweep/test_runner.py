@@ -6,7 +6,8 @@ import pytest
 
 from po2synth import InputError, design_qmf
 from po2synth.hdl import HardwareError
-from po2synth.sweep import batch, run_sweep, runner
+from po2synth.sweep import run_sweep, runner
+from po2synth.sweep.workers import batch
 
 
 @pytest.fixture

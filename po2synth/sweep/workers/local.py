@@ -1,7 +1,7 @@
 """Runs jobs in processes on this machine.
 
-The standard library's pool won't do: one crash breaks all of it, its workers outlive a killed
-parent, and they import the user's script again.
+Neither the standard library's pool nor loky's will do: there, one crash fails every waiting job.
+Our workers also end with a killed parent, and don't import the user's script again.
 """
 
 import os
@@ -17,7 +17,7 @@ from contextlib import closing, suppress
 from functools import cache
 from typing import Any
 
-from po2synth.sweep.jobs import Job, Outcome, Say
+from po2synth.sweep.workers.job import Job, JobResult, Say
 
 _ATTEMPTS = 2
 _FIRST_USE = threading.Lock()
@@ -26,14 +26,14 @@ _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM
 
 def run_locally(
     jobs: Sequence[Job], cores: int, say: Say
-) -> Generator[tuple[Job, Outcome], None, None]:
+) -> Generator[tuple[Job, JobResult], None, None]:
     """Each job with its outcome, as it finishes. Closing the generator ends the workers."""
     workers = [Worker() for _ in range(min(cores, len(jobs)))]
     idle: queue.Queue[Worker] = queue.Queue()
     for worker in workers:
         idle.put(worker)
 
-    def run(job: Job) -> tuple[Job, Outcome]:
+    def run(job: Job) -> tuple[Job, JobResult]:
         worker = idle.get()
         try:
             return job, worker.run(job, cores // len(workers), say)
@@ -53,7 +53,7 @@ def run_locally(
             worker.close()
 
 
-def run_alone(job: Job) -> Outcome:
+def run_alone(job: Job) -> JobResult:
     """Run one job on one core, in a process of its own."""
     with closing(Worker()) as worker:
         return worker.run(job, 1, lambda notice: None)
@@ -67,7 +67,7 @@ class Worker:
         self._stopped = False
         self._starting = threading.Lock()
 
-    def run(self, job: Job, threads: int, say: Say) -> Outcome:
+    def run(self, job: Job, threads: int, say: Say) -> JobResult:
         cause = "it was stopped"
         for _ in range(_ATTEMPTS):
             with self._starting:
@@ -78,7 +78,7 @@ class Worker:
                 return process.ask(pickle.dumps((job, threads)), say)
             except (EOFError, OSError, ValueError, pickle.UnpicklingError):
                 self._process, cause = None, process.close()
-        return Outcome(error=f"The worker died {_ATTEMPTS} times on this point: {cause}.")
+        return JobResult(error=f"The worker died {_ATTEMPTS} times on this point: {cause}.")
 
     def stop(self) -> None:
         """Tell the process to end. This may come from another thread, during `run`."""
@@ -99,7 +99,7 @@ class _Process:
             shared = [_compiler_lock()] if os.name == "posix" else []
         self._log = tempfile.TemporaryFile()  # noqa: SIM115 - closed with the process
         self._child: Any = subprocess.Popen(
-            [sys.executable, "-P", "-m", "po2synth.sweep.worker", *map(str, shared)],
+            [sys.executable, "-P", "-m", "po2synth.sweep.workers.worker", *map(str, shared)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._log,
@@ -107,10 +107,10 @@ class _Process:
             env=os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))},
         )
 
-    def ask(self, request: bytes, say: Say) -> Outcome:
+    def ask(self, request: bytes, say: Say) -> JobResult:
         self._child.stdin.write(pickle.dumps(request))
         self._child.stdin.flush()
-        while not isinstance(reply := pickle.load(self._child.stdout), Outcome):
+        while not isinstance(reply := pickle.load(self._child.stdout), JobResult):
             say(reply)
         return reply
 

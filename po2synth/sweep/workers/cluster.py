@@ -13,8 +13,8 @@ from importlib import metadata
 from typing import Any
 
 from po2synth.base.errors import InputError, ToolError
-from po2synth.sweep.jobs import Job, Outcome, Say, version
-from po2synth.sweep.local import run_alone
+from po2synth.sweep.workers.job import Job, JobResult, Say, version
+from po2synth.sweep.workers.local import run_alone
 
 _SECONDS_TO_CONNECT = 5
 _SUBMISSIONS = 3
@@ -22,7 +22,7 @@ _SUBMISSIONS = 3
 
 def run_on_cluster(
     jobs: Sequence[Job], address: str, say: Say
-) -> Generator[tuple[Job, Outcome], None, None]:
+) -> Generator[tuple[Job, JobResult], None, None]:
     """Each job with its outcome, as it finishes. Closing the generator cancels the rest."""
     distributed = _import_distributed()
     with _quiet("distributed.client"), _connect(distributed, address) as client:
@@ -42,14 +42,14 @@ def run_on_cluster(
                     pending[again] = job
                     finished.add(again)
                     continue
-                outcome = Outcome(error="Every Dask worker that took this point was lost.")
+                outcome = JobResult(error="Every Dask worker that took this point was lost.")
             except CancelledError as error:
                 raise ToolError(
                     f"The Dask scheduler at {address} was lost, or cancelled the work. "
                     "Finished points are saved; run the same sweep again for the rest."
                 ) from error
             except Exception as error:
-                outcome = Outcome(error=f"On the cluster, {type(error).__name__}: {error}")
+                outcome = JobResult(error=f"On the cluster, {type(error).__name__}: {error}")
             yield job, outcome
 
 
@@ -96,9 +96,9 @@ def _submit(client: Any, jobs: Sequence[Job]) -> Any:
     return client.map(_task, jobs, wanted_version=version(), pure=False)
 
 
-def _task(job: Job, wanted_version: str) -> Outcome:
+def _task(job: Job, wanted_version: str) -> JobResult:
     if version() != wanted_version:  # a worker that joined late
-        return Outcome(error=f"A Dask worker has po2synth {version()}, not {wanted_version}.")
+        return JobResult(error=f"A Dask worker has po2synth {version()}, not {wanted_version}.")
     return run_alone(job)
 
 

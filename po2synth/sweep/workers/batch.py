@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from po2synth.base.threads import available_cores
-from po2synth.sweep import store
-from po2synth.sweep.cluster import run_on_cluster
-from po2synth.sweep.jobs import Job, Outcome
-from po2synth.sweep.local import run_locally
+from po2synth.sweep.workers import store
+from po2synth.sweep.workers.cluster import run_on_cluster
+from po2synth.sweep.workers.job import Job, JobResult
+from po2synth.sweep.workers.local import run_locally
 
 
 @dataclass
@@ -26,8 +26,8 @@ class Batches:
     _said: set[str] = field(default_factory=set)
 
     def complete(
-        self, jobs: Iterable[Job], noun: str, describe: Callable[[Any, Outcome], str]
-    ) -> dict[str, Outcome]:
+        self, jobs: Iterable[Job], noun: str, describe: Callable[[Any, JobResult], str]
+    ) -> dict[str, JobResult]:
         """The outcome of each job, by its key."""
         distinct = {job.key: job for job in jobs}
         outcomes = self._saved(distinct.values(), noun)
@@ -44,11 +44,11 @@ class Batches:
                 self.progress(f"[{len(outcomes)}/{len(distinct)}] {describe(job, outcome)}")
         return outcomes
 
-    def _saved(self, jobs: Iterable[Job], noun: str) -> dict[str, Outcome]:
+    def _saved(self, jobs: Iterable[Job], noun: str) -> dict[str, JobResult]:
         saved = {}
         for job in jobs:
             if (document := store.load(self.folder, job)) is not None:
-                saved[job.key] = Outcome(document)
+                saved[job.key] = JobResult(document)
             elif (self.folder / job.file_name).exists():
                 self.progress(f"{job.file_name} is damaged or edited, so it is made again.")
         if saved:
@@ -56,7 +56,7 @@ class Batches:
         self.reused.update(saved)
         return saved
 
-    def _run(self, jobs: Sequence[Job]) -> Generator[tuple[Job, Outcome], None, None]:
+    def _run(self, jobs: Sequence[Job]) -> Generator[tuple[Job, JobResult], None, None]:
         if self.scheduler is not None:
             return run_on_cluster(jobs, self.scheduler, self._say_once)
         return run_locally(jobs, self.cores or available_cores(), self._say_once)

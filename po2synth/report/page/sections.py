@@ -9,8 +9,8 @@ from po2synth.base.digits import odd_part
 from po2synth.filters.design import Design
 from po2synth.hdl import description
 from po2synth.hdl.core import Core
-from po2synth.report.graph_drawing import MINUS, draw_graph, multiple_name
-from po2synth.report.markup import definitions, remark, table, tag
+from po2synth.report.page.graph_drawing import MINUS, draw_graph, multiple_name
+from po2synth.report.page.markup import definitions, remark, table, tag
 
 _LONGEST_OPEN_TABLE = 128
 

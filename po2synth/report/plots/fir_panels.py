@@ -8,8 +8,8 @@ from po2synth.base.arrays import Floats
 from po2synth.filters.amplitude import symmetry_of
 from po2synth.filters.design import Design
 from po2synth.filters.requirement import Bounded
-from po2synth.report.panel import Curve, Panel, Range, level, range_around
-from po2synth.report.spectrum import Spectrum, in_db
+from po2synth.report.plots.panel import Curve, Panel, Range, level, range_around
+from po2synth.report.plots.spectrum import Spectrum, in_db
 
 _MOST_STEMS = 256
 _MASK_POINTS = 2048

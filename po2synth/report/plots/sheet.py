@@ -8,9 +8,9 @@ from matplotlib.figure import Figure
 from po2synth.base.atomic import check_writable, write_atomically
 from po2synth.base.errors import InputError
 from po2synth.base.paths import check_distinct, descriptor_of
-from po2synth.report.chart import Chart, chart_of
-from po2synth.report.drawing import draw_legend, draw_panel
-from po2synth.report.figures import (
+from po2synth.report.plots.chart import Chart, chart_of
+from po2synth.report.plots.drawing import draw_legend, draw_panel
+from po2synth.report.plots.figures import (
     MUTED,
     ImageFormat,
     house_style,
@@ -18,15 +18,15 @@ from po2synth.report.figures import (
     new_figure,
     title_text,
 )
-from po2synth.report.panel import rows_of
+from po2synth.report.plots.panel import rows_of
 from po2synth.sources import Source
-from po2synth.sources.loading import Filter, as_source
+from po2synth.sources.loading import FilterLike, as_source
 
 _FORMATS: dict[str, ImageFormat] = {".png": "png", ".svg": "svg"}
 _WIDTH, _HEADING, _OVERVIEW, _DETAIL = 10.0, 0.7, 3.5, 2.7  # inches
 
 
-def plot(source: Filter, *, title: str | None = None) -> Figure:
+def plot(source: FilterLike, *, title: str | None = None) -> Figure:
     """The responses of a design, a catalog name, a file's path or an array of taps.
 
     A design is drawn over its reference and within its limits. pyplot does not know of the
@@ -47,7 +47,9 @@ def plot(source: Filter, *, title: str | None = None) -> Figure:
     return figure
 
 
-def save_plot(source: Filter, path: str | os.PathLike[str], *, title: str | None = None) -> None:
+def save_plot(
+    source: FilterLike, path: str | os.PathLike[str], *, title: str | None = None
+) -> None:
     """Write `plot`'s figure to a .png or .svg file, whole or not at all."""
     source, format = as_source(source), check_plot_path(path)
     check_distinct([source.origin], [("the plot", path)])

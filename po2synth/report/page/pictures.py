@@ -3,11 +3,11 @@
 import base64
 from xml.etree.ElementTree import Element
 
-from po2synth.report.chart import Chart
-from po2synth.report.drawing import draw_legend, draw_panel
-from po2synth.report.figures import house_style, image_bytes, new_figure
-from po2synth.report.markup import tag
-from po2synth.report.panel import Panel, rows_of
+from po2synth.report.page.markup import tag
+from po2synth.report.plots.chart import Chart
+from po2synth.report.plots.drawing import draw_legend, draw_panel
+from po2synth.report.plots.figures import house_style, image_bytes, new_figure
+from po2synth.report.plots.panel import Panel, rows_of
 
 _WIDE, _HALF = (9.4, 3.5), (4.6, 3.1)  # inches
 _NARROW_WINDOW = "screen and (max-width: 700px)"  # as in page.css

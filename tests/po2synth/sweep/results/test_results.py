@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 from po2synth import InputError
 from po2synth.sweep import Point, Sweep
-from po2synth.sweep.plot import draw
-from po2synth.sweep.tables import table
+from po2synth.sweep.results.plot import draw
+from po2synth.sweep.results.tables import table
 
 HOSTILE = [
     "=HYPERLINK(1)",

@@ -12,9 +12,9 @@ from scipy import signal
 
 from po2synth import CATALOG, InputError, design_fir
 from po2synth.report import plot, save_plot
-from po2synth.report.chart import chart_of
-from po2synth.report.figures import image_bytes
-from po2synth.report.plots import check_plot_path
+from po2synth.report.plots.chart import chart_of
+from po2synth.report.plots.figures import image_bytes
+from po2synth.report.plots.sheet import check_plot_path
 from po2synth.sources.loading import as_source
 
 

@@ -5,8 +5,8 @@ import numpy as np
 from po2synth.base.arrays import Floats
 from po2synth.filters.design import Design
 from po2synth.filters.qmf.metrics import Metrics
-from po2synth.report.panel import Curve, Panel, level, range_around
-from po2synth.report.spectrum import Spectrum, in_db
+from po2synth.report.plots.panel import Curve, Panel, level, range_around
+from po2synth.report.plots.spectrum import Spectrum, in_db
 
 
 def reconstruction_db(spectrum: Spectrum) -> Floats:

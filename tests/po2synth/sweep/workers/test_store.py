@@ -1,6 +1,6 @@
 import pytest
 
-from po2synth.sweep import store
+from po2synth.sweep.workers import store
 
 DOCUMENT = {"coefficients": [1, 22, 1], "scale": 0.1 + 0.2}
 

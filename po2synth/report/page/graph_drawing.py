@@ -5,8 +5,8 @@ from itertools import accumulate
 from xml.etree.ElementTree import Element
 
 from po2synth.hdl.adder_graph import Adder, AdderGraph, Operand
-from po2synth.report.graph_layout import Layout, Slot
-from po2synth.report.markup import remark, tag
+from po2synth.report.page.graph_layout import Layout, Slot
+from po2synth.report.page.markup import remark, tag
 
 _MOST_WIRED_ADDERS = 48
 # In pixels. Text is monospaced, so that its width is known without a font.

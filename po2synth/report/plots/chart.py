@@ -9,10 +9,10 @@ from po2synth.base.arrays import Floats
 from po2synth.base.errors import InputError
 from po2synth.filters.qmf.measure import measure
 from po2synth.filters.qmf.prototype import prototype_scale
-from po2synth.report.fir_panels import FirPanels, taps_panel
-from po2synth.report.panel import Panel
-from po2synth.report.qmf_panels import QmfPanels, reconstruction_db
-from po2synth.report.spectrum import Spectrum
+from po2synth.report.plots.fir_panels import FirPanels, taps_panel
+from po2synth.report.plots.panel import Panel
+from po2synth.report.plots.qmf_panels import QmfPanels, reconstruction_db
+from po2synth.report.plots.spectrum import Spectrum
 from po2synth.sources import Source
 from po2synth.sources.source import real_taps
 

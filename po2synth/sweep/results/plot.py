@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
 
 from po2synth.base.atomic import write_atomically
-from po2synth.report.figures import (
+from po2synth.report.plots.figures import (
     BLUE,
     MUTED,
     RED,
@@ -18,22 +18,22 @@ from po2synth.report.figures import (
     new_figure,
     title_text,
 )
-from po2synth.report.plots import check_plot_path
-from po2synth.sweep.results import Point, Sweep
-from po2synth.sweep.tables import label, varying
+from po2synth.report.plots.sheet import check_plot_path
+from po2synth.sweep.results.points import Point, TradeOff
+from po2synth.sweep.results.tables import label, varying
 
 _QUALITY = {"qmf": "Reconstruction error / limit", "fir": "Worst ripple / limit"}
 _MOST_LABELS = 20
 _WORST_MISS_SHOWN = 2.0  # far misses would squash the front into a line
 
 
-def save_plot(sweep: Sweep, path: str | os.PathLike[str]) -> None:
+def save_plot(sweep: TradeOff, path: str | os.PathLike[str]) -> None:
     format = check_plot_path(path)
     write_atomically(path, image_bytes(draw(sweep), format))
 
 
 @house_style()
-def draw(sweep: Sweep) -> Figure:
+def draw(sweep: TradeOff) -> Figure:
     figure = new_figure(8.5, 5)
     axes = figure.add_subplot()
     drawable = [point for point in sweep.points if sweep.cost(point) is not None]
@@ -54,14 +54,20 @@ def draw(sweep: Sweep) -> Figure:
 
 
 def _mark(
-    axes: Axes, sweep: Sweep, points: Sequence[Point], name: str, form: str, color: str, **more: Any
+    axes: Axes,
+    sweep: TradeOff,
+    points: Sequence[Point],
+    name: str,
+    form: str,
+    color: str,
+    **more: Any,
 ) -> None:
     if points:
         places: Any = [(sweep.cost(point), point.quality) for point in points]
         axes.plot(*zip(*places, strict=True), form, color=color, label=name, **more)
 
 
-def _frame(axes: Axes, sweep: Sweep, qualities: Sequence[float]) -> None:
+def _frame(axes: Axes, sweep: TradeOff, qualities: Sequence[float]) -> None:
     met = sum(point.meets_limits for point in sweep.points)
     axes.set_title(title_text(sweep.name), loc="left", fontweight="bold", pad=20)
     summary = f"Designs within their limits: {met} of {len(sweep.points)}"
@@ -78,7 +84,7 @@ def _frame(axes: Axes, sweep: Sweep, qualities: Sequence[float]) -> None:
     axes.spines[["top", "right"]].set_visible(False)
 
 
-def _label_front(axes: Axes, sweep: Sweep) -> None:
+def _label_front(axes: Axes, sweep: TradeOff) -> None:
     """Number the front's points, and list their settings at the side, where none can overlap."""
     axes_varied = varying([point.settings for point in sweep.points])
     lines = []

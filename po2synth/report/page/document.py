@@ -13,13 +13,13 @@ from po2synth.base.paths import check_distinct
 from po2synth.base.text import printable
 from po2synth.filters.qmf.catalog import CATALOG
 from po2synth.hdl.core import Core
-from po2synth.report import sections
-from po2synth.report.chart import chart_of
-from po2synth.report.markup import remark, tag
-from po2synth.report.page_plots import page_plots
+from po2synth.report.page import sections
+from po2synth.report.page.markup import remark, tag
+from po2synth.report.page.pictures import page_plots
+from po2synth.report.plots.chart import chart_of
 from po2synth.sources import Source
 from po2synth.sources.cores import core_for, default_name
-from po2synth.sources.loading import Filter, as_source
+from po2synth.sources.loading import FilterLike, as_source
 from po2synth.sources.source import command_words
 
 # The browser itself then refuses any script, and any request.
@@ -27,7 +27,7 @@ _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 
 
 def write_report(
-    source: Filter,
+    source: FilterLike,
     path: str | os.PathLike[str],
     *,
     core: Core | None = None,
@@ -84,7 +84,9 @@ def _head(title: str) -> Element:
         tag("meta", name="viewport", content="width=device-width, initial-scale=1"),
         tag("title", f"{title}: filter report"),
         tag("link", rel="icon", href="data:,"),
-        tag("style", resources.files("po2synth.report").joinpath("page.css").read_text("utf-8")),
+        tag(
+            "style", resources.files("po2synth.report.page").joinpath("page.css").read_text("utf-8")
+        ),
     )
 
 

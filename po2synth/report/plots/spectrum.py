@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from po2synth.base.arrays import Floats, Integers
-from po2synth.report.panel import Range
+from po2synth.report.plots.panel import Range
 
 _POINTS_PER_TAP = 16  # a lobe's top is then missed by 0.01 dB at most
 _LEAST_INTERVALS = 8192

@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from po2synth.base.arrays import Floats
-from po2synth.report.figures import AMBER, BLUE, GREY, MUTED, RED
-from po2synth.report.panel import Curve, Panel, Range, Role
+from po2synth.report.plots.figures import AMBER, BLUE, GREY, MUTED, RED
+from po2synth.report.plots.panel import Curve, Panel, Range, Role
 
 _LIMIT = {"color": RED, "linewidth": 1.1, "zorder": 3}
 _LINES: dict[Role, dict[str, Any]] = {

@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 
 from po2synth.base.atomic import write_atomically
-from po2synth.sweep.jobs import Document, Job, digest
+from po2synth.sweep.workers.job import Document, Job, digest
 
 # A digest of the request and the result together, so that neither can change unnoticed. With it a
 # resumed sweep needn't recompute each design's metrics and adder graph in order to trust them.

@@ -7,8 +7,8 @@ import psutil
 import pytest
 
 from po2synth.hdl import ToolError
-from po2synth.sweep import cluster as cluster_module
 from po2synth.sweep import run_sweep
+from po2synth.sweep.workers import cluster as cluster_module
 
 distributed = pytest.importorskip("distributed", reason="the cluster extra is not installed")
 
@@ -39,7 +39,7 @@ def busy_worker(cluster):
     for nanny in cluster.workers.values():
         with suppress(psutil.NoSuchProcess):
             for child in psutil.Process(nanny.pid).children():
-                if "po2synth.sweep.worker" in child.cmdline():
+                if "po2synth.sweep.workers.worker" in child.cmdline():
                     return psutil.Process(nanny.pid), child
     return None
 

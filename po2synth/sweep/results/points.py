@@ -1,21 +1,14 @@
 """What a sweep found: its points, and which of them no other beats."""
 
-from __future__ import annotations
-
-import dataclasses
-import json
 import math
-import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
 
 from po2synth.base.errors import InputError
-
-if TYPE_CHECKING:
-    from po2synth.filters.design import Design
+from po2synth.filters.design import Design
+from po2synth.sources.loading import load_design
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,20 +36,14 @@ class Point:
 
     def load(self) -> Design:
         """Read this point's design file."""
-        from po2synth.sources.loading import load_design
-
         if self.path is None:
             raise InputError(f"This point has no design. {self.error}")
         return load_design(self.path)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Sweep:
-    """What `run_sweep` gives: every point, in the order of their settings.
-
-    `target` is the FPGA family if the designs were synthesised. Cost is then logic cells, and
-    otherwise total adders.
-    """
+class TradeOff:
+    """Points, and what each costs."""
 
     name: str
     kind: str
@@ -89,25 +76,6 @@ class Sweep:
 
     def is_on_front(self, point: Point) -> bool:
         return point.path in self._front_paths
-
-    def to_json(self) -> str:
-        points: list[dict[str, Any]] = [
-            dataclasses.asdict(point) | {"on_front": self.is_on_front(point)}
-            for point in self.points
-        ]
-        document = {"name": self.name, "kind": self.kind, "target": self.target, "points": points}
-        return json.dumps(document, indent=2, default=os.fspath) + "\n"
-
-    def to_csv(self) -> str:
-        from po2synth.sweep.tables import csv_text
-
-        return csv_text(self)
-
-    def save_plot(self, path: str | os.PathLike[str]) -> None:
-        """Draw quality against cost to a .png or .svg file."""
-        from po2synth.sweep.plot import save_plot
-
-        save_plot(self, path)
 
     @cached_property
     def _front_paths(self) -> set[Path | None]:

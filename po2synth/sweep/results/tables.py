@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 
 from po2synth.base.text import printable
 from po2synth.sweep.axes import AXES
-from po2synth.sweep.results import Point, Sweep
+from po2synth.sweep.results.points import Point, TradeOff
 
 QUALITY_NAMES = {"qmf": "Error ratio", "fir": "Ripple ratio"}
 _SIZES = AXES[:-1]
@@ -29,14 +29,14 @@ def verdict(point: Point) -> str:
     return f"misses {point.missed[0]}" if point.missed else "ok"
 
 
-def table(sweep: Sweep) -> tuple[list[str], list[list[str]]]:
+def table(sweep: TradeOff) -> tuple[list[str], list[list[str]]]:
     """The header and a row for each point. What the designer chose is in brackets."""
     header = ["Bits", "Taps", "Fraction bits", "Seed", QUALITY_NAMES[sweep.kind], "Adders"]
     header += ["Logic cells"] * bool(sweep.target) + ["Result", "File"]
     return header, [_row(sweep, point) for point in sweep.points]
 
 
-def _row(sweep: Sweep, point: Point) -> list[str]:
+def _row(sweep: TradeOff, point: Point) -> list[str]:
     chosen = {name: f"({value})" for name, value in point.reached.items()}
     return [
         *(_or(point.settings[name], chosen.get(name, "-")) for name in AXES),
@@ -48,7 +48,7 @@ def _row(sweep: Sweep, point: Point) -> list[str]:
     ]
 
 
-def csv_text(sweep: Sweep) -> str:
+def csv_text(sweep: TradeOff) -> str:
     metrics = list(dict.fromkeys(name for point in sweep.points for name in point.metrics))
     records = [
         {

@@ -32,7 +32,7 @@ def main() -> None:
         replies.flush()
 
     # Slow imports come only now, when the listener is already watching the parent.
-    from po2synth.sweep.compiling import share_compiling
+    from po2synth.sweep.workers.compiling import share_compiling
 
     share_compiling(int(sys.argv[1]) if sys.argv[1:] else None, reply)
     while True:
@@ -51,18 +51,18 @@ def _listen(stream: BinaryIO, requests: "queue.Queue[bytes]") -> None:
 
 def _attempt(request: bytes, say: Callable[[str], None]) -> object:
     from po2synth.base.errors import HardwareError, InputError, ToolError
-    from po2synth.sweep.jobs import Outcome
+    from po2synth.sweep.workers.job import JobResult
 
     with warnings.catch_warnings(record=True) as caught:
         try:
             job, threads = pickle.loads(request)
-            outcome = Outcome(job.run(threads, say))
+            outcome = JobResult(job.run(threads, say))
         except (InputError, HardwareError) as error:
-            outcome = Outcome(error=str(error), refused=True)
+            outcome = JobResult(error=str(error), refused=True)
         except ToolError as error:
-            outcome = Outcome(error=str(error))
+            outcome = JobResult(error=str(error))
         except Exception as error:
-            outcome = Outcome(error=f"{type(error).__name__}: {error}")
+            outcome = JobResult(error=f"{type(error).__name__}: {error}")
     return outcome._replace(warnings=tuple(str(warning.message) for warning in caught))
 
 

@@ -3,8 +3,8 @@ from concurrent.futures import ThreadPoolExecutor
 import psutil
 import pytest
 
-from po2synth.sweep.batch import Batches
-from po2synth.sweep.local import Worker, run_locally
+from po2synth.sweep.workers.batch import Batches
+from po2synth.sweep.workers.local import Worker, run_locally
 
 
 def test_a_failure_or_crash_costs_only_its_own_point(toy, tmp_path):

@@ -6,7 +6,7 @@ from contextlib import suppress
 import numba
 from numba.core import event
 
-from po2synth.sweep.jobs import Say
+from po2synth.sweep.workers.job import Say
 
 
 def share_compiling(lock_file: int | None, say: Say) -> None:

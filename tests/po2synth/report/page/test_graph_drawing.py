@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 from po2synth.hdl import find_adder_graph
 from po2synth.hdl.adder_graph import Adder, AdderGraph, Operand
-from po2synth.report.graph_drawing import draw_graph
-from po2synth.report.markup import tag
+from po2synth.report.page.graph_drawing import draw_graph
+from po2synth.report.page.markup import tag
 
 NUMBER = r"-?[\d.]+"
 
