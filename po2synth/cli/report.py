@@ -67,4 +67,4 @@ def command(
 def _verilog_recipe(source: Source, core: Core, name: str | None) -> str:
     name = default_name(source, core) if name is None else name
     check_module_name(name)
-    return f"{hardware.verilog_command(source, name)} -o {shlex.quote(f'{name}.v')}"
+    return shlex.join([*hardware.verilog_words(source, name), "-o", f"{name}.v"])

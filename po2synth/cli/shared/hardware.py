@@ -64,10 +64,15 @@ def core_keywords(given: dict[str, Any]) -> dict[str, Any]:
 
 
 def verilog_command(source: Source, name: str, command: str = "verilog") -> str:
-    """The command that writes this core again. It has no folder, so it is the same anywhere."""
+    """The command that writes this core again, fit for a comment."""
+    return shell_command(verilog_words(source, name, command))
+
+
+def verilog_words(source: Source, name: str, command: str = "verilog") -> list[str]:
+    """They name no folder, so they are the same anywhere."""
     file, *reading = command_words(source)
     hardware = arguments_of(click.get_current_context().meta[_ASKED])
-    return shell_command(["po2synth", command, file, "--name", name, *hardware, *reading])
+    return ["po2synth", command, file, "--name", name, *hardware, *reading]
 
 
 def summary(core: Core) -> dict[str, Any]:
