@@ -49,11 +49,15 @@ def subroutine(function: Function) -> Function:
 class _Cache(caching.FunctionCache):  # type: ignore[misc]
     def load_overload(self, signature: Any, context: Any) -> Any:
         """Numba would first import all that it can compile, and SciPy. Loading needs neither."""
-        with self._guard_against_spurious_io_errors():
+        try:
             return self._load_overload(signature, context)
+        except Exception:  # a damaged file, or an older version's whose classes are gone
+            with suppress(OSError):
+                self.flush()
+            return None
 
     def save_overload(self, signature: Any, result: Any) -> None:
-        with suppress(OSError):  # a full disk costs the next run its time, not this one its result
+        with suppress(Exception):  # a full disk costs the next run its time, not this one its result
             super().save_overload(signature, result)
 
     def _index_key(self, signature: Any, generator: Any) -> Any:
@@ -83,6 +87,9 @@ class _LinkedOnly(codegen.JITCodeLibrary):  # type: ignore[misc]
     """LLVM code that is never run by itself, so is optimised and assembled only in its callers."""
 
     codegen = SimpleNamespace(set_env=lambda *_: None)
+
+    def _optimize_functions(self, module: Any) -> None:
+        pass
 
     def _optimize_final_module(self) -> None:
         pass

@@ -16,7 +16,9 @@ from po2synth.base.compiled import dot, subroutine
 SOFTNESS = 1e-8
 
 
-class Workspace(NamedTuple):
+class ActiveSet(NamedTuple):
+    """The state of the dual, and room to work in."""
+
     active: Integers  # the rows that bind
     multipliers: Floats  # one for each active row
     trial: Floats
@@ -25,8 +27,8 @@ class Workspace(NamedTuple):
     slack: Floats
 
 
-def workspace(constraints: int, capacity: int) -> Workspace:
-    return Workspace(
+def empty_active_set(constraints: int, capacity: int) -> ActiveSet:
+    return ActiveSet(
         np.empty(capacity, dtype=np.int64),
         np.zeros(capacity),
         np.empty(capacity),
@@ -37,7 +39,7 @@ def workspace(constraints: int, capacity: int) -> Workspace:
 
 
 @subroutine
-def _add_row(rows: Floats, fixed: int, size: int, work: Workspace) -> None:
+def _add_row(rows: Floats, fixed: int, size: int, work: ActiveSet) -> None:
     """Extend the factor by the row work.active[size]."""
     factor, new = work.factor, rows[work.active[size], fixed:]
     for i in range(size):
@@ -49,7 +51,7 @@ def _add_row(rows: Floats, fixed: int, size: int, work: Workspace) -> None:
 
 
 @subroutine
-def _drop_row(position: int, size: int, work: Workspace) -> None:
+def _drop_row(position: int, size: int, work: ActiveSet) -> None:
     """Close the gap in the active set, and make the factor triangular again by rotations."""
     factor = work.factor
     for i in range(position, size - 1):
@@ -65,7 +67,7 @@ def _drop_row(position: int, size: int, work: Workspace) -> None:
 
 
 @subroutine
-def _solve_active(size: int, work: Workspace) -> int:
+def _solve_active(size: int, work: ActiveSet) -> int:
     """Find the best multipliers, dropping rows whose own would turn negative; give the new size."""
     factor, trial, multipliers = work.factor, work.trial, work.multipliers
     while True:
@@ -99,7 +101,7 @@ def subtract_product(start: Floats, columns: Floats, weights: Floats, out: Float
 
 
 @subroutine
-def factorise(rows: Floats, fixed: int, size: int, work: Workspace) -> None:
+def factorise(rows: Floats, fixed: int, size: int, work: ActiveSet) -> None:
     """Take the first `size` rows of work.active as a warm start."""
     for i in range(size):
         _add_row(rows, fixed, i, work)
@@ -114,7 +116,7 @@ def least_distance(
     fixed: int,
     size: int,
     cutoff: float,
-    work: Workspace,
+    work: ActiveSet,
 ) -> tuple[float, int]:
     """Fill in w[fixed:]; give |w|^2 / 2 plus penalties, and the size of the active set.
 

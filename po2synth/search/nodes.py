@@ -8,11 +8,11 @@ from numpy.typing import NDArray
 from po2synth.base.arrays import Floats, Integers
 from po2synth.base.compiled import dot, kernel, subroutine
 from po2synth.search.least_distance import (
-    Workspace,
+    ActiveSet,
+    empty_active_set,
     factorise,
     least_distance,
     subtract_product,
-    workspace,
 )
 from po2synth.search.model import Model, Whitened, whiten
 
@@ -66,7 +66,7 @@ def _solve_children(
     entries: Floats,
     cutoffs: Floats,
     children: Nodes,
-    work: Workspace,
+    work: ActiveSet,
     bounds: Floats,
     projections: Floats,
 ) -> None:
@@ -107,13 +107,13 @@ def solve_children(
     cutoffs: Floats,
     children: Nodes,
     passes: int = 2,
-) -> Workspace:
+) -> ActiveSet:
     """Solve each child: its parent, with w[fixed - 1] set to its entry.
 
     Each pass after the first moves the bounds by the curvature at the point found. A child whose
     score passes its cutoff is left unfinished.
     """
-    work = workspace(len(model.bounds), children.active.shape[1] - 1)
+    work = empty_active_set(len(model.bounds), children.active.shape[1] - 1)
     scratch = model.bounds.copy(), np.empty(len(model.bend_weights))
     _solve_children(
         model, fixed, passes, parents, parent_of, entries, cutoffs, children, work, *scratch

@@ -39,7 +39,7 @@ def test_compiled_digits_are_the_plain_ones(value):
     assert digits_of(value) == (odd_part(value), term_count(value))
 
 
-def test_the_cache_loads_without_the_compiler_and_notices_an_edited_callee(tmp_path):
+def test_the_cache_loads_without_the_compiler_and_survives_edits_and_damage(tmp_path):
     def run(increment):
         (tmp_path / "callee.py").write_text(CALLEE.format(increment))
         environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
@@ -49,4 +49,6 @@ def test_the_cache_loads_without_the_compiler_and_notices_an_edited_callee(tmp_p
     (tmp_path / "caller.py").write_text(CALLER)
     assert run(1)[:2] == ["2", "False"]
     assert run(1) == ["2", "True", "False"]
+    assert run(5)[:2] == ["10", "False"]
+    next(tmp_path.rglob("*.nbi")).write_bytes(b"damaged")
     assert run(5)[:2] == ["10", "False"]
