@@ -1,7 +1,6 @@
 """The QMF designer: quality on every filter, and time and memory beside its peers."""
 
 import json
-import tempfile
 
 import numpy as np
 from measuring import ratio_cell, run_command, run_sections, timed
@@ -11,9 +10,15 @@ from scipy import optimize, signal
 
 from po2synth import CATALOG, design_qmf
 from po2synth.filters.qmf.measure import measure
+from po2synth.filters.qmf.options import QmfOptions
+from po2synth.filters.qmf.requirement import QmfRequirement
 from po2synth.qmf.johnston import johnston_prototype
 from po2synth.qmf.relax import real_optima
+from po2synth.qmf.search import QmfSearch
+from po2synth.qmf.space import QmfSpace
 from po2synth.qmf.target import Target
+from po2synth.search.refine import refine
+from po2synth.search.watch import Watch
 
 JOHNSTON = [name for name in CATALOG if len(CATALOG[name].taps) >= 16 and name != "g722"]
 
@@ -22,10 +27,13 @@ def cell(design):
     return ratio_cell(design.ratios.values())
 
 
+def optima_of(requirement):
+    reference = np.array(requirement.reference)
+    return real_optima([reference[len(reference) // 2 :]], Target.of(requirement))
+
+
 def real_optimum(design):
-    reference = np.array(design.requirement.reference)
-    half = reference[len(reference) // 2 :]
-    return real_optima([half], Target.of(design.requirement))[0].expansion.error
+    return optima_of(design.requirement)[0].expansion.error
 
 
 def catalog(_):
@@ -54,31 +62,42 @@ def _command_cell(output):
 def peers(_):
     rows = []
     for name, bits in (("32e", 3), ("48d", 4), ("64d", 4)):
-        line = f"design {name} --bits {bits} --fraction-bits 22 --json"
-        output, seconds, megabytes = run_command(line)
-        options = {"fraction_bits": 22, "effort": 1000, "time_limit": 20 * seconds}
-        thesis = design_qmf(name, bits=bits, method="thesis", **options)
+        _, seconds, _ = run_command(f"design {name} --bits {bits} --fraction-bits 22")
         peer = evolution(name, bits, 20 * seconds)
-        ours = [_command_cell(output), f"{seconds:.1f} s", f"{megabytes:.0f} MB"]
-        rows.append([f"{name}, {bits} terms", *ours, cell(thesis), ratio_cell(peer.best_ratios)])
-    peer_titles = [
-        "`--method thesis`, 20 times as long",
-        "`differential_evolution`, 20 times as long",
-    ]
-    return markdown_table(["Problem", "Ours", "Time", "Memory", *peer_titles], rows)
+        rows.append(
+            [f"{name}, {bits} terms", ratio_cell(peer.best_ratios), f"{20 * seconds:.0f} s"]
+        )
+    return markdown_table(["Problem", "`differential_evolution`", "Its time"], rows)
+
+
+class BeamOnly(QmfSearch):
+    def _refine(self, leader):
+        """Leave the DLM stage out."""
+
+
+def stages(_):
+    rows, rng, watch = [], np.random.default_rng, Watch()
+    for name, bits in (("16a", 3), ("g722", 3), ("48e", 3), ("48c", 4), ("64d", 4)):
+        optima = optima_of(QmfRequirement(tuple(CATALOG[name].taps), QmfOptions()))
+        rounded = QmfSpace(optima[0], bits, 22, None).rounded(rng(0))
+        found = [rounded, *(refine(rounded, groups, rng(0), watch) for groups in (0, 8))]
+        for kind in (BeamOnly, QmfSearch):
+            found.append(kind(optima, None, 1, rng(0), watch).least_error(bits, 22))
+        ratios = [each.space.assess(each.point[None])[0][0] for each in found]
+        rows.append([f"{name}, {bits} terms", *map(ratio_cell, ratios)])
+    header = ["Problem", "Rounding", "DLM, single moves", "DLM, all moves", "Beam", "Beam and DLM"]
+    return markdown_table(header, rows)
 
 
 def commands(_):
     rows = []
 
-    def add(line, remark="", **environment):
-        output, seconds, megabytes = run_command(f"{line} --json", **environment)
+    def add(line):
+        output, seconds, megabytes = run_command(f"{line} --json")
         document = json.loads(output)
         facts = _command_cell(output), document["fraction_bits"], document["adders"]["block"]
-        rows.append([f"`{line}`{remark}", *facts, f"{seconds:.1f} s", f"{megabytes:.0f} MB"])
+        rows.append([f"`{line}`", *facts, f"{seconds:.1f} s", f"{megabytes:.0f} MB"])
 
-    with tempfile.TemporaryDirectory() as empty:
-        add("design 32e --bits 3", ", first run ever", NUMBA_CACHE_DIR=empty)
     add("design 32e --bits 3")
     for name in ("32e", "32d", "g722"):
         add(f"design {name} --bits 4 --minimize adders")
@@ -127,5 +146,5 @@ def unseen(_):
 
 if __name__ == "__main__":
     design_qmf("16c", bits=3)  # compile before any clock starts
-    sections = {"catalog": catalog, "peers": peers, "commands": commands, "unseen": unseen}
-    run_sections(__doc__, "qmf-results.md", sections)
+    sections = catalog, peers, stages, commands, unseen
+    run_sections(__doc__, "qmf-results.md", {section.__name__: section for section in sections})

@@ -1,0 +1,70 @@
+"""`po2synth design` beside the first release, which is taken from this repository's history."""
+
+import io
+import json
+import os
+import subprocess
+import sys
+import tarfile
+import tempfile
+from pathlib import Path
+
+from measuring import run_sections
+from publishing import markdown_table
+
+ROOT = Path(__file__).resolve().parent.parent
+RELEASE = "c032e19"
+COMMAND = "design 32e --bits 3"
+REPEATS = 7
+
+
+def unpack_release(folder):
+    archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
+    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+        files.extractall(folder, filter="data")
+    for part in ("dlm", "hdl", "sim"):
+        (folder / part).rename(folder / "po2synth" / part)
+
+
+def run(line, folder, cache):
+    """The CPU seconds of a command, and its design. `folder` is on the path."""
+    environment = os.environ | {
+        "NUMBA_CACHE_DIR": str(cache),
+        "PYTHONPYCACHEPREFIX": str(folder.parent / "bytecode"),
+        "PYTHONDONTWRITEBYTECODE": "",
+    }
+    command = [sys.executable, "-m", "po2synth", *line.split(), "--json"]
+    before = sum(os.times()[2:4])
+    output = subprocess.run(command, cwd=folder, env=environment, capture_output=True).stdout
+    return sum(os.times()[2:4]) - before, json.loads(output)
+
+
+def compare(title, line, sides, repeats):
+    """Take turns, so that both sides meet the same load, and keep each one's best."""
+    runs = [[run(line, *side) for side in sides] for _ in range(repeats)]
+    then, now = (min(side, key=lambda result: result[0]) for side in zip(*runs, strict=True))
+    same = then[1]["coefficients"] == now[1]["coefficients"]
+    adders = " to ".join(str(result[1]["adders"]["total"]) for result in (then, now))
+    figures = f"{then[0]:.2f} s", f"{now[0]:.2f} s", f"{now[0] / then[0]:.2f}"
+    return [title or f"`{line}`", *figures, "the same" if same else f"{adders} adders"]
+
+
+def start_up(_):
+    with tempfile.TemporaryDirectory() as name:
+        release, checkout = Path(name, "release"), Path(name, "checkout")
+        unpack_release(release)
+        checkout.mkdir()  # with nothing in it, the installed package is found
+        run("analyze 32e", release, Path(name, "unused"))  # fills the cache of bytecode
+        sides = [(folder, folder / "kernels") for folder in (release, checkout)]
+        rows = [
+            compare(f"`{COMMAND}`, first run ever", COMMAND, sides, 1),
+            compare("", COMMAND, sides, REPEATS),
+            compare("Its fixed part", f"{COMMAND} --time-limit 1e-9", sides, REPEATS),
+            compare("", f"{COMMAND} --minimize adders", sides, 2),
+            compare("", "design 64d --bits 4", sides, 2),
+        ]
+    return markdown_table(["Command", RELEASE, "This version", "Ratio", "Design"], rows)
+
+
+if __name__ == "__main__":
+    run_sections(__doc__, "qmf-results.md", {"start-up": start_up})
