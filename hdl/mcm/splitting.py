@@ -63,7 +63,7 @@ class _Builder:
             (shifted, plain)
             for plain in chain(islice(depths, POOL_SIZE), low_parts)
             for even in (value + plain, abs(value - plain))
-            if even and (shifted := even // (even & -even)) in depths
+            if (shifted := odd_part(even)) in depths
         ]
         best = min(pairs, key=self._depth_of, default=None)
         return best if best and self._depth_of(best) <= depth_limit else None

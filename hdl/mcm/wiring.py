@@ -65,7 +65,7 @@ def _source_pairs(values: set[int]) -> dict[int, list[tuple[int, int]]]:
     for position, a in enumerate(ordered):
         for b in ordered[:position]:
             for even in (a + b, a - b):
-                if (c := even // (even & -even)) in values:
+                if (c := odd_part(even)) in values:
                     pairs[a].append((b, c))
                     pairs[b].append((a, c))
                     pairs[c].append((a, b))

@@ -13,7 +13,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import caching, cgutils, codegen, compiler
-from numba.core.types import unliteral
+from numba.core.types.misc import unliteral
 from numba.extending import is_jitted, lower_builtin, type_callable
 
 from po2synth.base.arrays import Floats
@@ -57,7 +57,9 @@ class _Cache(caching.FunctionCache):  # type: ignore[misc]
             return None
 
     def save_overload(self, signature: Any, result: Any) -> None:
-        with suppress(Exception):  # a full disk costs the next run its time, not this one its result
+        with suppress(
+            Exception
+        ):  # a full disk costs the next run its time, not this one its result
             super().save_overload(signature, result)
 
     def _index_key(self, signature: Any, generator: Any) -> Any:

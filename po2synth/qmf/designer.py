@@ -17,11 +17,12 @@ from po2synth.filters.qmf.requirement import QmfRequirement
 from po2synth.qmf.johnston import johnston_prototype
 from po2synth.qmf.reference import Prototype, designed_prototype, given_prototype
 from po2synth.qmf.relax import real_optima
-from po2synth.qmf.search import Found, QmfSearch
+from po2synth.qmf.search import Found, Heats, QmfSearch
 from po2synth.qmf.space import QmfSpace
 from po2synth.qmf.target import Target
 from po2synth.qmf.thesis import thesis_search
 from po2synth.search.designer import designer
+from po2synth.search.prices import Prices
 from po2synth.search.space import best_of, without_common_twos
 from po2synth.search.watch import Watch
 from po2synth.sources import Source
@@ -31,6 +32,7 @@ _PLENTY_OF_TERMS = 8
 _SPARE_TAPS = 8
 _HEAVIER_WEIGHTS = (4, 16, 32, 64, 128)
 _ADDER_WORDS = range(-3, 6)  # around the shortest word of the design with the least error
+_ADDER_HEATS = Heats(widths=(300, 3_000, 14_000), survivors=(8, 4, 0))
 
 
 @designer(QmfOptions)
@@ -103,7 +105,8 @@ class _Designer:
         search = QmfSearch(optima, options.scale, options.effort, rng, self.watch)
         found = self._least_error(search)
         if found.violation == 0 and options.minimize == "adders":
-            found = search.fewest_adders(found, self._adder_words(search, found))
+            words = self._adder_words(search, found)
+            found = search.cheapest(found, Prices(), optima[:3], words, _ADDER_HEATS)[0]
         elif found.violation == 0 and options.fraction_bits is None:
             found = search.shortest_word(found)
         word, unit = found.space.fraction_bits, found.space.assess(found.point[None])[1][0]

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,9 +22,20 @@ WORD_TOLERANCE = 0.01  # the error ratio that a shorter word may cost
 _CLOSE_ENOUGH = 1e-3  # to the real optimum, for wider beams not to be worth their time
 _NEAR_MISS = 0.25  # a sum of violations that a much wider beam may still mend
 _HOPELESS = 100.0  # one that is not worth polishing
-_RACE_WIDTHS, _SURVIVORS = (300, 3_000, 14_000), (8, 4, 0)
 
 Found = Candidate[QmfSpace]
+
+
+class Heats(NamedTuple):
+    """The rounds of a race: the better a beam does, the wider its next one is."""
+
+    widths: tuple[int, ...]
+    survivors: tuple[int, ...]
+
+
+def repriced(found: Found, prices: Prices) -> Found:
+    space = replace(found.space, prices=prices)
+    return replace(found, space=space, objective=float(space.evaluate(found.point[None])[0][0]))
 
 
 @dataclass(frozen=True)
@@ -94,22 +107,28 @@ class QmfSearch:
             self._refine(chosen)
         return chosen.best
 
-    def fewest_adders(self, start: Found, words: Sequence[int]) -> Found:
-        """Race the optima and word lengths: the better a beam does, the wider its next one is."""
+    def cheapest(
+        self,
+        start: Found,
+        prices: Prices,
+        optima: Sequence[Optimum],
+        words: Sequence[int],
+        heats: Heats,
+    ) -> list[Found]:
+        """Race the optima and word lengths; give the cheapest design, then what each beam found."""
         spaces = [
-            replace(start.space, optimum=optimum, fraction_bits=word, coarser=0, prices=Prices())
-            for optimum in self.optima[:3]
+            replace(start.space, optimum=optimum, fraction_bits=word, coarser=0, prices=prices)
+            for optimum in optima
             for word in words
             if optimum.allows(1.0)
         ]
-        own = replace(start.space, prices=Prices())
-        cost = float(own.evaluate(start.point[None])[0][0])
-        leader = Leader(replace(start, space=own, objective=cost), self.watch)
-        widths = [self._width(nominal, priced=True) for nominal in _RACE_WIDTHS]
-        found = race(spaces, widths, lambda n, best: best[: _SURVIVORS[n]], self.rng, leader)[-1]
+        leader = Leader(repriced(start, prices), self.watch)
+        widths = [self._width(nominal, priced=True) for nominal in heats.widths]
+        rounds = race(spaces, widths, lambda n, best: best[: heats.survivors[n]], self.rng, leader)
         self.watch.begin("discrete Lagrangian search")
-        refine_all([leader.best, *found[1:2]], self._compound_groups, self.rng, leader)
-        return leader.best
+        starts = [leader.best, *rounds[-1][1:2]]
+        refined = refine_all(starts, self._compound_groups, self.rng, leader)
+        return [leader.best, *refined, *chain(*rounds)]
 
     def _widen(
         self, leader: Leader[QmfSpace], space: QmfSpace, width: int, ceiling: float = 1.0

@@ -107,7 +107,7 @@ class QmfSpace:
             return _drawn_in(optimum.model()), beam
         price = _ADDERS_FOR_ERROR / max(1 - self.optimum.expansion.error, 0.01)
         model = _drawn_in(optimum.model(floor=0.05 / min(error, 1))).scaled(price)
-        pricing = Pricing(self.prices, np.full(len(model.centre), 2.0))
+        pricing = Pricing(self.prices, np.full(len(model.centre), 2.0), model.centre)
         ceiling = price * min(ceiling, 1.01)
         return model, replace(beam, branches=12, pricing=pricing, ceiling=ceiling)
 

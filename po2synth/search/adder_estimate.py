@@ -5,14 +5,26 @@ others runs up a *debt* of helper adders, which a later coefficient may still pa
 helper. Finished designs are counted on real graphs instead.
 """
 
+import math
+from typing import NamedTuple
+
 import numpy as np
 
 from po2synth.base.arrays import Floats, Integers
 from po2synth.base.compiled import kernel, subroutine
-from po2synth.base.digits import odd_part
+from po2synth.base.digits import odd_part, term_count
 from po2synth.base.threads import in_slices
 
 _SLOTS = 1 << 14  # a built number n is remembered in slot (n // 2) % _SLOTS
+
+
+class FactorPrices(NamedTuple):
+    """The prices of a shared block's parts. The defaults count its adders."""
+
+    factor: float = 1.0  # for each distinct odd factor
+    bit: float = 0.0  # for each of its bits
+    term: float = 0.0  # for each of its terms past two, which deepen the graph
+    helper: float = 1.0
 
 
 @subroutine
@@ -90,11 +102,21 @@ def _insert(value: int, ascending: Integers, count: int) -> int:
     return count + 1
 
 
+@subroutine
+def _price(wanted: Integers, prices: FactorPrices, built: Integers, slots: Integers) -> float:
+    """`wanted` is ascending, and is used up."""
+    price = prices.factor * len(wanted)
+    if prices.bit or prices.term:
+        for value in wanted:
+            price += prices.bit * math.log2(value) + prices.term * (term_count(value) - 2)
+    return price + prices.helper * _debt(wanted, built, slots) if prices.helper else price
+
+
 @kernel
 def _estimate(
     chosen: Integers,
     candidates: Integers,
-    debt_price: float,
+    prices: FactorPrices,
     work: Integers,
     slots: Integers,
     costs: Floats,
@@ -113,20 +135,20 @@ def _estimate(
             size = _insert(odd_part(candidates[row, column]), wanted, count)
             cost = unchanged
             if size > count or unchanged < 0:
-                cost = size + debt_price * _debt(wanted[:size], built, slots)
+                cost = _price(wanted[:size], prices, built, slots)
             if size == count:
                 unchanged = cost
             costs[row, column] += cost
 
 
-def add_block_adders(
-    chosen: Integers, candidates: Integers, debt_price: float, costs: Floats
+def add_block_prices(
+    chosen: Integers, candidates: Integers, prices: FactorPrices, costs: Floats
 ) -> None:
-    """Add to each finite costs[i, j] the adders for the values chosen[i] and candidates[i, j]."""
+    """Add to each finite costs[i, j] the block for the values chosen[i] and candidates[i, j]."""
 
     def estimate_rows(rows: slice) -> None:
         work = np.empty((3, 2 * chosen.shape[1] + 4), dtype=np.int64)
         slots = np.full(_SLOTS, -1)
-        _estimate(chosen[rows], candidates[rows], debt_price, work, slots, costs[rows])
+        _estimate(chosen[rows], candidates[rows], prices, work, slots, costs[rows])
 
     in_slices(estimate_rows, 0, len(chosen), 256)

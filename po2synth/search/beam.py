@@ -122,6 +122,7 @@ def _branch(
     if beam.pricing:
         viable[:, 1:] &= steps[:, 1:] ** 2 / 2 <= _HOPELESS
         costs = beam.pricing.of(partial.values, values, order, viable)
+        costs += beam.pricing.of_scales(partial.units)[:, None]
     parents = viable.nonzero()[0]
     entries = points[parents, level] + steps[viable]
     return _Branches(parents, values[viable], entries, floors[viable], costs[viable])

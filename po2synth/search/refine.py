@@ -72,10 +72,10 @@ def refine_all(
     compound_groups: int,
     rng: np.random.Generator,
     leader: Leader[AnySpace],
-) -> None:
+) -> list[Candidate[AnySpace]]:
     """Refine the starts side by side, and offer the results to `leader`."""
     jobs = zip(starts, rng.spawn(len(starts)), strict=True)
-    for found in parallel_map(
-        lambda job: refine(job[0], compound_groups, job[1], leader.watch), jobs
-    ):
+    results = parallel_map(lambda job: refine(job[0], compound_groups, job[1], leader.watch), jobs)
+    for found in results:
         leader.offer(found)
+    return results

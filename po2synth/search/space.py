@@ -1,7 +1,7 @@
 """What the search needs from a kind of filter, and the best design that it has seen."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Generic, Protocol, Self, TypeVar
 
 import numpy as np
@@ -11,6 +11,7 @@ from po2synth.search.watch import Watch
 
 # Designs keep this far inside their limits, so that rounding on another machine can't tip them out.
 MARGIN = 1e-9
+_RUNNERS_UP = 24
 
 
 class Space(Protocol):
@@ -41,6 +42,7 @@ class Candidate(Generic[AnySpace]):
     point: Floats
     objective: float
     violation: float
+    runners_up: tuple["Candidate[AnySpace]", ...] = ()  # from the same batch, best first
 
     @property
     def rank(self) -> tuple[float, float]:
@@ -53,8 +55,11 @@ def best_of(space: AnySpace, points: Floats | Integers) -> Candidate[AnySpace] |
     rows = np.asarray(points, dtype=float)
     objective, violations = space.evaluate(rows)
     total = violations.sum(axis=1)
-    best = np.lexsort((objective, total))[0]
-    return Candidate(space, rows[best], float(objective[best]), float(total[best]))
+    best, *others = (
+        Candidate(space, rows[row], float(objective[row]), float(total[row]))
+        for row in np.lexsort((objective, total))[: 1 + _RUNNERS_UP]
+    )
+    return replace(best, runners_up=tuple(others))
 
 
 class Leader(Generic[AnySpace]):

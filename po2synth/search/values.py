@@ -45,6 +45,12 @@ def nearest_allowed(
     return out
 
 
+def term_counts(values: Integers) -> Integers:
+    """`term_count` of each element."""
+    magnitudes = abs(values)
+    return np.asarray(np.bitwise_count(magnitudes ^ 3 * magnitudes), dtype=np.int64)
+
+
 def allowed_between(
     low: float, high: float, terms: int, most: int, rng: np.random.Generator
 ) -> Integers:

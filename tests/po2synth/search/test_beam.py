@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy import optimize
 
 from po2synth.hdl.mcm import count_adders
-from po2synth.search.adder_estimate import add_block_adders
+from po2synth.search.adder_estimate import FactorPrices, add_block_prices
 from po2synth.search.beam import Beam, Partial, beam_search
 from po2synth.search.model import Curvature, Model
 from po2synth.search.nodes import model_optimum
@@ -106,5 +106,6 @@ def test_a_ceiling_below_the_optimum_leaves_nothing():
 )
 def test_the_adder_estimate_on_known_sets(values, adders):
     costs = np.zeros((1, 1))
-    add_block_adders(np.array([values[:-1]], dtype=np.int64), np.array([values[-1:]]), 1.0, costs)
+    chosen = np.array([values[:-1]], dtype=np.int64)
+    add_block_prices(chosen, np.array([values[-1:]]), FactorPrices(), costs)
     assert costs[0, 0] == adders

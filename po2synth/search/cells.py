@@ -1,0 +1,62 @@
+"""`--minimize cells`: prices that steer a search to a small core, and the final choice."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from po2synth.hdl.core import Core
+from po2synth.search.adder_estimate import FactorPrices
+from po2synth.search.chain import Chain
+from po2synth.search.prices import Prices
+from po2synth.search.space import AnySpace, Candidate
+
+_ADDER_GROWTH = 6  # bits by which a typical adder is wider than a sample
+
+
+def cell_prices(core_options: Mapping[str, Any], taps: Sequence[int]) -> Prices:
+    """Prices for designs that are like `taps`, in the core that the options describe."""
+    core = Core(taps, **core_options)
+    gain = core.gain * 2.0**core.scaling.shift
+    chain = Chain(
+        core.input_width,
+        phases=max(core.inputs_per_output, core.outputs_per_input),
+        output_width=core.output_width,
+        narrowed=core_options.get("rounding") == "faithful",
+        gain_per_norm=gain / float(np.linalg.norm(np.array(taps, dtype=float))),
+    )
+    bit = 1 / (core.input_width + _ADDER_GROWTH)
+    return Prices(
+        tap=0.0,
+        block=FactorPrices(factor=core.input_width * bit, bit=bit, term=0.15, helper=1.0),
+        chain=chain,
+        held_bit=bit if core.target == "ice40" else 0.0,
+        added_bit=1.05 * bit,
+    )
+
+
+def smallest(
+    incumbent: Candidate[AnySpace],
+    candidates: Iterable[Candidate[AnySpace]],
+    cells_of: Callable[[Candidate[AnySpace]], float],
+    count: int,
+    stopped: Callable[[], bool] = lambda: False,
+) -> Candidate[AnySpace]:
+    """Of `incumbent` and the `count` cheapest candidates within the limits, the smallest."""
+    pool = [each for found in candidates for each in (found, *found.runners_up)]
+    pool = sorted((each for each in pool if not each.violation), key=lambda each: each.objective)
+    distinct = list({_identity(each): each for each in pool}.values())
+    best, least = incumbent, cells_of(incumbent)
+    for finalist in distinct[:count]:
+        if stopped():
+            break
+        if (cells := cells_of(finalist)) < least:
+            best, least = finalist, cells
+    return best
+
+
+def _identity(found: Candidate[AnySpace]) -> tuple[int, ...]:
+    """The same for one filter in any word, and with any number of zeros outside it."""
+    values = np.trim_zeros(found.point.astype(np.int64), "b")
+    used = int(np.bitwise_or.reduce(values))
+    return tuple((values // max(used & -used, 1)).tolist())
