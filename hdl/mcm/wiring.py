@@ -12,7 +12,7 @@ TYPICAL_INPUT_WIDTH = 16
 
 def wire(targets: Collection[int], helpers: Iterable[int], max_depth: int) -> AdderGraph | None:
     """Build each value at its least depth, by its narrowest adder. None if a target is missed."""
-    waiting = _source_pairs({1, *targets, *helpers})
+    waiting = source_pairs({1, *targets, *helpers})
     adders: dict[int, Adder] = {}
     for _ in range(max_depth):
         built = {1, *adders}
@@ -44,18 +44,18 @@ def rank(graph: AdderGraph) -> tuple[int, int, int]:
     return len(graph), graph.depth, sum(map(logic_bits, graph.adders))
 
 
-def logic_bits(adder: Adder) -> int:
+def logic_bits(adder: Adder, input_width: int = TYPICAL_INPUT_WIDTH) -> int:
     """About how many one-bit cells the adder takes."""
-    width = TYPICAL_INPUT_WIDTH + adder.value.bit_length() + adder.right_shift
+    width = input_width + adder.value.bit_length() + adder.right_shift
     if adder.right.sign > 0:
         # The bits below the shifted operand are only wires.
         return width - max(adder.left.shift, adder.right.shift)
     # iCE40's carry chain needs the subtrahend inverted; other families get that for free.
-    inverters = TYPICAL_INPUT_WIDTH + adder.right.source.bit_length()
+    inverters = input_width + adder.right.source.bit_length()
     return width - adder.right.shift + inverters // 2
 
 
-def _source_pairs(values: set[int]) -> dict[int, list[tuple[int, int]]]:
+def source_pairs(values: set[int]) -> dict[int, list[tuple[int, int]]]:
     """For each value but 1, the pairs of values from which one adder builds it.
 
     Every adder is a relation a +- b = c * 2**k between odd numbers; any two give the third.
