@@ -57,8 +57,8 @@ _VHDL_KEYWORDS = """
 # What our VHDL itself refers to, and a like name would hide.
 _VHDL_VOCABULARY = """
     ieee std work std_logic_1164 numeric_std std_logic std_logic_vector signed unsigned natural
-    string integer resize to_integer rising_edge rtl choose one_bit product row_of
-    x_interface_info x_interface_parameter
+    string integer resize to_integer is_x rising_edge choose row_of ram_style no_rw_check
+    x_interface_info x_interface_parameter if_bit if_set if_clear row_address row_count
 """
 _RESERVED = frozenset((_VERILOG_KEYWORDS + _VHDL_KEYWORDS + _VHDL_VOCABULARY).split())
 

@@ -28,10 +28,10 @@ def paragraphs(statements: Iterable[list[str]]) -> Iterator[str]:
 
 
 def folded(lines: Iterable[str]) -> Iterator[str]:
-    """Code with its long lines broken at spaces. Comments and strings stay whole."""
+    """Code with its long lines broken at spaces. Comments and attributes stay whole."""
     for line in lines:
         code = line.lstrip()
-        if len(line) <= _COLUMNS or '"' in line or code.startswith(("//", "--")):
+        if len(line) <= _COLUMNS or code.startswith(("//", "--", "(*", '"')):
             yield line
         else:
             hanging = " " * (len(line) - len(code) + 4)

@@ -13,6 +13,7 @@ from amaranth.lib import wiring
 
 from po2synth.hdl.emit.expressions import Translator
 from po2synth.hdl.emit.identifiers import Namespace
+from po2synth.hdl.emit.interfaces import mark_interfaces
 from po2synth.hdl.emit.netlist import (
     Assignment,
     Attributes,
@@ -60,6 +61,7 @@ class _Reader:
         clock, reset = (Net(port, 1, direction="input") for port in ("clk", reset_name))
         self.reset = invert(reset.bits) if reset_low else reset.bits
         self.ports = [clock, reset, *self._ports(component)]
+        mark_interfaces(self.ports, reset_low=reset_low)
         self.memories = [self._memory(part, label) for part, label, _ in fragment.subfragments]
         driven = {**self.wires, **self.registers}
         for duid in sorted(driven.keys() - self.nets.keys()):

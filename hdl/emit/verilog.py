@@ -66,7 +66,7 @@ class _Module:
         yield ");"
         for section in self.netlist.sections:
             if section.title:
-                yield from indented(["", *comments("//", [f"--- {section.title}"])])
+                yield from indented(["", *comments("//", [f"=== {section.title}"])])
             yield from indented(paragraphs(list(self._assignment(a)) for a in section.assignments))
         yield "endmodule"
 

@@ -1,5 +1,6 @@
 """Each printer against Amaranth's simulator, on seeded random circuits."""
 
+import functools
 import operator
 import os
 import random
@@ -12,6 +13,7 @@ from amaranth.lib import memory, wiring
 from amaranth.sim import Simulator
 
 from po2synth.hdl.emit.verilog import verilog_module
+from po2synth.hdl.emit.vhdl import vhdl_entity
 
 pytestmark = pytest.mark.filterwarnings("ignore:Signed values in If")
 
@@ -127,6 +129,7 @@ class RandomCircuit(wiring.Component):
                         self.statements(m, domain, targets, depth - 1)
 
 
+@functools.cache
 def trace(seed):
     """The reset, the input and the output in each clock, by Amaranth's simulator."""
     circuit, rows, draw = RandomCircuit(seed), [], random.Random(seed)
@@ -175,3 +178,30 @@ def test_the_verilog_does_what_amaranth_does(tmp_path, lint, seed):
     printed = run(tmp_path, ["iverilog", "-g2001", "dut.v", "bench.v"], ["vvp", "a.out"])
     assert [int(word, 16) for word in printed] == [output for _, _, output in rows]
     assert lint("-Wno-CMPCONST", "-Wno-UNSIGNED", "dut.v") == ""
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_vhdl_does_what_amaranth_does(tmp_path, seed):
+    rows, low = trace(seed), seed % 2
+    (tmp_path / "dut.vhd").write_text(vhdl_entity(RandomCircuit(seed), "dut", [], reset_low=low))
+    steps = "".join(f"step('{reset ^ low}', x\"{word:08x}\");\n" for reset, word, _ in rows)
+    (tmp_path / "bench.vhd").write_text(
+        f"""library ieee; use ieee.std_logic_1164.all; use std.textio.all;
+        entity bench is end;
+        architecture a of bench is
+          signal clk, rst : std_logic := '0';
+          signal i : std_logic_vector({INPUT_BITS - 1} downto 0);
+          signal o : std_logic_vector({OUTPUTS * OUTPUT_BITS - 1} downto 0);
+        begin
+          dut : entity work.dut port map (clk, rst, i, o);
+          process
+            procedure step(reset : std_logic; word : std_logic_vector) is begin
+              rst <= reset; i <= word; wait for 1 ns; write(output, to_hstring(o) & LF);
+              clk <= '1'; wait for 1 ns; clk <= '0';
+            end;
+          begin {steps} wait; end process;
+        end;"""
+    )
+    analyse = ["ghdl", "-a", "--std=08", "-Werror", "dut.vhd", "bench.vhd"]
+    printed = run(tmp_path, analyse, ["ghdl", "-r", "--std=08", "bench"])
+    assert [int(word, 16) for word in printed] == [output for _, _, output in rows]
