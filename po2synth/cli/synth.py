@@ -32,11 +32,12 @@ if TYPE_CHECKING:
 @click.option(
     "--timeout", default=1800.0, show_default=True, metavar="S", help="Seconds for each core."
 )
+@click.option("--native", is_flag=True, help="Use the Yosys and nextpnr on PATH.")
 @click.option("--json", "as_json", is_flag=True, help="Print the results as JSON.")
 def command(source: Source, core: Core, compare: bool, as_json: bool, **options: Any) -> None:
     """Synthesise, place and route SOURCE's Verilog, without DSP blocks.
 
-    This needs po2synth's `synth` extra, which brings Yosys and nextpnr.
+    Yosys and nextpnr come from po2synth's `synth` extra, or else from PATH.
     """
     from po2synth.hdl.synth.silicon import synthesize
 
@@ -60,16 +61,20 @@ def _table(source: Source, cores: list[Core], results: list[Silicon]) -> list[st
     ours = results[0]
     lines = [
         f"{source.name}, {cores[0].block} block, on {ours.device}; gain {cores[0].gain:.9g}",
-        f"{'Architecture':<14}{'Logic cells':>12}{'Flip-flops':>12}{'Fmax, MHz':>12}{'Latency':>9}",
+        f"{'Architecture':<14}{'Logic cells':>12}{'Flip-flops':>12}{'Block RAMs':>12}"
+        f"{'Fmax, MHz':>12}{'Latency':>9}",
     ]
     for core, result in zip(cores, results, strict=True):
         fmax = "-" if result.fmax_mhz is None else f"{result.fmax_mhz:.1f}"
         lines.append(
             f"{core.architecture:<14}{result.logic_cells:>12}{result.flip_flops:>12}"
-            f"{fmax:>12}{core.latency:>9}"
+            f"{result.rams:>12}{fmax:>12}{core.latency:>9}"
         )
     if len(results) > 1 and results[1].logic_cells:
         ratio = ours.logic_cells / results[1].logic_cells
         lines.append(f"This takes {ratio:.2f} times the cells of the same block written with `*`.")
+    if ours.lut_rams:
+        lines.append(f"Its logic cells include {ours.lut_rams} cells of distributed RAM.")
     notes = dict.fromkeys(result.note for result in results if result.note)
-    return lines + [f"No Fmax: {note}." for note in notes]
+    tools = " and ".join(f"{name} {version}" for name, version in ours.tools.items())
+    return [*lines, *(f"No Fmax: {note}." for note in notes), f"Measured with {tools}."]

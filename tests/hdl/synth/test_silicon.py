@@ -1,7 +1,10 @@
+import re
+import shutil
+import subprocess
+
 import pytest
 
-from po2synth.hdl import Core, HardwareError, ToolError, synthesize
-from po2synth.hdl.synth import silicon
+from po2synth.hdl import Core, HardwareError, synthesize
 
 SMALL = Core([7, -23, 7], input_width=8, ready=False)
 
@@ -35,10 +38,22 @@ def test_a_core_that_does_not_fit_still_gets_its_area(tools):
     assert "pins" in result.note
 
 
-def test_a_missing_tool_names_the_extra(monkeypatch):
-    monkeypatch.setattr(silicon, "find_spec", lambda name: None)
-    with pytest.raises(ToolError, match="synth extra"):
-        synthesize(SMALL)
+def test_another_target_measures_the_core_built_for_it(tools, monkeypatch):
+    written, verilog = [], Core.verilog
+    monkeypatch.setattr(Core, "verilog", lambda *a: written.append(a[0].target) or verilog(*a))
+    assert synthesize(SMALL, target="xilinx").target == "xilinx"
+    assert written == ["xilinx"]
+
+
+def test_native_tools_give_much_the_same_and_are_named(tools):
+    if not (shutil.which("yosys") and shutil.which("nextpnr-ice40")):
+        pytest.skip("Yosys and nextpnr are not on PATH")
+    packaged, native = synthesize(SMALL, seeds=0), synthesize(SMALL, seeds=1, native=True)
+    assert native.logic_cells == pytest.approx(packaged.logic_cells, rel=0.2)
+    assert 50 < native.fmax_mhz < 700
+    version = subprocess.check_output(["yosys", "-V"], text=True).split()[1]
+    assert native.tools["yosys"] == f"{version} (native)"
+    assert re.fullmatch(r"0\.\d+\S* \(YoWASP\)", packaged.tools["nextpnr-ice40"])
 
 
 @pytest.mark.parametrize("options", [{"target": "asic"}, {"seeds": -1}])

@@ -1,0 +1,110 @@
+"""Finds and runs Yosys and nextpnr: the YoWASP builds of the `synth` extra, or those on PATH."""
+
+import os
+import re
+import shutil
+import sys
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from importlib.util import find_spec
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+from platformdirs import user_cache_dir
+
+from po2synth.base.errors import ToolError
+from po2synth.base.tools import Deadline, run_tool
+
+_CACHE_VARIABLE = "YOWASP_CACHE_DIR"
+_VERSION = re.compile(r"\d+\.\d+[\w.+-]*")
+
+
+@dataclass(frozen=True)
+class Program:
+    """`cache` is where a YoWASP build keeps its machine code, and None for a native build."""
+
+    name: str
+    command: Sequence[str]
+    cache: Path | None = None
+
+    def run(self, arguments: Sequence[str], folder: Path, deadline: Deadline) -> str:
+        """YoWASP cannot see absolute paths in the temporary folder: give them from `folder`."""
+        try:
+            return run_tool(
+                self.name,
+                [*self.command, *arguments],
+                folder=folder,
+                deadline=deadline,
+                environment=self._environment,
+            ).stdout
+        except ToolError as error:
+            if self.cache and deadline.remaining and _address_space_is_limited():
+                raise ToolError(
+                    f"{error}\nYoWASP reserves over 4 GB of address space, and `ulimit -v` limits "
+                    f"that here. Lift the limit, or install {self.name} and add --native."
+                ) from None
+            raise
+
+    def prepare(self, folder: Path, deadline: Deadline, progress: Callable[[str], None]) -> str:
+        """Makes the program safe to run several times at once, and says which build it is."""
+        if self.cache and not (self.cache / _package(self.name)).exists():
+            progress(f"The first run compiles {self.name}, which can take a minute or two")
+        with self._alone(deadline):
+            version = _VERSION.search(self.run(["--version"], folder, deadline))
+        origin = "YoWASP" if self.cache else "native"
+        return f"{version[0] if version else 'unknown version'} ({origin})"
+
+    @property
+    def _environment(self) -> Mapping[str, str] | None:
+        return {**os.environ, _CACHE_VARIABLE: str(self.cache)} if self.cache else None
+
+    @contextmanager
+    def _alone(self, deadline: Deadline) -> Iterator[None]:
+        """A first run rewrites the cache in place, which kills another that has it mapped."""
+        with ExitStack() as held:
+            if self.cache and os.access(self.cache, os.W_OK):
+                try:
+                    lock = FileLock(self.cache / f"{self.name}.lock", timeout=deadline.remaining)
+                    held.enter_context(lock)
+                except Timeout:
+                    raise deadline.error(f"Waiting for another run's {self.name}") from None
+            yield
+
+
+def find_program(name: str, *, native: bool, scratch: Path) -> Program:
+    """The YoWASP build if installed, unless `native`. `scratch` is its cache of last resort."""
+    package = _package(name)
+    if not native and find_spec(package):
+        entry = package.replace("yowasp", "run")
+        script = f"import sys, {package} as tool; sys.exit(tool.{entry}(sys.argv[1:]))"
+        return Program(name, [sys.executable, "-c", script], _cache(package, scratch))
+    if path := shutil.which(name):
+        return Program(name, [os.path.abspath(path)])
+    if native:
+        raise ToolError(f"--native needs {name} on PATH. Install it, or leave out --native.")
+    raise ToolError(
+        f"Synthesis needs {name}. Put it on PATH, or install po2synth with its synth extra: "
+        "pip install '.[synth]' in its checkout."
+    )
+
+
+def _package(name: str) -> str:
+    return f"yowasp_{name.replace('-', '_')}"
+
+
+def _cache(package: str, scratch: Path) -> Path:
+    usual = Path(os.environ.get(_CACHE_VARIABLE) or user_cache_dir("YoWASP", appauthor=False))
+    try:
+        usual.mkdir(parents=True, exist_ok=True)
+    except OSError:
+        return scratch
+    return usual.absolute() if os.access(usual, os.W_OK) or (usual / package).exists() else scratch
+
+
+def _address_space_is_limited() -> bool:
+    if sys.platform == "win32":
+        return False
+    import resource
+
+    return resource.getrlimit(resource.RLIMIT_AS)[0] != resource.RLIM_INFINITY
