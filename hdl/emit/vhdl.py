@@ -137,7 +137,9 @@ class _Entity:
         kind = type_of(driven) if isinstance(driven, Net) else UNSIGNED
         arms = ""
         while isinstance(value, Choice) and not assignment.clocked:
-            arms += f"{text(value.chosen, kind, typed=True)} when {text(value.condition, BIT)} else "
+            arms += (
+                f"{text(value.chosen, kind, typed=True)} when {text(value.condition, BIT)} else "
+            )
             value = value.otherwise
         return f"{text(assignment.target, kind)} <= {arms}{text(value, kind, typed=True)};"
 
@@ -158,7 +160,11 @@ class _Entity:
 
 def _titled(section: Section, lines: Iterable[str]) -> list[str]:
     found = list(lines)
-    return ["", *comments("--", [f"=== {section.title}"]), *found] if section.title and found else found
+    return (
+        ["", *comments("--", [f"=== {section.title}"]), *found]
+        if section.title and found
+        else found
+    )
 
 
 def _subtype(kind: str, width: int) -> str:

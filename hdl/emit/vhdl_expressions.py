@@ -32,7 +32,11 @@ def type_of(net: Net) -> str:
 def literal(value: Constant) -> str:
     if value.width == 1:
         return f"'{value.value}'"
-    return f'{value.width}d"{value.value}"' if value.value < 256 else f'{value.width}x"{value.value:x}"'
+    return (
+        f'{value.width}d"{value.value}"'
+        if value.value < 256
+        else f'{value.width}x"{value.value:x}"'
+    )
 
 
 @dataclass

@@ -22,6 +22,7 @@ COMMANDS = (
     "fir",
     "analyze",
     "verilog",
+    "vhdl",
     "sim",
     "synth",
     "export",

@@ -1,0 +1,5 @@
+"""`po2synth vhdl`: a filter or bank as one VHDL-2008 entity."""
+
+from po2synth.cli.shared.hdl_files import writing_command
+
+command = writing_command("VHDL")
