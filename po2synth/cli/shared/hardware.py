@@ -15,6 +15,7 @@ from po2synth.cli.shared.declared import declared, flags_of
 from po2synth.hdl.spec.options import CoreOptions
 from po2synth.sources import Source
 from po2synth.sources.cores import core_for
+from po2synth.sources.reconstruction import warn_of_poor_round_trip
 from po2synth.sources.source import command_words
 
 if TYPE_CHECKING:
@@ -48,6 +49,8 @@ def core_options(callback: Callback, optional: bool = False) -> Callback:
         core = core_for(source, **asked)
         options = click.get_current_context().meta[_ASKED] = CoreOptions(**asked)
         warn_of_idle(options, asked)
+        if core.block != "fir":
+            warn_of_poor_round_trip(core.taps)
         return callback(source=source, core=core, **keywords)
 
     return declared(FLAGS, "hardware")(build)
