@@ -20,6 +20,8 @@ from po2synth.hdl.emit.netlist import (
 from po2synth.hdl.emit.reader import read
 from po2synth.hdl.emit.vhdl_expressions import BIT, UNSIGNED, Expressions, literal, type_of
 
+Update = tuple[Assignment, Expression]  # a register, and its next value or one case of that
+
 _FUNCTIONS = {
     "choose": """\
 function choose(if_bit : std_logic; if_set, if_clear : {type}) return {type} is
@@ -122,12 +124,14 @@ class _Entity:
                 yield from [opening, f'  "{value}";'] if " " in value else [f'{opening} "{value}";']
 
     def _body(self, section: Section) -> Iterator[str]:
-        updates: list[str] = []
+        alike: dict[tuple[Expression | None, ...], list[Update]] = {}
         for each in section.assignments:
             if each.clocked:
-                updates += self._update(each, each.value)
+                conditions = tuple(condition for condition, _ in each.cases(each.value))
+                alike.setdefault(conditions, []).append((each, each.value))
             else:
                 yield self._assignment(each, each.value)
+        updates = [line for group in alike.values() for line in self._updates(group)]
         if updates:
             yield from ["process (clk) begin", "  if rising_edge(clk) then"]
             yield from [*indented(indented(updates)), "  end if;", "end process;"]
@@ -143,19 +147,24 @@ class _Entity:
             value = value.otherwise
         return f"{text(assignment.target, kind)} <= {arms}{text(value, kind, typed=True)};"
 
-    def _update(self, assignment: Assignment, value: Expression) -> Iterator[str]:
-        if not isinstance(value, Choice):
-            yield self._assignment(assignment, value)
-            return
-        for index, (condition, arm) in enumerate(assignment.cases(value)):
-            opening = "else"
-            if condition:
-                opening = f"{'els' * (index > 0)}if {self.expressions.text(condition, BIT)} then"
-            if isinstance(arm, Choice):
-                yield from [opening, *indented(self._update(assignment, arm))]
-            else:
-                yield f"{opening} {self._assignment(assignment, arm)}"
-        yield "end if;"
+    def _updates(self, group: Sequence[Update]) -> Iterator[str]:
+        """One `if` for registers whose cases have the same conditions."""
+        cases = list(zip(*(each.cases(value) for each, value in group), strict=True))
+        is_conditional = bool(cases) and cases[0][0][0] is not None
+        for index, arms in enumerate(cases):
+            lines: list[str] = []
+            for (each, _), (_, arm) in zip(group, arms, strict=True):
+                is_nested = isinstance(arm, Choice)
+                lines += (
+                    self._updates([(each, arm)]) if is_nested else [self._assignment(each, arm)]
+                )
+            if condition := arms[0][0]:
+                yield f"{'els' * (index > 0)}if {self.expressions.text(condition, BIT)} then"
+            elif is_conditional:
+                yield "else"
+            yield from indented(lines) if is_conditional else lines
+        if is_conditional:
+            yield "end if;"
 
 
 def _titled(section: Section, lines: Iterable[str]) -> list[str]:

@@ -67,6 +67,8 @@ class Expressions:
             case Join(parts, width):
                 if _forced_type(value):
                     return f"resize({self.text(join(parts[:-1]), own)}, {width})"
+                if len(parts) > 2 and parts[-1] == Constant(0, 1):  # the rest may be a `resize`
+                    parts = (join(parts[:-1]), parts[-1])
                 text = " & ".join(self._operand(part, own, typed=True) for part in parts[::-1])
                 return text if typed else f"{own}'({text})"
             case Choice(condition, chosen, otherwise):
@@ -104,6 +106,11 @@ class Expressions:
         return f"resize(unsigned({text}), {operation.width})" if word == "*" else text
 
     def _operand(self, value: Expression, wanted: str, *, typed: bool = False) -> str:
+        if isinstance(value, Join) and not _forced_type(value):
+            if typed:
+                return self.text(value, wanted, typed=True)
+            if any(part.width > 1 and not isinstance(part, Constant) for part in value.parts):
+                return f"({self.text(value, wanted, typed=True)})"  # that part fixes the type
         text = self.text(value, wanted, typed=typed)
         is_converted = value.width > 1 and _forced_type(value)
         return f"({text})" if isinstance(value, Operation) and not is_converted else text
@@ -119,7 +126,7 @@ def _forced_type(value: Expression) -> str | None:
         case Row() | Operation("*"):
             return UNSIGNED
         case Join((*lower, upper)) if value.width - upper.width > 1:
-            if upper == Constant(0, upper.width):
+            if upper == Constant(0, upper.width) and upper.width > 1:
                 return UNSIGNED
             if isinstance(lower[-1], Bits) and upper == repeat(lower[-1].top, upper.width):
                 return SIGNED
