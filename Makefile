@@ -14,11 +14,10 @@ demo: $(VENV)/.runtime
 test: $(VENV)/.development
 	PATH="$(BIN):$$PATH" pytest --numprocesses auto --maxprocesses 8 --dist worksteal
 
-# mypy can't follow the package's folder mapping in the checkout, so it reads an installed copy.
-lint: package
+lint: $(VENV)/.development
 	"$(BIN)/ruff" check .
 	"$(BIN)/ruff" format --check .
-	cd build/installed && "$(BIN)/mypy" --config-file ../../pyproject.toml --package po2synth
+	"$(BIN)/mypy"
 
 package: $(VENV)/.development
 	rm -rf build/installed build/lib dist
@@ -28,9 +27,11 @@ package: $(VENV)/.development
 docs: $(VENV)/.runtime
 	"$(BIN)/python" docs/write_commands.py
 
+# The links let mypy and editors follow the three folders that install into the package.
 $(VENV)/.runtime: pyproject.toml constraints.txt
 	$(PYTHON) -m venv "$(VENV)"
 	$(INSTALL) --editable .
+	for top in dlm hdl sim; do ln -sfn ../$$top po2synth/$$top; done
 	sh examples/ci/get_verilator.sh "$(VENV)"
 	touch "$@"
 
