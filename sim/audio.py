@@ -25,7 +25,8 @@ from po2synth.sim.bench.report import Report
 from po2synth.sim.bench.scenario import Scenario
 from po2synth.sim.choices import Simulator
 from po2synth.sim.runner import PathLike, choose_simulator, run_scenarios
-from po2synth.sim.stimulus.answers import Beat, burst_of
+from po2synth.sim.stimulus.answers import burst_of
+from po2synth.sim.stimulus.streams import Beat
 
 MAX_WAV_SAMPLES = 5_000_000
 

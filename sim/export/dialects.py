@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from importlib import resources
 
 from po2synth.sim.bench.contract import Contract
-from po2synth.sim.bench.scenario import FULL_RATE, Burst, Cut, Traffic
+from po2synth.sim.bench.scenario import FULL_RATE, Burst
+from po2synth.sim.stimulus.resets import Restart
 
 _NETS = {"clk": "clk", "rst": "reset", "rst_n": "reset_n"}
 _NETS |= {f"{side}_axis_t{flag}": f"{side}_{flag}" for side in "sm" for flag in ("valid", "ready")}
@@ -28,13 +29,14 @@ class Dialect:
         name: str,
         contract: Contract,
         stream: Burst,
-        cuts: Sequence[tuple[Traffic, Cut]],
+        runs: Sequence[Restart],
         seed: int,
     ) -> str:
         spell = self.booleans
-        runs = (
-            f"run({cut.outputs}, {cut.clocks}, {spell[pauses != FULL_RATE]}, {spell[cut.blocked]});"
-            for pauses, cut in cuts
+        calls = (
+            f"run({start}, {cut.outputs}, {cut.clocks}, "
+            f"{spell[pauses != FULL_RATE]}, {spell[cut.blocked]});"
+            for start, pauses, cut in runs
         )
         settings = {
             "MODULE": name,
@@ -51,8 +53,8 @@ class Dialect:
             "CAUSES": self._table(contract.causes),
             "DELAYS": self._table(contract.delays),
             "SEED": seed % 2**30 + 1,
-            "PORTS": ",\n    ".join(self._connections(contract)),
-            "RUNS": _wrapped(runs, " "),
+            "PORTS": ",\n    ".join(self.connections(contract)),
+            "RUNS": _wrapped(calls, " "),
         }
         template = resources.files(__package__).joinpath(f"testbench{self.suffix}").read_text()
         return re.sub(r"@([A-Z_]+)@", lambda key: str(settings[key[1]]), template)
@@ -60,7 +62,7 @@ class Dialect:
     def _table(self, values: Sequence[int]) -> str:
         return _wrapped((self.element.format(*entry) for entry in enumerate(values)), ", ")
 
-    def _connections(self, contract: Contract) -> list[str]:
+    def connections(self, contract: Contract) -> list[str]:
         nets = dict(_NETS)
         for side, payload in (("s", contract.input), ("m", contract.output)):
             for part, (low, width) in payload.parts.items():
@@ -77,5 +79,5 @@ DIALECTS = {
 
 def _wrapped(items: Iterable[str], separator: str) -> str:
     rows = list(items)
-    lines = (separator.join(rows[start : start + 4]) for start in range(0, len(rows), 4))
+    lines = (separator.join(rows[start : start + 3]) for start in range(0, len(rows), 3))
     return f"{separator.strip()}\n    ".join(lines)

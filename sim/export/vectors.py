@@ -7,13 +7,13 @@ from pathlib import Path
 from po2synth.base.atomic import check_writable, write_atomically
 from po2synth.base.errors import HardwareError
 from po2synth.hdl.core import Core
-from po2synth.sim.bench.scenario import FULL_RATE, Cut
+from po2synth.sim.bench.scenario import FULL_RATE, Burst, Cut
 from po2synth.sim.choices import Language
 from po2synth.sim.export.dialects import DIALECTS
-from po2synth.sim.stimulus.answers import burst_of, contract_of
-from po2synth.sim.stimulus.resets import STALLING, reset_plan
-from po2synth.sim.stimulus.scenarios import noise_length
+from po2synth.sim.stimulus.resets import STALLING, Restart, reset_plan
+from po2synth.sim.stimulus.scenarios import stretches
 from po2synth.sim.stimulus.signals import Signals
+from po2synth.sim.stimulus.streams import Beat
 
 
 def export_testbench(
@@ -34,17 +34,11 @@ def export_testbench(
         raise HardwareError(f"The language must be verilog or vhdl, not {language!r}.")
     if Path(folder).is_file():
         raise HardwareError(f"{folder} is a file. The testbench needs a folder of its own.")
-    signals, contract = Signals(core, seed), contract_of(core)
-    length = noise_length(signals, samples)
-    beats = signals.noise(3 * length) + signals.coarse_noise(length)
-    for stretch in (signals.loud_noise(length // 4), *signals.patterns().values()):
-        beats += signals.noise(-len(beats) % contract.period) + stretch
-    stream = burst_of(core, beats)
-    whole = Cut(len(stream.expected), 2 * contract.settling)
-    cuts = [*reset_plan(signals, contract, samples), (FULL_RATE, whole), (STALLING, whole)]
+    signals = Signals(core, seed)
+    contract, (stream, runs) = signals.contract, _one_stream(signals, samples)
     texts = [
         (core.vhdl if language == "vhdl" else core.verilog)(name, command=command),
-        DIALECTS[language].testbench(name, contract, stream, cuts, seed),
+        DIALECTS[language].testbench(name, contract, stream, runs, seed),
         _hex_lines(stream.inputs, contract.input.bits),
         _hex_lines(stream.expected, contract.output.bits),
     ]
@@ -61,6 +55,24 @@ def exported_paths(folder: str | os.PathLike[str], name: str, language: Language
     suffix = DIALECTS[language].suffix
     endings = (suffix, f"_tb{suffix}", "_stimulus.hex", "_expected.hex")
     return [Path(folder, name + ending) for ending in endings]
+
+
+def _one_stream(signals: Signals, samples: int) -> tuple[Burst, list[Restart]]:
+    """All of `sim`'s inputs in a row, and the runs over them. `opening` counts periods here.
+
+    Silence leaves a core as a reset does, so a run may start wherever silence went before.
+    """
+    contract, parts = signals.contract, stretches(signals, samples)
+    openings, plan = reset_plan(signals, samples)
+    beats: list[Beat] = []
+    starts = []
+    for stretch in (*openings, *(stretch for stretch, _ in parts.values())):
+        starts.append(len(beats) // contract.period if signals.quiet == 0 else 0)
+        beats += stretch + signals.silence(signals.memory + -len(stretch) % contract.period)
+    stream = signals.burst(beats)
+    whole = Cut(len(stream.expected), 2 * contract.settling)
+    runs = [run._replace(opening=starts[run.opening]) for run in plan]
+    return stream, [*runs, Restart(0, FULL_RATE, whole), Restart(0, STALLING, whole)]
 
 
 def _hex_lines(words: Sequence[int], bits: int) -> str:

@@ -7,9 +7,7 @@ import numpy as np
 from po2synth.hdl.core import Core
 from po2synth.sim.bench.contract import Contract, Payload
 from po2synth.sim.bench.scenario import Burst
-
-Beat = tuple[int, ...]
-"""The value of each field of one input."""
+from po2synth.sim.stimulus.streams import Beat
 
 
 def contract_of(core: Core) -> Contract:

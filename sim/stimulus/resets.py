@@ -2,38 +2,37 @@
 
 import itertools
 import random
-from dataclasses import replace
+from typing import NamedTuple
 
-from po2synth.sim.bench.contract import Contract
-from po2synth.sim.bench.scenario import FULL_RATE, Burst, Cut, Traffic
-from po2synth.sim.stimulus.answers import burst_of
+from po2synth.sim.bench.scenario import FULL_RATE, Cut, Traffic
 from po2synth.sim.stimulus.signals import Signals
+from po2synth.sim.stimulus.streams import Beat
 
 STALLING = Traffic(0.3, 0.5)
 
 
-def interrupted_bursts(signals: Signals, contract: Contract, samples: int) -> list[Burst]:
-    plan = reset_plan(signals, contract, samples)
-    length = contract.cause(max(cut.outputs for _, cut in plan))
-    length += 2 * contract.period + contract.settling // contract.clocks_per_beat
-    noises = [signals.noise, signals.loud_noise] * 2 + [signals.noise]
-    pool = itertools.cycle([burst_of(signals.core, noise(length)) for noise in noises])
-    bursts = [replace(next(pool), traffic=traffic, cut=cut) for traffic, cut in plan]
-    return [*bursts, replace(next(pool), traffic=STALLING)]
+class Restart(NamedTuple):
+    """Send the opening of this number from its start, until the cut."""
+
+    opening: int
+    traffic: Traffic
+    cut: Cut
 
 
-def reset_plan(signals: Signals, contract: Contract, samples: int) -> list[tuple[Traffic, Cut]]:
-    """Each burst shows what the reset before it left behind. `samples` sets how many there are.
+def reset_plan(signals: Signals, samples: int) -> tuple[list[list[Beat]], list[Restart]]:
+    """Some openings, and their uses. Each shows what the reset before it left behind.
 
     Stale control spoils the first outputs, so short bursts find it, and they can be many. A stale
-    sample may show only a filter's length later.
+    sample may show only a filter's length later, and a stale low bit only on a rounding edge.
+    `samples` sets how many there are.
     """
-    generator = signals.random
+    contract, generator = signals.contract, signals.random
     cycle = contract.period * contract.clocks_per_beat
     settled = cycle + contract.settling
     glance = len(contract.causes) + 1
     whole = signals.memory // contract.period * len(contract.causes) + glance
     glances = max(min(samples // 16, 2 * samples // (contract.cause(glance) + 1)), 3)
+    wholes = max(min(samples // (2 * signals.memory), 48), 4)
 
     def anywhere(outputs: int, blocked: bool) -> Cut:
         return Cut(outputs, generator.randrange(settled), blocked)
@@ -44,9 +43,17 @@ def reset_plan(signals: Signals, contract: Contract, samples: int) -> list[tuple
     for clocks in _sweep(generator, settled, glances // 8 + 1):
         cuts += [(FULL_RATE, Cut(0, clocks)), (STALLING, anywhere(glance, blocked=False))]
     cuts.append((FULL_RATE, Cut(0, 0)))
-    for index in range(max(min(samples // (4 * signals.memory), 24), 2)):
-        cuts.append((STALLING if index % 4 else FULL_RATE, anywhere(whole, index % 2 == 1)))
-    return cuts
+    plan = [Restart(n, *cut) for n, cut in zip(itertools.cycle(range(wholes)), cuts, strict=False)]
+    for index in range(wholes):
+        traffic = STALLING if index % 3 else FULL_RATE
+        plan.append(Restart(index, traffic, anywhere(whole, blocked=index % 3 == 1)))
+
+    length = signals.whole_periods(contract.cause(whole) + settled // contract.clocks_per_beat + 1)
+    openings = [
+        signals.loud_noise(length) if index % 3 == 2 else signals.edges(length, index - index // 3)
+        for index in range(wholes)
+    ]
+    return [opening[:length] for opening in openings], plan
 
 
 def _sweep(generator: random.Random, clocks: int, most: int) -> list[int]:

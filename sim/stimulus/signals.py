@@ -1,78 +1,98 @@
 """Test inputs."""
 
 import random
+from collections.abc import Callable, Sequence
+
+import numpy as np
 
 from po2synth.hdl.core import Core
 from po2synth.hdl.spec.span import Span
-from po2synth.sim.stimulus.answers import Beat
+from po2synth.sim.bench.scenario import Burst
+from po2synth.sim.stimulus.answers import burst_of, contract_of
+from po2synth.sim.stimulus.edges import edge, steered
+from po2synth.sim.stimulus.response import response_of
+from po2synth.sim.stimulus.streams import Beat, Streams
 
-_PHASES_TRIED = 4  # of a large rate change; the noise reaches the others
-
-
-def _memory(core: Core) -> int:
-    """The inputs that an output depends on, rounded up to whole outputs."""
-    step = core.inputs_per_output
-    return -(-len(core.taps) // (step * core.outputs_per_input)) * step
+_IMPULSES = 4  # at most, in a large rate change
 
 
 class Signals:
-    """Test inputs for one core."""
+    """Test inputs for one core. Lengths count beats."""
 
     def __init__(self, core: Core, seed: int) -> None:
-        self.core = core
+        self.core, self.contract = core, contract_of(core)
+        self.response, self.streams = response_of(core), Streams.of(core)
         self.random = random.Random(seed)
         self.span = Span.of_width(core.input_width)
-        self.fields = len(core.input.fields)
-        self.silence = (0,) * self.fields
-        self.memory = _memory(core)
+        self.ends = (self.span.most, self.span.least)
+        self.quiet = 0
+        self.memory = self.whole_periods(self.streams.beats(self.response.memory))
 
-    def patterns(self) -> dict[str, list[Beat]]:
-        return {"extremes": self.extremes(), "steps": self.steps(), "impulse": self.impulses()}
+    def burst(self, beats: Sequence[Beat]) -> Burst:
+        return burst_of(self.core, beats)
+
+    def whole_periods(self, length: int) -> int:
+        return length + -length % self.contract.period
 
     def impulses(self) -> list[Beat]:
         """A 1 in each band or phase, so that the outputs are the taps themselves."""
-        beats: list[Beat] = []
-        for field in range(self.fields):
-            one = tuple(int(index == field) for index in range(self.fields))
-            for _ in range(min(self.core.inputs_per_output, _PHASES_TRIED)):
-                beats += [one, *[self.silence] * self.memory]
-        return beats
+        step, length = self.response.step, self.response.memory + self.response.step
+        places = range(min(step, _IMPULSES))
+        return self._shared([[self.quiet if n != k else 1 for n in range(length)] for k in places])
 
     def steps(self) -> list[Beat]:
-        levels = (self.span.most, self.span.least, 0)
-        return [(level,) * self.fields for level in levels for _ in range(self.memory)]
+        return self._shared([[level] * self.response.memory for level in (*self.ends, self.quiet)])
 
     def extremes(self) -> list[Beat]:
         """Full scale with the taps' signs: each sum and all its parts reach their limits."""
-        ends = (self.span.most, self.span.least)
-        return [
-            tuple(ends[weight * direction < 0] for weight in weights)
-            for output in self._weights()
-            for direction in (1, -1)
-            for weights in reversed(output + [self.silence] * (self.memory - len(output)))
-        ]
+        rows = [(row, direction) for row in self.response.rows for direction in (1, -1)]
+        return self._shared([[self.ends[w * sign < 0] for w in row] for row, sign in rows])
+
+    def silence(self, length: int) -> list[Beat]:
+        return self._drawn(length, lambda: self.quiet)
 
     def noise(self, length: int) -> list[Beat]:
-        draw, span = self.random.randint, self.span
-        return [tuple(draw(span.least, span.most) for _ in self.silence) for _ in range(length)]
+        return self._drawn(length, self._any)
 
     def loud_noise(self, length: int) -> list[Beat]:
         """Either end of the range, at random."""
-        ends = (self.span.most, self.span.least)
-        return [tuple(self.random.choice(ends) for _ in self.silence) for _ in range(length)]
+        return self._drawn(length, lambda: self.random.choice(self.ends))
 
-    def coarse_noise(self, length: int) -> list[Beat]:
-        """Noise whose low bits are zero, so that sums often lie halfway between two outputs."""
-        zeros = max(min(self.core.scaling.shift - 1, self.core.input_width - 2), 0)
-        return [tuple(x >> zeros << zeros for x in beat) for beat in self.noise(length)]
+    def ties(self, length: int) -> list[Beat]:
+        """Sums on a rounding edge, or one bit off it, for each kind of output in turn."""
+        scaling, rows = self.core.scaling, self.response.rows
 
-    def _weights(self) -> list[list[Beat]]:
-        """For each kind of output, the weights of the inputs behind it, newest first."""
-        core, taps = self.core, self.core.taps
-        if core.block == "analysis":
-            return [[(tap * sign**k,) for k, tap in enumerate(taps)] for sign in (1, -1)]
-        if core.block == "synthesis":
-            return [[(tap, -tap) for tap in taps[::2]], [(tap, tap) for tap in taps[1::2]]]
-        phases = [taps[phase :: core.interpolate] for phase in range(core.interpolate)]
-        phases.sort(key=lambda phase: -sum(map(abs, phase)))
-        return [[(tap,) for tap in phase] for phase in phases[:_PHASES_TRIED]]
+        def target() -> int:
+            offset = self.random.choice((0, 0, 1, -1)) << self.random.randint(0, scaling.shift)
+            return edge(scaling, above=self.random.random() < 0.5) + offset
+
+        each = max(length // len(rows), self.memory)
+        return self._shared([self._steered(row, each, target) for row in rows])
+
+    def edges(self, length: int, number: int) -> list[Beat]:
+        """Sums all on one side of an edge. `number` picks the side and the kind of output."""
+        rows, target = self.response.rows, edge(self.core.scaling, above=number % 2 == 1)
+        return self._shared([self._steered(rows[number // 2 % len(rows)], length, lambda: target)])
+
+    def _steered(self, row: list[int], length: int, target: Callable[[], int]) -> list[int]:
+        step, scaling = self.response.step, self.core.scaling
+        targets = [target() for _ in range(-(-self.streams.values(length) // step))]
+        values = [self._any() for _ in range(len(targets) * step)]
+        if scaling.shift == 0:
+            return values
+        bits = scaling.shift + (scaling.rounding == "half-even")
+        return steered(values, row, targets, bits=bits, span=self.span, generator=self.random)
+
+    def _any(self) -> int:
+        return self.random.randint(self.span.least, self.span.most)
+
+    def _drawn(self, length: int, draw: Callable[[], int]) -> list[Beat]:
+        return [tuple(draw() for _ in self.core.input.fields) for _ in range(length)]
+
+    def _shared(self, stretches: list[list[int]]) -> list[Beat]:
+        """Every lane has its own adders and gets every stretch. Channels share them out."""
+        channels, lanes, count = self.streams.channels, self.streams.lanes, len(stretches)
+        turns = np.arange(0, count, channels)
+        order = np.add.outer(np.add.outer(np.arange(channels), np.arange(lanes)), turns) % count
+        values = np.array(stretches, dtype=object)[order].reshape(channels * lanes, -1)
+        return self.streams.woven(values, self.quiet)

@@ -1,3 +1,4 @@
+import re
 import subprocess
 
 import pytest
@@ -34,7 +35,7 @@ def test_the_exported_testbench_passes(needs_icarus, tmp_path, options):
 @pytest.mark.parametrize(
     ("old", "new", "complaint"),
     [
-        ("(rst) partial1", "(1'b0) partial1", "FAIL: sample 0 is"),
+        ("(rst) partial1", "(1'b0) partial1", r"FAIL: sample \d+ is"),
         ("(rst) valid_s1", "(1'b1) valid_s1", "FAIL: sample 0 never came"),
         (" | m_axis_tready;", " | 1'b1;", "FAIL: "),
     ],
@@ -44,4 +45,4 @@ def test_the_exported_testbench_catches_a_fault(
 ):
     export_testbench(Core(TAPS), tmp_path, name="dut", samples=300)
     edited(Core(TAPS), old, new)
-    assert verdict(tmp_path).startswith(complaint)
+    assert re.match(complaint, verdict(tmp_path))

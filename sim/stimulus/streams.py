@@ -1,0 +1,50 @@
+"""How a core's independent streams of values lie in its beats."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from po2synth.hdl.core import Core
+
+Beat = tuple[int, ...]
+"""The value of each field of one beat."""
+
+
+@dataclass(frozen=True)
+class Streams:
+    """Channels take turns. In a beat, each lane has `fields` consecutive values."""
+
+    channels: int
+    lanes: int
+    fields: int
+
+    @classmethod
+    def of(cls, core: Core, *, output: bool = False) -> Self:
+        word = core.output if output else core.input
+        return cls(1, 1, len(word.fields))
+
+    def __len__(self) -> int:
+        return self.channels * self.lanes
+
+    def beats(self, values: int) -> int:
+        """The beats that give every stream this many values."""
+        return -(-values // self.fields) * self.channels
+
+    def values(self, beats: int) -> int:
+        """The most values that one stream gets of this many beats."""
+        return -(-beats // self.channels) * self.fields
+
+    def woven(self, streams: NDArray[Any], filler: int) -> list[Beat]:
+        """The beats of a row of values for each stream, with the last ones filled up."""
+        fill = np.full((len(self), -streams.shape[1] % self.fields), filler, dtype=object)
+        blocks = np.hstack([streams, fill]).reshape(self.channels, self.lanes, -1, self.fields)
+        beats = blocks.transpose(2, 0, 1, 3).reshape(-1, self.lanes * self.fields)
+        return list(map(tuple, beats.tolist()))
+
+    def parted(self, beats: Sequence[Beat]) -> NDArray[Any]:
+        """The reverse of `woven`."""
+        blocks = np.array(beats, dtype=object).reshape(-1, self.channels, self.lanes, self.fields)
+        return blocks.transpose(1, 2, 0, 3).reshape(len(self), -1)
