@@ -25,6 +25,11 @@ class Bounded(Protocol):
     def gain(self) -> float: ...
     @property
     def ripple(self) -> float: ...
+    @property
+    def is_flat(self) -> bool: ...
+
+    def bounds(self, frequencies: Floats) -> tuple[Floats, Floats]:
+        """The least and the most that the filter's amplitude may be."""
 
 
 @dataclass(frozen=True)

@@ -1,96 +1,124 @@
-"""Designs the linear-phase FIR filter with the fewest adders that meets a spec."""
+"""Designs the cheapest linear-phase FIR filter that meets a spec."""
 
 import math
+import warnings
 
 import numpy as np
 
 from po2synth.base.arrays import Floats
-from po2synth.base.errors import InputError
 from po2synth.filters.design import Design
 from po2synth.filters.fir.options import FirOptions
 from po2synth.filters.fir.requirement import FirRequirement
-from po2synth.fir.lengths import Lengths
+from po2synth.filters.fir.spec import units_hint
+from po2synth.filters.options import LONGEST_WORD
+from po2synth.fir import advice
+from po2synth.fir.goal import Goal, Pulse
 from po2synth.fir.reference import reference_taps
-from po2synth.fir.relax import Polytope
+from po2synth.fir.rivals import as_nyquist
 from po2synth.fir.search import FirSearch, Found
+from po2synth.fir.single import HEADROOMS, cheapest, roomiest
 from po2synth.search.designer import designer
-from po2synth.search.space import Leader, without_common_twos
+from po2synth.search.space import without_common_twos
+from po2synth.search.values import ANY_TERMS
 from po2synth.search.watch import Watch
 from po2synth.sources.source import Source, command_words
 
 
 @designer(FirOptions)
 def design_fir(source: Source | None, options: FirOptions, watch: Watch) -> Design:
-    """Design the linear-phase FIR filter with the fewest adders that meets a spec.
+    """Design the linear-phase FIR filter with the fewest adders, or cells, that meets a spec.
 
     `passband` and `stopband` are each a pair of edges, or a list of pairs. `ripple` is the pair of
-    their deviations. With a `reference` (a file's path, a design or an array of taps), deviations
-    are from its response, and `tolerance` sets one for all frequencies. The other options are
-    those of `po2synth fir`; `progress` is described under `Progress`.
+    their deviations; `ripple_db` and `attenuation` may list one value for each band. A `band` is
+    (low, high, gain, deviation), with a pair of gains for a slope. `response` is a file's path,
+    rows of frequency and gain, or a function of frequency. With a `reference` (a file's path, a
+    design or an array of taps), deviations are from its response, and `tolerance` sets one for all
+    frequencies. The other options are those of `po2synth fir`; `progress` is described under
+    `Progress`.
 
     If no design meets the spec the nearest miss is returned, so check `meets_limits`.
     Raises `InputError` for a spec that contradicts itself.
     """
     given, notes = reference_taps(source, options) if source else ((), [])
     requirement = FirRequirement(given, options)
+    if hint := units_hint(options):
+        warnings.warn(hint, stacklevel=3)
     watch.begin("real-valued filters")
-    lengths = Lengths(requirement, watch)
-    found = _search(lengths, watch)
+    goal = _goal(requirement)
+    search = FirSearch(
+        watch,
+        _Reporter(watch),
+        options.effort,
+        options.seed,
+        options.bits or ANY_TERMS,
+        options.fraction_bits or LONGEST_WORD,
+    )
+    found = cheapest(goal, search, options.taps)
+    if found is None:
+        raise advice.too_long(roomiest(goal, None, HEADROOMS[-1]))
     if found.violation:
-        notes.append(_advice(found, lengths))
-    coefficients, word, found_scale = _in_word(found, requirement)
+        notes.append(_why_not(found, goal, options))
+    taps, unit = found.space.taps(found.point), found.space.unit(found.point)
+    if not (options.taps or given):
+        taps = np.trim_zeros(taps)
+    if not found.violation and (overshoot := requirement.overshoot(taps * unit)):
+        notes.append(_overshoot_note(*overshoot, options))
+    coefficients, word, scale = _in_word(taps, 1 / unit, options)
     return Design(
         name=source.name if source else f"fir{len(coefficients)}",
         coefficients=tuple(int(tap) for tap in coefficients),
         fraction_bits=word,
-        scale=found_scale,
+        scale=scale,
         notes=tuple(notes),
         requirement=requirement,
         source_arguments=command_words(source) if source else (),
     )
 
 
-def _search(lengths: Lengths, watch: Watch) -> Found:
-    requirement = lengths.requirement
-    options = requirement.options
-    search = FirSearch(options, np.random.default_rng(options.seed), watch)
-    if requirement.reference_symmetry:
-        polytopes = [lengths.polytope(requirement.reference_symmetry)]
-    else:
-        polytopes = lengths.of_length(options.taps) if options.taps else lengths.shortest()
-    leader = Leader(search.plain_rounding(polytopes[0]), watch)
-    if options.taps or requirement.reference:
-        if polytopes[0].has_room:
-            search.race(polytopes, leader)
-        return leader.best
-    for candidates in _length_groups(lengths, polytopes):
-        if not leader.feasible:
-            leader.offer(search.plain_rounding(candidates[-1]))
-        search.race(candidates, leader)
-        if leader.feasible or watch.stopped():
-            break
-    return leader.best
+class _Reporter:
+    """Tells the watch of each design that is the best so far."""
+
+    def __init__(self, watch: Watch) -> None:
+        self.watch, self.best = watch, (math.inf, math.inf)
+
+    def __call__(self, found: Found) -> None:
+        if found.rank < self.best:
+            self.best = found.rank
+            self.watch.found(found.objective, not found.violation)
 
 
-def _length_groups(lengths: Lengths, shortest: list[Polytope]) -> list[list[Polytope]]:
-    """A few taps more leave room for zeros and cheap values. Many more are a last resort."""
-    least = shortest[0].symmetry.taps
-    stride = 4 * math.ceil(least / 30)
-    near = lengths.longer(shortest, range(9))
-    near = near[:: math.ceil(len(near) / 10)] + lengths.as_half_band(least)
-    far = lengths.longer(shortest[:1], range(8 + stride, 8 + 4 * stride, stride))
-    return [group for group in (near, far) if group]
+def _goal(requirement: FirRequirement) -> Goal:
+    options, ideal = requirement.options, requirement.pulse
+    goal = Goal(
+        tuple(requirement.bands),
+        "symmetric" if ideal else options.symmetry,
+        options.scale,
+        pulse=Pulse(ideal, requirement.limits["isi"]) if ideal else None,
+    )
+    advice.check_types(goal, options)
+    if options.nyquist:
+        advice.check_nyquist(goal.bands, options.nyquist)
+        return as_nyquist(goal, options.nyquist)
+    return goal
 
 
-def _in_word(found: Found, requirement: FirRequirement) -> tuple[Floats, int, float]:
+def _why_not(found: Found, goal: Goal, options: FirOptions) -> str:
+    if found.space.polytope.ratio < 1:
+        return advice.search_failed(options)
+    return advice.too_short(roomiest(goal, options.taps, HEADROOMS[-1]))
+
+
+def _overshoot_note(peak: float, frequency: float, options: FirOptions) -> str:
+    rate = options.sample_rate
+    where = f"{frequency * rate / 2:.6g} Hz" if rate else f"{frequency:.3g} pi"
+    return (
+        f"Between bands the gain rises to {peak:.5g}, at {where}, which is more than any band "
+        "allows. To limit it, give a --band there with a gain of 0."
+    )
+
+
+def _in_word(taps: Floats, gain: float, options: FirOptions) -> tuple[Floats, int, float]:
     """The taps, their fraction bits, and a scale in about (0.5, 1] unless it is fixed."""
-    options, space = requirement.options, found.space
-    taps = space.polytope.symmetry.unfold(space.halves(found.point[None])[0])
-    if not taps.any():
-        raise InputError("Every tap rounds to zero in that word; give more --fraction-bits.")
-    if not (options.taps or requirement.reference):
-        taps = np.trim_zeros(taps)
-    gain = 1 / float(space.assess(found.point[None])[1][0])
     word = (
         round(math.log2(gain / options.scale))
         if options.scale
@@ -101,23 +129,3 @@ def _in_word(found: Found, requirement: FirRequirement) -> tuple[Floats, int, fl
     if options.fraction_bits:
         return taps * 2.0 ** (options.fraction_bits - word), options.fraction_bits, scale
     return *without_common_twos(taps, word), scale
-
-
-def _advice(found: Found, lengths: Lengths) -> str:
-    options, polytope = lengths.requirement.options, found.space.polytope
-    if not polytope.has_room:
-        ratio, bands = polytope.minimax[1], lengths.requirement.bands
-        ripples = {band.gain: band.ripple for band in bands}
-        try:
-            mend = f"Give --taps {lengths.shortest()[0].symmetry.taps} or more, drop --taps,"
-        except InputError:
-            mend = "No length within the limit will do: widen the transitions,"
-        return (
-            f"Ripples of {ripples[1]:.3g} and {ripples[0]:.3g} were asked for, but even with real "
-            f"coefficients {polytope.symmetry.taps} taps reach only {ratio * ripples[1]:.3g} and "
-            f"{ratio * ripples[0]:.3g}. {mend} or allow more ripple."
-        )
-    held = {"bits": "more --bits", "fraction_bits": "more --fraction-bits", "taps": "more --taps"}
-    held |= {"scale": "a free scale", "time_limit": "a longer --time-limit"}
-    mends = [mend for name, mend in held.items() if getattr(options, name)]
-    return f"Try {', '.join([*mends, 'more ripple'])}, or more --effort."

@@ -1,134 +1,85 @@
-"""Which lengths and symmetry types can meet a FIR spec."""
+"""Which lengths and symmetry types can meet a goal."""
 
-import itertools
+import bisect
 import math
-from functools import cache
+from collections.abc import Callable
+from functools import cache, partial
 
-from po2synth.base.errors import InputError
-from po2synth.base.threads import parallel_map
 from po2synth.filters.amplitude import Symmetry
-from po2synth.filters.decibels import attenuation_db
-from po2synth.filters.fir.requirement import FirRequirement
 from po2synth.filters.options import MOST_TAPS
-from po2synth.fir.relax import Polytope, polytope
-from po2synth.search.watch import Watch
+from po2synth.fir.goal import Goal
+from po2synth.fir.relax import Polytope
 
-_DB_PER_TAP = 7.3  # for a transition as wide as the whole spectrum
+_FIRST_TRY = 16
+_FASTEST_GROWTH = 4
 
 
 class Lengths:
-    """The polytopes of one spec, each solved at most once."""
+    """The polytopes of one goal, each solved at most once, up to `most` taps."""
 
-    def __init__(self, requirement: FirRequirement, watch: Watch, half_band: bool = False) -> None:
-        self.requirement, self.watch = requirement, watch
-        symmetric = requirement.options.symmetry != "antisymmetric"
-        self.half_band = symmetric and (half_band or requirement.is_half_band)
-        self.polytope = cache(lambda symmetry: polytope(requirement, symmetry, self.half_band))
-
-    def as_half_band(self, least_taps: int) -> list[Polytope]:
-        """A few half-band lengths, if their zeros may make up for a tighter spec than was asked."""
-        bands = self.requirement.bands
-        rival = Lengths(self.requirement, self.watch, half_band=True)
-        if len(bands) != 2 or self.half_band or not rival.half_band or self.watch.stopped():
-            return []
-        transition = 2 * min(0.5 - bands[0].high, bands[1].low - 0.5)
-        if transition <= 0:
-            return []
-        estimate = _kaiser_taps(min(band.ripple for band in bands), transition)
-        if estimate > min(2 * least_taps, MOST_TAPS - 3):
-            return []
-        shortest = rival._shortest_like(Symmetry(estimate | 3))
-        return rival.longer([shortest], range(9)) if shortest.has_room else []
-
-    def types(self, taps: int) -> list[Symmetry]:
-        """The allowed types of this length that have no forced zero inside a pass band."""
-        passing = [band for band in self.requirement.bands if band.gain]
-        wanted = self.requirement.options.symmetry
-        found = []
-        for name, antisymmetric in (("symmetric", False), ("antisymmetric", True)):
-            zero_at_0, zero_at_pi = antisymmetric, taps % 2 == antisymmetric
-            blocked = (zero_at_0 and passing[0].low == 0) or (zero_at_pi and passing[-1].high == 1)
-            if wanted in (None, name) and not blocked and taps > antisymmetric:
-                found.append(Symmetry(taps, antisymmetric))
-        return found
+    def __init__(self, goal: Goal, stopped: Callable[[], bool], most: int = MOST_TAPS) -> None:
+        self.goal, self.stopped, self.most = goal, stopped, min(most, MOST_TAPS)
+        self.polytope = cache(partial(Polytope, goal))
 
     def of_length(self, taps: int) -> list[Polytope]:
         """Those of exactly this length, the roomiest first."""
-        if not self.types(taps):
-            mend = f"Give --taps {taps + 1}." if self.types(taps + 1) else "Drop --symmetry."
-            raise InputError(
-                f"With --taps {taps}, every allowed linear-phase type has a gain of zero at an end "
-                f"of the spectrum that is in a pass band. {mend}"
-            )
-        return sorted(map(self.polytope, self.types(taps)), key=lambda found: found.minimax[1])
+        return sorted(map(self.polytope, self.goal.types(taps)), key=lambda found: found.ratio)
 
     def shortest(self) -> list[Polytope]:
         """The shortest of each type that has room for a design, the very shortest first."""
-        ripples = {band.gain: band.ripple for band in self.requirement.bands}
-        mean_ripple = math.sqrt(ripples[0] * ripples[1])
-        estimate = _kaiser_taps(mean_ripple, _narrowest_transition(self.requirement))
-        if estimate > 1.5 * MOST_TAPS:
-            raise _too_long(f"about {estimate} taps")
-        first = min(estimate, MOST_TAPS - 3)
-        starts = (
-            self.types(first | 3)[:1]
-            if self.half_band
-            else self.types(first) + self.types(first + 1)
-        )
-        if not starts:
-            raise InputError("An antisymmetric filter has no gain at frequency 0. Drop --symmetry.")
-        reached = parallel_map(self._shortest_like, starts)
-        if not any(found.has_room for found in reached):
-            ratio = min(found.minimax[1] for found in reached)
-            raise _too_long(f"more: {MOST_TAPS} taps leave the ripples {ratio:.3g} times too large")
-        return sorted((found for found in reached if found.has_room), key=lambda p: p.symmetry.taps)
+        found: list[Polytope] = []
+        for kind in self._kinds():
+            start = found[0].symmetry.taps if found else _FIRST_TRY
+            # A type that is far behind another can't win.
+            most = min(self.most, start + start // 4 + 8) if found else self.most
+            if polytope := self._shortest_of(kind, start, most):
+                found = sorted([*found, polytope], key=lambda each: each.symmetry.taps)
+        return found
+
+    def longest(self, most: int = MOST_TAPS) -> list[Polytope]:
+        """The longest of each type, up to `most` taps."""
+        lengths = [self._lengths_of(kind, most) for kind in self._kinds()]
+        return [self.polytope(each[-1]) for each in lengths if each]
 
     def longer(self, shortest: list[Polytope], extra_taps: range) -> list[Polytope]:
         """Of each type, those that are longer than the very shortest by one of `extra_taps`."""
         least = shortest[0].symmetry.taps
-        lengths = [
-            Symmetry(least + extra, own.antisymmetric)
-            for extra in extra_taps
-            for own in (found.symmetry for found in shortest)
-            if own.taps <= least + extra <= MOST_TAPS
-            and (least + extra - own.taps) % self._step == 0
+        found = [
+            symmetry
+            for own in (each.symmetry for each in shortest)
+            for symmetry in self._lengths_of(own, min(least + extra_taps.stop, self.most))
+            if own.taps <= symmetry.taps and symmetry.taps - least in extra_taps
         ]
-        return [self.polytope(symmetry) for symmetry in lengths]
+        return [self.polytope(each) for each in sorted(found, key=lambda each: each.taps)]
 
-    @property
-    def _step(self) -> int:
-        return 4 if self.half_band else 2
+    def _kinds(self) -> list[Symmetry]:
+        """One of each type. Only an odd length has a centre to count zeros from."""
+        return self.goal.types(3) + ([] if self.goal.zeros else self.goal.types(2))
 
-    def _shortest_like(self, start: Symmetry) -> Polytope:
-        """Bracket the length, guided by Kaiser's rule that ripple in dB falls linearly with it."""
-        step, slope = self._step, _DB_PER_TAP * _narrowest_transition(self.requirement)
-        too_short = (start.taps - 1) % step + 1 - step
-        if too_short + step == 1 and start.antisymmetric:
-            too_short += step
-        longest = MOST_TAPS - (MOST_TAPS - start.taps) % step
-        taps, best = start.taps, None
-        while True:
-            tried = self.polytope(Symmetry(taps, start.antisymmetric))
-            best, too_short = (tried, too_short) if tried.has_room else (best, taps)
-            upper = best.symmetry.taps - step if best else longest
-            if upper <= too_short or (best and self.watch.stopped()):
-                return best or tried
-            more = -attenuation_db(max(tried.minimax[1], 1e-3)) / slope
-            taps = min(max(taps + step * math.ceil(more / step), too_short + step), upper)
+    def _lengths_of(self, kind: Symmetry, most: int) -> list[Symmetry]:
+        """Of that type, those whose outermost taps aren't held at zero."""
+        longest = Symmetry(most - (most - kind.taps) % 2, kind.antisymmetric)
+        if longest.size < 1:
+            return []
+        return [
+            Symmetry(longest.taps - 2 * (longest.size - 1 - position), kind.antisymmetric)
+            for position in self.goal.free_taps(longest).tolist()
+        ]
 
-
-def _narrowest_transition(requirement: FirRequirement) -> float:
-    pairs = itertools.pairwise(requirement.bands)
-    return min(upper.low - lower.high for lower, upper in pairs if lower.gain != upper.gain)
-
-
-def _kaiser_taps(ripple: float, transition: float) -> int:
-    """Kaiser's estimate, from the geometric mean of the ripples."""
-    return max(math.ceil((attenuation_db(ripple) - 13) / (_DB_PER_TAP * transition)) + 1, 3)
-
-
-def _too_long(needed: str) -> InputError:
-    return InputError(
-        f"The limit is {MOST_TAPS} taps, and this spec needs {needed}. Widen the narrowest "
-        "transition between bands, allow more ripple, or split the filter into stages."
-    )
+    def _shortest_of(self, kind: Symmetry, start: int, most: int) -> Polytope | None:
+        """Bracket the length by the secant method, since ripple in dB falls linearly with it."""
+        untried, best = self._lengths_of(kind, most), None
+        outline = self.goal.outline
+        no_filter = (
+            1 + (abs(outline.lower.clip(0) + outline.upper.clip(None, 0)) / outline.unit).max()
+        )
+        guess, last = float(start), (0, math.log(no_filter))
+        while untried and not (best and self.stopped()):
+            at = min(bisect.bisect_left(untried, guess, key=lambda s: s.taps), len(untried) - 1)
+            tried = self.polytope(untried[at])
+            best, untried = (tried, untried[:at]) if tried.has_room else (best, untried[at + 1 :])
+            taps, level = tried.symmetry.taps, math.log(max(tried.ratio, 1e-3))
+            slope = (level - last[1]) / (taps - last[0])
+            guess = taps - level / slope if slope < 0 else taps * (0.75 if tried.has_room else 1.5)
+            guess, last = min(guess, _FASTEST_GROWTH * taps), (taps, level)
+        return best

@@ -5,6 +5,7 @@ import numpy as np
 from po2synth.base.errors import InputError
 from po2synth.filters.fir.options import LEAST_RIPPLE, FirOptions
 from po2synth.filters.fir.requirement import FirRequirement
+from po2synth.filters.fir.spec import bands_of
 from po2synth.sources import Source
 from po2synth.sources.source import real_taps
 
@@ -26,7 +27,7 @@ def reference_taps(source: Source, options: FirOptions) -> tuple[tuple[float, ..
             [f"The integer taps were divided by their peak gain, {peak:.8g}."],
         )
         peak = 1.0
-    for band in options.bands():
+    for band in bands_of(options, tuple(taps)):
         if not LEAST_RIPPLE * peak <= band.ripple < peak / 2:
             raise InputError(
                 f"A deviation of {band.ripple:g} doesn't suit {source.name}, whose peak gain is "

@@ -1,61 +1,100 @@
-"""A FIR spec with real coefficients: a polytope, its deepest point, and a model of its bulk."""
+"""A goal with real coefficients: a polytope, its deepest point, and a model of its bulk."""
 
-import itertools
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy.optimize import linprog
 
 from po2synth.base.arrays import Floats, Integers
-from po2synth.base.errors import InputError
 from po2synth.filters.amplitude import Symmetry
-from po2synth.filters.fir.requirement import FirRequirement
+from po2synth.fir import kernels
+from po2synth.fir.goal import Goal, Pulse
+from po2synth.fir.minimax import Deepest, Slabs
 from po2synth.search.model import Model
 
-_POINTS_PER_RIPPLE = 8
-_MOST_LP_VARIABLES = 80  # beyond this, one linear program takes seconds
+COARSE, FINE = 8, 40  # points to a ripple: in the beam's model, and where designs are checked
+_FINE_MARGIN = 1e-3  # a peak may rise by 1 - cos(pi / 2 FINE) between points
+_FAR = 12.0  # standard deviations, from where a bound is left out of the model
+_ROWS_AT_ONCE = 128
+_SHARE_OVERDRAFT = 1.4  # symbols seldom all use their whole share of the interference
 
 
-@dataclass(frozen=True)
-class Polytope:
-    """The filters of one length with |rows @ x - desired| <= 1, where x is the `free` taps.
+class Bounds(NamedTuple):
+    """lower <= rows @ x <= upper, in units of a ripple."""
 
-    The first `in_bands` rows sample the bands. The others keep the gaps between them from soaring.
-    """
-
-    requirement: FirRequirement
-    symmetry: Symmetry
-    free: Integers
     rows: Floats
-    desired: Floats
-    in_bands: int
+    lower: Floats
+    upper: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Polytope:
+    """The filters of one length and type that meet a goal, as vectors x of the `free` taps."""
+
+    goal: Goal
+    symmetry: Symmetry
+    density: int = COARSE
 
     @cached_property
-    def minimax(self) -> tuple[Floats, float]:
-        """The filter whose largest deviation over its ripple is least, and that ratio."""
-        if self.requirement.reference:
-            return self.symmetry.half(self.requirement.reference)[self.free], 0.0
-        # In an orthonormal basis, and from the least-squares fit, every number is near 1.
-        basis, triangle = np.linalg.qr(self.rows)
-        fit = self.desired @ basis
-        errors = basis @ fit - self.desired
-        banded = np.arange(len(errors)) < self.in_bands
-        solve = _linear_program if len(fit) <= _MOST_LP_VARIABLES else _reweighted_least_squares
-        point = np.linalg.solve(triangle, fit + solve(basis, errors, banded))
-        deviations = abs(self.rows @ point - self.desired)
-        return point, float(deviations[banded | (deviations > 1)].max())
+    def free(self) -> Integers:
+        return self.goal.free_taps(self.symmetry)
 
     @property
-    def grid_bound(self) -> float:
-        """Between grid points a peak may rise by 2%; the more peaks, the likelier one does."""
-        return 1 - min(0.003 * max(len(self.free) / 45, 1), 0.012)
+    def nonzero_taps(self) -> int:
+        return int(self.symmetry.weights[self.free].sum())
+
+    def halves(self, points: Floats) -> Floats:
+        halves = np.zeros((len(points), self.symmetry.size))
+        halves[:, self.free] = points
+        return halves
+
+    def taps(self, point: Floats) -> Floats:
+        return self.symmetry.unfold(self.halves(point[None])[0])
+
+    @property
+    def deepest(self) -> Floats:
+        """The minimax filter: the one whose largest deviation over its ripple is least."""
+        return self._solved[1].point
+
+    @property
+    def ratio(self) -> float:
+        """That deviation over its ripple."""
+        return 1 + self._solved[1].excess
+
+    @property
+    def is_proven_empty(self) -> bool:
+        """The grid asks less than the bands do, so the dual bound holds for them too."""
+        return self._solved[1].proven > 0 and not self.goal.pulse
 
     @property
     def has_room(self) -> bool:
-        return self.minimax[1] < self.grid_bound - 0.002
+        return self.ratio < 1 - self._margin - 0.002
+
+    def ratios(self, points: Floats, units: Floats | None = None) -> tuple[Floats, Floats]:
+        """Each row's deviations over the ripples, and the real value of a 1 in it.
+
+        Without `units`, each row takes the gain that the goal sets, or else its best one.
+        """
+        (rows, lower, upper), stretch = self._fine
+        pin = self.goal.pin(self.symmetry)
+        is_free = units is None and pin is None
+        if units is None:
+            along = self.deepest / (self.deepest @ self.deepest) if pin is None else pin[self.free]
+            units = 1 / np.maximum(points @ along, 1e-9)
+        ratios = np.zeros((len(points), stretch[-1] + 1))
+        for start in range(0, len(points), _ROWS_AT_ONCE):
+            part = slice(start, start + _ROWS_AT_ONCE)
+            amplitudes = points[part] @ rows.T
+            kernels.fill_ratios(
+                amplitudes, lower, upper, stretch, units[part], is_free, ratios[part]
+            )
+        ratios *= 1 + _FINE_MARGIN
+        if pulse := self.goal.pulse:
+            interference = pulse.ideal.interference(points @ self._unfolding)
+            ratios = np.column_stack([ratios, interference / pulse.interference])
+        return ratios, units
 
     @cached_property
     def model(self) -> Model:
@@ -63,91 +102,92 @@ class Polytope:
 
         It is the Dikin ellipsoid at the analytic centre, scaled to be exact for a cube.
         """
-        point = self.minimax[0]
-        for _ in range(200):
-            errors = np.clip(self.rows @ point - self.desired, -1 + 1e-9, 1 - 1e-9)
-            weights = np.hypot(1 / (1 - errors), 1 / (1 + errors))
-            spread = np.linalg.inv(np.linalg.qr(self.rows * weights[:, None], mode="r"))
-            pull = (1 / (1 - errors) - 1 / (1 + errors)) @ self.rows @ spread
-            point = point - spread @ pull / (1 + np.linalg.norm(pull))
-            if np.linalg.norm(pull) < 0.05:
-                break
-        errors, size = self.rows @ point - self.desired, len(point)
+        bounds = self._solved[0]
+        centre, spread, leverage = Slabs(*bounds).centre(self.deepest)
+        size = len(centre)
+        shaping = np.count_nonzero(leverage > 0.02 * (leverage @ leverage) / size)
+        spread = spread * math.sqrt(shaping / (1.5 * size))
+        values = bounds.rows @ centre
+        slack = np.append(bounds.upper - values, values - bounds.lower) - self._margin
+        near = slack < _FAR * np.tile(np.linalg.norm(bounds.rows @ spread, axis=1), 2)
         return Model(
-            centre=point,
+            centre=centre,
             value=0.0,
             gradient=np.zeros(size),
-            spread=spread * math.sqrt(self.in_bands / (1.5 * size)),
-            jacobian=np.vstack([self.rows, -self.rows]),
-            slack=self.grid_bound - np.append(errors, -errors),
-            multipliers=np.zeros(2 * len(errors)),
+            spread=spread,
+            jacobian=np.vstack([bounds.rows, -bounds.rows])[near],
+            slack=slack[near],
+            multipliers=np.zeros(np.count_nonzero(near)),
         )
 
-    @property
+    @cached_property
     def least_gain(self) -> float:
         """The gain at which the polytope has the volume of one integer point."""
         volume = np.linalg.slogdet(self.model.spread)[1] / len(self.free)
         return math.exp(-volume) / math.sqrt(2 * math.pi * math.e)
 
+    @property
+    def _margin(self) -> float:
+        """Between coarse points a peak may rise by 2%; the more peaks, the likelier one does."""
+        return min(0.003 * max(len(self.free) / 45, 1), 0.012)
 
-def polytope(requirement: FirRequirement, symmetry: Symmetry, half_band: bool) -> Polytope:
-    """With `half_band`, every second tap of an odd length is held at zero."""
-    bands, taps = requirement.bands, symmetry.taps
-    grids = [_band_grid(band.low, band.high, taps) for band in bands]
-    ripples = np.repeat([band.ripple for band in bands], [len(grid) for grid in grids])
-    desired = np.repeat([band.gain for band in bands], [len(grid) for grid in grids])
-    edges = [0, *itertools.chain(*((band.low, band.high) for band in bands)), 1]
-    gaps = np.concatenate(
-        [
-            np.linspace(low, high, math.ceil((high - low) * taps) + 2)[1:-1]
-            for low, high in zip(edges[::2], edges[1::2], strict=True)
-        ]
+    @cached_property
+    def _fine(self) -> tuple[Bounds, Integers]:
+        return self._sampled(FINE)
+
+    def _sampled(self, density: int) -> tuple[Bounds, Integers]:
+        frequencies, lower, upper, unit, stretch = self.goal.mask(self.symmetry.taps, density)
+        rows = self.symmetry.basis(np.pi * frequencies)[:, self.free] / unit[:, None]
+        return Bounds(rows, lower / unit, upper / unit), stretch
+
+    @cached_property
+    def _solved(self) -> tuple[Bounds, Deepest]:
+        goal, bounds = self.goal, self._sampled(self.density)[0]
+        if goal.reference is not None:
+            return bounds, Deepest(self.symmetry.half(goal.reference)[self.free], -1.0, -1.0)
+        if (pin := goal.pin(self.symmetry)) is not None:
+            give = min(band.ripple for band in goal.bands if band.gain) / 4
+            bounds = _joined(bounds, pin[None, self.free], np.ones(1), np.array([give]))
+        return self._with_pulse(bounds, goal.pulse) if goal.pulse else _solve(bounds)
+
+    def _with_pulse(self, bounds: Bounds, pulse: Pulse) -> tuple[Bounds, Deepest]:
+        """Each symbol gets a share of the interference, by what it needed in the last pass.
+
+        What a matched filter sees is quadratic in the taps, and is made linear about that pass.
+        """
+        length, samples = self.symmetry.taps, pulse.ideal.samples
+        taps = pulse.ideal.pulse(np.linspace(1 - length, length - 1, length) / 2)
+        ideal_rows = pulse.ideal.symbol_pulses(length)[1:] @ self._unfolding.T
+        shifts = np.arange(samples, length, samples)[:, None] + np.arange(length)
+        point = self.symmetry.half(taps)
+        for _ in range(5):
+            shifted = np.pad(taps, (0, length))[shifts]
+            matched = (2 * shifted @ self._unfolding.T, shifted @ taps)
+            conditions = []
+            for rows, offsets in (matched, (ideal_rows, np.zeros(len(ideal_rows)))):
+                needs = (rows @ point - offsets) ** 2 + 1e-30
+                shares = (0.8 * needs / needs.sum() + 0.2 / max(len(needs), 1)) / 2
+                conditions.append((rows, offsets, np.sqrt(shares) * pulse.interference / samples))
+            rows, offsets, tolerances = map(np.concatenate, zip(*conditions, strict=True))
+            deepest = _solve(_joined(bounds, rows, offsets, tolerances))[1]
+            point = deepest.point
+            taps = self.taps(point)
+        return _joined(bounds, rows, offsets, _SHARE_OVERDRAFT * tolerances), deepest
+
+    @cached_property
+    def _unfolding(self) -> Floats:
+        """Takes points to all their taps."""
+        return np.array([self.taps(row) for row in np.eye(len(self.free))])
+
+
+def _joined(bounds: Bounds, rows: Floats, wanted: Floats, tolerances: Floats) -> Bounds:
+    """With the further conditions |rows @ x - wanted| <= tolerances."""
+    return Bounds(
+        np.vstack([bounds.rows, rows / tolerances[:, None]]),
+        np.append(bounds.lower, wanted / tolerances - 1),
+        np.append(bounds.upper, wanted / tolerances + 1),
     )
-    basis = symmetry.basis(math.pi * np.concatenate([*grids, gaps]))
-    if requirement.reference:
-        desired = basis @ symmetry.half(requirement.reference)
-        leeway = max(abs(desired).max() / 4, ripples.max())
-    else:
-        desired, leeway = np.append(desired, np.zeros(len(gaps))), 1 + ripples.max()
-    tolerances = np.append(ripples, np.full(len(gaps), leeway))
-    free = requirement.free_taps(symmetry, half_band)
-    rows = basis[:, free] / tolerances[:, None]
-    return Polytope(requirement, symmetry, free, rows, desired / tolerances, len(ripples))
 
 
-def _linear_program(basis: Floats, errors: Floats, banded: NDArray[np.bool_]) -> Floats:
-    """The step that minimises the largest |errors + basis @ step| in bands; 1 bounds the rest."""
-    stretch = max(1.0, abs(errors).max())
-    result = linprog(
-        np.append(np.zeros(basis.shape[1]), 1),
-        np.column_stack([np.vstack([basis, -basis]), -1.0 * np.tile(banded, 2)]),
-        (np.append(-errors, errors) + np.tile(~banded, 2) * (1 - 1e-6)) / stretch,
-        bounds=(None, None),
-        options={"presolve": False},
-    )
-    if result.x is None:
-        raise InputError(f"The spec is too extreme to solve ({result.message}); loosen a ripple.")
-    return np.asarray(stretch * result.x[:-1])
-
-
-def _reweighted_least_squares(basis: Floats, errors: Floats, banded: NDArray[np.bool_]) -> Floats:
-    """The same step to about 1%, by Lawson's method: weights grow where the error is large."""
-    weights = np.where(banded, 1.0, 1e-3)
-    for _ in range(30):
-        rooted = basis * np.sqrt(weights + 1e-9)[:, None]
-        step = np.linalg.solve(rooted.T @ rooted, -((weights + 1e-9) * errors) @ basis)
-        sizes = abs(errors + basis @ step)
-        typical = np.average(sizes[banded], weights=weights[banded]) + 1e-12
-        weights = weights * np.where(banded, sizes / typical, np.minimum(sizes, 2) ** 4)
-    return np.asarray(step)
-
-
-def _band_grid(low: float, high: float, taps: int) -> Floats:
-    """Points that crowd towards the band's inner edges, as the ripples do."""
-    even = np.linspace(0, 1, int((high - low) * taps * _POINTS_PER_RIPPLE / 2) + 6)
-    if low == 0 and high == 1:
-        return even
-    start, stop = (0 if low > 0 else math.pi / 2), (math.pi if high < 1 else math.pi / 2)
-    crowded = np.cos(start + (stop - start) * even)
-    crowded = (crowded - crowded[0]) / (crowded[-1] - crowded[0])
-    return np.asarray(low + (high - low) * (0.6 * even + 0.4 * crowded))
+def _solve(bounds: Bounds) -> tuple[Bounds, Deepest]:
+    return bounds, Slabs(*bounds).deepest()

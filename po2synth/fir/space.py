@@ -1,7 +1,7 @@
 """The integer FIR filters of one length, with a gain near a given one."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -23,6 +23,8 @@ from po2synth.search.values import nearest_allowed
 GAINS_PER_OCTAVE = 4
 _SCALE_RANGE = 2 ** (0.5 / GAINS_PER_OCTAVE) - 1
 _BRANCHES = 7
+_NEAR_MISS = 0.003
+_ROUNDINGS_PER_OCTAVE = 32
 
 
 @dataclass(frozen=True)
@@ -31,63 +33,69 @@ class FirSpace:
 
     polytope: Polytope
     gain: float
-    gain_is_fixed: bool
     terms: int
     largest_first: bool = False
     caution: float = 1.0
     prices: Prices = Prices()  # noqa: RUF009 (frozen)
 
-    def halves(self, points: Floats) -> Floats:
-        halves = np.zeros((len(points), self.polytope.symmetry.size))
-        halves[:, self.polytope.free] = points
-        return halves
-
     def assess(self, points: Floats) -> tuple[Floats, Floats]:
         """Each row's deviations over the ripples, and the real value of a 1 in it."""
-        requirement, symmetry = self.polytope.requirement, self.polytope.symmetry
-        # A half-band filter's centre tap is exactly a half.
-        pinned = requirement.is_half_band and symmetry.has_centre_tap
-        centre = self.polytope.minimax[0]
-        if self.gain_is_fixed:
-            units = np.full(len(points), 1 / self.gain)
-        elif pinned:
-            units = 0.5 / np.maximum(points[:, 0], 1)
-        else:
-            units = centre @ centre / np.maximum(points @ centre, 1e-9)
-        free_gain = not (self.gain_is_fixed or pinned)
-        deviations, units = requirement.deviations(symmetry, self.halves(points), units, free_gain)
-        return deviations / list(requirement.limits.values()), units
+        units = np.full(len(points), 1 / self.gain) if self._gain_is_fixed else None
+        return self.polytope.ratios(points, units)
 
     def evaluate(self, points: Floats, /) -> tuple[Floats, Floats]:
-        ratios = self.assess(points)[0]
+        ratios, halves = self.assess(points)[0], self.polytope.halves(points)
         weights = self.polytope.symmetry.weights
-        return self.prices.of(self.halves(points), weights, ratios.max(axis=1)), excess(ratios)
+        return self.prices.of(halves, weights, ratios.max(axis=1)), excess(ratios)
 
-    def rounded(self) -> Candidate["FirSpace"]:
-        """The minimax filter with each coefficient rounded on its own."""
-        best = best_of(self, nearest_allowed(self.polytope.minimax[0] * self.gain, self.terms).T)
-        assert best is not None  # there is one row
-        return best
+    def taps(self, point: Floats) -> Floats:
+        return self.polytope.taps(point)
 
-    def search(
+    def unit(self, point: Floats) -> float:
+        """The real value of a 1."""
+        return float(self.assess(point[None])[1][0])
+
+    def violation(self, point: Floats) -> float:
+        """Judged at the true peaks of the response, where the grid leaves any doubt."""
+        goal, (ratios, units) = self.polytope.goal, self.assess(point[None])
+        if not goal.setting.others and ratios.max() < 1 + _NEAR_MISS:
+            ratios = goal.exact_ratios(self.taps(point) * units[0])
+        return float(excess(ratios).sum())
+
+    def verified(self, found: Candidate["FirSpace"]) -> Candidate["FirSpace"]:
+        return replace(found, violation=self.violation(found.point))
+
+    def rounded(self) -> Integers:
+        """The minimax filter, each coefficient rounded on its own, at gains down to half."""
+        steps = np.arange(1 if self._gain_is_fixed else _ROUNDINGS_PER_OCTAVE)
+        targets = np.outer(self.gain / 2 ** (steps / len(steps)), self.polytope.deepest)
+        return self._promising(nearest_allowed(targets.ravel(), self.terms).reshape(targets.shape))
+
+    def leaves(
         self, width: int, _: np.random.Generator, stopped: Callable[[], bool], /
-    ) -> Candidate["FirSpace"] | None:
+    ) -> Integers:
         model, beam = self._setup(width)
         root = Partial(np.empty((1, 0), dtype=np.int64), np.array([1 / self.gain]))
-        return best_of(
-            self, self._promising(beam_search(model, self._order, root, beam, stopped).values)
-        )
+        return self._promising(beam_search(model, self._order, root, beam, stopped).values)
+
+    def search(
+        self, width: int, rng: np.random.Generator, stopped: Callable[[], bool], /
+    ) -> Candidate["FirSpace"] | None:
+        return best_of(self, self.leaves(width, rng, stopped))
 
     def redesign(self, point: Floats, free: Integers, /) -> Integers:
         model, beam = self._setup(redesign_width(len(point)))
-        unit = self.assess(point[None])[1][0]
-        return self._promising(redesign(model, self._order, point, unit, free, beam))
+        return self._promising(redesign(model, self._order, point, self.unit(point), free, beam))
 
     def _promising(self, leaves: Integers) -> Integers:
         """The first leaves that hold between grid points too; failing that, the nearest misses."""
-        leaves = leaves[:1000]
+        leaves = leaves[leaves.any(axis=1)][:1000]
         misses = excess(self.assess(leaves.astype(float))[0]).sum(axis=1)
         return leaves[np.argsort(misses, kind="stable")[: max(min(sum(misses == 0), 64), 2)]]
+
+    @property
+    def _gain_is_fixed(self) -> bool:
+        return self.polytope.goal.scale is not None
 
     @property
     def _order(self) -> Integers:
@@ -101,7 +109,7 @@ class FirSpace:
         # In adders for e times the volume. A long filter has more chances to run out of room.
         price = self.caution * max(0.5, len(self.polytope.free) / 90)
         model = self.polytope.model.scaled(price)
-        scale_range = 0.0 if self.gain_is_fixed else _SCALE_RANGE
+        scale_range = 0.0 if self._gain_is_fixed else _SCALE_RANGE
         # Beyond this score a node has left the polytope.
         ceiling = price * (3 * len(model.centre) + 20)
         pricing = Pricing(self.prices, self.polytope.symmetry.weights[self.polytope.free])

@@ -1,22 +1,76 @@
-"""The options of a FIR design, and the bands that they describe."""
+"""The options of a FIR design."""
 
-import itertools
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar, Literal, NamedTuple
+from typing import Any, ClassVar, Literal
 
 from po2synth.base.errors import InputError
-from po2synth.base.options import Choice, Number, Repeated, Several, flag_of, option, values_of
+from po2synth.base.options import (
+    Choice,
+    Kind,
+    Needs,
+    Number,
+    Repeated,
+    Several,
+    Unfit,
+    Whole,
+    flag_of,
+    option,
+    spelled,
+    values_of,
+)
 from po2synth.filters import decibels
-from po2synth.filters.options import COEFFICIENTS, SPEC, DesignOptions
+from po2synth.filters.fir.gain_table import MOST_GAIN, GainTableKind, tabulated
+from po2synth.filters.options import COEFFICIENTS, SEARCH, SPEC, DesignOptions, core_option
 
 LEAST_RIPPLE = 1e-7
+MOST_STAGES = 16
 _MOST_BANDS = 32
+_SHAPES = "Other shapes"
+_TABLE_PRECISION = 2e-4  # of the ripple, which is inside the margin that the search keeps
+
+
+class _Gain(Kind):
+    """A gain, or the two ends of a straight line: `A:B`, or in Python a pair."""
+
+    def checked(self, value: Any) -> Any:
+        ends = self.parse(value) if isinstance(value, str) else value
+        one = Number(0, MOST_GAIN, closed=True)
+        if isinstance(ends, tuple | list) and len(ends) == 2:
+            return tuple(map(one.checked, ends))
+        return one.checked(ends)
+
+    def parse(self, word: str) -> Any:
+        try:
+            return tuple(map(float, word.split(":", 1))) if ":" in word else float(word)
+        except ValueError:
+            raise Unfit("a gain, such as 0.5, or a slope, such as 0:1") from None
+
+    def uses(self, value: Any) -> list[list[str]]:
+        return [[":".join(map(spelled, value)) if isinstance(value, tuple) else spelled(value)]]
+
+
+class _StageCount(Kind):
+    def checked(self, value: Any) -> Any:
+        try:
+            return value if value == "auto" else Whole(1, MOST_STAGES).checked(value)
+        except Unfit as wanted:
+            raise Unfit(f"auto or {wanted}") from None
+
+    def parse(self, word: str) -> Any:
+        return int(word) if word.isdecimal() else word
+
 
 _EDGE = Number(-math.inf, unit="Hz")
 _BANDS = Repeated(Several((_EDGE, _EDGE), "two finite numbers, a band's edges"), _MOST_BANDS)
 _RIPPLE = Number(LEAST_RIPPLE, 1)
+_DECIBELS_DOWN = Number(0, decibels.attenuation_db(LEAST_RIPPLE), unit="dB")
+_RATE_CHANGE = Needs(
+    "--stages or --minimize cells",
+    lambda options: options.stages != 1 or options.minimize == "cells",
+    otherwise="does not steer the design",
+)
 
 # Giving an option drops those of a design file that say the same thing in another way.
 _REPLACES = {
@@ -25,16 +79,7 @@ _REPLACES = {
     "attenuation": ("ripple", "tolerance"),
     "tolerance": ("passband", "stopband", "ripple", "ripple_db", "attenuation"),
 }
-
-
-class Band(NamedTuple):
-    """From `low` to `high`, in units of pi, the amplitude stays within `ripple` of `gain`."""
-
-    name: str
-    low: float
-    high: float
-    gain: float
-    ripple: float
+SHAPE_OPTIONS = ("band", "response", "compensate_cic", "root_raised_cosine", "nyquist")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,103 +104,199 @@ class FirOptions(DesignOptions):
         topic=SPEC,
         metavar="PASS STOP",
     )
-    ripple_db: float | None = option(
+    ripple_db: Any = option(
         None,
-        Number(decibels.ripple_db(LEAST_RIPPLE), 40, unit="dB"),
-        "Pass-band ripple, peak to peak.",
+        Repeated(Number(decibels.ripple_db(LEAST_RIPPLE), 40, unit="dB"), _MOST_BANDS, True),
+        "Pass-band ripple, peak to peak: once, or once for each --passband in order.",
         topic=SPEC,
+        needs=Needs("--passband", lambda options: options.passband or options.root_raised_cosine),
     )
-    attenuation: float | None = option(
+    attenuation: Any = option(
         None,
-        Number(0, decibels.attenuation_db(LEAST_RIPPLE), unit="dB"),
-        "Stop-band attenuation.",
+        Repeated(_DECIBELS_DOWN, _MOST_BANDS, bare_when_single=True),
+        "Stop-band attenuation: once, or once for each --stopband in order.",
         topic=SPEC,
+        needs=Needs("--stopband", lambda options: options.stopband or options.root_raised_cosine),
     )
     tolerance: float | None = option(
         None, Number(), "With TAPS_FILE: the largest deviation at any frequency.", topic=SPEC
     )
+
+    band: Any = option(
+        (),
+        Repeated(
+            Several(
+                (_EDGE, _EDGE, _Gain(), Number(LEAST_RIPPLE, MOST_GAIN)),
+                "two edges, a gain and a deviation",
+            ),
+            _MOST_BANDS,
+        ),
+        "A band with its own gain and limit. A GAIN of A:B is a straight line. Repeats.",
+        topic=_SHAPES,
+        metavar="LOW HIGH GAIN DEVIATION",
+    )
+    response: Any = option(
+        None,
+        GainTableKind(),
+        "Rows of frequency and gain: the shape that the pass bands follow.",
+        topic=_SHAPES,
+        metavar="FILE",
+    )
+    compensate_cic: Any = option(
+        None,
+        Several((Whole(2, 1 << 20), Whole(1, 12)), "a CIC filter's rate change and order"),
+        "The pass-band limits apply to this filter after that CIC decimator.",
+        topic=_SHAPES,
+        metavar="RATE ORDER",
+    )
+    root_raised_cosine: Any = option(
+        None,
+        Several((Whole(2, 64), Number(0.01, 1, closed=True)), "samples a symbol, and a roll-off"),
+        "A pulse shaper, within --attenuation and --isi; each is 40 dB unless given.",
+        topic=_SHAPES,
+        metavar="SAMPLES ROLLOFF",
+    )
+    isi: float | None = option(
+        None,
+        Number(10, 100, closed=True, unit="dB"),
+        "How far the power of all inter-symbol interference is below a symbol's.",
+        topic=_SHAPES,
+        needs=Needs("--root-raised-cosine", lambda options: options.root_raised_cosine),
+    )
+    nyquist: int | None = option(
+        None,
+        Whole(2, 256),
+        "Make every M-th tap from the centre zero, so that an interpolator keeps its input.",
+        topic=_SHAPES,
+        metavar="M",
+    )
+
     symmetry: Literal["symmetric", "antisymmetric"] | None = option(
         None, Choice(("symmetric", "antisymmetric")), "Default: the cheapest.", topic=COEFFICIENTS
     )
+    stages: int | Literal["auto"] = option(
+        1,
+        _StageCount(),
+        "A cascade of up to N filters, over which --decimate or --interpolate is spread.",
+        topic=SEARCH,
+        metavar="N|auto",
+    )
+    minimize: Literal["adders", "cells"] = option(
+        "adders", Choice(("adders", "cells")), "Cells are the core's area.", topic=SEARCH
+    )
+    decimate: int = core_option("decimate", _RATE_CHANGE)
+    interpolate: int = core_option("interpolate", _RATE_CHANGE)
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self._set("passband", self._checked_bands("passband"))
-        self._set("stopband", self._checked_bands("stopband"))
+        if self.response and not self.passband:
+            self._pass_all_of_the_response()
+        self._sort_bands("passband", "ripple_db")
+        self._sort_bands("stopband", "attenuation")
+        for low, high, *_ in self.band:
+            self._check_edges("band", low, high)
+        self._set("band", tuple(sorted(self.band, key=lambda band: band[:2])))
         self._check_completeness()
-        self._check_order()
+        self._check_conflicts()
+        if callable(self.response):
+            precision = _TABLE_PRECISION * min(self.ripples("passband"))
+            self._set("response", tabulated(self.response, self.passband, precision))
 
     def overridden(self, given: Mapping[str, Any]) -> dict[str, Any]:
         dropped = {other for name in given for other in _REPLACES.get(name, ())}
         return {name: v for name, v in values_of(self).items() if name not in dropped} | {**given}
 
-    def bands(self) -> list[Band]:
-        """The bands in order of frequency. With a tolerance, one band covers everything."""
-        if self.tolerance is not None:
-            return [Band("deviation", 0, 1, 1, self.tolerance)]
-        ripples = self.ripple or (
-            decibels.passband_ripple(self.ripple_db or 0),
-            decibels.stopband_ripple(self.attenuation or 0),
-        )
-        bands = []
-        for kind, gain, ripple in zip(("passband", "stopband"), (1, 0), ripples, strict=True):
-            edges = getattr(self, kind)
-            for number, pair in enumerate(edges, 1):
-                name = f"{kind}_{number}_ripple" if len(edges) > 1 else f"{kind}_ripple"
-                low, high = map(self.in_units_of_pi, pair)
-                bands.append(Band(name, low, high, gain, ripple))
-        return sorted(bands, key=lambda band: band.low)
+    def ripples(self, kind: Literal["passband", "stopband"]) -> tuple[float, ...]:
+        """The deviations given for that kind of band: none, one for them all, or one for each."""
+        if self.ripple:
+            return (self.ripple[kind == "stopband"],)
+        given, linear = {
+            "passband": (self.ripple_db, decibels.passband_ripple),
+            "stopband": (self.attenuation, decibels.stopband_ripple),
+        }[kind]
+        return tuple(map(linear, (given,) if isinstance(given, float) else given or ()))
 
-    def _checked_bands(self, name: str) -> tuple[tuple[float, float], ...]:
-        bands = getattr(self, name)
-        nyquist = 1.0 if self.sample_rate is None else self.sample_rate / 2
+    def _pass_all_of_the_response(self) -> None:
+        if callable(self.response):
+            raise InputError("Give a --passband, to say where the response is to be followed.")
+        self._set("passband", ((self.response.rows[0][0], self.response.rows[-1][0]),))
+
+    def _sort_bands(self, kind: str, limit: str) -> None:
+        """Into order of frequency, each with its own limit if it has one."""
+        bands, limits = getattr(self, kind), getattr(self, limit)
         for low, high in bands:
-            given = f"{flag_of(name)} {low:g} {high:g}"
-            if not 0 <= low < high:
-                raise InputError(f"{given}: a band's edges rise, from 0 up.")
-            if high > nyquist:
-                mend = (
-                    f"the Nyquist frequency, {nyquist:g} Hz. Lower it, or raise --sample-rate."
-                    if self.sample_rate
-                    else "1, the Nyquist frequency. Edges are in units of pi; for hertz, "
-                    "give --sample-rate."
-                )
-                raise InputError(f"{given}: the edge {high:g} is past {mend}")
-        return tuple(sorted(bands))
+            self._check_edges(kind, low, high)
+        self._set(kind, tuple(sorted(bands)))
+        if not isinstance(limits, tuple) or not limits:
+            self._set(limit, limits or None)
+        elif len(limits) == len(bands):
+            self._set(limit, tuple(value for _, value in sorted(zip(bands, limits, strict=True))))
+        elif len(set(limits)) == 1:
+            self._set(limit, limits[0])
+        else:
+            raise InputError(
+                f"{flag_of(limit)} is given {len(limits)} times, and {flag_of(kind)} "
+                f"{len(bands)}. Give it once for them all, or once for each band, in order."
+            )
+
+    def _check_edges(self, kind: str, low: float, high: float) -> None:
+        given = f"{flag_of(kind)} {low:g} {high:g}"
+        if not 0 <= low < high:
+            raise InputError(f"{given}: a band's edges rise, from 0 up.")
+        if self.in_units_of_pi(high) > 1:
+            mend = (
+                f"the Nyquist frequency, {self.sample_rate / 2:g} Hz. Lower it, or raise "
+                "--sample-rate."
+                if self.sample_rate
+                else "1, the Nyquist frequency. Edges are in units of pi; for hertz, "
+                "give --sample-rate."
+            )
+            raise InputError(f"{given}: the edge {high:g} is past {mend}")
 
     def _check_completeness(self) -> None:
         in_db = self.ripple_db is not None or self.attenuation is not None
+        is_shaped = self.band or self.response or self.compensate_cic
+        if self.ripple and in_db and self.tolerance is None:
+            raise InputError("Give --ripple, or --ripple-db and --attenuation, but not both kinds.")
         if self.tolerance is not None:
-            if self.passband or self.stopband or self.ripple or in_db:
+            if self.passband or self.stopband or self.band or self.ripple or in_db:
                 raise InputError(
                     "--tolerance holds at every frequency, so it takes no bands or ripples. For a "
                     "tolerance in each band, give the bands and --ripple without it."
                 )
-        elif not self.passband:
+        elif self.root_raised_cosine:
+            return
+        elif not (self.passband or self.band):
             raise InputError(
                 "Say what to design: bands and ripples, as in `--passband 0 0.3 "
                 "--stopband 0.5 1 --ripple 0.01 0.001`, or a file of taps and --tolerance."
             )
-        elif not self.stopband:
-            raise InputError("Give a --stopband too; without one, a plain delay meets the spec.")
-        elif self.ripple and in_db:
-            raise InputError("Give --ripple, or --ripple-db and --attenuation, but not both kinds.")
-        elif not self.ripple and (self.ripple_db is None or self.attenuation is None):
+        elif not (self.stopband or is_shaped or self.symmetry == "antisymmetric"):
             raise InputError(
-                "Give the deviations as --ripple PASS STOP, or in dB as both --ripple-db and "
-                "--attenuation."
+                "Give a --stopband too; without one, a plain delay meets the spec. For a Hilbert "
+                "transformer, give --symmetry antisymmetric."
+            )
+        elif (self.passband and not self.ripples("passband")) or (
+            self.stopband and not self.ripples("stopband")
+        ):
+            needed = ["--ripple-db"] * bool(self.passband) + ["--attenuation"] * bool(self.stopband)
+            raise InputError(
+                "Give the deviations as --ripple PASS STOP, or in dB as "
+                f"{'both ' * (len(needed) - 1)}{' and '.join(needed)}."
             )
 
-    def _check_order(self) -> None:
-        given = sorted(
-            (*edges, kind) for kind in ("passband", "stopband") for edges in getattr(self, kind)
-        )
-        for (low, high, kind), (next_low, next_high, next_kind) in itertools.pairwise(given):
-            if next_low < high or (next_low == high and kind != next_kind):
-                first = f"{flag_of(kind)} {low:g} {high:g}"
-                second = f"{flag_of(next_kind)} {next_low:g} {next_high:g}"
-                raise InputError(
-                    f"{first} and {second} {'overlap' if next_low < high else 'touch'}. A filter "
-                    f"needs a transition between bands: end the first below {next_low:g}, or "
-                    f"start the second above {high:g}."
-                )
+    def _check_conflicts(self) -> None:
+        if self.root_raised_cosine:
+            for name in ("passband", "band", "response", "compensate_cic", "nyquist", "tolerance"):
+                if getattr(self, name):
+                    raise InputError(
+                        f"--root-raised-cosine sets the pulse's shape; drop {flag_of(name)}."
+                    )
+        if (self.nyquist or self.root_raised_cosine) and self.symmetry == "antisymmetric":
+            raise InputError("A Nyquist filter or a pulse shaper is symmetric; drop --symmetry.")
+        if self.nyquist and self.taps and self.taps % 2 == 0:
+            raise InputError(f"--nyquist needs a centre tap; give --taps {self.taps - 1}.")
+        if self.stages != 1 and self.taps:
+            raise InputError(
+                "A cascade's stages choose their own lengths; drop --taps or --stages."
+            )

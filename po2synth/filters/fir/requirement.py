@@ -1,17 +1,21 @@
-"""What a FIR design must meet: a deviation in each band, from a flat gain or a given filter."""
+"""What a FIR design must meet: bounds on its amplitude, and conditions on its taps."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from po2synth.base.arrays import Floats, Integers
+from po2synth.base.arrays import Floats
 from po2synth.base.errors import InputError
-from po2synth.filters.amplitude import Symmetry, slope_table, symmetry_of
-from po2synth.filters.fir import kernels
-from po2synth.filters.fir.options import Band, FirOptions
+from po2synth.base.options import flag_of
+from po2synth.filters import decibels
+from po2synth.filters.amplitude import Symmetry, symmetry_of
+from po2synth.filters.fir.bands import Band, gaps_between
+from po2synth.filters.fir.options import SHAPE_OPTIONS, FirOptions
+from po2synth.filters.fir.response import Response
+from po2synth.filters.fir.shapes import RootRaisedCosine
+from po2synth.filters.fir.spec import PULSE_LIMIT, bands_of
 from po2synth.filters.options import MOST_TAPS
 from po2synth.filters.requirement import Requirement
 
@@ -32,42 +36,44 @@ class FirRequirement(Requirement):
                 "The taps are neither symmetric nor antisymmetric, and this designer needs linear "
                 "phase. To round them as they are, give --quantize to `verilog`."
             )
+        if self.reference and self._shape_options:
+            flag = flag_of(self._shape_options[0])
+            raise InputError(f"The given taps set the shape; drop them, or drop {flag}.")
+        _ = self.bands  # which may contradict each other
 
     @cached_property
     def bands(self) -> list[Band]:
-        return self.options.bands()
+        return bands_of(self.options, self.reference)
 
     @cached_property
     def reference_symmetry(self) -> Symmetry | None:
         return symmetry_of(np.array(self.reference)) if self.reference else None
 
-    @cached_property
-    def is_half_band(self) -> bool:
-        """Whether the spec is its own mirror image about half the Nyquist frequency."""
-        if self.reference or len(self.bands) != 2:
-            return False
-        lower, upper = self.bands
-        mirrored = (1 - upper.high, 1 - upper.low, 1 - upper.gain, upper.ripple)
-        return lower.low == 0 and bool(np.allclose(lower[1:], mirrored, rtol=1e-9, atol=1e-12))
-
-    def free_taps(self, symmetry: Symmetry, half_band: bool) -> Integers:
-        """The positions in a half that may differ from zero."""
-        positions = np.arange(symmetry.size)
-        if self.reference:
-            half = abs(symmetry.half(self.reference))
-            return np.flatnonzero(half > 1e-12 * half.max())
-        if half_band and symmetry.has_centre_tap:
-            return np.flatnonzero((positions % 2 == 1) | (positions == 0))
-        return positions
+    @property
+    def pulse(self) -> RootRaisedCosine | None:
+        given = self.options.root_raised_cosine
+        return RootRaisedCosine(*given) if given else None
 
     @property
     def limits(self) -> dict[str, float]:
-        return {band.name: band.ripple for band in self.bands}
+        limits, isi = {band.name: band.ripple for band in self.bands}, self.options.isi
+        if self.pulse:
+            limits["isi"] = decibels.stopband_ripple(isi) if isi else PULSE_LIMIT
+        return limits
 
     def measure(self, taps: Floats) -> dict[str, float]:
-        symmetry = symmetry_of(taps) or Symmetry(len(taps))
-        deviations, _ = self.deviations(symmetry, symmetry.half(taps)[None], np.ones(1), False)
-        return dict(zip(self.limits, deviations[0].tolist(), strict=True))
+        response = Response(taps)
+        metrics = {band.name: band.deviation(response) for band in self.bands}
+        if self.pulse:
+            metrics["isi"] = float(self.pulse.interference(taps[None])[0])
+        return metrics
+
+    def overshoot(self, taps: Floats) -> tuple[float, float] | None:
+        """The peak gain between bands and its frequency, if that is above all that bands allow."""
+        response = Response(taps)
+        peaks = [response.peak(lambda _, gain: abs(gain), *gap) for gap in gaps_between(self.bands)]
+        peak = max(peaks, default=(0.0, 0.0))
+        return peak if peak[0] > max(band.top for band in self.bands) else None
 
     def fault(self, coefficients: Sequence[int]) -> tuple[str, str] | None:
         symmetry = symmetry_of(np.array(coefficients, dtype=float), tolerance=0)
@@ -75,31 +81,22 @@ class FirRequirement(Requirement):
             return "coefficients", "symmetric or antisymmetric"
         if self.reference and self.reference_symmetry != symmetry:
             return "coefficients", "of the reference's length and symmetry"
+        if self.needs_format_2 and self.options.symmetry == "antisymmetric":
+            return None if symmetry.antisymmetric else ("coefficients", "antisymmetric")
+        period = self.options.nyquist
+        if period and (
+            not symmetry.has_centre_tap or any(coefficients[symmetry.taps // 2 + period :: period])
+        ):
+            return "coefficients", f"zero at every multiple of {period} from a centre tap"
         return None
 
-    def deviations(
-        self, symmetry: Symmetry, halves: Floats, gains: Floats, improve_gains: bool
-    ) -> tuple[Floats, Floats]:
-        """Each half's deviation in each band, times its gain or a better one nearby; and that."""
-        bands = np.array([band[1:] for band in self.bands], dtype=float)
-        bands[:, [kernels.LOW, kernels.HIGH]] *= math.pi
-        reference = (
-            symmetry.half(self.reference) * symmetry.weights if self.reference else np.empty(0)
-        )
-        table, gains = slope_table(symmetry), np.array(gains, dtype=float)
-        deviations = np.zeros((len(halves), len(bands)))
-        kernels.measure_batch(
-            np.ascontiguousarray(halves * symmetry.weights),
-            gains,
-            improve_gains,
-            reference,
-            symmetry.offset,
-            symmetry.phase,
-            bands,
-            table,
-            np.empty(symmetry.size),
-            np.empty((3, table.shape[1])),
-            np.empty((3, table.shape[1] + 4 * len(bands))),
-            deviations,
-        )
-        return deviations, gains
+    @property
+    def needs_format_2(self) -> bool:
+        options = self.options
+        per_band = isinstance(options.ripple_db, tuple) or isinstance(options.attenuation, tuple)
+        no_stop_band = options.tolerance is None and not options.stopband
+        return bool(self._shape_options) or per_band or no_stop_band
+
+    @property
+    def _shape_options(self) -> list[str]:
+        return [name for name in SHAPE_OPTIONS if getattr(self.options, name)]

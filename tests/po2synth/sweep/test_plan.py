@@ -93,7 +93,7 @@ def test_with_a_tolerance_a_design_from_bands_is_a_file_of_taps(low_pass):
         ("16c", {"bits": [[3]]}, "--bits must be"),
         ("16c", {"taps": [16, 17]}, "even length"),
         ("16c", {"bist": 3}, "no option 'bist'"),
-        ("16c", {"tolerance": 0.1, "minimize": "adders"}, "--minimize is for a QMF"),
+        ("16c", {"tolerance": 0.1, "method": "thesis"}, "--method is for a QMF"),
         ("16c", {"stopband": 0.6}, "already sets the bands"),
         (SMOOTHER, {}, "can't be a QMF prototype"),
         (SMOOTHER, {"tolerance": 0.01, "taps": [5, None]}, "sets the length"),

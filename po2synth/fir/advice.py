@@ -1,0 +1,106 @@
+"""What to tell the user when there is no design: whether that is proven, and what would help."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+from po2synth.base.errors import InputError
+from po2synth.filters.decibels import attenuation_db
+from po2synth.filters.fir.bands import Band
+from po2synth.filters.fir.options import FirOptions
+from po2synth.filters.options import MOST_TAPS
+from po2synth.fir.goal import Goal
+from po2synth.fir.lengths import Lengths
+from po2synth.fir.relax import Polytope
+
+_DB_PER_TAP = 7.3  # for a transition as wide as the whole spectrum
+
+
+def check_types(goal: Goal, options: FirOptions) -> None:
+    """Refuse a symmetry or a length that forces a zero where a band wants gain."""
+    odd_only = options.nyquist is not None
+    if not (goal.types(3) or (goal.types(2) and not odd_only)):
+        raise InputError(
+            f"An antisymmetric filter has no gain at frequency 0, which is in "
+            f"{_band(goal.bands[0])}. Drop --symmetry, or start the band above 0."
+        )
+    if options.taps and not goal.types(options.taps):
+        taps = options.taps
+        mend = f"Give --taps {taps + 1}." if goal.types(taps + 1) else "Drop --symmetry."
+        raise InputError(
+            f"With --taps {taps}, every allowed linear-phase type has a gain of zero at an end "
+            f"of the spectrum that is in a pass band. {mend}"
+        )
+
+
+def check_nyquist(bands: Sequence[Band], period: int) -> None:
+    """The gains at frequencies that fold together have a constant sum, which sets the cut-off."""
+    if len(bands) == 2 and bands[0].gain and not bands[1].gain and bands[1].high == 1:
+        cuts = (1 / period, 1 - 1 / period)
+        if not any(bands[0].high < cut < bands[1].low for cut in cuts):
+            raise InputError(
+                f"--nyquist {period} puts the cut-off at {1 / period:.6g} pi, which is not between "
+                f"{_band(bands[0])} and {_band(bands[1])}. Move their edges to either side of it."
+            )
+
+
+def too_long(longest: Polytope) -> InputError:
+    estimate = estimated_taps(longest.goal.bands)
+    needed = f"about {estimate} taps" if estimate > MOST_TAPS else "more"
+    verdict = "proves" if longest.is_proven_empty else "finds, short of a proof,"
+    return InputError(
+        f"The limit is {MOST_TAPS} taps, and this spec needs {needed}. The linear program "
+        f"{verdict} that {MOST_TAPS} leave the ripples {longest.ratio:.4g} times too large. Widen "
+        "the narrowest transition between bands, allow more ripple, or give --stages auto."
+    )
+
+
+def too_short(roomiest: Polytope) -> str:
+    goal, ratio = roomiest.goal, roomiest.ratio
+    ripples = list(dict.fromkeys((not band.gain, band.ripple) for band in goal.bands))
+    asked, reached = (
+        " and ".join(f"{factor * ripple:.3g}" for _, ripple in sorted(ripples))
+        for factor in (1, ratio)
+    )
+    shortest = Lengths(replace(goal, headroom=1), lambda: False).shortest()
+    mend = (
+        f"Give --taps {shortest[0].symmetry.taps} or more, drop --taps,"
+        if shortest
+        else "No length within the limit will do: widen the transitions,"
+    )
+    verdict = (
+        "The linear program proves that no design exists."
+        if roomiest.is_proven_empty
+        else "That falls short of a proof that no design exists."
+    )
+    return (
+        f"Ripples of {asked} were asked for, but even with real coefficients "
+        f"{roomiest.symmetry.taps} taps reach only {reached}. {verdict} {mend} or allow more "
+        "ripple."
+    )
+
+
+def search_failed(options: FirOptions) -> str:
+    held = {"bits": "more --bits", "fraction_bits": "more --fraction-bits", "taps": "more --taps"}
+    held |= {"scale": "a free scale", "time_limit": "a longer --time-limit"}
+    mends = [mend for name, mend in held.items() if getattr(options, name)]
+    return (
+        "Real coefficients can meet the spec, so a design may exist: the search merely failed to "
+        f"find one. Try {', '.join([*mends, 'more ripple'])}, or more --effort."
+    )
+
+
+def estimated_taps(bands: Sequence[Band]) -> int:
+    """Kaiser's rule, for the hardest transition between bands."""
+    estimates = [1.0]
+    for lower, upper in itertools.pairwise(bands):
+        step = abs(lower.wanted(lower.samples[-1:]) - upper.wanted(upper.samples[:1]))[0]
+        if step and upper.low > lower.high:
+            depth = attenuation_db(math.sqrt(lower.ripple * upper.ripple) / step)
+            estimates.append((depth - 13) / (_DB_PER_TAP * (upper.low - lower.high)) + 1)
+    return math.ceil(max(estimates))
+
+
+def _band(band: Band) -> str:
+    return f"the band from {band.low:g} to {band.high:g} pi"

@@ -1,0 +1,80 @@
+"""One filter for one goal: which lengths and patterns of zeros are searched, and in what order."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+from po2synth.fir.goal import Goal
+from po2synth.fir.lengths import Lengths
+from po2synth.fir.relax import Polytope
+from po2synth.fir.rivals import as_half_band, is_half_band, rivals
+from po2synth.fir.search import FirSearch, Found
+
+HEADROOMS = (1, 1.25, 2, 8, 1000)  # for the gain between bands, if it can't be held
+_DENSEST = 64  # points to a ripple, for a goal that leaves next to no room
+_MOST_RIVALS = 2
+
+
+def cheapest(goal: Goal, search: FirSearch, taps: int | None = None) -> Found | None:
+    """The cheapest filter found, or else the nearest miss; None if no length is long enough."""
+    if is_half_band(goal) and (taps is None or taps % 2):
+        goal = as_half_band(goal) or goal
+    if goal.reference is not None:
+        taps = len(goal.reference)
+    for headroom in HEADROOMS:
+        lengths = Lengths(replace(goal, headroom=headroom), search.watch.stopped)
+        if taps:
+            roomy = [each for each in lengths.of_length(taps) if each.has_room]
+            found = search.run([roomy]) if roomy else None
+        else:
+            found = of_any_length(lengths, search)
+        if found and found.violation and search.effort < 1 and not search.watch.stopped():
+            return cheapest(goal, replace(search, effort=1), taps)
+        if found:
+            return found
+        if headroom == 1 and roomiest(goal, taps, HEADROOMS[-1]).ratio >= 1:
+            return search.plain_rounding(roomiest(goal, taps, 1)) if taps else None
+    nearest = []
+    for headroom in (1, HEADROOMS[-1]):
+        nearest.append(
+            search.plain_rounding(replace(roomiest(goal, taps, headroom), density=_DENSEST))
+        )
+        if not nearest[-1].violation:
+            return nearest[-1]
+    return nearest[0] if taps or nearest[0].space.polytope.ratio < 1 else None
+
+
+def roomiest(goal: Goal, taps: int | None, headroom: float) -> Polytope:
+    """Of that length, or else of the longest."""
+    lengths = Lengths(replace(goal, headroom=headroom), lambda: False)
+    return min(lengths.of_length(taps) if taps else lengths.longest(), key=lambda each: each.ratio)
+
+
+def of_any_length(lengths: Lengths, search: FirSearch) -> Found | None:
+    """None if no length has room. The families with the fewest non-zero taps go first."""
+    shortest = lengths.shortest()
+    if not shortest:
+        return None
+    others = rivals(lengths.goal, shortest[0].symmetry.taps, search.watch.stopped)
+    families = [(each, least) for each in others if (least := each.shortest())]
+    families.sort(key=lambda family: family[1][0].nonzero_taps)
+    families = [(lengths, shortest), *families[:_MOST_RIVALS]]
+    families.sort(
+        key=lambda family: family[1][0].nonzero_taps * (1.1 if family[0].goal.zeros else 1)
+    )
+    best = None
+    for family in families:
+        found = search.run(_length_groups(*family, search.breadth), to_beat=best)
+        best = found if best is None or found.rank < best.rank else best
+    return best
+
+
+def _length_groups(
+    lengths: Lengths, shortest: list[Polytope], breadth: int
+) -> Iterator[list[Polytope]]:
+    """A few taps more leave room for zeros and cheap values. Many more are a last resort."""
+    near = lengths.longer(shortest, range(9))
+    yield near[:: math.ceil(len(near) / breadth)] if len(near) > 10 else near[:breadth]
+    stride = 4 * math.ceil(shortest[0].symmetry.taps / 30)
+    if far := lengths.longer(shortest[:1], range(8 + stride, 8 + 4 * stride, stride)):
+        yield far
