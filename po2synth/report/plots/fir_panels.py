@@ -1,6 +1,7 @@
 """The plots of a single filter: its magnitude in the spec's mask, its pass band and its taps."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,11 +9,13 @@ from po2synth.base.arrays import Floats
 from po2synth.filters.amplitude import symmetry_of
 from po2synth.filters.design import Design
 from po2synth.filters.requirement import Bounded
-from po2synth.report.plots.panel import Curve, Panel, Range, level, range_around
+from po2synth.report.plots.panel import Curve, Panel, Range, Role, level, range_around
 from po2synth.report.plots.spectrum import Spectrum, in_db
 
 _MOST_STEMS = 256
 _MASK_POINTS = 2048
+_SHADED: tuple[Role, Role] = "ceiling", "floor"
+_UNSHADED: tuple[Role, Role] = "limit", "limit"
 
 
 def taps_panel(taps: Floats) -> Panel:
@@ -43,9 +46,12 @@ class FirPanels:
             self.bands = requirement.bands
             if requirement.reference:
                 self.reference = Spectrum(requirement.reference, self.spectrum)
-        self.curves = self._responses() + [c for band in self.bands for c in self._mask(band)]
+        self.mask = [curve for band in self.bands for curve in self._mask(band)]
+        self.curves = self._responses() + [replace(c, y=in_db(c.y)) for c in self.mask]
 
     def all(self) -> list[Panel]:
+        if self._is_shaped:
+            return [self.magnitude(), self.shape(), self.departure()]
         panels = [self.magnitude(), self.passband()]
         if self.reference:
             panels.append(self.deviation(self.reference))
@@ -68,12 +74,32 @@ class FirPanels:
         if passbands and not self.reference:
             edges = passbands[0].low, passbands[-1].high
             ripple = max(self.metrics[band.name] for band in passbands)
-            widest = min(max(ripple, passbands[0].ripple), 0.9)
+            widest = min(max(ripple, *(band.ripple for band in passbands)), 0.9)
             y_range = range_around(in_db([1 - widest, 1 + widest]), margin=0.25)
             remark = f"\N{PLUS-MINUS SIGN}{float(in_db(1 + ripple)):.3g} dB"
         else:
             edges, y_range, remark = self._passing(), self._ripple_range(), ""
         return Panel("Pass band", "Magnitude (dB)", self.curves, _widened(edges), y_range, remark)
+
+    def shape(self) -> Panel:
+        """On a linear scale, which shows a slope as one."""
+        curves = [Curve("main", "", self.spectrum.frequencies, self.spectrum.magnitude), *self.mask]
+        y_range = 0, range_around(*(curve.y for curve in curves), margin=0.08)[1]
+        return Panel("Gain", "Magnitude", curves, (0, 1), y_range)
+
+    def departure(self) -> Panel:
+        """Each band's limit counts as 1, so that bands with tight and loose limits all show."""
+        curves, spectrum = [], self.spectrum
+        for band in self.bands:
+            inside, edges = spectrum.within((band.low, band.high)), (band.low, band.high)
+            least, most = band.bounds(spectrum.frequencies[inside])
+            share = (2 * spectrum.magnitude[inside] - least - most) / (most - least)
+            curves.append(Curve("main", "", spectrum.frequencies[inside], share))
+            curves += [level("ceiling", edges, 1), level("floor", edges, -1)]
+        worst = max(self.metrics[band.name] / band.ripple for band in self.bands)
+        y_range = range_around(-max(worst, 1), max(worst, 1))
+        remark = f"at worst {worst:.3f}"
+        return Panel("Error in each band", "Error / limit", curves, (0, 1), y_range, remark)
 
     def deviation(self, reference: Spectrum) -> Panel:
         odd = bool(self.symmetry and self.symmetry.antisymmetric)
@@ -99,17 +125,21 @@ class FirPanels:
             curves.append(Curve("reference", "Reference", frequencies, self.reference.db))
         return curves
 
+    @property
+    def _is_shaped(self) -> bool:
+        """Whether the spec asks for more than gains of 1 and 0."""
+        is_plain = all(band.is_flat and band.gain in (0, 1) for band in self.bands)
+        return not (is_plain or self.reference)
+
     def _mask(self, band: Bounded) -> list[Curve]:
-        if self.reference:
-            # Unshaded: a corridor this narrow would leave nothing white.
-            x = np.linspace(band.low, band.high, _MASK_POINTS)
-            wanted = np.interp(x, self.reference.frequencies, self.reference.magnitude)
-            return [Curve("limit", "Limit", x, in_db(wanted + s * band.ripple)) for s in (1, -1)]
-        edges = band.low, band.high
-        mask = [level("ceiling", edges, float(in_db(band.gain + band.ripple)))]
-        if band.gain:
-            mask.append(level("floor", edges, float(in_db(band.gain - band.ripple))))
-        return mask
+        """The limits on the magnitude, which follow from those on the signed amplitude."""
+        x = np.linspace(band.low, band.high, 2 if band.is_flat else _MASK_POINTS)
+        least, most = band.bounds(x)
+        ceiling, floor = np.maximum(most, -least), np.maximum(least, -most).clip(0)
+        # A corridor round a reference is unshaded: it is so narrow that nothing would stay white.
+        above, below = _UNSHADED if self.reference else _SHADED
+        curves = [Curve(above, "Limit", x, ceiling), Curve(below, "Limit", x, floor)]
+        return [curve for curve in curves if curve.y.any()]
 
     def _passing(self) -> Range:
         low, high = self.spectrum.frequencies[self.spectrum.passes[[0, -1]]]
