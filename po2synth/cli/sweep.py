@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, get_args
 import click
 
 from po2synth.base.errors import InputError
-from po2synth.base.options import Option, Unfit, flag_of, quantity
+from po2synth.base.options import Choice, Option, Unfit, flag_of, quantity
 from po2synth.base.text import printable
 from po2synth.cli.shared import hardware
 from po2synth.cli.shared.command import Callback, Command, flag, is_given, json_option
@@ -34,7 +34,13 @@ if TYPE_CHECKING:
 
 def _design_flags() -> list[Option]:
     """Where both designers have an option, the FIR's form also reads what a QMF takes."""
-    offered = {each.name: each for each in (*design_flags(QmfOptions), *design_flags(FirOptions))}
+    offered = {each.name: each for each in design_flags(QmfOptions)}
+    for each in design_flags(FirOptions):
+        other = offered.get(each.name, each)
+        if isinstance(each.kind, Choice) and isinstance(other.kind, Choice) and other != each:
+            choices = Choice(tuple(dict.fromkeys(other.kind.choices + each.kind.choices)))
+            each = replace(other, kind=choices, default=None)
+        offered[each.name] = each
     own = (*AXES, "stopband")
     return [each for each in offered.values() if each.name not in own and each.topic != CORE]
 

@@ -177,3 +177,21 @@ def test_a_bad_path_is_refused_before_any_work(tmp_path):
     with pytest.raises(OSError, match="folder does not exist"):
         check_plot_path(tmp_path / "missing" / "p.png")
     assert not list(tmp_path.iterdir())
+
+
+def test_a_sloped_band_is_drawn_in_its_own_mask():
+    bands = [(0.05, 0.4, (0.1, 0.8), 0.02), (0.8, 1, 0.25, 0.05)]
+    design = design_fir(band=bands, effort=0.05, threads=1)
+    drawn = panels(plot(design))
+    (f, upper), (_, lower), (_, top), (_, bottom) = lines(drawn["Magnitude response"], "Limit")
+    for level, wanted in ((upper, 2 * f + 0.02), (lower, 2 * f - 0.02), (top, 0.3), (bottom, 0.2)):
+        assert_db(level, wanted)
+    f, share = drawn["Error in each band"].lines[0].get_xydata().T
+    np.testing.assert_allclose(share, (gain(design.taps, f) - 2 * f) / 0.02, atol=1e-9)
+
+
+def test_a_compensators_mask_is_the_limit_over_the_droop():
+    spec = {"passband": (0, 0.4), "stopband": (0.8, 1), "ripple": (0.02, 0.05)}
+    design = design_fir(**spec, compensate_cic=(8, 3), effort=0.05, threads=1)
+    (f, upper), *_ = lines(panels(plot(design))["Magnitude response"], "Limit")
+    assert_db(upper, 1.02 / gain(np.ones(8) / 8, f / 8) ** 3)
