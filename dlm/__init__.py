@@ -11,7 +11,7 @@ from po2synth.dlm.engine.trajectory import Snapshot as Progress
 
 if TYPE_CHECKING:
     from po2synth.dlm.solver import make_problem, minimize
-    from po2synth.dlm.thesis import Thesis
+    from po2synth.dlm.thesis.options import Thesis
 
 __all__ = [
     "Adaptation",
@@ -29,7 +29,7 @@ __all__ = [
 ]
 
 # These load SciPy, which the engine alone does not need.
-_HOMES = {"Thesis": "thesis", "make_problem": "solver", "minimize": "solver"}
+_HOMES = {"Thesis": "thesis.options", "make_problem": "solver", "minimize": "solver"}
 __getattr__ = lazy_exports(__name__, _HOMES)
 
 

@@ -22,7 +22,8 @@ from po2synth.dlm.engine.saddle import saddle_multipliers
 from po2synth.dlm.engine.settings import require_between, require_count
 from po2synth.dlm.engine.trajectory import Seed
 from po2synth.dlm.hybrid.search import HybridSearch
-from po2synth.dlm.thesis import Thesis, ThesisSearch
+from po2synth.dlm.thesis.options import Thesis
+from po2synth.dlm.thesis.search import ThesisSearch
 
 _DEFAULT_EVALUATIONS = 1_000_000
 _ENDINGS = {

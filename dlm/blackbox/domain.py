@@ -110,6 +110,12 @@ class Domain:
         points[:, variable] = list(reached)
         return points
 
+    def step_from(self, value: float, variable: int, offset: float) -> float:
+        """One variable's value after a shift of its position, which stops at a bound."""
+        if self.discrete[variable]:
+            return float(self._shifted(value, variable, np.array([round(offset)], float))[0])
+        return float(min(max(value + offset, self.low.item(variable)), self.high.item(variable)))
+
     def _shifted(self, value: float, variable: int, offsets: Array) -> Array:
         """`at` for one variable alone, since moves spend their time here."""
         if variable in self.sets:

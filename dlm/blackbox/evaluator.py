@@ -66,10 +66,7 @@ class Evaluator:
 
     def values(self, points: Array) -> Array:
         """One row for each point. The points must be allowed ones."""
-        self.check_time()
-        self.work += 2 + len(points) / 10
-        if len(self._cache) * self._bytes_per_point() > _CACHE_BYTES:
-            self._cache.clear()
+        self._prepare(len(points))
         keys = [point.tobytes() for point in points]
         unseen = {key: row for row, key in enumerate(keys) if key not in self._cache}
         if unseen:
@@ -77,8 +74,20 @@ class Evaluator:
         return np.array([self._cache[key] for key in keys])
 
     def value(self, point: Array) -> Array:
-        row: Array = self.values(point[np.newaxis])[0]
-        return row
+        """`values` for one point. Probing spends its time here, so it avoids NumPy's overhead."""
+        self._prepare(1)
+        key = point.tobytes()
+        if key in self._cache:
+            return self._cache[key].copy()
+        if self.functions.vectorized or not 0 < self.evaluations < self.max_evaluations:
+            self._evaluate(point[np.newaxis], [key])
+            return self._cache[key].copy()
+        with np.errstate(**self._users_error_state):
+            row = self._cache[key] = self.functions.at_point(point)
+        self.evaluations, self.work = self.evaluations + 1, self.work + 1
+        if self._may_beat_best(row.tolist()):
+            self._keep_best(point[np.newaxis], row[np.newaxis])
+        return row.copy()
 
     def check_time(self) -> None:
         if self.evaluations and time.monotonic() >= self.deadline:
@@ -120,8 +129,13 @@ class Evaluator:
         self.best = self.best_of(points, values)
         return spread
 
-    def _bytes_per_point(self) -> int:
-        return 250 + 8 * (self.domain.size + len(self.best.values)) if self.evaluations else 0
+    def _prepare(self, count: int) -> None:
+        self.check_time()
+        self.work += 2 + count / 10
+        if self._cache:
+            bytes_per_point = 250 + 8 * (self.domain.size + len(self.best.values))
+            if len(self._cache) * bytes_per_point > _CACHE_BYTES:
+                self._cache.clear()
 
     def _evaluate(self, points: Array, keys: list[bytes]) -> None:
         allowed = points[: int(min(len(points), self.max_evaluations - self.evaluations))]
@@ -129,7 +143,8 @@ class Evaluator:
             raise LimitReached("max_evaluations")
         with np.errstate(**self._users_error_state):
             values = self._call(allowed)
-        self._keep_best(points[: len(values)], values)
+        if not self.evaluations or self._any_may_beat_best(values):
+            self._keep_best(points[: len(values)], values)
         self.evaluations += len(values)
         self.work += len(values)
         self._cache.update(zip(keys, values, strict=False))
@@ -148,15 +163,23 @@ class Evaluator:
         return np.array(rows)
 
     def _keep_best(self, points: Array, values: Array) -> None:
-        if not self.evaluations:
-            self.best = self.best_of(points, values)
-        elif self._may_beat_best(values):
-            record = self.best_of(points, values)
-            if record.rank < self.best.rank:
-                self.best = record
+        record = self.best_of(points, values)
+        if not self.evaluations or record.rank < self.best.rank:
+            self.best = record
 
-    def _may_beat_best(self, values: Array) -> bool:
-        """A quick test that spares most batches the full ranking."""
+    def _may_beat_best(self, values: list[float]) -> bool:
+        """A quick test that spares most points the full ranking."""
+        tier, score, _ = self.best.rank
+        if tier == 0 and not values[0] < score:
+            return False
+        bar = score if tier == 2 else self.tolerance
+        for value, (lower, upper) in zip(values[1:], self.functions.limits, strict=True):
+            if lower - value > bar or value - upper > bar:
+                return tier == 3
+        return True
+
+    def _any_may_beat_best(self, values: Array) -> bool:
+        """The same test for a batch."""
         tier, score, _ = self.best.rank
         if tier == 0:
             values = values[values[:, 0] < score]

@@ -10,16 +10,19 @@ from scipy.sparse import issparse
 from po2synth.dlm.blackbox.spellings import extra_arguments
 from po2synth.dlm.engine.problem import Array
 
+_FLOATS = {float, np.float64}
+
 
 class Functions:
     """The objective and the constraints as one function: column 0, then one for each component.
 
-    `lower` and `upper` bound the components. They are known after the first call, since only
-    a nonlinear constraint's result tells how many components it has.
+    `lower` and `upper` bound the components; `limits` has them in pairs. They are known after the
+    first call, since only a nonlinear constraint's result tells how many components it has.
     """
 
     lower: Array
     upper: Array
+    limits: list[tuple[float, float]]
 
     def __init__(
         self, fun: Callable[..., Any], args: Any, constraints: Any, size: int, vectorized: bool
@@ -38,13 +41,19 @@ class Functions:
 
     def at_point(self, point: Array) -> Array:
         """The row of one point, from functions that take one point."""
-        # Each function gets a copy, so one that writes to its argument does no harm.
-        parts = [
-            _numbers(call(point.copy()), name).ravel()
-            for call, name in zip(self._calls, self._names, strict=True)
-        ]
-        self._check_sizes([len(part) for part in parts])
-        return np.concatenate(parts)
+        row: list[float] = []
+        sizes = []
+        for call, name in zip(self._calls, self._names, strict=True):
+            # Each function gets a copy, so one that writes to its argument does no harm.
+            part = call(point.copy())
+            if isinstance(part, float):
+                part = [part]
+            elif type(part) is not list or not _FLOATS.issuperset(map(type, part)):
+                part = _numbers(part, name).ravel().tolist()
+            row += part
+            sizes.append(len(part))
+        self._check_sizes(sizes)
+        return np.array(row)
 
     def at_points(self, points: Array) -> Array:
         """The rows of many points, from vectorized functions, which take one point a column."""
@@ -65,6 +74,7 @@ class Functions:
                 raise ValueError(f"{name} returned {before} values at one point, {now} at another")
         limits = map(_limits_of, self._constraints, self._names[1:], sizes[1:])
         self.lower, self.upper = np.hstack([np.empty((2, 0)), *limits])
+        self.limits = list(zip(self.lower.tolist(), self.upper.tolist(), strict=True))
         self._sizes = sizes
 
 

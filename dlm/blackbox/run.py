@@ -79,17 +79,13 @@ class Run:
         multipliers: Array | None = None,
         until: Callable[[Snapshot], bool] | None = None,
     ) -> Outcome:
-        """Run the engine. A limit may end the run at any moment, so take notes on the way."""
+        """Run the engine."""
         units = np.broadcast_to(problem.scales, len(self.evaluator.value(start)))
-        to_user = units[0] / units[1:]
-        credited = self._credited
+        to_user, take_notes = units[0] / units[1:], self.observer()
 
         def observe(progress: Snapshot) -> bool:
             self.evaluator.work += _WORK_PER_GROUP
-            if self.evaluator.best is not credited:
-                self._credited = self.evaluator.best
-                self.multipliers = progress.multipliers * to_user / progress.weight
-            self.note(progress.point, progress.weight, progress.multipliers * to_user)
+            take_notes(progress.point, progress.weight, progress.multipliers * to_user)
             return until is not None and until(progress)
 
         return search(
@@ -101,6 +97,17 @@ class Run:
             max_rounds=max_rounds,
             callback=observe,
         )
+
+    def observer(self) -> Callable[[Array, float, Array], None]:
+        """Takes notes along one trajectory, since a limit may end the run at any moment."""
+        credited = self._credited
+
+        def take_notes(point: Array, weight: float, multipliers: Array) -> None:
+            if self.evaluator.best is not credited:
+                self._credited, self.multipliers = self.evaluator.best, multipliers / weight
+            self.note(point, weight, multipliers)
+
+        return take_notes
 
     def note(self, point: Array, weight: float, multipliers: Array) -> None:
         """Add a step to the trace, if one is kept."""

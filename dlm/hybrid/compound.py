@@ -10,9 +10,9 @@ import numpy as np
 
 from po2synth.dlm.blackbox.evaluator import Evaluator
 from po2synth.dlm.blackbox.moves import both_ways
+from po2synth.dlm.blackbox.slopes import real_slopes
 from po2synth.dlm.engine.problem import Array
 from po2synth.dlm.hybrid.integer_program import BranchAndBound, Program
-from po2synth.dlm.hybrid.slopes import real_slopes
 
 _PRICE_OF_VIOLATION = 1e3
 # A simplex step costs about one evaluation, and one more for this many entries of the tableau.

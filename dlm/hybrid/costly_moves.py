@@ -7,11 +7,12 @@ import numpy as np
 
 from po2synth.dlm.blackbox.evaluator import Evaluator
 from po2synth.dlm.blackbox.moves import Move, random_pairs, random_shifts
+from po2synth.dlm.blackbox.slopes import real_slopes
 from po2synth.dlm.engine.problem import Array, Mask
 from po2synth.dlm.hybrid.compound import compound_step
 from po2synth.dlm.hybrid.lattice import Lattice
 from po2synth.dlm.hybrid.local import descend
-from po2synth.dlm.hybrid.slopes import RealPart, Relaxation, real_slopes
+from po2synth.dlm.hybrid.models import RealPart, Relaxation
 
 # A variable with at most this many values tends to switch between regimes.
 _FEW_VALUES = 20

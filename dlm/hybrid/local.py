@@ -7,7 +7,7 @@ from scipy.linalg import qr
 from scipy.optimize import Bounds, minimize
 
 from po2synth.dlm.engine.problem import Array, Indices
-from po2synth.dlm.hybrid.slopes import RealPart, Relaxation
+from po2synth.dlm.hybrid.models import RealPart, Relaxation
 
 _WORK_PER_ITERATION = 8
 _NEWTON_STEPS = 10

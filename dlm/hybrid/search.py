@@ -9,13 +9,14 @@ import numpy as np
 from po2synth.dlm.blackbox.evaluator import Rank, Record
 from po2synth.dlm.blackbox.moves import Move, random_moves
 from po2synth.dlm.blackbox.run import FunctionProblem, Run
+from po2synth.dlm.blackbox.slopes import sensitivities
 from po2synth.dlm.engine.problem import Array
 from po2synth.dlm.engine.settings import Settings
 from po2synth.dlm.engine.trajectory import Snapshot
 from po2synth.dlm.hybrid.costly_moves import CostlyMoves
 from po2synth.dlm.hybrid.local import descend
+from po2synth.dlm.hybrid.models import RealPart, Relaxation
 from po2synth.dlm.hybrid.population import Population
-from po2synth.dlm.hybrid.slopes import RealPart, Relaxation, sensitivities
 from po2synth.dlm.hybrid.starts import Starts
 
 # A space of up to this many points is searched in full.

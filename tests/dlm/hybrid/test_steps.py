@@ -11,7 +11,7 @@ from po2synth.dlm.blackbox.evaluator import Evaluator
 from po2synth.dlm.blackbox.functions import Functions
 from po2synth.dlm.hybrid.integer_program import BranchAndBound, Program
 from po2synth.dlm.hybrid.lattice import reduce_basis
-from po2synth.dlm.hybrid.slopes import Relaxation
+from po2synth.dlm.hybrid.models import Relaxation
 
 SEEDS = st.integers(0, 10**6)
 
