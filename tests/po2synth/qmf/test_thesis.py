@@ -6,11 +6,11 @@ from po2synth import CATALOG, design_qmf
 from po2synth.filters.qmf.options import QmfOptions
 from po2synth.filters.qmf.requirement import QmfRequirement
 from po2synth.qmf.target import Target
-from po2synth.qmf.thesis import booth_terms, truncated
+from po2synth.qmf.thesis.starts import booth_terms, truncated
 
 
 def test_the_recoding_example_of_section_5_3_1():
-    assert booth_terms(0b10011101100, 4) == [2**10, 2**8, -(2**5), 2**4]
+    assert booth_terms(0b10011101100, 4).tolist() == [2**10, 2**8, -(2**5), 2**4]
     assert sum(booth_terms(0b10011101100, 2)) / 2**11 == 2**-1 + 2**-3
 
 
@@ -18,7 +18,7 @@ def test_the_recoding_example_of_section_5_3_1():
 def test_all_the_terms_add_up_to_the_value(value):
     terms = booth_terms(value, 32)
     assert sum(terms) == value
-    assert all(abs(term).bit_count() <= 1 for term in terms)
+    assert all(abs(term).bit_count() <= 1 for term in terms.tolist())
 
 
 @pytest.mark.parametrize(("scale", "printed"), [(1.0, 6.93), (0.5565, 0.99)])
