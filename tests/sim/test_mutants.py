@@ -1,0 +1,43 @@
+"""A quick sample of benchmarks/mutation.py."""
+
+import random
+from pathlib import Path
+
+import pytest
+
+from po2synth.hdl import Core
+
+with pytest.MonkeyPatch.context() as patch:
+    patch.syspath_prepend(Path(__file__).parents[2] / "benchmarks")
+    from mutating import equivalence
+    from mutating.cores import CORES
+    from mutating.faults import KINDS, mutants
+    from mutating.trial import Trial
+
+pytestmark = [
+    pytest.mark.usefixtures("needs_icarus"),
+    pytest.mark.skipif(not equivalence.is_installed(), reason="Yosys and ABC are not installed"),
+]
+
+
+@pytest.mark.parametrize("name", CORES)
+def test_no_mutant_escapes(tmp_path, name):
+    trial, generator = Trial(CORES[name](), tmp_path), random.Random(name)
+    everything = mutants(trial.original)
+    for kind in ("reset", KINDS[1 + list(CORES).index(name) % (len(KINDS) - 1)]):
+        mutant = generator.choice([each for each in everything if each.kind == kind])
+        assert not trial.judge(mutant).escaped, mutant.change
+
+
+def test_every_dropped_reset_of_a_core_without_ready_is_caught(tmp_path):
+    trial = Trial(CORES["no-ready"](), tmp_path)
+    dropped = [each for each in mutants(trial.original) if each.kind == "reset"]
+    assert len(dropped) > 5
+    assert [each.change for each in dropped if trial.judge(each).escaped] == []
+
+
+def test_the_prover_tells_a_fault_from_none(tmp_path):
+    trial = Trial(Core([1, 3], input_width=3), tmp_path)
+    faulty = next(each for each in mutants(trial.original) if each.kind == "sign").verilog
+    for text, same in ((trial.original, True), (faulty, False)):
+        assert equivalence.is_equivalent(trial.original, text, trial.contract, tmp_path) is same
