@@ -20,6 +20,11 @@ class Stage(NamedTuple):
         return len(self.coefficients) > 3 and len(set(self.coefficients)) == 1
 
 
+def running_sum_adders(length: int) -> int:
+    """An integrator and a comb, or for two taps just their sum."""
+    return min(length - 1, 2)
+
+
 def cascaded_length(stages: Sequence[Stage]) -> int:
     return 1 + sum((len(taps) - 1) * spread for taps, spread in stages)
 

@@ -5,11 +5,14 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
+from po2synth.base.arrays import Floats
 from po2synth.base.errors import InputError
-from po2synth.filters.decibels import attenuation_db
 from po2synth.filters.fir.bands import Band
 from po2synth.filters.fir.options import FirOptions
 from po2synth.filters.options import MOST_TAPS
+from po2synth.filters.stages import MOST_CASCADED_TAPS
 from po2synth.fir.goal import Goal
 from po2synth.fir.lengths import Lengths
 from po2synth.fir.relax import Polytope
@@ -45,14 +48,21 @@ def check_nyquist(bands: Sequence[Band], period: int) -> None:
             )
 
 
-def too_long(longest: Polytope) -> InputError:
+def too_long(longest: Polytope, options: FirOptions) -> InputError:
     estimate = estimated_taps(longest.goal.bands)
     needed = f"about {estimate} taps" if estimate > MOST_TAPS else "more"
     verdict = "proves" if longest.is_proven_empty else "finds, short of a proof,"
+    mend = (
+        "or give --stages auto."
+        if options.stages == 1
+        else f"or allow more --stages. No cascade of up to {MOST_CASCADED_TAPS} taps was found."
+        if options.stages != "auto"
+        else f"or both: no cascade of up to {MOST_CASCADED_TAPS} taps was found either."
+    )
     return InputError(
         f"The limit is {MOST_TAPS} taps, and this spec needs {needed}. The linear program "
         f"{verdict} that {MOST_TAPS} leave the ripples {longest.ratio:.4g} times too large. Widen "
-        "the narrowest transition between bands, allow more ripple, or give --stages auto."
+        f"the narrowest transition between bands, allow more ripple, {mend}"
     )
 
 
@@ -97,9 +107,14 @@ def estimated_taps(bands: Sequence[Band]) -> int:
     for lower, upper in itertools.pairwise(bands):
         step = abs(lower.wanted(lower.samples[-1:]) - upper.wanted(upper.samples[:1]))[0]
         if step and upper.low > lower.high:
-            depth = attenuation_db(math.sqrt(lower.ripple * upper.ripple) / step)
-            estimates.append((depth - 13) / (_DB_PER_TAP * (upper.low - lower.high)) + 1)
+            ripple = math.sqrt(lower.ripple * upper.ripple) / step
+            estimates.append(float(kaiser_taps(ripple, upper.low - lower.high)))
     return math.ceil(max(estimates))
+
+
+def kaiser_taps(ripple: Floats | float, transition: Floats | float) -> Floats:
+    """From the geometric mean of the ripples on both sides of a transition."""
+    return np.asarray((-20 * np.log10(ripple) - 13) / (_DB_PER_TAP * transition) + 1)
 
 
 def _band(band: Band) -> str:

@@ -2,21 +2,25 @@
 
 import math
 import warnings
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from po2synth.base.arrays import Floats
 from po2synth.filters.design import Design
 from po2synth.filters.fir.options import FirOptions
 from po2synth.filters.fir.requirement import FirRequirement
 from po2synth.filters.fir.spec import units_hint
 from po2synth.filters.options import LONGEST_WORD
+from po2synth.filters.stages import cascaded
 from po2synth.fir import advice
+from po2synth.fir.cascade.choice import can_cascade, cascade_hint, in_signal_order
+from po2synth.fir.cascade.parts import unit_of
 from po2synth.fir.goal import Goal, Pulse
 from po2synth.fir.reference import reference_taps
 from po2synth.fir.rivals import as_nyquist
-from po2synth.fir.search import FirSearch, Found
-from po2synth.fir.single import HEADROOMS, cheapest, roomiest
+from po2synth.fir.search import FirSearch
+from po2synth.fir.selection import select
 from po2synth.search.designer import designer
 from po2synth.search.space import without_common_twos
 from po2synth.search.values import ANY_TERMS
@@ -53,26 +57,32 @@ def design_fir(source: Source | None, options: FirOptions, watch: Watch) -> Desi
         options.bits or ANY_TERMS,
         options.fraction_bits or LONGEST_WORD,
     )
-    found = cheapest(goal, search, options.taps)
-    if found is None:
-        raise advice.too_long(roomiest(goal, None, HEADROOMS[-1]))
-    if found.violation:
-        notes.append(_why_not(found, goal, options))
-    taps, unit = found.space.taps(found.point), found.space.unit(found.point)
-    if not (options.taps or given):
-        taps = np.trim_zeros(taps)
-    if not found.violation and (overshoot := requirement.overshoot(taps * unit)):
-        notes.append(_overshoot_note(*overshoot, options))
-    coefficients, word, scale = _in_word(taps, 1 / unit, options)
-    return Design(
+    if options.stages != 1 and not can_cascade(goal):
+        warnings.warn(
+            "--stages does nothing here: given taps, a pulse shaper and a Nyquist filter are "
+            "designed as one stage.",
+            stacklevel=3,
+        )
+    parts, miss = select(goal, options, search)
+    stages = in_signal_order(parts, options.decimate > options.interpolate)
+    is_cascade = len(parts) > 1 and (len(stages) > 1 or stages[0].is_running_sum)
+    coefficients, gain = cascaded(stages), 1 / unit_of(parts)
+    if is_cascade:
+        word, scale = _word_and_scale(gain, options.scale, None)
+    else:
+        is_trimmed = not (options.taps or given)
+        coefficients, word, scale = _in_word(coefficients, gain, is_trimmed, options)
+    design = Design(
         name=source.name if source else f"fir{len(coefficients)}",
-        coefficients=tuple(int(tap) for tap in coefficients),
+        coefficients=coefficients,
         fraction_bits=word,
         scale=scale,
-        notes=tuple(notes),
+        stages=stages if is_cascade else (),
         requirement=requirement,
         source_arguments=command_words(source) if source else (),
     )
+    remarks = [miss] if miss else _remarks(design, requirement, goal)
+    return replace(design, notes=(*notes, *remarks))
 
 
 class _Reporter:
@@ -81,10 +91,10 @@ class _Reporter:
     def __init__(self, watch: Watch) -> None:
         self.watch, self.best = watch, (math.inf, math.inf)
 
-    def __call__(self, found: Found) -> None:
-        if found.rank < self.best:
-            self.best = found.rank
-            self.watch.found(found.objective, not found.violation)
+    def __call__(self, violation: float, price: float) -> None:
+        if (violation, price) < self.best:
+            self.best = violation, price
+            self.watch.found(price, not violation)
 
 
 def _goal(requirement: FirRequirement) -> Goal:
@@ -102,10 +112,13 @@ def _goal(requirement: FirRequirement) -> Goal:
     return goal
 
 
-def _why_not(found: Found, goal: Goal, options: FirOptions) -> str:
-    if found.space.polytope.ratio < 1:
-        return advice.search_failed(options)
-    return advice.too_short(roomiest(goal, options.taps, HEADROOMS[-1]))
+def _remarks(design: Design, requirement: FirRequirement, goal: Goal) -> Iterator[str]:
+    options = requirement.options
+    if overshoot := requirement.overshoot(design.taps):
+        yield _overshoot_note(*overshoot, options)
+    is_open = options.stages == 1 and options.minimize == "adders" and not options.taps
+    if is_open and (hint := cascade_hint(goal, design.cost.total_adders, options.rate_change)):
+        yield hint
 
 
 def _overshoot_note(peak: float, frequency: float, options: FirOptions) -> str:
@@ -117,15 +130,22 @@ def _overshoot_note(peak: float, frequency: float, options: FirOptions) -> str:
     )
 
 
-def _in_word(taps: Floats, gain: float, options: FirOptions) -> tuple[Floats, int, float]:
-    """The taps, their fraction bits, and a scale in about (0.5, 1] unless it is fixed."""
-    word = (
-        round(math.log2(gain / options.scale))
-        if options.scale
-        else math.ceil(math.log2(gain / 1.01))
-    )
-    word = min(max(word, 0), options.fraction_bits or word + 64)
-    scale = options.scale or gain / 2.0**word
+def _word_and_scale(gain: float, scale: float | None, most: int | None) -> tuple[int, float]:
+    """Fraction bits, and a scale in about (0.5, 1] unless it is fixed."""
+    word = round(math.log2(gain / scale)) if scale else math.ceil(math.log2(gain / 1.01))
+    word = max(min(word, most or word), 0)
+    return word, scale or gain / 2.0**word
+
+
+def _in_word(
+    coefficients: Sequence[int], gain: float, is_trimmed: bool, options: FirOptions
+) -> tuple[tuple[int, ...], int, float]:
+    """One filter's taps in the word that was asked for, or else the shortest; and their scale."""
+    taps = np.array(coefficients, dtype=float)
+    taps = np.trim_zeros(taps) if is_trimmed else taps
+    word, scale = _word_and_scale(gain, options.scale, options.fraction_bits)
     if options.fraction_bits:
-        return taps * 2.0 ** (options.fraction_bits - word), options.fraction_bits, scale
-    return *without_common_twos(taps, word), scale
+        taps, word = taps * 2.0 ** (options.fraction_bits - word), options.fraction_bits
+    else:
+        taps, word = without_common_twos(taps, word)
+    return tuple(map(int, taps)), word, scale

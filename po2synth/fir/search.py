@@ -22,6 +22,8 @@ _OCTAVES = 4  # of gain, above the least that has integer filters
 _LONG = 80  # coefficients, from where beams are so dear that fewer are run
 _SHORT = 16  # coefficients, below which lucky rounding may match a beam
 _CATCHING_UP = 1.5  # adders that the later rounds may gain, beside 3%
+_SKETCH_EFFORT = 0.01
+_SKETCH_WIDTH = 16
 _ROUNDS = 4
 _THINNING = 4  # each round has this many times fewer beams, as many times wider
 _CAUTIONS = (0.6, 1.6)  # that later rounds try too
@@ -44,15 +46,20 @@ class _CheckedLeader(Leader[FirSpace]):
 class FirSearch:
     """`terms` caps the signed powers of two in a coefficient, and `word` its fraction bits.
 
-    `report` hears of each round's best design.
+    `report` hears the violation and the price of each round's best design.
     """
 
     watch: Watch
-    report: Callable[[Found], None] = lambda _: None
+    report: Callable[[float, float], None] = lambda *_: None
     effort: float = 1.0
     seed: int = 0
     terms: int = ANY_TERMS
     word: int = LONGEST_WORD
+    is_sketch: bool = False
+
+    def sketching(self) -> "FirSearch":
+        """A few narrow beams: enough to compare one goal's cost with another's."""
+        return replace(self, effort=_SKETCH_EFFORT, is_sketch=True)
 
     @property
     def breadth(self) -> int:
@@ -64,12 +71,12 @@ class FirSearch:
         leader = None
         for polytopes in groups:
             leader = leader or _CheckedLeader(self.plain_rounding(polytopes[0]), self.watch)
-            self.report(leader.best)
+            self.report(*leader.best.rank)
             for polytope in polytopes[1:]:
                 if not leader.feasible or (self.breadth == 10 and len(polytope.free) < _SHORT):
                     leader.offer(self.plain_rounding(polytope))
             self._race(polytopes, leader, to_beat)
-            self.report(leader.best)
+            self.report(*leader.best.rank)
             if leader.feasible or self.watch.stopped():
                 break
         assert leader
@@ -103,7 +110,7 @@ class FirSearch:
             return leader.best.objective > 1.03 * to_beat.objective + _CATCHING_UP
 
         def advance(stage: int, spaces: list[FirSpace]) -> list[FirSpace]:
-            self.report(leader.best)
+            self.report(*leader.best.rank)
             spaces = [] if is_hopeless() else spaces[: max(len(spaces) // _THINNING, 2)]
             if stage == 1:
                 spaces += [replace(s, caution=caution) for s in spaces[:4] for caution in _CAUTIONS]
@@ -118,6 +125,9 @@ class FirSearch:
         width = self.effort * 48 * min(1, (30 / size) ** 1.5)
         widths = [max(4, round(width * _THINNING**stage)) for stage in range(_ROUNDS)]
         rng = np.random.default_rng(self.seed)
+        if self.is_sketch:
+            race(spaces[1::3] or spaces, [_SKETCH_WIDTH], advance, rng, leader)
+            return
         rounds = race(spaces, widths, advance, rng, leader)
         if not is_hopeless():
             finalists = sorted(chain(*reversed(rounds)), key=lambda candidate: candidate.rank)[:4]

@@ -206,6 +206,11 @@ class FirOptions(DesignOptions):
         dropped = {other for name in given for other in _REPLACES.get(name, ())}
         return {name: v for name, v in values_of(self).items() if name not in dropped} | {**given}
 
+    @property
+    def rate_change(self) -> int:
+        """The factor that a cascade spreads over its stages."""
+        return max(self.decimate, self.interpolate)
+
     def ripples(self, kind: Literal["passband", "stopband"]) -> tuple[float, ...]:
         """The deviations given for that kind of band: none, one for them all, or one for each."""
         if self.ripple:

@@ -1,0 +1,70 @@
+"""The stages of a cascade at their real gains, and the goal that they leave for one more."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from po2synth.base.arrays import Floats
+from po2synth.filters.fir.bands import Band
+from po2synth.filters.fir.response import amplitude
+from po2synth.filters.stages import Stage, cascaded_length
+from po2synth.fir.advice import estimated_taps
+from po2synth.fir.cascade.images import Images
+from po2synth.fir.goal import Goal
+from po2synth.fir.mask import Setting
+
+
+class Part(NamedTuple):
+    """`unit` is the real value of a 1 in the stage."""
+
+    stage: Stage
+    unit: float
+
+
+Parts = tuple[Part, ...]
+
+
+def among(goal: Goal, spread: int, others: Parts, to_come: Images | None = None) -> Goal:
+    """The goal of a stage that, with the `others` and any `to_come`, is to meet `goal`."""
+
+    def gain_of_others(frequencies: Floats) -> Floats:
+        gain = to_come(frequencies) if to_come else np.ones_like(frequencies)
+        for (stage, unit), count in Counter(others).items():
+            taps = unit * np.array(stage.coefficients, dtype=float)
+            gain *= abs(amplitude(taps, frequencies * stage.spread)) ** count
+        return gain
+
+    length = cascaded_length([part.stage for part in others])
+    length += estimated_taps(goal.bands) if to_come else 0
+    symmetry = goal.symmetry
+    if symmetry and (to_come or any(_is_antisymmetric(part.stage) for part in others)):
+        symmetry = "symmetric"
+    # A fixed gain is the whole cascade's, so it falls to the stage that is designed last.
+    scale = None if to_come or not goal.scale else goal.scale * unit_of(others)
+    return Goal(
+        goal.bands,
+        symmetry,
+        scale and scale / 2 ** float(np.ceil(np.log2(scale) - 1e-9)),
+        setting=Setting(spread, gain_of_others, length),
+    )
+
+
+def unit_of(parts: Parts) -> float:
+    return float(np.prod([part.unit for part in parts]))
+
+
+def with_droop(bands: Sequence[Band], droop: float) -> tuple[Band, ...]:
+    """The pass bands may be off by that fraction, and the stop bands stay as far below them."""
+    return tuple(
+        replace(band, ripple=droop * (1 if band.relative else band.gain))
+        if band.gain
+        else replace(band, ripple=band.ripple * (1 - droop))
+        for band in bands
+    )
+
+
+def _is_antisymmetric(stage: Stage) -> bool:
+    return stage.coefficients[0] != stage.coefficients[-1]
