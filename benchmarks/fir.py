@@ -1,12 +1,16 @@
 """The FIR designer beside published designs, and beside rounding `scipy.signal.remez`."""
 
 import json
+import resource
+from contextlib import chdir
+from tempfile import TemporaryDirectory
 
 import numpy as np
 from da4ml.cmvm import solve
+from fir_baseline import fewest_adders, meets, rounded_remez
+from fir_recipes import RECIPES, inverse_sinc
 from measuring import run_command, run_sections
 from publishing import markdown_table
-from scipy import signal
 
 from po2synth import design_fir
 from po2synth.base.digits import odd_part, term_count
@@ -26,31 +30,41 @@ SPECS = {
 }
 
 
-def meets(taps, passband, stopband, ripples):
-    """By freqz, at the best gain."""
-    passing, stopping = (
-        abs(signal.freqz(taps, worN=np.linspace(*band, 8001), fs=2)[1])
-        for band in (passband, stopband)
-    )
-    least_gain = max(passing.max() / (1 + ripples[0]), stopping.max() / ripples[1])
-    return 0 < least_gain <= passing.min() / (1 - ripples[0])
+# name: bands, and the adders of rounded remez. For the first, remez was given a
+# narrower upper transition, without which it overshoots.
+JOBS = {
+    "Uneven transitions": ([(0, 0.58, 0, 0.01), (0.602, 0.72, 1, 0.01), (0.804, 1, 0, 0.01)], 265),
+    "110 dB audio": ([(0, 5 / 12, 1, 3.162e-6), (7 / 12, 1, 0, 3.162e-6)], 73),
+    "100 dB, wide": ([(0, 0.2, 1, 1e-5), (0.5, 1, 0, 1e-5)], 68),
+    "Nearly half-band": ([(0, 5 / 12, 1, 1e-5), (7 / 12, 1, 0, 9.9e-6)], 103),
+    "120 dB, half-band edges": ([(0, 5 / 12, 1, 5.756e-4), (7 / 12, 1, 0, 1e-6)], 116),
+}
+
+RANDOM_SPECS = 40
+
+# The last is 48 kHz, with a pass band to 200 Hz and a stop band from 600 Hz.
+CASCADED = {name: SPECS[name][:3] for name in ("S2", "A", "L1")}
+CASCADED["Narrow"] = (0, 1 / 120), (1 / 40, 1), (0.00575, 0.001)
 
 
-def rounded_remez(passband, stopband, ripples):
-    """The shortest remez filter and the next four lengths, each in its shortest word that works."""
-    bands = sorted(zip((passband, stopband), (1, 0), ripples, strict=True))
-    edges, gains, weights = zip(
-        *((band, gain, 1 / ripple) for band, gain, ripple in bands), strict=True
-    )
-    found = []
-    for length in range(7, 200, 1 + gains[-1]):
-        taps = signal.remez(length, np.ravel(edges), gains, weight=weights, fs=2, grid_density=32)
-        if meets(taps, passband, stopband, ripples):
-            words = (np.round(taps * 2**bits).astype(int) for bits in range(4, 30))
-            found.append(next(w for w in words if meets(w, passband, stopband, ripples)).tolist())
-        if len(found) == 5:
-            break
-    return found
+def bands_of(passband, stopband, ripples):
+    return sorted([(*passband, 1, ripples[0]), (*stopband, 0, ripples[1])])
+
+
+def flags_of(passband, stopband, ripples):
+    flags = zip(("passband", "stopband", "ripple"), (passband, stopband, ripples), strict=True)
+    return " ".join(f"--{flag} {first} {second}" for flag, (first, second) in flags)
+
+
+def designed(line, bands):
+    """The design file of `po2synth fir`, checked by freqz; and its CPU time and memory."""
+    before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+    output, _, megabytes = run_command(f"fir {line} --threads 1 --json")
+    seconds = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
+    document = json.loads(output)
+    if not meets(document["coefficients"], bands):
+        raise SystemExit(f"`fir {line}` misses its spec under freqz.")
+    return document, f"{seconds:.0f} s", f"{megabytes:.0f} MB"
 
 
 def csd_total(taps):
@@ -67,14 +81,9 @@ def da4ml_total(taps):
 def specs(_):
     rows = []
     for name, (*spec, (taps, bits, adders)) in SPECS.items():
-        flags = zip(("passband", "stopband", "ripple"), spec, strict=True)
-        line = " ".join(f"--{flag} {first} {second}" for flag, (first, second) in flags)
-        output, seconds, megabytes = run_command(f"fir {line} --time-limit 300 --json")
-        document = json.loads(output)
+        document, seconds, megabytes = designed(flags_of(*spec), bands_of(*spec))
         ours, count = document["coefficients"], document["adders"]
-        if not meets(ours, *spec):
-            raise SystemExit(f"{name} misses its spec under freqz.")
-        usual = rounded_remez(*spec)
+        usual = rounded_remez(bands_of(*spec), gains_per_octave=1)
         rows.append(
             [
                 name,
@@ -84,14 +93,81 @@ def specs(_):
                 f"{taps}, {bits}",
                 min(map(csd_total, usual)),
                 min(map(da4ml_total, usual)),
-                f"{seconds:.0f} s",
-                f"{megabytes:.0f} MB",
+                seconds,
+                megabytes,
             ]
         )
     header = ["Spec", "Ours: block + structural", "Taps, bits", "Published", "Taps, bits"]
-    return markdown_table([*header, "remez, CSD", "remez, da4ml", "Time", "Memory"], rows)
+    return markdown_table([*header, "remez, CSD", "remez, da4ml", "CPU", "Memory"], rows)
+
+
+def jobs(_):
+    rows = []
+    for name, (bands, usual) in JOBS.items():
+        line = " ".join("--band {} {} {} {}".format(*band) for band in bands)
+        document, seconds, _ = designed(line, bands)
+        limits = "; ".join(f"{low:.3g} to {high:.3g}: {g} ± {r:.3g}" for low, high, g, r in bands)
+        count, taps = document["adders"]["total"], len(document["coefficients"])
+        rows.append([name, limits, f"**{count}**", taps, usual, seconds])
+    return markdown_table(["Job", "Bands", "Adders", "Taps", "Rounded remez", "CPU"], rows)
+
+
+def shapes(_):
+    rows = []
+    with TemporaryDirectory() as folder, chdir(folder):
+        at = np.linspace(0, 0.8, 201)
+        np.savetxt("inverse_sinc.csv", np.column_stack([at, inverse_sinc(at)]), delimiter=",")
+        for name, (line, bands, method, usual) in RECIPES.items():
+            document, seconds, _ = designed(line, bands)
+            count, taps = document["adders"]["total"], len(document["coefficients"])
+            baseline = f"{fewest_adders(usual(bands))} ({method})"
+            rows.append([name, f"`{line}`", f"**{count}**", taps, baseline, seconds])
+    return markdown_table(["Shape", "`po2synth fir`", "Adders", "Taps", "Usual way", "CPU"], rows)
+
+
+def random_specs(_):
+    """Wherever remez finds a filter, so must we, and no dearer. So too for a half-band spec."""
+    rng, ratios, unmatched = np.random.default_rng(0), [], 0
+    for _ in range(RANDOM_SPECS):
+        bands = random_bands(rng)
+        usual = fewest_adders(rounded_remez(bands, most=100, gains_per_octave=8))
+        ours = design_fir(band=bands, effort=0.1)
+        if not (ours.meets_limits and meets(ours.coefficients, bands)):
+            raise SystemExit(f"No design for {bands}.")
+        if usual is None:
+            unmatched += 1
+        elif ours.cost.total_adders > usual:
+            raise SystemExit(f"Rounded remez wins on {bands}.")
+        else:
+            ratios.append(ours.cost.total_adders / usual)
+    for _ in range(RANDOM_SPECS // 4):
+        edge, ripple = rng.uniform(0.2, 0.42), 10 ** rng.uniform(-4.5, -2)
+        tight = bands_of((0, edge), (1 - edge, 1), (ripple, ripple))
+        loose = bands_of((0, edge * rng.uniform(0.97, 1)), (1 - edge, 1), (ripple * 1.1, ripple))
+        adders = [design_fir(band=b, effort=0.1).cost.total_adders for b in (tight, loose)]
+        if adders[1] > adders[0]:
+            raise SystemExit(f"A tighter half-band spec wins on {loose}.")
+    row = [RANDOM_SPECS, unmatched, f"{np.median(ratios):.2f}", f"{max(ratios):.2f}"]
+    header = ["Specs, all met", "Where remez finds none", "Adders over remez's: median", "Worst"]
+    return markdown_table(header, [row])
+
+
+def random_bands(rng):
+    """Two to four bands, with uneven transitions and limits from 20 to 110 dB."""
+    count = int(rng.integers(2, 5))
+    gains = np.resize(rng.permutation([0, 1]), count) * np.append(
+        [1, 1], rng.choice([0.5, 1], count - 2)
+    )
+    gaps = rng.uniform(0.07, 0.8 / count, count - 1)
+    widths = rng.dirichlet(np.full(count, 3)) * (1 - gaps.sum())
+    lows = np.append(0, np.cumsum(widths[:-1] + gaps))
+    ripples = 10 ** rng.uniform(max(-1 - 30 * gaps.min(), -5.5), -1, count)
+    highs = np.append((lows + widths)[:-1], 1)
+    return np.column_stack([lows.round(3), highs.round(3), gains, ripples]).tolist()
 
 
 if __name__ == "__main__":
     design_fir(passband=(0, 0.2), stopband=(0.6, 1), ripple=(0.01, 0.01), effort=0.01)  # compile
-    run_sections(__doc__, "fir.md", {"specs": specs})
+    run_sections(
+        __doc__, "fir.md", {"specs": specs, "jobs": jobs, "shapes": shapes, "random": random_specs}
+    )

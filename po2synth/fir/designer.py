@@ -81,7 +81,7 @@ def design_fir(source: Source | None, options: FirOptions, watch: Watch) -> Desi
         requirement=requirement,
         source_arguments=command_words(source) if source else (),
     )
-    remarks = [miss] if miss else _remarks(design, requirement, goal)
+    remarks = [miss] if miss else _remarks(design, requirement, goal, search)
     return replace(design, notes=(*notes, *remarks))
 
 
@@ -112,12 +112,15 @@ def _goal(requirement: FirRequirement) -> Goal:
     return goal
 
 
-def _remarks(design: Design, requirement: FirRequirement, goal: Goal) -> Iterator[str]:
+def _remarks(
+    design: Design, requirement: FirRequirement, goal: Goal, search: FirSearch
+) -> Iterator[str]:
     options = requirement.options
     if overshoot := requirement.overshoot(design.taps):
         yield _overshoot_note(*overshoot, options)
     is_open = options.stages == 1 and options.minimize == "adders" and not options.taps
-    if is_open and (hint := cascade_hint(goal, design.cost.total_adders, options.rate_change)):
+    adders = design.cost.total_adders
+    if is_open and (hint := cascade_hint(goal, adders, options.rate_change, search)):
         yield hint
 
 

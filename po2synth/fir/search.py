@@ -57,6 +57,10 @@ class FirSearch:
     word: int = LONGEST_WORD
     is_sketch: bool = False
 
+    def quiet(self) -> "FirSearch":
+        """For a part of the design, whose price says nothing of the whole."""
+        return replace(self, report=lambda *_: None)
+
     def sketching(self) -> "FirSearch":
         """A few narrow beams: enough to compare one goal's cost with another's."""
         return replace(self, effort=_SKETCH_EFFORT, is_sketch=True)

@@ -41,7 +41,7 @@ class Builder:
         self, goal: Goal, search: FirSearch, most_stages: int, price: Callable[[Parts], float]
     ) -> None:
         self.goal, self.search, self.most_stages, self.price = goal, search, most_stages, price
-        self._level = cache(self._early_level)
+        self._level, self._completed = cache(self._early_level), cache(self._with_one_more)
 
     def build(self, layout: Layout, split: Split) -> Parts | None:
         """From the least spread up. The last stage undoes the droop of all the others."""
@@ -89,7 +89,8 @@ class Builder:
                 return (one,) * (count - 1) + (Part(one.stage, one.unit * gain.deepest[0]),)
         return None
 
-    def _completed(self, others: Parts, spread: int, most_taps: int) -> Parts | None:
+    def _with_one_more(self, others: Parts, spread: int, most_taps: int) -> Parts | None:
+        """The `others`, and the filter with which they meet the goal."""
         for factor in _TIGHTENINGS:
             bands = tuple(replace(band, ripple=band.ripple * factor) for band in self.goal.bands)
             part = self._filter(among(replace(self.goal, bands=bands), spread, others), most_taps)

@@ -7,13 +7,14 @@ from po2synth.filters.cost import cost_of_cascade
 from po2synth.filters.fir.options import MOST_STAGES
 from po2synth.filters.options import MOST_TAPS
 from po2synth.filters.stages import Stage, cascaded_length
+from po2synth.fir.cascade.builder import Builder, Split
 from po2synth.fir.cascade.layouts import layouts
 from po2synth.fir.cascade.parts import Parts
 from po2synth.fir.goal import Goal
 from po2synth.fir.lengths import Lengths
+from po2synth.fir.search import FirSearch
 from po2synth.fir.single import HEADROOMS
 
-_OPTIMISM = 1.2  # of the layouts' rules of thumb
 _MOST_TAPS_PER_ADDER = 2  # which even a half-band filter stays under
 
 
@@ -42,12 +43,18 @@ def one_stage_may_match(goal: Goal, adders: float) -> bool:
     return any(polytope.ratio < 1 for polytope in lengths.longest(most))
 
 
-def cascade_hint(goal: Goal, adders: int, rate_change: int) -> str | None:
-    """For a single filter that a cascade would beat by far."""
+def cascade_hint(goal: Goal, adders: int, rate_change: int, search: FirSearch) -> str | None:
+    """For a single filter that the sketch of a cascade beats by far."""
+    much_less = min(0.75 * adders, adders - 10)
     found = layouts(goal.bands, MOST_STAGES, rate_change) if can_cascade(goal) else []
-    if not found or (estimate := _OPTIMISM * found[0].adders) > min(0.7 * adders, adders - 12):
-        return None
-    return (
-        f"A cascade would take roughly {round(estimate)} adders, but more delays. For that, give "
-        "--stages auto."
-    )
+    sketcher = Builder(goal, search.quiet().sketching(), MOST_STAGES, adder_price)
+    for layout in found[:2]:
+        if layout.adders > 0.9 * much_less or search.watch.stopped():
+            break
+        parts = sketcher.build(layout, Split())
+        if parts and (fewer := int(adder_price(parts))) <= much_less:
+            return (
+                f"A cascade meets this spec in {fewer} adders, with more delays. For that, or a "
+                "cheaper one, give --stages auto."
+            )
+    return None

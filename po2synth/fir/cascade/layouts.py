@@ -19,7 +19,6 @@ DROOP = 0.4  # the pass-band ripple that an early stage may leave for the last t
 _ADDERS_PER_TAP = 1.12
 _POINTS_PER_IMAGE = 48
 _KEPT = 2  # of the partial layouts that have the same spread and numbers of stages
-_COMPENSATOR_TAPS = 5
 
 
 class Level(NamedTuple):
@@ -133,9 +132,16 @@ class _Rules:
         edges = np.array(
             [e for b in self.bands if not b.gain for e in (b.low, b.high) if 0 < e < 1]
         )
-        is_covered = (Images(self.bands, spread)(edges) > 0.5).all()
-        taps = _COMPENSATOR_TAPS if is_covered else estimated_taps(self.bands) // spread + 2
+        taps = self._compensator_taps(spread)
+        if (Images(self.bands, spread)(edges) < 0.5).any():
+            taps = max(taps, estimated_taps(self.bands) // spread + 2)
         return Level(spread, _ADDERS_PER_TAP * taps - 1.5, taps=taps)
+
+    def _compensator_taps(self, spread: int) -> int:
+        """Each pair of taps leaves tan(edge / 4)^2 of the droop, with the edge in radians."""
+        ripple = min(band.ripple / band.gain for band in self.bands if band.gain)
+        shrinking = -2 * math.log(math.tan(math.pi / 4 * min(self.half_width * spread, 0.95)))
+        return 1 + 2 * max(math.ceil(math.log(DROOP / ripple) / shrinking), 1)
 
     def _excess(self, spread: int) -> Floats:
         """The images' gain over the ripple, in the stop bands."""

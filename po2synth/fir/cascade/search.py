@@ -16,6 +16,8 @@ _SPARE_SKETCHES = 24  # that are tried only while there is no design
 _SPLITS = (Split(DROOP, 5.0), Split(0.15), Split(0.6))
 _UNAIDED_SHARE = 0.6  # of the pass-band ripple, for early stages whose droop can't be undone
 _ROUNDS = ((4, 0.1), (1, 0.6))  # how many cascades go on, and at what share of the effort
+_POLISH = 0.2  # of the effort
+_LEAST_CARE = 0.02  # an effort below which a sketch is as good
 
 
 class _Entry(NamedTuple):
@@ -34,7 +36,7 @@ def cheapest_cascade(
 ) -> Parts | None:
     """The `layouts` come best first."""
     watch, share = search.watch, min(math.sqrt(search.effort), 4)
-    report, search = search.report, replace(search, report=lambda *_: None)
+    report, search = search.report, search.quiet()
     entries: list[_Entry] = []
 
     def enter(parts: Parts | None, layout: Layout, split: Split) -> bool:
@@ -49,6 +51,12 @@ def cheapest_cascade(
         for entry in sorted(entries, key=lambda entry: entry.price):
             best.setdefault(entry.layout, entry)
         return [] if watch.stopped() else list(best.values())[: math.ceil(count * share)]
+
+    def builder(share_of_effort: float) -> Builder:
+        effort = search.effort * share_of_effort
+        if effort < _LEAST_CARE:
+            return sketcher
+        return Builder(goal, replace(search, effort=effort), most_stages, price)
 
     sketcher = Builder(goal, search.sketching(), most_stages, price)
     ripple = min(band.ripple / band.gain for band in goal.bands if band.gain)
@@ -68,11 +76,10 @@ def cheapest_cascade(
                 enter(sketcher.build(entry.layout, split), entry.layout, split)
 
     for count, effort in _ROUNDS:
-        careful = Builder(goal, replace(search, effort=search.effort * effort), most_stages, price)
+        careful = builder(effort)
         for _, parts, layout, split in leading(count):
             rebuilt = careful.build(layout, split)
             enter(rebuilt if rebuilt and price(rebuilt) <= price(parts) else parts, layout, split)
     for _, parts, layout, split in leading(1):
-        polisher = Builder(goal, replace(search, effort=search.effort * 0.2), most_stages, price)
-        enter(polisher.improved(parts), layout, split)
+        enter(builder(_POLISH).improved(parts), layout, split)
     return min(entries, key=lambda entry: entry.price).parts if entries else None

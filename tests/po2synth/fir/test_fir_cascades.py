@@ -68,7 +68,10 @@ def test_a_wide_filter_stays_one_stage_in_format_1():
 
 
 def test_a_single_stage_that_a_cascade_would_beat_by_far_says_so():
-    assert "give --stages auto" in design_fir(**NARROW, time_limit=1e-9).notes[-1]
+    assert (
+        "give --stages auto"
+        in design_fir(**NARROW | {"ripple": (0.05, 0.01)}, effort=0.01).notes[0]
+    )
 
 
 def test_a_time_limit_still_gives_a_cascade_where_one_stage_is_too_long():

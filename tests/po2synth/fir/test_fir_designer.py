@@ -6,14 +6,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import signal
 
-from po2synth import InputError, design_fir
+from po2synth import InputError, analyze, design_fir
 
 LOW_PASS = {"passband": (0, 0.2), "stopband": (0.5, 1), "ripple": (0.01, 0.01)}
 
 
-def worst_ratio(design, passband, stopband, ripple):
+def worst_ratio(taps, passband, stopband, ripple):
     """The largest deviation over its ripple, by freqz."""
-    taps = np.array(design.coefficients) / 2**design.fraction_bits / design.scale
     ratios = []
     for bands, gain, allowed in zip((passband, stopband), (1, 0), ripple, strict=True):
         for low, high in np.reshape(bands, (-1, 2)):
@@ -25,8 +24,10 @@ def worst_ratio(design, passband, stopband, ripple):
 def checked(spec, **options):
     design = design_fir(**spec, **{"effort": 0.1, **options})
     assert design.meets_limits
-    assert worst_ratio(design, **spec) == pytest.approx(max(design.ratios.values()), abs=1e-4)
-    assert worst_ratio(design, **spec) <= 1
+    worst = worst_ratio(
+        np.array(design.coefficients) / 2**design.fraction_bits / design.scale, **spec
+    )
+    assert worst == pytest.approx(max(design.ratios.values()), abs=1e-4) and worst <= 1
     return design
 
 
@@ -39,21 +40,28 @@ def test_matches_the_adders_of_shi_and_yu(passband, stopband, ripple, published)
     assert checked(spec, effort=0.3).cost.total_adders <= published
 
 
-@settings(max_examples=10)
+@settings(max_examples=8)
 @given(
     gains=st.sampled_from([(1, 0), (0, 1), (0, 1, 0), (1, 0, 1), (1, 0, 1, 0)]),
-    shift=st.floats(-0.05, 0.05),
-    transition=st.floats(0.1, 0.18),
+    shift=st.floats(-0.03, 0.03),
+    transitions=st.lists(st.floats(0.12, 0.21), min_size=3, max_size=3),
     ripple=st.tuples(st.floats(0.005, 0.1), st.floats(0.002, 0.05)),
 )
-def test_generated_specs_hold_under_freqz(gains, shift, transition, ripple):
+def test_generated_specs_are_met_at_no_more_than_rounded_remez(gains, shift, transitions, ripple):
     cuts = np.arange(1, len(gains)) / len(gains) + shift
-    bands = np.column_stack([[0, *(cuts + transition / 2)], [*(cuts - transition / 2), 1]])
+    halves = np.array(transitions[: len(cuts)]) / 2
+    bands = np.column_stack([[0, *(cuts + halves)], [*(cuts - halves), 1]])
     passing = np.array(gains, dtype=bool)
-    design = checked(
-        {"passband": bands[passing], "stopband": bands[~passing], "ripple": ripple}, effort=0.05
-    )
-    assert abs(signal.freqz(design.taps, worN=2000)[1]).max() < 1.1 + ripple[0]
+    spec = {"passband": bands[passing], "stopband": bands[~passing], "ripple": ripple}
+    design = checked(spec, effort=0.01)
+    assert abs(signal.freqz(design.taps, worN=2000)[1]).max() <= 1 + ripple[0]
+
+    weights = 1 / np.where(passing, *ripple)
+    usual = (signal.remez(n, bands.ravel(), gains, weight=weights, fs=2) for n in range(9, 80, 2))
+    shortest = next(taps for taps in usual if worst_ratio(taps, **spec) < 0.95)
+    words = ((np.round(shortest * 2**bits), 2**bits) for bits in range(4, 20))
+    rounded = next(taps for taps, gain in words if worst_ratio(taps / gain, **spec) <= 1)
+    assert design.cost.total_adders <= analyze(rounded.astype(int)).cost.total_adders
 
 
 @pytest.mark.parametrize("bands", [((0, 0.4), (0.6, 1)), ((0.6, 1), (0, 0.4))])
@@ -135,7 +143,13 @@ def test_too_few_taps_are_answered_with_what_they_reach_and_how_many_it_takes():
     said = re.search(r"10 taps reach only (\S+) and", design.notes[0])
     assert float(said[1]) == pytest.approx(reached, rel=0.02)
     assert "Ripples of 0.01 and 0.01 were asked for" in design.notes[0]
+    assert "The linear program proves that no design exists." in design.notes[0]
     assert "Give --taps 15 or more" in design.notes[0]
+
+
+def test_a_word_too_short_is_the_searchs_failure_and_no_proof():
+    design = design_fir(**LOW_PASS, taps=16, fraction_bits=4, effort=0.01)
+    assert not design.meets_limits and "the search merely failed" in design.notes[0]
 
 
 @pytest.mark.parametrize(
