@@ -2,8 +2,9 @@
 
 import click
 
+from po2synth.base.paths import descriptor_of
 from po2synth.cli.shared.command import Command
-from po2synth.cli.shared.outputs import check_outputs
+from po2synth.cli.shared.files import OUTPUT_FILE
 from po2synth.cli.shared.sources import source_argument
 from po2synth.files.writer import FORMATS
 from po2synth.sources import Source
@@ -12,7 +13,14 @@ from po2synth.sources.export import export_coefficients
 
 @click.command("export", cls=Command, short_help="Write the coefficients in another tool's format.")
 @source_argument
-@click.option("-o", "--output", required=True, metavar="FILE", help="The file to write.")
+@click.option(
+    "-o",
+    "--output",
+    required=True,
+    type=OUTPUT_FILE,
+    metavar="FILE",
+    help="The file to write, or - to print it.",
+)
 @click.option(
     "--format",
     type=click.Choice(FORMATS),
@@ -35,6 +43,6 @@ def command(
     SOURCE is a design file, a catalog name or a coefficient file. FILE's extension chooses the
     format: .coe, .mif (Intel's), .csv, .h, .m, .sv or .vhd.
     """
-    check_outputs({"-o": output}, [source.origin])
     export_coefficients(source, output, format=format, name=name, word_length=word_length)
-    click.echo(f"Wrote {len(source.taps)} coefficients to {output}.", err=True)
+    if descriptor_of(output) is None:
+        click.echo(f"Wrote {len(source.taps)} coefficients to {output}.", err=True)

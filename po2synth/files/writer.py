@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from po2synth.base.errors import InputError
+from po2synth.base.paths import STANDARD_STREAM
 from po2synth.base.text import comment_text
 from po2synth.files.choosing.scaling import scaling_comment
 from po2synth.files.values.options import MAX_WIDTH
@@ -191,6 +192,8 @@ FORMATS = tuple(_WRITERS)
 
 def format_for(path: str, format: str | None) -> str:
     format = format or _FORMAT_OF_SUFFIX.get(Path(path).suffix.lower())
+    if format is None and path == STANDARD_STREAM:
+        raise InputError(f"Give --format for standard output: {', '.join(FORMATS)}.")
     if format not in _WRITERS:
         raise InputError(
             f"Can't tell which format to write to {path}. End its name with one of "

@@ -2,21 +2,32 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import zip_longest
 
 from po2synth.base.errors import InputError
-from po2synth.files.choosing.variables import feedback_name
+from po2synth.files.choosing.feedback import feedback_name
+from po2synth.files.choosing.sets import choose_set
 from po2synth.files.text.labels import counts_up, is_label
 from po2synth.files.text.numerals import is_linear_phase, rough_value
-from po2synth.files.values.arrays import Array, Cell, iir_refusal, listed, quoted
+from po2synth.files.values.arrays import Array, Cell, Reading, iir_refusal, listed, quoted
 from po2synth.files.values.options import ReadOptions
 
 Vector = Sequence[Cell]
 
 _INDEX_HEADING = re.compile(r"(tap[ _]?)?(index|idx|no\.?|nr\.?|number|#)|[nki]|addr(ess)?", re.I)
+_IMAGINARY_HEADING = re.compile(r"im(ag(inary)?)?([ _]part)?", re.IGNORECASE)
 
 
-def choose_cells(array: Array, options: ReadOptions) -> Vector:
+def choose_cells(array: Array, reading: Reading) -> Vector:
+    options = reading.options
+    is_column = len(array.rows) > 1 and all(len(row) == 1 for row in array.rows)
+    if options.row is not None and not (options.sets or is_column or array.is_memory):
+        return _chosen_vector(array, options)
+    return choose_set(_chosen_vector(array, replace(options, row=None)), array, reading)
+
+
+def _chosen_vector(array: Array, options: ReadOptions) -> Vector:
     if str(options.row).lower() == "all":
         return [cell for row in array.rows for cell in _trimmed(row)]
     if options.row is not None:
@@ -26,6 +37,11 @@ def choose_cells(array: Array, options: ReadOptions) -> Vector:
     headings = [*array.headings, *[""] * len(columns)][: len(columns)]
     if options.column is not None:
         return _trimmed(columns[_position("column", options.column, headings)], leading=False)
+    if array.has_channels:
+        raise InputError(
+            f"it has {len(columns)} channels. Choose one, from --column 1 to --column "
+            f"{len(columns)}."
+        )
     _refuse_iir(array, columns, headings)
     if len(array.rows) == 1 and not any(map(_INDEX_HEADING.fullmatch, headings)):
         return _row_values(array.rows[0], options.radix)
@@ -96,6 +112,10 @@ def _evident_vector(
     is_alone = len(numeric) == 1
     indexes = [at for at in numeric if _is_index(columns[at], headings[at], is_alone, shortest)]
     values = [at for at in numeric if at not in indexes]
+    if imaginary := [at for at in values[1:] if _IMAGINARY_HEADING.fullmatch(headings[at])]:
+        if any(rough_value(cell) != 0 for cell in columns[imaginary[0]]):
+            raise InputError("its taps are complex, and must be real. Choose a part with --column.")
+        values.remove(imaginary[0])
     if not values and len(indexes) < 2:
         raise InputError("it has no column of taps. If its one column is that, give --column.")
     if len(values) == 1:

@@ -7,7 +7,8 @@ from typing import Any
 
 from po2synth.base.errors import InputError
 from po2synth.files.text.decoding import plain
-from po2synth.files.text.labels import counts_up, is_label
+from po2synth.files.text.imaginary import without_zero_imaginary
+from po2synth.files.text.labels import counts_up, is_label, names_scaling
 from po2synth.files.values.arrays import Array, Cell, check_nesting, quoted
 
 _COMMENT_LINE = re.compile(r"^[ \t]*//.*", re.MULTILINE)
@@ -67,7 +68,9 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 def _arrays(name: str, node: Any) -> Iterator[Array]:
     if isinstance(node, dict) and len(node) > 1 and counts_up([Cell(key) for key in node]):
         node = list(node.values())  # pandas writes a column as an object keyed by the index
-    if isinstance(node, dict):
+    if names_scaling(name) and not isinstance(node, dict | list):
+        yield Array(name, [[_cell(node)]], is_minor=True)  # a null here must not pass for 0
+    elif isinstance(node, dict):
         for key, child in node.items():
             yield from _arrays(f"{name}.{key[:64]}" if name else key[:64], child)
     elif not isinstance(node, list):
@@ -98,5 +101,5 @@ def _is_record(item: Any, first: Any) -> bool:
 
 def _cell(item: Any) -> Cell:
     if isinstance(item, str):
-        return Cell(plain(item).strip())
+        return Cell(without_zero_imaginary(plain(item)).strip())
     return Cell(item if type(item) is int else json.dumps(item))

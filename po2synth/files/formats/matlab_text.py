@@ -122,13 +122,14 @@ def parse_octave(text: str) -> list[Array]:
         if line.startswith("# name: "):
             variables.append((line.removeprefix("# name: ").strip(), []))
         elif variables and line.strip() and not line.startswith("#"):
-            variables[-1][1].append([Cell(word, number) for word in line.split()])
+            words = re.sub(r"\(([^,()\s]+),-?0\)", r"\1", line).split()  # complex, but real
+            variables[-1][1].append([Cell(word, number) for word in words])
     kinds = {name: kind.strip() for name, kind in OCTAVE_MARK.findall(text)}
     # Integer matrices, ranges and the like begin with numbers that are not their values.
     problem = "is of a type that is read only from a binary file. Save it with save -v7."
     return [
         Array(name, rows, radix=10)
-        if kinds.get(name) in ("matrix", "scalar")
+        if kinds.get(name) in ("matrix", "scalar", "complex matrix")
         else Array(name, problem=problem)
         for name, rows in variables
         if "string" not in kinds.get(name, "")

@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Iterator
-from itertools import takewhile
+from itertools import groupby, takewhile
 
 from po2synth.base.errors import InputError
 from po2synth.files.text.decoding import blanked
-from po2synth.files.values.arrays import MAX_TAPS, Array, Cell, Reading, quoted
+from po2synth.files.values.arrays import MAX_TAPS, Array, Cell, Reading, column_of, quoted
 from po2synth.files.values.options import MAX_WIDTH
 
 _COE_KEY = r"radix|coefficient_width|coefdata|memory_initialization_(?:radix|vector)"
@@ -34,13 +34,20 @@ def parse_coe(text: str, reading: Reading) -> list[Array]:
     )
     if radix not in (2, 10, 16) and reading.options.radix is None:
         raise InputError("it has no radix= of 2, 10 or 16. Add that line, or give --radix.")
-    cells = _coe_values(statements[keys[0]], reading)
+    lists = (list(part) for ends, part in groupby(statements[keys[0]], _is_end) if not ends)
+    sets = [_coe_values(tokens, reading) for tokens in lists]
+    rows = column_of(cell for cells in sets for cell in cells)
     width = _coe_setting(statements, "coefficient_width")
-    return [Array(keys[0], [[cell] for cell in cells], radix=radix, width=width)]
+    lengths = list(map(len, sets)) if sets[1:] else []
+    return [Array(keys[0], rows, radix=radix, width=width, is_memory=True, set_lengths=lengths)]
+
+
+def _is_end(token: Cell) -> bool:
+    return token.text == ";"
 
 
 def _coe_statements(text: str, reading: Reading) -> dict[str, list[Cell]]:
-    """Each key's values and commas."""
+    """Each key's values and commas. A semicolon parts the lists of several coefficient sets."""
     statements: dict[str, list[Cell]] = {}
     values: list[Cell] | None = None
     for token in _coe_tokens(text):
@@ -48,11 +55,17 @@ def _coe_statements(text: str, reading: Reading) -> dict[str, list[Cell]]:
         if token.text == ";":
             values = None
         elif token.text.endswith("="):
-            if key in statements:
+            if key in statements and key not in _COE_DATA_KEYS:
                 raise token.refusal("is given twice. Keep one.")
-            values = statements[key] = []
+            values = statements.setdefault(key, [])
+            values += [Cell(";")] * bool(values)
         elif values is None:
-            raise token.refusal("is outside any statement. End the list with a single ';'.")
+            if next(reversed(statements), "") != "coefdata" or not re.fullmatch(
+                r"[-+.\da-fA-F]+", token.text
+            ):
+                raise token.refusal("is outside any statement. End the list with a single ';'.")
+            values = statements["coefdata"]
+            values += [Cell(";"), token]
         else:
             values.append(token)
     if values and values[-1].text == ",":
@@ -109,7 +122,7 @@ def parse_xilinx_mif(text: str) -> list[Array]:
     cells = [cell for cell in lines if cell.text]
     if not cells or not all(re.fullmatch("[01]+", cell.text) for cell in cells):
         return []
-    return [Array("", [[cell] for cell in cells], radix=2)]
+    return [Array("", column_of(cells), radix=2)]
 
 
 def parse_intel_mif(text: str, reading: Reading) -> list[Array]:
@@ -140,7 +153,7 @@ def parse_intel_mif(text: str, reading: Reading) -> list[Array]:
     cells = [memory[address] for address in range(depth)]
     if data_radix == 10 and not reading.options.coefficient_width and not reading.options.radix:
         cells = _signed_decimals(cells, width, reading)
-    return [Array("", [[cell] for cell in cells], radix=data_radix, width=width)]
+    return [Array("", column_of(cells), radix=data_radix, width=width, is_memory=True)]
 
 
 def _intel_radix(header: dict[str, str], key: str) -> int:

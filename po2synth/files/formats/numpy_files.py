@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from po2synth.base.errors import InputError
 from po2synth.files.values.arrays import (
+    COMPLEX,
     MAX_BINARY_BYTES,
     MAX_TAPS,
     MAX_VALUES,
@@ -40,7 +41,7 @@ def numeric_array(name: str, values: NDArray[Any]) -> Array:
         return Array(name, problem=f"has {values.size} values, and the limit is {MAX_TAPS} taps.")
     if values.dtype.kind == "c":
         if values.imag.any():
-            return Array(name, problem="is complex, and taps must be real. Save each part alone.")
+            return Array(name, problem=COMPLEX)
         values = values.real
     if values.dtype.kind == "f":
         values = values.astype(np.float64)

@@ -6,11 +6,14 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from po2synth.base.errors import InputError
+from po2synth.files.formats import table_headers
+from po2synth.files.text import signed_digits
 from po2synth.files.text.decoding import blanked
-from po2synth.files.text.labels import counts_up, is_label
+from po2synth.files.text.imaginary import with_parts_closed_up
+from po2synth.files.text.labels import counts_up, is_label, names_taps
 from po2synth.files.text.numerals import is_linear_phase, rough_value
-from po2synth.files.text.separators import find_separator, split_line
-from po2synth.files.values.arrays import MAX_TAPS, Array, Cell, Reading, iir_refusal, quoted
+from po2synth.files.text.separators import find_separator, split_line, with_one_separator
+from po2synth.files.values.arrays import MAX_TAPS, Array, Cell, Reading, quoted
 
 Row = list[Cell]
 
@@ -19,22 +22,31 @@ _HASH = r"#(?!N/?[AVB]\b|[A-Z/0]{2,12}[!?])"
 _COMMENT_LINE = re.compile(rf"\s*(?:{_HASH}|%|//|--(?![\d.])|!|\*(?!\d))(.*)")
 _END_COMMENT = re.compile(rf"(?<=[\s,;]){_HASH}|(?<=[\s,;])%(?=\s*[^\s,;])|//|\s--\s")
 _RULE = re.compile(r"(?=.*(---|===|___))[-=_+|:\s]*|\s*\"?sep=.\"?\s*|[\s,;|]*|(\"\"[,;\t]?){2,}")
-_DENOMINATOR_LINE = re.compile(r"^[^\w\n]*(denominator|sos matrix)[^\w\n]*$", re.I | re.M)
 _TOTAL = re.compile(r"(grand )?total|sum(me)?|dc gain", re.I)
 _MAX_TITLE_LINES = 100
 
 
 def parse_table(text: str, reading: Reading) -> list[Array]:
-    if match := _DENOMINATOR_LINE.search(text):
-        raise iir_refusal(f"it has a {match[1]} section")
-    lines, comments = _lines_and_comments(text)
+    table_headers.refuse_iir(text)
+    text = with_parts_closed_up(signed_digits.with_sums_closed_up(text))
+    lines, comments, remarks = _lines_and_comments(text)
+    header_end = table_headers.header_end(text)
+    lines = {number: line for number, line in lines.items() if number > header_end}
     if len(lines) > MAX_TAPS + _MAX_TITLE_LINES:
         raise InputError(f"it has {len(lines)} rows, and the limit is {MAX_TAPS} taps.")
     if any(len(re.findall(r"[^\s,;|]+", line)) > 2 * MAX_TAPS + 2 for line in lines.values()):
         raise InputError(f"it has a row of more than {MAX_TAPS} taps, which is the limit.")
+    lines = with_one_separator(lines)
     separator = find_separator(list(lines.values()), reading.options)
-    rows = [split_line(line, number, separator) for number, line in lines.items()]
-    above, body = _find_body([row for row in rows if row], reading)
+    rows = [row for number, line in lines.items() if (row := split_line(line, number, separator))]
+    is_chosen = reading.options.row is not None or reading.options.column is not None
+    if (not is_chosen or names_taps(str(reading.options.row))) and (
+        taps := table_headers.row_of_taps(rows)
+    ):
+        return [Array("", [taps], is_localized=True)]
+    above, body = _find_body(rows, reading)
+    if not is_chosen:
+        body = table_headers.without_settings(body, remarks, reading)
     if not above and (comment := comments.get(body[0][0].line - 1)):
         above = [split_line(comment, 0, separator)]  # numpy.savetxt makes the heading a comment
     headings = _headings(above, body)
@@ -44,20 +56,30 @@ def parse_table(text: str, reading: Reading) -> list[Array]:
     return _split_off_scaling(body, headings)
 
 
-def _lines_and_comments(text: str) -> tuple[dict[int, str], dict[int, str]]:
+def _lines_and_comments(text: str) -> tuple[dict[int, str], dict[int, str], dict[int, str]]:
+    """By number: the lines, those that are all comment, and the remarks that end others."""
+    remarks = {
+        number: line.partition("/*")[2].partition("*/")[0]
+        for number, line in enumerate(text.split("\n"), start=1)
+        if "/*" in line
+    }
     text = re.sub(r"/\*.*?(\*/|\Z)", _closed_comment, text, flags=re.DOTALL)
+    digit_counts = signed_digits.word_lengths(text)
     has_empty_first_column = re.search(r"^;+[-+]?\d[-+\d.,;eE ]*$", text, re.MULTILINE)
     lines, comments = {}, {}
     for number, line in enumerate(text.split("\n"), start=1):
-        if match := _COMMENT_LINE.match(line):
+        word = re.split(r"[\s,;]", line.strip(), maxsplit=1)[0]
+        is_digits = len(word) in digit_counts and not word.strip("+-0.")
+        if not is_digits and (match := _COMMENT_LINE.match(line)):
             comments[number] = match[1]
         elif not has_empty_first_column and re.match(r"\s*;.*[^-+\d.,;eE\s]", line):
             comments[number] = line.lstrip("; ")
-        elif not _RULE.fullmatch(line):
+        elif is_digits or not _RULE.fullmatch(line):
             end = _END_COMMENT.search(line)
-            follows_number = end and re.search(r"\d", line[: end.start()])
-            lines[number] = line[: end.start()] if end and follows_number else line
-    return lines, comments
+            if end and (is_digits or re.search(r"\d", line[: end.start()])):
+                line, remarks[number] = line[: end.start()], line[end.end() :]
+            lines[number] = line
+    return lines, comments, remarks
 
 
 def _closed_comment(match: re.Match[str]) -> str:
@@ -89,6 +111,8 @@ def _find_body(rows: list[Row], reading: Reading) -> tuple[list[Row], list[Row]]
             return False
         return not labels or any(cell.text for at, cell in enumerate(row) if at in numeric)
 
+    if not radix:
+        _refuse_hexadecimal(rows)
     inside = [at for at, row in enumerate(rows) if is_data(row)]
     if not inside:
         raise InputError("it has no numbers that could be taps.")
@@ -105,6 +129,18 @@ def _find_body(rows: list[Row], reading: Reading) -> tuple[list[Row], list[Row]]
     for row in below:
         _check_left_out(row, body[0], numeric, reading, is_title=False)
     return above, body
+
+
+def _refuse_hexadecimal(rows: Sequence[Row]) -> None:
+    """Words such as `ffd0` would pass for titles."""
+    lone = [row[0] for row in rows if len(row) == 1 and re.fullmatch("[0-9a-fA-F]+", row[0].text)]
+    lettered = [cell for cell in lone if is_label(cell)]
+    if (
+        len(lettered) > 1
+        and len({len(cell.text) for cell in lone}) == 1
+        and len(lettered[0].text) > 1
+    ):
+        raise lettered[0].refusal("is hexadecimal, which the file doesn't state. Give --radix 16.")
 
 
 def _without_blank_headings(rows: list[Row], radix: int | None) -> list[Row]:
@@ -190,6 +226,8 @@ def _is_wrapped_list(body: Sequence[Row], lines: dict[int, str], reading: Readin
     *runs_on, last_runs_on = (lines[row[0].line].rstrip().endswith(",") for row in rows)
     if all(runs_on) and not last_runs_on:
         return True
+    if all(map(is_linear_phase, rows)):
+        return False  # a bank of filters
     lengths = [len(row) for row in rows]
     if is_linear_phase([cell for row in rows for cell in row]):
         return all(runs_on) or len(set(lengths)) > 1
@@ -211,6 +249,11 @@ def _warn_of_counts(body: Sequence[Row], reading: Reading) -> None:
         reading.warn(
             f"line {first.line}: the taps would be symmetric without this {first.text}. "
             f"If it is a count or a heading, give --skip-lines {first.line}."
+        )
+    elif first.text == str(len(rest)) and len(rest) > 4 and not is_linear_phase(column):
+        reading.warn(
+            f"line {first.line}: {first.text} is read as a tap, but is also the number of those "
+            f"after it. If it is a count, give --skip-lines {first.line}."
         )
 
 

@@ -31,15 +31,16 @@ _PLAIN = str.maketrans(
 )
 
 
+class NotText(InputError):
+    """The bytes are no text in the encoding that they seem, or are said, to have."""
+
+
 def decode(data: bytes, encoding: str | None) -> str:
     """The text, with newline for every line end and without a Markdown fence around it."""
     text = _decode(data, encoding).lstrip("\ufeff").rstrip("\x1a")  # DOS ends a file with ^Z
     text = _TERMINAL_COLOUR.sub("", text)
     if _CONTROL.search(text):
-        raise InputError(
-            "it has control characters, so it is neither text nor a .mat, .npy or .npz file. "
-            "Save the taps as text, or name the text's encoding with --encoding."
-        )
+        raise NotText("it has control characters.")
     return _FENCE.sub("", re.sub(r"\r\n?", "\n", text))
 
 
@@ -50,7 +51,7 @@ def _decode(data: bytes, encoding: str | None) -> str:
         return data.decode(known or "utf-8")
     except UnicodeError:
         if known:
-            raise InputError(
+            raise (InputError if marked or encoding else NotText)(
                 f"it is not valid {known} text. Save it again, or name its --encoding."
             ) from None
     # Digits, and the dash that passes for a minus, are the same in all Windows-125x code pages.

@@ -4,9 +4,13 @@ import re
 from collections.abc import Sequence
 
 from po2synth.files.text.numerals import rough_value
+from po2synth.files.text.signed_digits import is_signed_digits
 from po2synth.files.values.arrays import Cell
 
+SCALING_NAME = re.compile(r"(.*?)(frac(?:t|tion|tional)?_?(?:bits|length)|scale)", re.IGNORECASE)
+
 _TAP_NAME = re.compile(r"(.*[._])?(coef+(icient)?s?|taps|num(erator)?)", re.I)
+_TAP_WORD = re.compile(r"taps?|fir|filt(er)?|kernel|impulse|lpf|hpf|bpf|(low|high)pass")
 _MISSING = re.compile(r"nan|inf(inity)?|n/?a|n\.a\.|null|none|nil|true|false|err:\d+|tbd", re.I)
 _DATE = re.compile(r"(\d{4}-\d\d-\d\d|\d\d?([-/.])\d\d?\2\d{4})([ T]\d.*)?|\d\d?:\d\d(:\d\d)?")
 _BIT_PATTERN = re.compile(r"[+-]?(0x|\d*'s?h)[0-9a-f_]+|\d[0-9a-f]+", re.I)
@@ -16,6 +20,8 @@ def is_label(cell: Cell, radix: int | None = None) -> bool:
     """Whether a cell is words, as against a number, a damaged number or a mark for none."""
     text = cell.text
     if not isinstance(cell.value, str) or _MISSING.fullmatch(text) or text.startswith("#"):
+        return False
+    if is_signed_digits(text):
         return False
     if _BIT_PATTERN.fullmatch(text) or (radix == 16 and re.fullmatch("[0-9a-fA-F]+", text)):
         return False
@@ -33,3 +39,23 @@ def counts_up(cells: Sequence[Cell]) -> bool:
 
 def names_taps(name: str) -> bool:
     return bool(_TAP_NAME.fullmatch(name))
+
+
+def names_scaling(name: str) -> bool:
+    return bool(SCALING_NAME.fullmatch(name))
+
+
+def words_in(name: str) -> list[str]:
+    """`fir`, `low` and `taps` of `FIR_lowTaps32`."""
+    return [word.lower() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])", name)]
+
+
+def names_filter(name: str) -> bool:
+    """Named as taps, or by the letter that the textbooks use."""
+    return hints_at_taps(name) or name.lower().rpartition(".")[2] in ("b", "h")
+
+
+def hints_at_taps(name: str) -> bool:
+    """Looser than `names_taps`: also `kTaps`, `lpf_table` or `firCoeffs32`."""
+    words = words_in(name.partition("@")[0])
+    return names_taps(name) or "coef" in name.lower() or any(map(_TAP_WORD.fullmatch, words))

@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from po2synth.base.errors import InputError
-from po2synth.files.values.arrays import Array, Cell, Number
+from po2synth.files.values.arrays import COMPLEX, Array, Cell, Number
 from po2synth.files.values.options import MAX_WIDTH, ReadOptions
 
 _LONGEST_NUMERAL = 400
@@ -15,7 +15,7 @@ _DECIMAL = re.compile(r"([+-]?(?:\d++\.?\d*+|\.\d++))(?:[ed]([+-]?\d{1,4}))?", r
 _PREFIXED = re.compile(r"([+-]?)0([xbo])([0-9a-f]+)", re.I)
 _VERILOG = re.compile(r"([+-]?)([1-9][0-9]{0,2})?'(s?)([hbod])([0-9a-f_]+)", re.I)
 _UNMARKED = re.compile(r"([+-]?)([0-9a-f]+)", re.I)
-_COMPLEX = re.compile(r"\(?[-+.\de]*\d\.?[ij]\)?", re.I)
+_COMPLEX = re.compile(r"\(?[-+.\de]*\d\.?[ij]\)?|\([-+.\de]+,[-+.\de]+\)", re.I)
 _RADIX_LETTERS = {"b": 2, "o": 8, "d": 10, "h": 16, "x": 16}
 _MARKS: dict[str | None, str] = {"point": ".", "comma": ","}
 
@@ -41,7 +41,7 @@ def read_numbers(cells: Sequence[Cell], array: Array, options: ReadOptions) -> l
     numbers = []
     for cell, item in zip(cells, parsed, strict=True):
         if isinstance(item, _Pattern):
-            item = _signed(cell, item.value, options.coefficient_width or item.width or width)
+            item = _pattern_value(cell, item, options.coefficient_width or item.width or width)
         elif isinstance(item, int) and options.coefficient_width:
             item = _signed(cell, item, options.coefficient_width)
         if abs(item) >= 1 << MAX_WIDTH:
@@ -59,10 +59,12 @@ def rough_value(cell: Cell) -> float | None:
 def is_linear_phase(cells: Sequence[Cell]) -> bool:
     """Whether the values are symmetric or antisymmetric, as only a whole filter would be."""
     values = [value for value in map(rough_value, cells) if value is not None]
-    if len(values) < max(len(cells), 3):
-        return False
+    if len(values) < len(cells):  # bit patterns show only plain symmetry
+        return len(cells) > 2 and all(
+            a.text == b.text for a, b in zip(cells, cells[::-1], strict=True)
+        )
     mirrored = list(zip(values, reversed(values), strict=True))
-    return any(
+    return len(cells) > 2 and any(
         all(math.isclose(a, sign * b, abs_tol=1e-14) for a, b in mirrored) for sign in (1, -1)
     )
 
@@ -114,6 +116,9 @@ def _evident_width(cells: Sequence[Cell], parsed: Sequence[Number | _Pattern]) -
         if isinstance(item, _Pattern) and item.width is None
     ]
     if not open_ended or any(cell.text.startswith("-") for cell, _ in open_ended):
+        return None
+    has_minus = any(isinstance(item, int | float) and item < 0 for item in parsed)
+    if has_minus and all(i.radix == 2 or i.value < i.radix**i.digits // 2 for _, i in open_ended):
         return None
     shapes = {(item.radix, item.digits) for _, item in open_ended}
     cell, largest = max(open_ended, key=lambda pair: pair[1].value)
@@ -172,9 +177,24 @@ def _with_point(word: str, mark: str) -> str:
     return word.replace(mark, ".")
 
 
-def _signed(cell: Cell, value: int, width: int | None) -> int:
+def _pattern_value(cell: Cell, pattern: _Pattern, width: int | None) -> int:
+    """A Verilog literal's minus applies to its word: `-8'shF4` is 12."""
+    if pattern.width and pattern.value < 0 and -pattern.value != 1 << (width or 1) - 1:
+        return -_signed(cell, -pattern.value, width)
+    fills_its_digits = pattern.value.bit_length() == pattern.digits * (
+        pattern.radix.bit_length() - 1
+    )
+    return _signed(
+        cell, pattern.value, width, may_be_extended=fills_its_digits and pattern.radix != 10
+    )
+
+
+def _signed(cell: Cell, value: int, width: int | None, *, may_be_extended: bool = False) -> int:
     if width is None:
         return value
+    extended = value - (1 << value.bit_length())
+    if may_be_extended and value >= 1 << width and extended >= -(1 << width - 1):
+        return extended  # its sign runs on beyond the width
     if not -(1 << width - 1) <= value < 1 << width:
         raise cell.refusal(f"does not fit in {width} bits. Give the right --coefficient-width.")
     return value - (1 << width) if value >= 1 << width - 1 else value
@@ -185,7 +205,7 @@ def _not_a_number(cell: Cell, radix: int) -> InputError:
     if not word:
         return cell.refusal("is an empty value among the taps. Fill it in; a zero tap is 0.")
     if _COMPLEX.fullmatch(word):
-        return cell.refusal("is complex, and taps must be real. Save each part on its own.")
+        return cell.refusal(COMPLEX)
     if radix != 10:
         return cell.refusal(f"is not a whole number in radix {radix}. Mend it, or give --radix.")
     if _DECIMAL.fullmatch(word.replace(",", ".")):

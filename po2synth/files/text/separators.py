@@ -16,7 +16,19 @@ _LEADING_LABEL = re.compile(
     r"\s*(?:([^\W\d][\w ]{0,40}?(?:\[ *\d+\]|\( *\d+\))?) *[:=]|(\d+) *:(?=\s))\s*(?=[-+.\d])"
 )
 _COMMA_NUMBER = re.compile(r"[+-]?\d[\d.']*(,\d+)?([ed][+-]?\d+)?|[+-]?\d+(,\d{3})+(\.\d*)?", re.I)
+_POINT_NUMBER = re.compile(r"[+-]?[\d.]+(e[+-]?\d+)?", re.IGNORECASE)
 _SURELY_DECIMAL_COMMA = re.compile(r"-0,\d+|.*,0\d+|[+-]?\d,\d+[ed][+-]?\d+", re.I)
+
+
+def with_one_separator(lines: dict[int, str]) -> dict[int, str]:
+    """Intel's banks, a filter to a line, may have commas in one line and blanks in the next."""
+    parted = {n: re.split(r"\s*,\s*" if "," in s else r"\s+", s.strip()) for n, s in lines.items()}
+    is_mixed = len({"," in line for line in lines.values()}) == 2
+    if is_mixed and all(
+        len(row) > 2 and all(map(_POINT_NUMBER.fullmatch, row)) for row in parted.values()
+    ):
+        return {number: ", ".join(row) for number, row in parted.items()}
+    return lines
 
 
 def find_separator(lines: Sequence[str], options: ReadOptions) -> str:

@@ -1,6 +1,6 @@
 """What every format's parser finds in a file: arrays of cells that are not yet numbers."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -14,6 +14,13 @@ MAX_TEXT_BYTES = 4 << 20
 MAX_BINARY_BYTES = 16 << 20
 
 Number = int | float
+
+# These continue "The array ...".
+COMPUTED = (
+    "is computed by an expression, and po2synth evaluates nothing. "
+    "Print the values in full, and save those."
+)
+COMPLEX = "is complex, and taps must be real. Save each part on its own."
 
 
 class Cell(NamedTuple):
@@ -35,9 +42,12 @@ class Cell(NamedTuple):
 class Array:
     """A scalar, vector or table, with the radix and word length that the file gives it.
 
-    `problem` says why it can't be read, which matters only if it turns out to be the one wanted.
-    `is_operand` marks one that a formula uses, so that it may be only a step towards the filter.
-    `is_localized` marks a format whose decimal mark is the writer's choice.
+    Three things matter only if it turns out to be the one wanted: the `problem` that keeps it from
+    being read, a `doubt` that it is the filter, which naming it settles, and `notes` to warn with.
+    One that `is_minor` is passed over where there are others, and one that `is_alternative` is
+    never taken unasked. `is_localized` marks a format whose decimal mark is the writer's choice.
+    In one that `has_channels`, each column is a filter and none an index.
+    One that `is_memory` may hold several sets of taps end to end, of the stated `set_lengths`.
     """
 
     name: str
@@ -46,8 +56,14 @@ class Array:
     radix: int | None = None
     width: int | None = None
     problem: str | None = None
-    is_operand: bool = False
+    doubt: str | None = None
+    notes: Sequence[str] = ()
+    is_minor: bool = False
+    is_alternative: bool = False
     is_localized: bool = False
+    has_channels: bool = False
+    is_memory: bool = False
+    set_lengths: Sequence[int] = ()
 
     @classmethod
     def scalar(cls, name: str, value: str | Number) -> "Array":
@@ -76,6 +92,10 @@ class Reading:
 def quoted(text: str) -> str:
     """A file's text for a message: short, and with no control characters."""
     return repr(text if len(text) <= 40 else text[:37] + "...")
+
+
+def column_of(cells: Iterable[Cell]) -> list[list[Cell]]:
+    return [[cell] for cell in cells]
 
 
 def listed(names: Sequence[str]) -> str:

@@ -8,6 +8,7 @@ from po2synth.base.errors import InputError
 from po2synth.base.options import Choice, Kind, Unfit, Whole, arguments_of, check_options, option
 
 MAX_WIDTH = 256
+BINARY_TYPES = ("float32", "float64", "complex64", "int8", "int16", "int24", "int32", "int64")
 _TOPIC = "Reading a coefficient file"
 
 
@@ -43,7 +44,7 @@ class ReadOptions:
     row: str | int | None = _setting(
         _Name(),
         "NAME|N|all",
-        "The row that holds the taps: its label, its number from 1, or all rows in turn.",
+        "The row or coefficient set that holds the taps: its label, its number from 1, or all.",
     )
     variable: str | None = _setting(
         _Name(), "NAME", "The array to read from a .mat, .npz, JSON or source file with several."
@@ -67,10 +68,22 @@ class ReadOptions:
         Whole(0, 62), "BITS", "Round real-valued taps to this many fraction bits."
     )
 
+    sets: int | None = _setting(
+        Whole(1, 16_384), "N", "A list holds N equally long sets of taps; --row chooses one."
+    )
+    binary_type: str | None = _setting(
+        Choice(BINARY_TYPES), "TYPE", f"A raw binary file's values: {', '.join(BINARY_TYPES)}."
+    )
+    byte_order: Literal["little", "big"] | None = _setting(
+        Choice(("little", "big")), None, "The byte order for --binary-type, if not little."
+    )
+
     def __post_init__(self) -> None:
         check_options(self, InputError)
         if self.column is not None and self.row is not None:
             raise InputError("Give --column or --row, not both.")
+        if self.byte_order and not self.binary_type:
+            raise InputError("--byte-order needs --binary-type, such as float32 or int16.")
 
     def arguments(self) -> tuple[str, ...]:
         """These options as words of a command line."""

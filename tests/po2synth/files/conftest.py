@@ -1,9 +1,25 @@
 import warnings
+from importlib.util import module_from_spec, spec_from_file_location
+from pathlib import Path
 
 import pytest
 
 from po2synth.base.errors import InputError
 from po2synth.sources import ReadOptions, load_source
+
+_SPEC = spec_from_file_location("file_samples", Path(__file__).with_name("samples.py"))
+SAMPLES = module_from_spec(_SPEC)
+_SPEC.loader.exec_module(SAMPLES)
+
+
+def pytest_generate_tests(metafunc):
+    if "sample" in metafunc.fixturenames:
+        metafunc.parametrize("sample", SAMPLES.TEXTS, ids=lambda sample: sample.name)
+
+
+@pytest.fixture(scope="session")
+def samples():
+    return SAMPLES
 
 
 @pytest.fixture(scope="session")

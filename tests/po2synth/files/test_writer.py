@@ -178,3 +178,13 @@ def test_command_keeps_its_source(tmp_path):
     path.write_text("5,6,5")
     assert CliRunner().invoke(main, ["export", str(path), "-o", str(path)]).exit_code == 2
     assert path.read_text() == "5,6,5"
+
+
+def test_command_reads_and_writes_the_standard_streams(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    arguments = ["export", "-", "-o", "-"]
+    assert "--format" in CliRunner().invoke(main, arguments, input="5 -6 7").stderr
+    result = CliRunner().invoke(main, [*arguments, "--format", "xilinx-mif"], input="5 -6 7")
+    assert result.stdout == "0101\n1010\n0111\n"
+    assert "standard input: " in CliRunner().invoke(main, [*arguments, "--format", "c"]).stderr
+    assert not list(tmp_path.iterdir())

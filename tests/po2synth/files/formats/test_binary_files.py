@@ -108,7 +108,7 @@ REFUSED = {
     "unpacks to too much": lambda: mat_that_unpacks_to(17 << 20),
     "too much": lambda: npz(h=np.zeros(17 << 20, "u1")),
     "nested": lambda: mat(nested(20)),
-    "neither text": lambda: b"\x89PNG\r\n\x1a\n\x00\x01",
+    "a picture": lambda: b"\x89PNG\r\n\x1a\n\x00\x01",
 }
 
 

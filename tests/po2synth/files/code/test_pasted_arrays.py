@@ -69,7 +69,7 @@ def test_matlabs_common_factor_is_applied(taps):
         ("f = [0 0.3 0.5 1];\nh = firpm(30, f, [1 1 0 0]);", "evaluates nothing"),
         ("h = [__import__('os').getpid(), 1]", "evaluates nothing"),
         ("h = [1 2 1];\nh(2) = 5;", "more than once"),
-        ("int h[] = {1,\n#if WIDE\n2,\n#endif\n1};", "line 2"),
+        ("int h[] = {1,\n#if WIDE\n2,\n#endif\n1};", "'h@WIDE', 'h@else'"),
         ("int h[4] = {1, 2, 1};", "declared with 4"),
         ("int h[] = {010, 020};", "--radix"),
         ("uint16_t h[] = {0xFFF4, 0x0019};", "--coefficient-width"),

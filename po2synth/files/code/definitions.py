@@ -1,0 +1,54 @@
+"""One definition of an array, and how those of the same name are told apart."""
+
+from dataclasses import dataclass, replace
+
+from po2synth.files.code.lists import is_zero
+from po2synth.files.code.tokens import Branch
+from po2synth.files.values.arrays import Array
+
+
+@dataclass(eq=False)
+class Definition:
+    """`used` are the constants that it names, and `members` those that it is made of."""
+
+    array: Array
+    line: int
+    branches: tuple[Branch, ...]
+    used: frozenset[str] = frozenset()
+    members: frozenset[str] = frozenset()
+    is_constant: bool = False
+
+
+def distinct(definitions: list[Definition]) -> list[Definition]:
+    """One name's different definitions, as `name@branch` or `name@line7` if there are several."""
+    kept: dict[object, Definition] = {}
+    for each in definitions:
+        array, first = each.array, next(iter(kept.values()), each).array
+        is_blank = array.cells and all(map(is_zero, array.cells))  # a buffer, or a reset value
+        if not is_blank or array.size < first.size:
+            kept.setdefault((tuple(cell.text for cell in array.cells), array.problem), each)
+    rivals = list(kept.values())
+    if len(rivals) < 2:
+        return [_renamed(each, "") for each in rivals]
+    if any(each.array.size == 1 for each in rivals):
+        array = Array(rivals[0].array.name, problem="is given more than once. Keep only the taps.")
+        return [replace(rivals[0], array=array)]
+    return [_renamed(each, label) for each, label in zip(rivals, _labels(rivals), strict=True)]
+
+
+def _labels(rivals: list[Definition]) -> list[str]:
+    shared = set.intersection(*(set(each.branches) for each in rivals))
+    by_branch = ["_".join(b.label for b in each.branches if b not in shared) for each in rivals]
+    for labels in (by_branch, [f"line{each.line}" for each in rivals]):
+        if len(set(labels) - {""}) == len(rivals):
+            return labels
+    return [str(number) for number in range(1, len(rivals) + 1)]
+
+
+def _renamed(definition: Definition, label: str) -> Definition:
+    array = definition.array
+    is_alternative = bool(label) or any(
+        b.conditional.labels[1:] and b.conditional.outcomes[1:] for b in definition.branches
+    )
+    name = f"{array.name}@{label}" if label else array.name
+    return replace(definition, array=replace(array, name=name, is_alternative=is_alternative))

@@ -1,0 +1,159 @@
+"""The arrays that a statement writes out in brackets."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+from po2synth.base.errors import InputError
+from po2synth.files.code.constants import NotConstant, Scope, Values
+from po2synth.files.code.declarations import Type
+from po2synth.files.code.definitions import Definition
+from po2synth.files.code.lists import ListReader, Rows, is_record
+from po2synth.files.code.statements import Statement
+from po2synth.files.code.tokens import Branch, Token, leaves, position, spelling, split
+from po2synth.files.code.vectors import Selections
+from po2synth.files.code.wrappers import Literal, find_literal
+from po2synth.files.text.labels import names_filter
+from po2synth.files.values.arrays import COMPUTED, Array, check_value_count
+
+_MOST_BRANCHES = 16
+
+
+class LiteralReader:
+    def __init__(self, scope: Scope, selections: Selections) -> None:
+        self.scope, self.language, self.selections = scope, scope.language, selections
+        self.count = 0
+
+    def definitions(self, statement: Statement, literal: Literal) -> Iterator[Definition]:
+        group = literal.group
+        begins_with_number = any(t.kind in ("number", "string") for t in leaves(group.items[:3]))
+        if not (statement.operator or begins_with_number):
+            return
+        if not group.is_closed and begins_with_number:
+            raise InputError(
+                f"the {group.text} on line {group.line} is never closed. Is the file cut off?"
+            )
+        inner = [find_literal(element) for element in split(group.items, ",") if element]
+        if any(is_record(each.group, self.scope) for each in (literal, *inner) if each):
+            return  # its members are statements of their own
+        if self._is_structure(group, inner):
+            for number, member in enumerate(inner, start=1):
+                if member and member.group.opens("{"):
+                    name = f"{statement.name}.{number}"
+                    part = replace(statement, name=name, type=(), indices=())
+                    yield from self.definitions(part, member)
+            return
+        for branches, variant in _variants(group):
+            if definition := self._definition(statement, literal._replace(group=variant)):
+                yield replace(definition, branches=(*group.branches, *branches))
+
+    def _is_structure(self, group: Token, inner: list[Literal | None]) -> bool:
+        """C's `{3, -6, {taps}, 7}`, whose members go by position, or an array of those."""
+        if self.language.is_script or self.language.is_hdl or not group.opens("{"):
+            return False
+        lists = [each.group for each in inner if each and each.group.opens("{")]
+        kinds = ({part[-1].opens("{") for part in split(each.items, ",") if part} for each in lists)
+        return bool(lists) and (len(lists) < len(inner) or {True, False} in kinds)
+
+    def _definition(self, statement: Statement, literal: Literal) -> Definition | None:
+        group, values = literal.group, Values(self.scope)
+        declared = self._type(statement, literal)
+        is_part = self.scope.types.is_element(statement)
+        name = statement.full_name if statement.operator else ""
+        array = Array(name + spelling(statement.indices) if is_part else name)
+        is_vector = self._is_concatenation(literal, declared)
+        kind = (
+            Type()
+            if is_vector
+            else replace(
+                declared, ranges=declared.ranges[len(statement.indices) if is_part else 0 :]
+            )
+        )
+        try:
+            rows = ListReader(values, kind, is_assigned=bool(name)).rows(group, kind.ranges)
+        except NotConstant as error:
+            if not self._is_meant_as_numbers(name, group, is_vector):
+                return None
+            array = replace(array, problem=str(error))
+        else:
+            if is_vector:
+                rows = self.selections.ordered(name, rows, declared.bits, values.notes)
+            array = replace(
+                array, rows=rows, problem=_length_problem(statement, group, rows, is_part)
+            )
+        self.count += array.size
+        check_value_count(self.count)
+        if not (array.size or array.problem):
+            return None
+        is_wiring = is_vector and not (declared.is_constant or names_filter(name))
+        if is_wiring and array.size < 3:
+            return None
+        if not literal.is_whole and not array.problem:
+            is_blank = position(statement.value, "+", "-") is None  # `[0] * 7` is dropped later
+            array = replace(array, rows=array.rows if is_blank else (), problem=COMPUTED)
+        if position(statement.type, "struct") is not None and not statement.indices:
+            array = replace(array, doubt="is a structure, whose members may not all be taps")
+        is_minor = is_wiring or statement.name == "return" or array.doubt is not None
+        array = replace(array, notes=tuple(values.notes.values()), is_minor=is_minor)
+        used = frozenset(values.used)
+        return Definition(array, group.line, (), used, is_constant=declared.is_constant)
+
+    def _type(self, statement: Statement, literal: Literal) -> Type:
+        declared = self.scope.types.of_target(statement)
+        if not literal.type or declared.width:
+            return declared
+        stated = self.scope.types.of(literal.type)
+        return replace(
+            stated,
+            ranges=declared.ranges or stated.ranges,
+            bits=declared.bits,
+            is_constant=declared.is_constant,
+            is_complex=declared.is_complex or stated.is_complex,
+        )
+
+    def _is_concatenation(self, literal: Literal, declared: Type) -> bool:
+        is_pattern = position(literal.type, "'") is not None or declared.ranges
+        return self.language.name == "Verilog" and literal.group.opens("{") and not is_pattern
+
+    def _is_meant_as_numbers(self, name: str, group: Token, is_vector: bool) -> bool:
+        """Whether a list that can't be read may still be the taps, and so is worth a refusal."""
+        tokens = list(leaves(group.items))
+        numbers = sum(t.kind == "number" or t.text == "#include" for t in tokens)
+        others = sum(t.kind in ("name", "string") for t in tokens)
+        if len(tokens) == 1:
+            return numbers > 0  # a lone name stands for a list that is defined elsewhere
+        if is_vector:
+            return names_filter(name) and numbers > others
+        return (numbers > 0 and 3 * numbers >= others) or (
+            names_filter(name) and not self.language.is_script
+        )
+
+
+def _length_problem(statement: Statement, group: Token, rows: Rows, is_part: bool) -> str | None:
+    sizes = [spelling(each.items) for each in statement.indices if each.opens("[")]
+    is_sized = group.opens("{") and len(rows) == len(sizes) == 1 and not is_part
+    if is_sized and re.fullmatch("[0-9]{1,9}", sizes[0]) and int(sizes[0]) != len(rows[0]):
+        return f"is declared with {sizes[0]} values but has {len(rows[0])}. Mend either."
+    return None
+
+
+def _variants(group: Token) -> Iterator[tuple[tuple[Branch, ...], Token]]:
+    """The list as each branch of the conditional inside it would leave it."""
+    depth = len(group.branches)
+    inner = [token.branches[depth:] for token in leaves(group.items) if token.branches[depth:]]
+    conditionals = {branch.conditional for branches in inner for branch in branches}
+    if not conditionals:
+        yield (), group
+        return
+    conditional = inner[0][0].conditional
+    if len(conditionals) > 1 or len(conditional.labels) > _MOST_BRANCHES:
+        yield (), replace(group, items=[Token("mark", "#if", conditional.line), *group.items])
+        return
+    for label in conditional.outcomes:
+        branch = Branch(conditional, label)
+        yield (branch,), _within(group, {(), (branch,)}, depth)
+
+
+def _within(group: Token, wanted: set[tuple[Branch, ...]], depth: int) -> Token:
+    items = [token for token in group.items if token.branches[depth:] in wanted]
+    return replace(group, items=[_within(t, wanted, depth) if t.items else t for t in items])

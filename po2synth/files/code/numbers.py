@@ -1,0 +1,80 @@
+"""A number literal of any of the languages, respelled as `text.numerals` reads it."""
+
+import re
+from typing import NamedTuple
+
+_LETTERS = {2: "b", 8: "o", 10: "d", 16: "h"}
+_RADIXES = {"b": 2, "o": 8, "d": 10, "h": 16, "x": 16}
+_INTEGER_SUFFIX = r"(?:[ul]{1,3}|[iu](?:\d{1,3}|size)|n)?"
+_DECIMAL = re.compile(
+    rf"((?:\d+\.?\d*|\.\d+)(?:[ed][-+]?\d+)?)(?:f(?:16|32|64)?|[dm]|{_INTEGER_SUFFIX})"
+)
+_PREFIXED = re.compile(rf"0([xbo])([\da-f]+)(?:s(\d\d?)|{_INTEGER_SUFFIX})")
+_HEXADECIMAL_REAL = re.compile(r"(0x[\da-f]*\.?[\da-f]*p[-+]?\d{1,3})[fld]?")
+_VERILOG = re.compile(r"([1-9]\d{0,2})?'(s?)([bodh])([\da-f]+)")
+_BIT_STRING = re.compile(r'([1-9]\d{0,2})?([us]?)([bodx])"([\da-f]+)"')
+_BASED = re.compile(r"(\d\d?)#([\da-f]+)#")
+_LONGEST = 400
+
+
+class Numeral(NamedTuple):
+    """With a `size`, the digits are a word of that many bits, in two's complement.
+
+    `is_signed` says that the language too takes it so, and would extend it by its sign.
+    """
+
+    digits: str
+    radix: int = 10
+    size: int | None = None
+    is_signed: bool = False
+    is_negated: bool = False
+
+    @property
+    def spelled(self) -> str:
+        sign, letter = "-" * self.is_negated, _LETTERS[self.radix]
+        if self.size and (self.is_signed or self.radix != 10):
+            return f"{sign}{self.size}'{'s' * self.is_signed}{letter}{self.digits}"
+        return sign + ("" if self.radix == 10 else f"0{letter.replace('h', 'x')}") + self.digits
+
+    @property
+    def magnitude(self) -> int | float:
+        if self.radix == 10 and not self.digits.isdigit():
+            return float(self.digits.replace("d", "e"))
+        return int(self.digits, self.radix)
+
+    @property
+    def value(self) -> int | float:
+        """As written, before any sign bit is heeded."""
+        return -self.magnitude if self.is_negated else self.magnitude
+
+
+def read_numeral(text: str) -> Numeral | None:
+    word = re.sub(r"[_ \t]", "", text.lower())
+    try:
+        numeral = _numeral(word) if len(word) <= _LONGEST and word.isascii() else None
+        return numeral if numeral is None or numeral.magnitude >= 0 else None
+    except (ValueError, OverflowError):  # a digit beyond its radix
+        return None
+
+
+def _numeral(word: str) -> Numeral | None:
+    if match := _VERILOG.fullmatch(word):
+        return Numeral(match[4], _RADIXES[match[3]], int(match[1] or 0) or None, bool(match[2]))
+    if match := _BIT_STRING.fullmatch(word):
+        radix, is_signed = _RADIXES[match[3]], match[2] == "s"
+        written = None if radix == 10 else len(match[4]) * (radix.bit_length() - 1)
+        size = int(match[1]) if match[1] else written
+        if is_signed and size and written:
+            size = min(size, written)
+        return Numeral(match[4], radix, size, is_signed or radix == 10)
+    if match := _BASED.fullmatch(word):
+        return Numeral(str(int(match[2], int(match[1]))))
+    if word in ("'0", "'1"):  # SystemVerilog's all zeros and all ones
+        return Numeral(word[1], is_negated=word == "'1")
+    word = word.replace("'", "")
+    if match := _HEXADECIMAL_REAL.fullmatch(word):
+        return Numeral(repr(float.fromhex(match[1])))
+    if match := _PREFIXED.fullmatch(word):
+        return Numeral(match[2], _RADIXES[match[1]], int(match[3] or 0) or None, bool(match[3]))
+    match = _DECIMAL.fullmatch(word)
+    return Numeral(match[1]) if match else None

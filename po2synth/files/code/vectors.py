@@ -1,0 +1,56 @@
+"""Which end of a Verilog concatenation is tap 0: its type doesn't say, but its use does."""
+
+from collections import defaultdict
+from itertools import pairwise
+
+from po2synth.files.code.constants import Scope
+from po2synth.files.code.declarations import Range
+from po2synth.files.code.lists import Rows
+from po2synth.files.code.tokens import Tokens, leaves, position
+
+
+class Selections:
+    """For each vector, whether its part selects such as `[k * W +: W]` count up the bits."""
+
+    def __init__(self, tokens: Tokens, scope: Scope) -> None:
+        self.scope = scope
+        self.counts_up: defaultdict[str, set[bool]] = defaultdict(set)
+        if scope.language.name == "Verilog":
+            self._look_through(tokens)
+
+    def _look_through(self, tokens: Tokens) -> None:
+        for name, group in pairwise(tokens):
+            if name.kind == "name" and group.opens("["):
+                colon = position(group.items, ":")
+                base = group.items[:colon]
+                if colon and base[-1].text in "+-" and self._varies(base):
+                    self.counts_up[name.text].add(not self._is_subtracted(base[:-1]))
+        for token in tokens:
+            self._look_through(token.items)
+
+    def _varies(self, tokens: Tokens) -> bool:
+        return any(t.kind == "name" and t.text not in self.scope.parameters for t in leaves(tokens))
+
+    def _is_subtracted(self, tokens: Tokens) -> bool:
+        """Whether the term that varies has a minus sign, as in `(N - 1 - k) * W`."""
+        is_negative = False
+        for token in tokens:
+            if token.text in ("+", "-"):
+                is_negative = token.text == "-"
+            elif self._varies([token]):
+                return is_negative != self._is_subtracted(token.items)
+        return False
+
+    def ordered(self, name: str, rows: Rows, bits: Range | None, notes: dict[str, str]) -> Rows:
+        cells = [cell for row in rows for cell in row]
+        if [cell.text for cell in cells] == [cell.text for cell in reversed(cells)]:
+            return [cells]
+        uses = self.counts_up.get(name, set())
+        if len(uses) != 1:
+            notes["order"] = (
+                "nothing shows which end of this concatenation is tap 0, so the leftmost is."
+            )
+        elif max(uses) == (bits is None or bits.is_descending is not False):
+            notes["order"] = "the code selects from its rightmost value on, so that is tap 0."
+            return [cells[::-1]]
+        return [cells]

@@ -1,0 +1,253 @@
+"""Whatever a message suggests is done, to the letter, and must give the taps."""
+
+import re
+import shlex
+import struct
+import warnings
+
+import click
+import numpy as np
+import pytest
+
+from po2synth.base.errors import InputError
+from po2synth.cli.shared.sources import read_options
+from po2synth.sources import load_source
+
+A, B = [-21, 35, 140, 35, -21], [7, -48, 96, -48, 7]
+COE = "radix=10;\ncoefdata="
+
+
+def listed(taps, separator=","):
+    return separator.join(map(str, taps))
+
+
+@click.command()
+@read_options
+def options(read_options):
+    return read_options
+
+
+@pytest.fixture
+def attempt(tmp_path):
+    """The taps, if any, and all that was said, for a file and the words of a command line."""
+
+    def attempt(content, suffix, flags=""):
+        path = tmp_path / f"filter{suffix}"
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        given = options.main(shlex.split(flags), standalone_mode=False)
+        with warnings.catch_warnings(record=True) as said:
+            warnings.simplefilter("always")
+            try:
+                taps = list(load_source(path, given).taps)
+            except InputError as error:
+                return None, str(error)
+        return taps, " ".join(str(each.message) for each in said)
+
+    return attempt
+
+
+def intel_bytes(data):
+    content = bytes([len(data), 0, 0, 0, *data])
+    return f":{content.hex()}{-sum(content) % 256:02x}\n:00000001FF\n"
+
+
+@pytest.mark.parametrize(
+    ("suffix", "content", "flags", "expected"),
+    [
+        (".bin", np.array(A, "<f4").tobytes(), "--binary-type float32", A),
+        (".bin", np.array(A, ">f4").tobytes(), "--binary-type float32 --byte-order big", A),
+        (".bin", (np.array(A) / 1e3).tobytes(), "--binary-type float64", [t / 1e3 for t in A]),
+        (".bin", np.array(A[:4], "<f8").tobytes(), "--binary-type float64", A[:4]),
+        (
+            ".dat",
+            struct.pack("<3f", 0.1, 0.3, 0.1),
+            "--binary-type float32",
+            list(map(float, np.float32([0.1, 0.3, 0.1]))),
+        ),
+        (".bin", np.array(A, "<i2").tobytes(), "--binary-type int16", A),
+        (".bin", np.array(A, ">i2").tobytes(), "--binary-type int16 --byte-order big", A),
+        (".bin", np.array(A, "<i4").tobytes(), "--binary-type int32", A),
+        (".bin", np.array(B, "i1").tobytes() + b"\0\0", "--binary-type int8", [*B, 0, 0]),
+        (".hex", intel_bytes(np.array(A, "<i2").tobytes()), "--binary-type int16", A),
+        (".hex", "3ffeb\n00023\n", "--coefficient-width 18", [-21, 35]),
+        (".hex", "3ffeb\n00023\n", "--coefficient-width 20", [0x3FFEB, 35]),
+        (".hex", "1012\n4119\n", "--coefficient-width 15", [0x1012, 0x4119 - 2**15]),
+        (".hex", "10\nc0\n10\n", "--coefficient-width 9", [16, 192, 16]),
+        (".hex", "0001\n0010\n", "--radix 16", [1, 16]),
+        (".mem", "0012\n0130\n", "--radix 16", [18, 304]),
+        (".mem", "0012\n0130\n", "--radix 10", [12, 130]),
+        (".hex", "0001\n1110\n", "--radix 2", [1, -2]),
+        (".txt", "ffeb\n0023\nffd0\n", "--radix 16", [-21, 35, -48]),
+        (".mem", "@0 0001 0005 0002\n@8 0003 0009 0004\n", "--row 2", [3, 9, 4]),
+        (".coe", f"{COE}{listed(A + B)};", "--row 1", A),
+        (".coe", COE + listed(A + B, ",\n") + ";", "--row 2", B),
+        (".coe", f"{COE}{listed(A + B)};", "--row all", A + B),
+        (".coe", f"{COE}1,2;\n3,4;", "--row 2", [3, 4]),
+        (".coe", f"{COE}1,2;\ncoefdata=3,4,5;", "--row 2", [3, 4, 5]),
+        (".txt", listed(A, "\n") + "\n\n" + listed(B, "\n"), "--row 2", B),
+        (
+            ".tcl",
+            "set_property -dict {CONFIG.CoefficientVector {1,5,3,2} CONFIG.Coefficient_Sets 2} $f",
+            "--row 2",
+            [3, 2],
+        ),
+        (".txt", "48000 // sample rate\n-21\n35\n140\n", "--skip-lines 1", [-21, 35, 140]),
+        (".txt", "48 // gain\n-21\n35\n140\n", "--row all", [48, -21, 35, 140]),
+        (".txt", "48000\n3\n\n-21\n35\n140\n", "--skip-lines 2", [-21, 35, 140]),
+        (".txt", "5\n-21\n35\n140\n9\n8\n", "--skip-lines 1", [-21, 35, 140, 9, 8]),
+        (".c", "int h[] = {1, 010, 3};", "--radix 10", [1, 10, 3]),
+        (".c", "int8_t h[] = {200, 3};", "--coefficient-width 9", [200, 3]),
+        (
+            ".v",
+            "parameter c0 = 8'h10, c1 = 8'hC0, c2 = 8'h10;",
+            "--coefficient-width 9",
+            [16, 192, 16],
+        ),
+    ],
+    ids=lambda value: value if isinstance(value, str) and value[:1] in ".-" else "",
+)
+def test_the_flags_in_a_message(attempt, suffix, content, flags, expected):
+    first, message = attempt(content, suffix)
+    assert re.search(f"{flags}(?! --byte|\\w)", message) and first != expected
+    assert attempt(content, suffix, flags) == (expected, "")
+
+
+@pytest.mark.parametrize(
+    ("suffix", "content", "tried", "hint", "flags", "expected"),
+    [
+        (".coe", f"{COE}1,5,3,\n2,9,4;", "", "--row N", "--row 2", [2, 9, 4]),
+        (".coe", f"{COE}\n1,\n5,\n3,\n; high\n2,\n9,\n4;", "", "--row N", "--row 2", [2, 9, 4]),
+        (".coe", f"{COE}1,5,3,2,9,4;", "--row 1", "--sets N", "--row 1 --sets 2", [1, 5, 3]),
+        (".coe", f"{COE}1,5,3,2,9,4;", "--row 1", "Leave out --row", "", [1, 5, 3, 2, 9, 4]),
+        (".txt", "1 5 3 2 9 4", "--sets 2", "--row 2", "--sets 2 --row 2", [2, 9, 4]),
+        (".txt", "1\n5\n3\n2\n", "--sets 3", "Mend --sets", "--sets 2 --row 1", [1, 5]),
+        (".coe", f"{COE}{listed(A + B)};", "--row 3", "from 1 to 2", "--row 2", B),
+        (
+            ".txt",
+            "# banks\n1, 2, 1\n1 3 4 3 1\n\n1,2,3,4\n",
+            "",
+            "--row",
+            "--row 2",
+            [1, 3, 4, 3, 1],
+        ),
+        (".csv", "re,im\n1,0\n5,2\n", "", "--column", "--column re", [1, 5]),
+        (".c", "int h[2][3] = {{1, 5, 2}, {3, 9, 4}};", "", "--row", "--row 2", [3, 9, 4]),
+        (".c", "struct pid c = {3, -6, 1};", "", "--variable", "--variable c", [3, -6, 1]),
+        (".c", "int iir_in[] = {3, -6, 1};", "", "--variable", "--variable iir_in", [3, -6, 1]),
+        (
+            ".v",
+            "parameter LED1 = 3, LED2 = 17, LED3 = 5;",
+            "",
+            "--variable",
+            "--variable LED",
+            [3, 17, 5],
+        ),
+        (
+            ".v",
+            "initial begin h[0] = 3; h[1] = -9; end\nalways @(posedge clk) h[a] <= data;",
+            "",
+            "--variable",
+            "--variable h",
+            [3, -9],
+        ),
+        (
+            ".bin",
+            b"\1\0\0\xfe\xff\xff",
+            "--binary-type float32",
+            "--binary-type",
+            "--binary-type int24",
+            [1, -2],
+        ),
+    ],
+)
+def test_the_options_that_a_message_names(attempt, suffix, content, tried, hint, flags, expected):
+    assert hint in attempt(content, suffix, tried)[1]
+    assert attempt(content, suffix, flags) == (expected, "")
+
+
+@pytest.mark.parametrize(
+    ("suffix", "content"),
+    [
+        (
+            ".h",
+            "#ifdef LOW\nint h[] = {1, 5};\n#elif RATE == 48\nint h[] = {2, 6};\n#else\n"
+            "int h[] = {3, 7};\n#endif",
+        ),
+        (
+            ".h",
+            "#if A\nint low_taps[] = {1, 5};\n#elif B\nint x[] = {2, 6};\n#else\n"
+            "int y[] = {3, 7};\n#endif",
+        ),
+        (".h", "int h[] = {\n#if A\n1, 5\n#elif B\n2, 6\n#else\n3, 7\n#endif\n};"),
+        (".c", "struct f all[] = {{.taps = {1, 5}},\n{.taps = {2, 6}},\n{.taps = {3, 7}}};"),
+        (".c", "struct f all[] = {{8, {1, 5}}, {8, {2, 6}}, {9, {3, 7}}};"),
+        (
+            ".v",
+            "`ifdef A\nparameter c0 = 1, c1 = 5;\n`elsif B\nparameter c0 = 2, c1 = 6;\n`else\n"
+            "parameter c0 = 3, c1 = 7;\n`endif",
+        ),
+        (
+            ".v",
+            "always @* case (mode)\n0: begin h0 = 1; h1 = 5; end\n1: begin h0 = 2; h1 = 6; end\n"
+            "2: begin h0 = 3; h1 = 7; end\nendcase",
+        ),
+        (
+            ".tcl",
+            "".join(
+                f"set_property CONFIG.CoefficientVector {{{n},{n + 4}}} [get_ips f{n}]\n"
+                for n in (1, 2, 3)
+            ),
+        ),
+    ],
+)
+def test_each_array_on_offer_can_be_chosen(attempt, suffix, content):
+    taps, message = attempt(content, suffix)
+    assert taps is None and "--variable NAME" in message
+    names = re.findall("'(.*?)'", message)
+    chosen = [attempt(content, suffix, f"--variable {name}")[0] for name in names]
+    assert all(taps in chosen for taps in ([1, 5], [2, 6], [3, 7])) and None not in chosen
+
+
+@pytest.mark.parametrize(
+    ("suffix", "content", "advice", "old", "new"),
+    [
+        (".v", "parameter c0 = 5, c2 = 7;", "a zero tap is 0", "c2", "c1 = 0, c2"),
+        (
+            ".v",
+            "parameter c0 = 5, c1 = 0;\n`ifdef A\nparameter c2 = 7;\n`endif",
+            "Keep only the branch",
+            r"`\w+( A)?",
+            "",
+        ),
+        (
+            ".vhd",
+            "constant h : t(A) := (0 => 5, 2 => 7);",
+            "a zero tap is 0",
+            "2 =>",
+            "1 => 0, 2 =>",
+        ),
+        (".sv", "localparam int H [A:B] = '{5, 0, 7};", "Write it in numbers", "A:B", "0:2"),
+        (".mem", "@0 0005 @2 0007", "a zero tap is 0", "@2", "0000"),
+        (".mem", "@0 0005 xxxx 0007", "a zero tap is 0", "xxxx", "0"),
+        (".mem", "taps\n@0 0005 0000 0007", "put // before it", "taps", "// taps"),
+        (
+            ".hex",
+            "taps\n:0100000005FA\n:0100010000FE\n:0100020007F6\n:00000001FF",
+            "put # before it",
+            "taps",
+            "# taps",
+        ),
+        (".json", '{"h": [5, 0, 7], "fraction_bits": null}', "whole number", "null", "3"),
+        (".json", '{"h": [5, 0, 7], "fraction_bits": null}', "leave it out", ', "f.*null', ""),
+        (".txt", "00+0+\n0\n+00-", "Pad it with zeros", r"\n\+00-", "\n0+00-"),
+    ],
+)
+def test_the_edits_in_a_message(attempt, suffix, content, advice, old, new):
+    assert advice in attempt(content, suffix)[1]
+    assert attempt(re.sub(old, new, content), suffix) == ([5, 0, 7], "")
+
+
+def test_a_channel_is_chosen_as_a_column(attempt, samples):
+    stereo = samples.wav([[0, -21], [1, 35], [2, 140]], np.int16)
+    assert "--column 2" in attempt(stereo, ".wav")[1]
+    assert attempt(stereo, ".wav", "--column 2") == ([-21, 35, 140], "")
