@@ -1,5 +1,6 @@
 """What each block computes, at full precision and with no regard to how it is built."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ Samples = NDArray[Any]
 
 
 def fir(taps: Samples, x: Samples, *, decimate: int = 1, interpolate: int = 1) -> Samples:
-    """y[n] = sum of c[k] x[n-k], with zeros put after each input or all but the last y dropped."""
+    """y[n] = sum of c[k] x[n-k], with zeros put after each input, and all but the last y dropped."""
     y = np.zeros(len(x) * interpolate, dtype=x.dtype)
     if len(x):
         for phase in range(min(interpolate, len(taps))):
@@ -28,6 +29,42 @@ def synthesis(taps: Samples, bands: Samples) -> Samples:
     low, high = bands.T
     y: Samples = fir(taps, low, interpolate=2) - fir(_mirrored(taps), high, interpolate=2)
     return y
+
+
+def uniform_analysis(taps: Samples, x: Samples, levels: int) -> Samples:
+    """Rows of 2^levels bands. A high band comes out mirrored, so its own bands are reversed."""
+    if levels == 0:
+        return x.reshape(-1, 1)
+    low, high = (uniform_analysis(taps, band, levels - 1) for band in analysis(taps, x).T)
+    return np.hstack([low, high[:, ::-1]])
+
+
+def uniform_synthesis(taps: Samples, bands: Samples) -> Samples:
+    if bands.shape[1] == 1:
+        return bands[:, 0]
+    lower, upper = np.hsplit(bands, 2)
+    halves = [uniform_synthesis(taps, lower), uniform_synthesis(taps, upper[:, ::-1])]
+    return synthesis(taps, np.column_stack(halves))
+
+
+def octave_analysis(taps: Samples, x: Samples, weights: Sequence[int]) -> Samples:
+    """Rows of the lowest band, then each higher band's samples times its level's weight."""
+    if not weights:
+        return x.reshape(-1, 1)
+    low, high = analysis(taps, x).T
+    deeper = octave_analysis(taps, low, weights[:-1])
+    return np.hstack([deeper, high[: deeper.size].reshape(deeper.shape) * weights[-1]])
+
+
+def octave_synthesis(taps: Samples, bands: Samples, weights: Sequence[int]) -> Samples:
+    """Each high band waits for the levels below it, a bank's round trip being N - 2 samples."""
+    if not weights:
+        return bands[:, 0]
+    lower, upper = np.hsplit(bands, 2)
+    low = octave_synthesis(taps, lower, weights[:-1])
+    wait = np.zeros(max(len(taps) - 2, 0) * (lower.shape[1] - 1), dtype=bands.dtype)
+    high = np.concatenate([wait, upper.ravel()])[: len(low)] * weights[-1]
+    return synthesis(taps, np.column_stack([low, high]))
 
 
 def _mirrored(taps: Samples) -> Samples:

@@ -5,12 +5,22 @@ from typing import Literal
 Block = Literal["fir", "analysis", "synthesis"]
 Architecture = Literal["transposed", "direct", "multiplier"]
 Pipeline = Literal["none", "balanced", "full"]
-Rounding = Literal["half-even", "half-up", "truncate"]
+Rounding = Literal["half-even", "half-up", "truncate", "faithful"]
 Overflow = Literal["saturate", "wrap"]
 Effort = Literal["fast", "default", "high"]
 Target = Literal["ice40", "ecp5", "xilinx"]
+Tree = Literal["uniform", "octave"]
+BandGains = Literal["raw", "equal"]
+InputFormat = Literal["signed", "unsigned", "offset-binary", "pdm"]
+ResetPolarity = Literal["high", "low"]
 
 MAX_TAPS = 4096
 MAX_TAP_BITS = 64
 MAX_WIDTH = 256
 MAX_FACTOR = 256
+MAX_CASCADE_TAPS = 16384
+MAX_CLOCKS = 1 << 30
+MAX_CHANNELS = 256
+MAX_LANES = 64
+MAX_SAMPLES_PER_CLOCK = 32
+MAX_LEVELS = 5

@@ -14,26 +14,33 @@ from po2synth.base.options import (
     check_options,
     option,
 )
+from po2synth.hdl.spec import choices
 from po2synth.hdl.spec.choices import (
     MAX_FACTOR,
     MAX_TAP_BITS,
     MAX_WIDTH,
     Architecture,
+    BandGains,
     Block,
     Effort,
+    InputFormat,
     Overflow,
     Pipeline,
+    ResetPolarity,
     Rounding,
     Target,
+    Tree,
 )
 
 _FUNCTION = "Function"
+_PACE = "Pace and channels"
 _NUMBERS = "Widths, rounding and gain"
 _PORTS = "Ports"
 _STRUCTURE = "Structure"
 
 _WIDTH = Whole(2, MAX_WIDTH)
 _FACTOR = Whole(1, MAX_FACTOR)
+_HERTZ = Number(unit="Hz")
 _GAIN = Number(1e-30, 1e30, closed=True)
 
 
@@ -54,13 +61,68 @@ class CoreOptions:
     interpolate: int = option(
         1, _FACTOR, "Give N outputs for every input (fir only).", topic=_FUNCTION, metavar="N"
     )
+    levels: int = option(
+        1, Whole(1, choices.MAX_LEVELS), "Build a tree of banks, N levels deep.", topic=_FUNCTION
+    )
+    tree: Tree = option(
+        "uniform",
+        _one_of(Tree),
+        "Split every band again, or only the lowest.",
+        topic=_FUNCTION,
+        needs=Needs("--levels", lambda core: core.levels > 1),
+    )
+    band_gains: BandGains | None = option(
+        None,
+        _one_of(BandGains),
+        "An octave tree's bands: as the banks leave them, or at one gain. Default: equal if "
+        "the output is narrowed.",
+        topic=_FUNCTION,
+        needs=Needs("--tree octave", lambda core: core.tree == "octave" and core.levels > 1),
+    )
+
+    clocks_per_sample: int | None = option(
+        None,
+        Whole(1, choices.MAX_CLOCKS),
+        "Allow K clocks for each input beat, and share adders over them. Default: the fewest.",
+        topic=_PACE,
+        metavar="K",
+    )
+    clock: float | None = option(
+        None, _HERTZ, "With --sample-rate, works out the clocks per sample.", topic=_PACE
+    )
+    sample_rate: float | None = option(
+        None,
+        _HERTZ,
+        "One channel's input rate; for synthesis, that of its beats.",
+        topic=_PACE,
+        needs=Needs("--clock", lambda core: core.clock),
+    )
+    channels: int = option(
+        1, Whole(1, choices.MAX_CHANNELS), "Streams that take turns, a beat each.", topic=_PACE
+    )
+    lanes: int = option(
+        1, Whole(1, choices.MAX_LANES), "Streams side by side in a beat, as I and Q.", topic=_PACE
+    )
+    samples_per_clock: int = option(
+        1,
+        Whole(1, choices.MAX_SAMPLES_PER_CLOCK),
+        "Consecutive samples in an input beat.",
+        topic=_PACE,
+        metavar="P",
+    )
 
     input_width: int = option(
         16,
-        _WIDTH,
+        Whole(1, MAX_WIDTH),
         "Bits in a sample; for synthesis, in one band's.",
         topic=_NUMBERS,
         metavar="BITS",
+    )
+    input_format: InputFormat = option(
+        "signed",
+        _one_of(InputFormat),
+        "What an input word stands for. pdm is one bit, for -1 or +1.",
+        topic=_NUMBERS,
     )
     output_width: int | None = option(
         None,
@@ -79,7 +141,7 @@ class CoreOptions:
     rounding: Rounding = option(
         "half-even",
         _one_of(Rounding),
-        "How low bits are dropped.",
+        "How low bits are dropped. faithful errs by less than a step, in the smallest core.",
         topic=_NUMBERS,
         needs=Needs("--output-width", lambda core: core.is_narrowed),
     )
@@ -120,6 +182,13 @@ class CoreOptions:
         "Leave out back-pressure, for a fixed-rate pipeline.",
         topic=_PORTS,
         flag="--no-ready",
+    )
+    reset_polarity: ResetPolarity = option(
+        "high", _one_of(ResetPolarity), "low names the port rst_n.", topic=_PORTS
+    )
+    tlast: bool = option(False, Switch(), "Carry the ends of packets.", topic=_PORTS)
+    tuser_width: int = option(
+        0, Whole(0, MAX_WIDTH), "Carry this many bits beside each beat.", topic=_PORTS, metavar="BITS"
     )
 
     architecture: Architecture = option(

@@ -3,13 +3,17 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from po2synth.hdl.spec.choices import InputFormat
+from po2synth.hdl.spec.span import Span
+
 
 @dataclass(frozen=True)
 class Word:
-    """One signed sample of `width` bits per field, lowest first, each extended to whole bytes."""
+    """One sample of `width` bits per field, lowest first, each extended to whole bytes."""
 
     fields: tuple[str, ...]
     width: int
+    format: InputFormat = "signed"
 
     @property
     def field_bits(self) -> int:
@@ -19,11 +23,26 @@ class Word:
     def bits(self) -> int:
         return self.field_bits * len(self.fields)
 
+    @property
+    def span(self) -> Span:
+        """The words that a field can hold, as `pack` and `Core.compute` take them."""
+        if self.format == "signed":
+            return Span.of_width(self.width)
+        return Span(0, (1 << self.width) - 1)
+
+    @property
+    def values(self) -> Span:
+        """The samples that those words stand for."""
+        if self.format == "pdm":
+            return Span(-1, 1)
+        return self.span if self.format == "unsigned" else Span.of_width(self.width)
+
     def pack(self, samples: Sequence[int]) -> int:
         mask = (1 << self.field_bits) - 1
         return sum((int(s) & mask) << index * self.field_bits for index, s in enumerate(samples))
 
     def unpack(self, word: int) -> tuple[int, ...]:
-        half = 1 << self.field_bits - 1
+        size = 1 << self.field_bits
+        half = size // 2 if self.format == "signed" else 0
         fields = (word >> index * self.field_bits for index in range(len(self.fields)))
-        return tuple((field + half) % (2 * half) - half for field in fields)
+        return tuple((field + half) % size - half for field in fields)

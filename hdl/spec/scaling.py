@@ -24,7 +24,9 @@ class Scaling:
     width: int
 
     def apply(self, sums: NDArray[Any]) -> NDArray[Any]:
-        rounded = round_off(sums * self.multiplier, self.shift, self.rounding)
+        return self.limit(round_off(sums * self.multiplier, self.shift, self.rounding))
+
+    def limit(self, rounded: NDArray[Any]) -> NDArray[Any]:
         limits = Span.of_width(self.width)
         if self.overflow == "saturate":
             return np.asarray(np.clip(rounded, limits.least, limits.most))
@@ -32,7 +34,10 @@ class Scaling:
 
 
 def round_off(value: Any, bits: int, rounding: Rounding) -> Any:
-    """`value / 2**bits`, of an integer or an array. Truncation goes down, half-up's ties up."""
+    """`value / 2**bits`, of an integer or an array. Truncation goes down, half-up's ties up.
+
+    A faithful core may give either neighbour. This gives the nearer, as for half-even.
+    """
     if rounding == "truncate" or bits == 0:
         return value >> bits
     half = 1 << bits - 1
@@ -42,6 +47,8 @@ def round_off(value: Any, bits: int, rounding: Rounding) -> Any:
 
 
 def rounded_span(span: Span, bits: int, rounding: Rounding) -> Span:
+    if rounding == "faithful":
+        return Span(span.least >> bits, -(-span.most >> bits))
     return Span(round_off(span.least, bits, rounding), round_off(span.most, bits, rounding))
 
 
@@ -61,7 +68,7 @@ def shift_add_factor(wanted: Fraction, tolerance: float) -> tuple[int, int]:
 
 def passband_gain(taps: Sequence[int]) -> float:
     """The gain at DC if that lies in a pass-band (within 3 dB of the peak), else the peak gain."""
-    peak = float(np.abs(np.fft.rfft(np.array(taps, dtype=float), 256 * len(taps))).max())
+    peak = float(np.abs(np.fft.rfft(np.array(taps, dtype=float), min(256 * len(taps), 1 << 20))).max())
     at_dc = float(abs(sum(taps)))
     return at_dc if at_dc * math.sqrt(2) >= peak else peak
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Span:
     """The integers from `least` to `most`. Sums are exact for independent signals."""
 
@@ -32,6 +32,9 @@ class Span:
 
     def __rshift__(self, bits: int) -> Span:
         return Span(self.least >> bits, self.most >> bits)
+
+    def __and__(self, other: Span) -> Span:
+        return Span(max(self.least, other.least), min(self.most, other.most))
 
     def __or__(self, other: Span) -> Span:
         return Span(min(self.least, other.least), max(self.most, other.most))

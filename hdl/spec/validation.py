@@ -2,26 +2,20 @@
 
 from __future__ import annotations
 
+import math
 import operator
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import islice
 from typing import get_args
 
+import numpy as np
+
+from po2synth.base.digits import term_count
 from po2synth.base.errors import HardwareError
-from po2synth.hdl.mcm.splitting import least_depth
 from po2synth.hdl.spec import choices
 from po2synth.hdl.spec.options import CoreOptions
 
-
-def checked_taps(given: Iterable[int], core: CoreOptions) -> tuple[int, ...]:
-    taps = _taps(given)
-    _check_combination(core)
-    if core.max_depth is not None and core.max_depth < (least := least_depth(taps)):
-        raise HardwareError(
-            f"No adder graph for these taps has a depth of {core.max_depth}: "
-            f"the least possible depth is {least}. Allow that or more."
-        )
-    return taps
+Stages = tuple[tuple[tuple[int, ...], int], ...]
 
 
 def check_choice(name: str, value: object, allowed: object) -> None:
@@ -32,41 +26,141 @@ def check_choice(name: str, value: object, allowed: object) -> None:
         )
 
 
-def _taps(given: Iterable[int]) -> tuple[int, ...]:
+def checked_taps(given: Iterable[int], *, of_cascade: bool = False) -> tuple[int, ...]:
+    most = choices.MAX_CASCADE_TAPS if of_cascade else choices.MAX_TAPS
+    most_bits = choices.MAX_WIDTH if of_cascade else choices.MAX_TAP_BITS
     try:
-        taps = tuple(map(operator.index, islice(given, choices.MAX_TAPS + 1)))
+        taps = tuple(map(operator.index, islice(given, most + 1)))
     except TypeError as error:
         raise HardwareError(f"The taps must be a sequence of integers: {error}.") from None
-    if len(taps) > choices.MAX_TAPS:
+    if len(taps) > most:
         raise HardwareError(
-            f"A core has at most {choices.MAX_TAPS} taps, and this filter has more. "
-            "Shorten it, or split it into a cascade."
+            f"A core has at most {most} taps, and this filter has more. "
+            f"Shorten it{'' if of_cascade else ', or split it into a cascade'}."
         )
     if not any(taps):
         raise HardwareError("A filter needs at least one tap that is not zero.")
     bits = max(abs(tap) for tap in taps).bit_length()
-    if bits > choices.MAX_TAP_BITS:
+    if bits > most_bits:
         raise HardwareError(
-            f"A tap has at most {choices.MAX_TAP_BITS} bits, and the largest here has {bits}. "
+            f"A tap has at most {most_bits} bits, and the largest here has {bits}. "
             "Quantise the filter to fewer fraction bits."
         )
     return taps
 
 
-def _check_combination(core: CoreOptions) -> None:
-    if core.decimate > 1 and core.interpolate > 1:
+def checked_stages(given: Iterable[tuple[Iterable[int], int]], taps: Sequence[int]) -> Stages:
+    try:
+        stages = tuple((checked_taps(each), operator.index(spread)) for each, spread in given)
+    except HardwareError:
+        raise
+    except (TypeError, ValueError):
+        raise HardwareError("Each stage must be a pair of its taps and their spread.") from None
+    length = 1 + sum((len(each) - 1) * spread for each, spread in stages)
+    is_sound = length == len(taps) and all(spread > 0 for _, spread in stages)
+    if stages and not (is_sound and convolved(stages) == tuple(taps)):
         raise HardwareError(
-            "A core either decimates or interpolates. For a rational rate, chain two cores."
+            "The taps are not the convolution of the spread stages. Correct them, or leave the "
+            "stages out."
         )
-    if core.block != "fir" and max(core.decimate, core.interpolate) > 1:
+    return stages
+
+
+def convolved(stages: Stages) -> tuple[int, ...]:
+    """The taps of the whole cascade."""
+    total = np.ones(1, dtype=object)
+    for taps, spread in stages:
+        longer = np.zeros(len(total) + (len(taps) - 1) * spread, dtype=object)
+        for k, tap in enumerate(taps):
+            longer[k * spread : k * spread + len(total)] += total * tap
+        total = longer
+    return tuple(total)
+
+
+def check_combination(core: CoreOptions, taps: Sequence[int], stages: Stages) -> None:
+    _check_block(core, len(taps), stages)
+    _check_numbers(core)
+    _check_samples_per_clock(core)
+    if core.max_depth is None:
+        return
+    if core.architecture != "transposed":
+        raise HardwareError(
+            f"A maximum depth bounds the shared adder graph, and the {core.architecture} "
+            "architecture has none. Leave it out, or use the transposed architecture."
+        )
+    built = [tap for each, _ in stages for tap in each] or taps
+    if core.max_depth < (least := (max(map(term_count, built)) - 1).bit_length()):
+        raise HardwareError(
+            f"No adder graph for these taps has a depth of {core.max_depth}: "
+            f"the least possible depth is {least}. Allow that or more."
+        )
+
+
+def samples_out(samples_in: int, up: int, down: int) -> int | None:
+    """The samples in an output beat, or None where no whole number of them keeps up."""
+    if samples_in == 1 or samples_in * up <= down:
+        return 1
+    return None if samples_in * up % down else samples_in * up // down
+
+
+def _check_block(core: CoreOptions, length: int, stages: Stages) -> None:
+    if core.block == "fir":
+        if core.levels > 1:
+            raise HardwareError(
+                "A tree is made of banks. Add --block analysis or synthesis, or leave out --levels."
+            )
+        return
+    if max(core.decimate, core.interpolate) > 1:
         raise HardwareError(
             f"The {core.block} bank always changes the rate by 2. "
             "To decimate or interpolate by a factor of your own, use the fir block."
         )
+    if stages:
+        raise HardwareError("A bank is built on one prototype. Leave out the stages.")
+    if core.levels > 1 and length << core.levels > choices.MAX_TAPS:
+        most = max((choices.MAX_TAPS // length).bit_length() - 1, 1)
+        raise HardwareError(
+            f"In a tree, the taps times 2^levels are at most {choices.MAX_TAPS}. "
+            f"With {length} taps, use --levels {most}."
+        )
+
+
+def _check_numbers(core: CoreOptions) -> None:
     if core.target_gain is not None and core.output_shift is not None:
         raise HardwareError("A target gain sets the output shift itself. Give only one of them.")
-    if core.max_depth is not None and core.architecture != "transposed":
+    if core.rounding == "faithful" and not core.is_narrowed:
         raise HardwareError(
-            f"A maximum depth bounds the shared adder graph, and the {core.architecture} "
-            "architecture has none. Leave it out, or use the transposed architecture."
+            "Faithful rounding spends the low bits that the output drops, and none are dropped. "
+            "Add --output-width or --output-shift."
+        )
+    if core.input_width == 1 and core.input_format != "pdm":
+        raise HardwareError(
+            f"The input width must be from 2 to {choices.MAX_WIDTH}. For a stream of single bits, "
+            "use --input-format pdm."
+        )
+    if core.input_format == "pdm" and core.input_width not in (1, CoreOptions.input_width):
+        raise HardwareError(
+            f"A pdm sample is one bit, not {core.input_width}. Leave out --input-width."
+        )
+
+
+def _check_samples_per_clock(core: CoreOptions) -> None:
+    given = core.samples_per_clock
+    if given > 1 and core.levels > 1:
+        raise HardwareError(
+            "A tree takes one sample a clock. Leave out --samples-per-clock, or use --levels 1."
+        )
+    up = 2 if core.block == "synthesis" else core.interpolate
+    down = 2 if core.block == "analysis" else core.decimate
+
+    def works(count: int) -> bool:
+        return (samples_out(count, up, down) or math.inf) <= choices.MAX_FACTOR
+
+    if not works(given):
+        workable = filter(works, range(choices.MAX_SAMPLES_PER_CLOCK, 0, -1))
+        nearest = min(workable, key=lambda count: abs(count - given))
+        raise HardwareError(
+            f"{given} samples in a beat give {given * up / down:g} outputs, and an output beat "
+            f"holds a whole number of them, up to {choices.MAX_FACTOR}. "
+            f"The nearest that works is --samples-per-clock {nearest}."
         )

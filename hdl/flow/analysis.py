@@ -1,0 +1,187 @@
+"""What a section computes, for all inputs at once: its response, its ranges and its errors."""
+
+from __future__ import annotations
+
+import operator
+from dataclasses import dataclass
+from functools import reduce
+
+from po2synth.base.errors import HardwareError
+from po2synth.hdl.flow.forms import Algebra, Form
+from po2synth.hdl.flow.nodes import (
+    Accumulate,
+    Constant,
+    Input,
+    Integrate,
+    Limit,
+    Node,
+    Product,
+    Read,
+    Recall,
+    Round,
+    Sum,
+)
+from po2synth.hdl.flow.section import Section
+from po2synth.hdl.spec.scaling import rounded_span
+from po2synth.hdl.spec.span import ZERO, Span
+from po2synth.hdl.spec.transfer import Transfer
+
+
+class GraphError(HardwareError):
+    """A graph is not what was asked for. That is a fault of ours, never of the user's."""
+
+    def __init__(self, section: Section, fault: str) -> None:
+        super().__init__(
+            f"The check stopped this core: in its {section.title}, {fault}. This is a fault in "
+            "po2synth; please report the command."
+        )
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """`spans` has each node's range over the slots that count; None if it has no bound.
+
+    `partial_sums` has the range at each accumulator's adder. `errors` bound what each output
+    word differs by from `transfer`, overflow aside.
+    """
+
+    transfer: Transfer
+    errors: tuple[Span, ...]
+    spans: list[Span | None]
+    partial_sums: dict[int, Span]
+
+
+def analyse(section: Section) -> Analysis:
+    return _Analyser(section).run()
+
+
+class _Analyser:
+    def __init__(self, section: Section) -> None:
+        self.section = section
+        self.algebra = Algebra([feed.span for feed in section.feeds], section.schedule.takes)
+        self.forms: dict[int, dict[int, Form]] = {}
+        self.spans: list[Span | None] = []
+        self.partial_sums: dict[int, Span] = {}
+
+    def run(self) -> Analysis:
+        section, schedule = self.section, self.section.schedule
+        kept = {term.node for term in section.outputs}
+        for index, node in enumerate(section.nodes):
+            self.forms[index] = self._forms(index, node)
+            self.spans.append(self._span(index, node))
+            for source in {term.node for term in node.operands} - kept:
+                if section.readers[source][-1] == index:
+                    del self.forms[source]  # or a long chain's would fill the memory
+        beats = [
+            [self._read(Read(term, phase), 0) for term in section.outputs] for phase in schedule.emits
+        ]
+        if any(form.order for beat in beats for form in beat):
+            raise GraphError(section, "an integrator is not undone")
+        transfer = Transfer(
+            schedule.takes,
+            len(section.feeds),
+            tuple(tuple(form.row for form in beat) for beat in beats),
+            tuple(schedule.beat_of[phase] for phase in schedule.emits),
+        )
+        words = zip(*beats, strict=True)
+        errors = tuple(reduce(operator.or_, (form.error for form in word), ZERO) for word in words)
+        return Analysis(transfer, errors, self.spans, self.partial_sums)
+
+    def _forms(self, index: int, node: Node) -> dict[int, Form]:
+        phases = sorted(self.section.live[index])
+        if isinstance(node, Accumulate):
+            return {phase: self._accumulated(index, node, phase) for phase in phases}
+        forms = [self._form(node, phase) for phase in phases]
+        if isinstance(node, Integrate):
+            if any(form.error != ZERO for form in forms):
+                raise GraphError(self.section, f"{node.name} piles up an error")
+            forms = self.algebra.running_sums(forms)
+        return dict(zip(phases, forms, strict=True))
+
+    def _form(self, node: Node, phase: int) -> Form:
+        total = self.algebra.sum(self._read(read, node.cut) for read in node.reads(phase))
+        match node:
+            case Input(word=word):
+                beat = self.section.schedule.beat_of[phase]
+                return self._fed(node, beat * len(self.section.feeds) + word)
+            case Recall(positions=positions):
+                position = positions[phase]
+                form = Form({}) if position is None else self._fed(node, position)
+                unit = Span(-1 << node.low, -1 << node.low)
+                return form.scaled(-1).erring(unit) if phase in node.negate else form
+            case Constant(values=values):
+                return Form({}, error=Span(values[phase], values[phase]))
+            case Product():
+                return total.scaled(node.factor(phase))
+            case Sum(halvings=halvings) if halvings:
+                return self._halved(node, total)
+            case Round():
+                grain = min(max(self._low_of(node), node.cut), node.low)
+                lost = node.added - (1 << node.low) + (1 << grain)
+                return total.erring(Span(-node.added if node.rounding == "half-even" else lost, node.added))
+        return total
+
+    def _fed(self, node: Node, position: int) -> Form:
+        feeds = self.section.feeds
+        if node.low > feeds[position % len(feeds)].low:
+            raise GraphError(self.section, f"{node.name} loses low bits of the input")
+        return self.algebra.input(position)
+
+    def _read(self, read: Read, cut: int) -> Form:
+        node, shift, sign = read.term
+        form = self.algebra.earlier(self.forms[node][read.phase], read.ago).scaled(sign << shift)
+        if read.ago and not form.error.least <= 0 <= form.error.most:
+            form = form._replace(error=form.error | ZERO)  # as it is just after a reset
+        return _cut(form, self.section.nodes[node].low + shift, cut, sign)
+
+    def _low_of(self, node: Node) -> int:
+        return min(self.section.nodes[term.node].low + term.shift for term in node.operands)
+
+    def _halved(self, node: Sum, total: Form) -> Form:
+        by = node.halvings
+        if total.error != ZERO or any(weight % (1 << by) for weight in total.weights.values()):
+            raise GraphError(self.section, f"{node.name} halves an odd number")
+        weights = {position: weight >> by for position, weight in total.weights.items()}
+        form = Form(weights, total.offset, total.linear >> by)
+        return _cut(form, min(feed.low for feed in self.section.feeds), node.low)
+
+    def _accumulated(self, index: int, node: Accumulate, last: int) -> Form:
+        total, partial = Form({}), self.partial_sums.get(index, ZERO)
+        reads = node.reads(last)
+        steps = [node.powers[read.phase] for read in reads]
+        rises = {later - earlier for earlier, later in zip([0, *steps], steps, strict=False)}
+        if not rises <= {0, 1} or (steps[0], steps[-1]) != (0, max(node.powers)):
+            raise GraphError(self.section, f"{node.name} skips a power of two")
+        for read, power in zip(reads, steps, strict=True):
+            carried = node.carried(read.phase)
+            total = self.algebra.sum([total, self._read(read, 0)]).erring(Span(carried, carried))
+            partial |= (total.linear + total.error) >> power + node.unit
+        self.partial_sums[index] = partial
+        return _cut(total, node.unit, node.low)
+
+    def _span(self, index: int, node: Node) -> Span | None:
+        spans = [form.span for form in self.forms[index].values()]
+        if None in spans:
+            return None
+        span = reduce(operator.or_, filter(None, spans), ZERO)
+        if not node.operands:
+            return span
+        # Errors make forms loose, and know nothing of limits. A lone operand's range is tighter.
+        term, *others = node.operands
+        source = self.spans[term.node]
+        if others or not source or isinstance(node, Sum | Product | Accumulate | Integrate):
+            return span
+        source *= 1 << term.shift
+        if isinstance(node, Round):
+            moved = source + Span(node.bias, node.bias)
+            rounding = "truncate" if node.rounding == "faithful" else node.rounding
+            return rounded_span(moved, node.low, rounding) * (1 << node.low) | ZERO
+        if isinstance(node, Limit):
+            limits = Span.of_width(node.width) * (1 << node.low)
+            return limits if source & limits != source else source
+        return span & (source >> node.low) * (1 << node.low)
+
+
+def _cut(form: Form, low: int, cut: int, sign: int = 1) -> Form:
+    """A multiple of 2**low loses its bits below 2**cut."""
+    return form.erring(Span((1 << low) - (1 << cut), 0) * sign) if cut > low else form

@@ -1,0 +1,148 @@
+"""How a structure writes its graph: what is added to what, with no thought of clocks or widths."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from po2synth.base.digits import csd_terms
+from po2synth.hdl.flow.nodes import (
+    Constant,
+    Delay,
+    Input,
+    Meet,
+    Node,
+    Phases,
+    Recall,
+    Register,
+    Select,
+    Sum,
+    Term,
+)
+from po2synth.hdl.flow.schedule import Schedule
+from po2synth.hdl.flow.section import Feed, Section
+from po2synth.hdl.spec.transfer import Mix
+
+Words = Sequence[Term | None]
+"""None stands for zero."""
+
+
+class Builder:
+    def __init__(self, title: str, schedule: Schedule, feeds: Sequence[Feed], bands: int = 1):
+        self.title, self.schedule, self.feeds, self.bands = title, schedule, tuple(feeds), bands
+        self.nodes: list[Node] = []
+        self._known: dict[tuple[object, ...], int] = {}
+
+    def section(self, outputs: Words) -> Section:
+        zeros = (0,) * self.schedule.period
+        terms = tuple(
+            self.positive(term) if term else self.add(Constant(name="zero", values=zeros))
+            for term in outputs
+        )
+        return Section(self.title, self.schedule, self.feeds, tuple(self.nodes), terms, self.bands)
+
+    def add(self, node: Node) -> Term:
+        """Append a node, unless an equal one is there. It starts with the `low` of its operands."""
+        key = (type(node), *(value for name, value in vars(node).items() if name != "name"))
+        if key not in self._known:
+            if node.operands and not node.low:
+                halvings = node.halvings if isinstance(node, Sum) else 0
+                if (low := min(map(self.low_of, node.operands)) - halvings) > 0:
+                    node = replace(node, low=low)
+            self._known[key] = len(self.nodes)
+            self.nodes.append(node)
+        return Term(self._known[key])
+
+    def low_of(self, term: Term) -> int:
+        return self.nodes[term.node].low + term.shift
+
+    def name_of(self, term: Term) -> str:
+        return self.nodes[term.node].name
+
+    def input(self, word: int) -> Term:
+        """A word of the slot's beat: as it comes, or from memory if the slots are batched."""
+        name, low = f"in{word}", self.feeds[word].low
+        if not self.schedule.batched:
+            return self.add(Input(name=name, word=word, low=low))
+        positions = tuple(beat * len(self.feeds) + word for beat in self.schedule.beat_of)
+        return self.add(Recall(name=name, positions=positions, low=low))
+
+    def sum(self, name: str, words: Iterable[Term | None], **how: int) -> Term | None:
+        terms = [term for term in words if term]
+        return self.total(name, terms, **how) if terms else None
+
+    def total(self, name: str, terms: Sequence[Term], halvings: int = 0, shared: int = False) -> Term:
+        """`sum(terms) / 2**halvings`, which must be whole. If all are negative, so is the result."""
+        if len(terms) == 1:
+            return terms[0]
+        common = min(term.shift for term in terms)
+        sign = max(term.sign for term in terms)
+        operands = tuple(term.scaled(sign, -common) for term in terms)
+        left = max(halvings - common, 0)
+        node = Sum(name=name, operands=operands, halvings=left, shared=bool(shared))
+        return self.add(node).scaled(sign, max(common - halvings, 0))
+
+    def times(self, name: str, term: Term, constant: int) -> Term:
+        """`term * constant` from its signed digits, with one adder fewer than it has."""
+        digits = csd_terms(constant)
+        if len(digits) == 1:
+            return term.scaled(*digits[0])
+        upper = sum(sign << shift for sign, shift in digits[: len(digits) // 2])
+        halves = self.times(f"{name}_hi", term, upper), self.times(f"{name}_lo", term, constant - upper)
+        return self.total(name, halves)
+
+    def mixed(self, name: str, words: Words, mix: Mix | None) -> Words:
+        def weighted(word: int, weight: int) -> Term | None:
+            term = words[word]
+            if term is None:
+                return None
+            return self.times(f"{name}_weighted", term, abs(weight)).scaled(1 if weight > 0 else -1)
+
+        if mix is None:
+            return words
+        return [
+            self.sum(f"{name}{index}", [weighted(*each) for each in row.items()])
+            for index, row in enumerate(mix)
+        ]
+
+    def positive(self, term: Term) -> Term:
+        """The same value with no sign left to absorb. This is the only place that negates."""
+        if term.sign > 0:
+            return term
+        negator = Sum(name=f"minus_{self.name_of(term)}", operands=(Term(term.node, 0, -1),))
+        return self.add(negator).scaled(1, term.shift)
+
+    def select(self, name: str, choices: dict[int, Term | None]) -> Term | None:
+        """Each phase's own choice. The phases left out are not read."""
+        if len(set(choices.values())) == 1:
+            return next(iter(choices.values()))
+        chosen = {phase: term and self.positive(term) for phase, term in choices.items()}
+        terms = list(dict.fromkeys(term for term in chosen.values() if term))
+        places = {term: index for index, term in enumerate(terms)}
+        common = min(term.shift for term in terms)
+        picks = (chosen.get(phase, terms[0]) for phase in range(self.schedule.period))
+        node = Select(
+            name=name,
+            operands=tuple(term.scaled(1, -common) for term in terms),
+            choices=tuple(None if pick is None else places[pick] for pick in picks),
+        )
+        return self.add(node).scaled(1, common)
+
+    def delay(
+        self, name: str, term: Term, phases: Phases, length: int = 1, is_state: bool = True
+    ) -> Term:
+        if length == 0:
+            return term
+        wire = (Term(term.node),)
+        node = Delay(name=name, operands=wire, phases=phases, length=length, is_state=is_state)
+        return self.add(node).scaled(term.sign, term.shift)
+
+    def register(self, name: str, term: Term, phases: Phases | None = None) -> Term:
+        if phases is not None and len(phases) == self.schedule.period:
+            phases = None
+        node = Register(name=name, operands=(Term(term.node),), phases=phases)
+        return self.add(node).scaled(term.sign, term.shift)
+
+    def meet(self, term: Term) -> Term:
+        node = Meet(name=self.name_of(term), operands=(Term(term.node),))
+        return self.add(node).scaled(term.sign, term.shift)

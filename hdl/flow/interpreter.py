@@ -1,0 +1,131 @@
+"""Runs a graph on samples, bit for bit as its hardware does, wires' widths included."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from po2synth.hdl.flow.nodes import (
+    Accumulate,
+    Constant,
+    Input,
+    Integrate,
+    Limit,
+    Node,
+    Product,
+    Read,
+    Recall,
+    Round,
+    Sum,
+)
+from po2synth.hdl.flow.section import Section
+from po2synth.hdl.spec.scaling import round_off
+from po2synth.hdl.spec.span import Span
+
+Array = NDArray[Any]
+_SAFE_TOP = 60
+
+
+def interpret(sections: Sequence[Section], beats: Array) -> Array:
+    """Rows of output words from rows of input words, with zeros to fill the last period."""
+    for section in sections:
+        beats = _Run(section, beats).outputs()
+    return beats
+
+
+def wrapped(value: Array, top: int, signed: bool) -> Array:
+    half = signed << top - 1
+    return np.asarray(((value + half) & (1 << top) - 1) - half)
+
+
+class _Run:
+    """A node's value in one phase is an array with a row for each period, a column a channel."""
+
+    def __init__(self, section: Section, beats: Array) -> None:
+        self.section = section
+        schedule, feeds = section.schedule, section.feeds
+        tops = [node.top for node in section.nodes] + [feed.span.width for feed in feeds]
+        tops += [section.nodes[term.node].top + term.shift for term in section.outputs]
+        kind = np.int64 if max(tops) < _SAFE_TOP else object
+        size = schedule.takes * schedule.channels
+        periods = -(-len(beats) // size)
+        fed = np.zeros((periods * size, len(feeds)), dtype=kind)
+        for word, feed in enumerate(feeds):
+            fed[: len(beats), word] = wrapped(
+                beats[:, word].astype(object) if kind is object else beats[:, word],
+                feed.low + feed.bits,
+                feed.signed,
+            )
+        self.fed = fed.reshape(periods, schedule.takes, schedule.channels, len(feeds))
+        self.zero = np.zeros((periods, schedule.channels), dtype=kind)
+        self.values: dict[int, dict[int, Array]] = {}
+
+    def outputs(self) -> Array:
+        section, schedule = self.section, self.section.schedule
+        kept = {term.node for term in section.outputs}
+        for index, node in enumerate(section.nodes):
+            phases = sorted(section.live[index])
+            values = [self._value(node, phase) for phase in phases]
+            if isinstance(node, Integrate):
+                slots = np.stack(values, axis=1)
+                sums = np.cumsum(slots.reshape(-1, schedule.channels), axis=0)
+                values = list(sums.reshape(slots.shape).swapaxes(0, 1))
+            self.values[index] = {
+                phase: wrapped(value >> node.low << node.low, node.top, node.signed)
+                for phase, value in zip(phases, values, strict=True)
+            }
+            for source in {term.node for term in node.operands} - kept:
+                if section.readers[source][-1] == index:
+                    del self.values[source]
+        beats = np.stack(
+            [
+                np.stack([self._read(Read(term, phase), 0) for term in section.outputs], axis=-1)
+                for phase in schedule.emits
+            ],
+            axis=1,
+        )
+        if len(schedule.segments) == 1:
+            beats = beats.swapaxes(1, 2)  # one channel's beats all come before the next one's
+        return beats.reshape(-1, len(section.outputs))
+
+    def _value(self, node: Node, phase: int) -> Array:
+        reads = node.reads(phase)
+        total: Array = sum((self._read(read, node.cut) for read in reads), self.zero)
+        match node:
+            case Input(word=word):
+                return self.fed[:, self.section.schedule.beat_of[phase], :, word]
+            case Recall():
+                word = self._recalled(node.positions[phase])
+                return -word - (1 << node.low) if phase in node.negate else word
+            case Constant(values=values):
+                return total + values[phase]
+            case Sum(halvings=halvings):
+                return total >> halvings
+            case Product():
+                return total * node.factor(phase)
+            case Accumulate():
+                return total + sum(node.carried(read.phase) for read in reads)
+            case Round(rounding="half-even"):
+                return np.asarray(round_off(total, node.low, "half-even") << node.low)
+            case Round():
+                return total + node.added
+            case Limit(overflow="saturate"):
+                limits = Span.of_width(node.width) * (1 << node.low)
+                return np.asarray(np.clip(total, limits.least, limits.most))
+        return total
+
+    def _read(self, read: Read, cut: int) -> Array:
+        node, shift, sign = read.term
+        value = self._earlier(self.values[node][read.phase], read.ago) << shift
+        return sign * (value >> cut << cut)
+
+    def _recalled(self, position: int | None) -> Array:
+        if position is None:
+            return self.zero
+        beat, word = divmod(position, len(self.section.feeds))
+        period, beat = divmod(beat, self.section.schedule.takes)
+        return self._earlier(self.fed[:, beat, :, word], -period)
+
+    def _earlier(self, value: Array, periods: int) -> Array:
+        return np.concatenate([self.zero[:periods], value])[: len(value)] if periods else value

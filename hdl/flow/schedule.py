@@ -1,0 +1,63 @@
+"""When a graph's slots happen."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate
+
+from po2synth.hdl.flow.nodes import Phases
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """A period is cut into `segments` of so many slots. Input beat i sets off `runs[i]` of them.
+
+    A slot takes a clock, and `pause` idle clocks follow each segment. The slots of `emits` give
+    an output beat. Each segment is done for all `channels` before the next. A beat starts its
+    own segments in the clock that it comes, unless they are `batched`: then beats go to memory,
+    and the last channel's sets off the segments of all.
+    """
+
+    segments: tuple[int, ...]
+    runs: tuple[int, ...]
+    emits: Phases
+    channels: int = 1
+    batched: bool = False
+    pause: int = 0
+
+    @cached_property
+    def starts(self) -> Phases:
+        """Each segment's first phase, and then the period."""
+        return tuple(accumulate(self.segments, initial=0))
+
+    @property
+    def period(self) -> int:
+        return self.starts[-1]
+
+    @property
+    def takes(self) -> int:
+        return len(self.runs)
+
+    @cached_property
+    def run_segments(self) -> tuple[range, ...]:
+        firsts = tuple(accumulate(self.runs, initial=0))
+        return tuple(map(range, firsts, firsts[1:]))
+
+    @cached_property
+    def run_phases(self) -> tuple[range, ...]:
+        return tuple(range(self.starts[run.start], self.starts[run.stop]) for run in self.run_segments)
+
+    @cached_property
+    def beat_of(self) -> tuple[int, ...]:
+        """For each phase, the input beat that set it off."""
+        return tuple(beat for beat, phases in enumerate(self.run_phases) for _ in phases)
+
+    @cached_property
+    def segment_of(self) -> tuple[int, ...]:
+        return tuple(index for index, length in enumerate(self.segments) for _ in range(length))
+
+    def clocks(self, beat: int) -> int:
+        """How long the run that this beat sets off takes."""
+        one_channel = len(self.run_phases[beat]) + self.pause * self.runs[beat]
+        return one_channel * (self.channels if self.batched else 1)

@@ -1,0 +1,97 @@
+"""One signal-flow graph with its schedule. A core is a chain of these."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from po2synth.hdl.flow.nodes import Accumulate, Delay, Integrate, Node, Register, Sum, Term
+from po2synth.hdl.flow.schedule import Schedule
+from po2synth.hdl.spec.span import Span
+
+
+@dataclass(frozen=True)
+class Feed:
+    """A word of a section's input: a multiple of 2**low in `span`; if `a_sign`, -1 or +1."""
+
+    span: Span
+    low: int = 0
+    a_sign: bool = False
+
+    @property
+    def signed(self) -> bool:
+        return self.span.least < 0
+
+    @property
+    def bits(self) -> int:
+        return max((self.span >> self.low).width - (not self.signed), 1)
+
+
+@dataclass(frozen=True)
+class Section:
+    """`outputs` are the words of an output beat, with no sign left.
+
+    Of the schedule's channels, each `bands` in a row belong to one of the user's.
+    """
+
+    title: str
+    schedule: Schedule
+    feeds: tuple[Feed, ...]
+    nodes: tuple[Node, ...]
+    outputs: tuple[Term, ...]
+    bands: int = 1
+
+    def with_nodes(self, nodes: Iterable[Node]) -> Section:
+        return replace(self, nodes=tuple(nodes))
+
+    @property
+    def stages(self) -> int:
+        """Clocks from the start of a slot to its output beat."""
+        return self.nodes[self.outputs[0].node].stage
+
+    @property
+    def adders(self) -> int:
+        return sum(isinstance(node, Sum | Accumulate | Integrate) for node in self.nodes)
+
+    @cached_property
+    def readers(self) -> list[list[int]]:
+        readers: list[list[int]] = [[] for _ in self.nodes]
+        for index, node in enumerate(self.nodes):
+            for term in node.operands:
+                readers[term.node].append(index)
+        return readers
+
+    @cached_property
+    def live(self) -> list[set[int]]:
+        """For each node, the phases in which its value reaches an output."""
+        live: list[set[int]] = [set() for _ in self.nodes]
+        for term in self.outputs:
+            live[term.node].update(self.schedule.emits)
+        for node, phases in zip(reversed(self.nodes), reversed(live), strict=True):
+            if isinstance(node, Integrate):
+                phases.update(range(self.schedule.period))
+            for phase in phases:
+                for read in node.reads(phase):
+                    live[read.term.node].add(read.phase)
+        return live
+
+    @cached_property
+    def keeps_sign(self) -> frozenset[int]:
+        """The adders whose operands have one sign bit, which is then the result's."""
+        origins = list(range(len(self.nodes)))
+        found = set()
+        for index, node in enumerate(self.nodes):
+            sources = {origins[term.node] for term in node.operands}
+            if len(sources) > 1 or node.wraps or not node.signed:
+                continue
+            if isinstance(node, Register) and node.phases is None:
+                origins[index] = sources.pop()
+            elif isinstance(node, Sum) and all(term.sign > 0 for term in node.operands):
+                origins[index] = sources.pop()
+                found.add(index)
+        return frozenset(found)
+
+    def depth_of(self, delay: Delay) -> int:
+        """The words that it stores."""
+        return delay.length * self.schedule.channels

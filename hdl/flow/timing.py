@@ -1,0 +1,92 @@
+"""When each beat leaves a chain of sections, and how fast beats may enter it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from po2synth.hdl.flow.schedule import Schedule
+
+_Counts = NDArray[np.int64]
+
+
+@dataclass(frozen=True)
+class Timing:
+    """In each period of `inputs` beats, output i leaves `delays[i]` clocks after beat `causes[i]`
+    enters, stalls aside. That holds if input beats are at least `pace` clocks apart."""
+
+    inputs: int = 1
+    causes: tuple[int, ...] = (0,)
+    delays: tuple[int, ...] = (0,)
+    pace: int = 1
+
+    @property
+    def outputs(self) -> int:
+        return len(self.causes)
+
+    @property
+    def latency(self) -> int:
+        """The most clocks from an input beat to the first output that it sets off."""
+        firsts = np.unique(self.causes, return_index=True)[1]
+        return max(self.delays[index] for index in firsts)
+
+    def outputs_after(self, beats: int) -> int:
+        periods, rest = divmod(beats, self.inputs)
+        return periods * self.outputs + sum(cause < rest for cause in self.causes)
+
+    def room(self, runs: Sequence[int], channels: int, batched: bool, pace: int) -> int:
+        """The clocks that a next section has for one channel of a run, at worst."""
+        _, causes, delays, _ = self._triggers(runs, channels, batched)
+        return int(np.diff(causes * pace + delays).min()) // (channels if batched else 1)
+
+    def then(self, schedule: Schedule, stages: int) -> Timing | None:
+        """With one more section; None if no pace leaves it time for its runs."""
+        triggers = self._triggers(schedule.runs, schedule.channels, schedule.batched)
+        inputs, causes, delays, beats = triggers
+        clocks = np.array([schedule.clocks(beat) for beat in range(schedule.takes)])
+        lacking, beats_between = clocks[beats[:-1]] - np.diff(delays), np.diff(causes)
+        if (lacking[beats_between == 0] > 0).any():
+            return None
+        pace = int((-(-lacking // np.maximum(beats_between, 1))).max())
+        offsets = [_emitting_clocks(schedule, beat) + stages for beat in range(schedule.takes)]
+        counts = np.array([len(each) for each in offsets])[beats[:-1]]
+        later = np.concatenate([offsets[beat] for beat in beats[:-1]])
+        return Timing(
+            inputs,
+            tuple(np.repeat(causes[:-1], counts).tolist()),
+            tuple((np.repeat(delays[:-1], counts) + later).tolist()),
+            max(self.pace, pace),
+        )
+
+    def _triggers(
+        self, runs: Sequence[int], channels: int, batched: bool
+    ) -> tuple[int, _Counts, _Counts, _Counts]:
+        """A common period's inputs, and of each beat that sets off a run, to the next period's
+        first: its cause, its delay and its place in the section's period."""
+        count = math.lcm(self.outputs, len(runs) * channels)
+        index = np.arange(count)
+        sets_off = np.array(runs)[index // channels % len(runs)] > 0
+        if batched:
+            sets_off &= index % channels == channels - 1
+        index = np.append(index[sets_off], index[sets_off][0] + count)
+        period, place = np.divmod(index, self.outputs)
+        causes = period * self.inputs + np.array(self.causes)[place]
+        inputs = count // self.outputs * self.inputs
+        return inputs, causes, np.array(self.delays)[place], index // channels % len(runs)
+
+
+def _emitting_clocks(schedule: Schedule, beat: int) -> _Counts:
+    """The clocks after this beat in which a slot that gives an output starts."""
+    clocks: list[int] = []
+    emits, now = set(schedule.emits), int(schedule.batched)
+    for segment in schedule.run_segments[beat]:
+        start, length = schedule.starts[segment], schedule.segments[segment]
+        steps = [step for step in range(length) if start + step in emits]
+        for _ in range(schedule.channels if schedule.batched else 1):
+            clocks += [now + step for step in steps]
+            now += length + schedule.pause
+    return np.array(clocks, dtype=np.int64)

@@ -1,0 +1,159 @@
+"""A linear map from one stream of beats to another, which repeats with a period."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from po2synth.hdl.spec.span import Span
+
+Row = Mapping[int, int]
+"""One output word: the weight of each input word, by its position. Weights are not zero.
+
+Position 0 is the first word of the period's first beat, and earlier periods are negative.
+"""
+Mix = tuple[Row, ...]
+"""Words made from the words of one beat."""
+
+
+@dataclass(frozen=True)
+class Transfer:
+    """A period takes `takes` beats of `words` words, and gives `beats`, each a row per word.
+
+    `causes[i]` is the input beat that completes output beat i.
+    """
+
+    takes: int
+    words: int
+    beats: tuple[tuple[Row, ...], ...]
+    causes: tuple[int, ...]
+
+    @classmethod
+    def of_filter(cls, taps: Sequence[int], up: int = 1, down: int = 1) -> Transfer:
+        """y[m] = sum of c[k] u[down m + down - 1 - k], where u[up n] = x[n] and is 0 between."""
+        moments = range(down - 1, math.lcm(up, down), down)
+        beats = tuple(
+            ({(now - k) // up: taps[k] for k in range(now % up, len(taps), up) if taps[k]},)
+            for now in moments
+        )
+        return cls(math.lcm(up, down) // up, 1, beats, tuple(now // up for now in moments))
+
+    @classmethod
+    def of_mix(cls, words: int, mix: Mix) -> Transfer:
+        return cls(1, words, (mix,), (0,))
+
+    @classmethod
+    def identity(cls, words: int) -> Transfer:
+        return cls.of_mix(words, tuple({word: 1} for word in range(words)))
+
+    @property
+    def words_out(self) -> int:
+        return len(self.beats[0])
+
+    @property
+    def rows(self) -> Iterator[Row]:
+        return (row for beat in self.beats for row in beat)
+
+    @property
+    def memory(self) -> int:
+        """The most input beats from the oldest that an output reads to its cause."""
+        return max(
+            cause - min(row, default=cause * self.words) // self.words + 1
+            for cause, beat in zip(self.causes, self.beats, strict=True)
+            for row in beat
+        )
+
+    def spans(self, inputs: Sequence[Span]) -> tuple[Span, ...]:
+        """The range of each output word, from that of each input word."""
+        spans = []
+        for rows in zip(*self.beats, strict=True):
+            ends = [self._ends(row, inputs) for row in rows]
+            spans.append(Span(min(least for least, _ in ends), max(most for _, most in ends)))
+        return tuple(spans)
+
+    def scaled(self, factor: int) -> Transfer:
+        words = range(self.words_out)
+        return self.then(Transfer.of_mix(len(words), tuple({word: factor} for word in words)))
+
+    def repeated(self, times: int) -> Transfer:
+        """The same map, with a period that is `times` as long."""
+        if times == 1:
+            return self
+        starts = range(0, times * self.takes, self.takes)
+        beats = tuple(
+            tuple(_moved(row, start * self.words) for row in beat)
+            for start in starts
+            for beat in self.beats
+        )
+        causes = tuple(start + cause for start in starts for cause in self.causes)
+        return Transfer(times * self.takes, self.words, beats, causes)
+
+    def then(self, later: Transfer) -> Transfer:
+        """This map, and `later` on its outputs."""
+        common = math.lcm(len(self.beats), later.takes)
+        later = later.repeated(common // later.takes)
+        rows = list(self.rows)
+
+        def through(row: Row) -> Row:
+            total: defaultdict[int, int] = defaultdict(int)
+            for position, factor in row.items():
+                period, index = divmod(position, len(rows))
+                offset = period * self.takes * self.words
+                for source, weight in rows[index].items():
+                    total[source + offset] += factor * weight
+            return {position: weight for position, weight in total.items() if weight}
+
+        periods = [divmod(cause, len(self.beats)) for cause in later.causes]
+        return Transfer(
+            self.takes * common // len(self.beats),
+            self.words,
+            tuple(tuple(map(through, beat)) for beat in later.beats),
+            tuple(period * self.takes + self.causes[index] for period, index in periods),
+        )
+
+    def regrouped(self, taken: int, given: int) -> Transfer:
+        """With `taken` input beats joined into one, and `given` output beats."""
+        times = math.lcm(
+            taken // math.gcd(taken, self.takes), given // math.gcd(given, len(self.beats))
+        )
+        whole = self.repeated(times)
+        firsts = range(0, len(whole.beats), given)
+        beats = tuple(sum(whole.beats[first : first + given], ()) for first in firsts)
+        causes = tuple(whole.causes[first + given - 1] // taken for first in firsts)
+        return Transfer(whole.takes // taken, self.words * taken, beats, causes)
+
+    def interleaved(self, streams: int) -> Transfer:
+        """The same map on each of `streams` that take turns, a beat each."""
+        if streams == 1:
+            return self
+
+        def of_stream(row: Row, stream: int) -> Row:
+            places = ((divmod(position, self.words), weight) for position, weight in row.items())
+            return {
+                (beat * streams + stream) * self.words + word: weight
+                for (beat, word), weight in places
+            }
+
+        turns = range(streams)
+        beats = (tuple(of_stream(row, turn) for row in beat) for beat in self.beats for turn in turns)
+        causes = (cause * streams + turn for cause in self.causes for turn in turns)
+        return Transfer(self.takes * streams, self.words, tuple(beats), tuple(causes))
+
+    def equals(self, other: Transfer) -> bool:
+        """Whether both are one map, whatever their periods."""
+        takes = math.lcm(self.takes, other.takes)
+        return self.repeated(takes // self.takes) == other.repeated(takes // other.takes)
+
+    def _ends(self, row: Row, inputs: Sequence[Span]) -> tuple[int, int]:
+        least = most = 0
+        for position, weight in row.items():
+            span = inputs[position % self.words]
+            least += weight * (span.least if weight > 0 else span.most)
+            most += weight * (span.most if weight > 0 else span.least)
+        return least, most
+
+
+def _moved(row: Row, by: int) -> Row:
+    return {position + by: weight for position, weight in row.items()}
