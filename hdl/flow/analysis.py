@@ -116,9 +116,8 @@ class _Analyser:
             case Sum(halvings=halvings) if halvings:
                 return self._halved(node, total)
             case Round():
-                grain = min(max(self._low_of(node), node.cut), node.low)
-                lost = node.added - (1 << node.low) + (1 << grain)
-                return total.erring(Span(-node.added if node.rounding == "half-even" else lost, node.added))
+                lost = (1 << node.low) - (1 << node.cut) * (node.rounding != "half-even")
+                return total.erring(Span(node.added - lost, node.added))
         return total
 
     def _fed(self, node: Node, position: int) -> Form:
@@ -133,9 +132,6 @@ class _Analyser:
         if read.ago and not form.error.least <= 0 <= form.error.most:
             form = form._replace(error=form.error | ZERO)  # as it is just after a reset
         return _cut(form, self.section.nodes[node].low + shift, cut, sign)
-
-    def _low_of(self, node: Node) -> int:
-        return min(self.section.nodes[term.node].low + term.shift for term in node.operands)
 
     def _halved(self, node: Sum, total: Form) -> Form:
         by = node.halvings

@@ -10,6 +10,7 @@ from po2synth.hdl.flow.nodes import (
     Constant,
     Delay,
     Input,
+    Limit,
     Meet,
     Node,
     Phases,
@@ -45,7 +46,7 @@ class Builder:
         """Append a node, unless an equal one is there. It starts with the `low` of its operands."""
         key = (type(node), *(value for name, value in vars(node).items() if name != "name"))
         if key not in self._known:
-            if node.operands and not node.low:
+            if node.operands and not node.low and not isinstance(node, Limit):
                 halvings = node.halvings if isinstance(node, Sum) else 0
                 if (low := min(map(self.low_of, node.operands)) - halvings) > 0:
                     node = replace(node, low=low)
@@ -67,11 +68,11 @@ class Builder:
         positions = tuple(beat * len(self.feeds) + word for beat in self.schedule.beat_of)
         return self.add(Recall(name=name, positions=positions, low=low))
 
-    def sum(self, name: str, words: Iterable[Term | None], **how: int) -> Term | None:
+    def sum(self, name: str, words: Iterable[Term | None]) -> Term | None:
         terms = [term for term in words if term]
-        return self.total(name, terms, **how) if terms else None
+        return self.total(name, terms) if terms else None
 
-    def total(self, name: str, terms: Sequence[Term], halvings: int = 0, shared: int = False) -> Term:
+    def total(self, name: str, terms: Sequence[Term], halvings: int = 0, shared: bool = False) -> Term:
         """`sum(terms) / 2**halvings`, which must be whole. If all are negative, so is the result."""
         if len(terms) == 1:
             return terms[0]
@@ -79,7 +80,7 @@ class Builder:
         sign = max(term.sign for term in terms)
         operands = tuple(term.scaled(sign, -common) for term in terms)
         left = max(halvings - common, 0)
-        node = Sum(name=name, operands=operands, halvings=left, shared=bool(shared))
+        node = Sum(name=name, operands=operands, halvings=left, shared=shared)
         return self.add(node).scaled(sign, max(common - halvings, 0))
 
     def times(self, name: str, term: Term, constant: int) -> Term:

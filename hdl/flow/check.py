@@ -33,6 +33,7 @@ class Signal:
     transfer: Transfer
     errors: tuple[Span, ...]
     feeds: tuple[Feed, ...]
+    is_limited: bool = False
 
     @classmethod
     def entering(cls, spec: Specification) -> Signal:
@@ -48,14 +49,16 @@ class Signal:
         transfer = self.transfer.then(analysis.transfer.interleaved(section.bands))
         errors = self.errors_after(analysis)
         exact = transfer.spans([self.source] * transfer.words)
+        is_limited = self.is_limited or any(isinstance(each, Limit) for each in section.nodes)
         feeds = []
         for term, span, error in zip(section.outputs, exact, errors, strict=True):
             node, own = section.nodes[term.node], (analysis.spans[term.node] or ZERO)
             own *= 1 << term.shift
             # The whole response is tighter than the last section's alone, unless it was limited.
-            is_limited = any(isinstance(each, Limit) for each in section.nodes)
-            feeds.append(Feed(own if is_limited else own & span + error, node.low + term.shift))
-        return Signal(self.source, transfer, errors, tuple(feeds))
+            low, whole = node.low + term.shift, span + error
+            multiples = Span(-(-whole.least >> low), whole.most >> low) * (1 << low)
+            feeds.append(Feed(own if is_limited else own & multiples, low))
+        return Signal(self.source, transfer, errors, tuple(feeds), is_limited)
 
 
 def check(spec: Specification, sections: tuple[Section, ...]) -> Fraction:
@@ -73,7 +76,9 @@ def check(spec: Specification, sections: tuple[Section, ...]) -> Fraction:
         raise GraphError(last, "the response is not the taps")
     for feed in signal.feeds:
         is_whole = feed.low >= scaling.shift or feed.span == ZERO
-        if not is_whole or (feed.span >> scaling.shift).width > scaling.width:
+        # Where a tie ends the range, only the rounding rule tells that it goes inwards.
+        may_exceed = spec.can_overflow or scaling.rounding != "half-even"
+        if not is_whole or (may_exceed and (feed.span >> scaling.shift).width > scaling.width):
             raise GraphError(last, "an output does not fit its port")
     bound = error_bound(signal.errors, scaling.shift)
     is_nearest = scaling.rounding.startswith("half")

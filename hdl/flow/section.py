@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from po2synth.hdl.flow.nodes import Accumulate, Delay, Integrate, Node, Register, Sum, Term
+from po2synth.hdl.flow.nodes import Accumulate, Integrate, Node, Register, Sum, Term
 from po2synth.hdl.flow.schedule import Schedule
 from po2synth.hdl.spec.span import Span
 
@@ -92,6 +92,3 @@ class Section:
                 found.add(index)
         return frozenset(found)
 
-    def depth_of(self, delay: Delay) -> int:
-        """The words that it stores."""
-        return delay.length * self.schedule.channels

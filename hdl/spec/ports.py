@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from po2synth.hdl.spec.choices import InputFormat
 from po2synth.hdl.spec.span import Span
@@ -46,3 +47,9 @@ class Word:
         half = size // 2 if self.format == "signed" else 0
         fields = (word >> index * self.field_bits for index in range(len(self.fields)))
         return tuple((field + half) % size - half for field in fields)
+
+
+class Port(NamedTuple):
+    name: str
+    is_input: bool
+    bits: int

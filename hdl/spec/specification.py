@@ -13,7 +13,7 @@ from po2synth.base.errors import HardwareError
 from po2synth.hdl.spec import bands, validation
 from po2synth.hdl.spec.branches import Branch, branches_of
 from po2synth.hdl.spec.options import CoreOptions
-from po2synth.hdl.spec.ports import Word
+from po2synth.hdl.spec.ports import Port, Word
 from po2synth.hdl.spec.scaling import (
     Scaling,
     passband_gain,
@@ -40,10 +40,10 @@ class Specification(CoreOptions):
         object.__setattr__(self, "taps", taps)
         object.__setattr__(self, "stages", stages)
         self._check_pace()
-        if self._scaled_span.width < min(2, self._sum_span.width):
+        if self._scaled_span.width < min(2, self.sum_span.width):
             raise HardwareError(
                 f"Dropping {self._factor[1]} bits leaves nothing of a sum of "
-                f"{self._sum_span.width} bits. Lower the output shift, or raise the gain."
+                f"{self.sum_span.width} bits. Lower the output shift, or raise the gain."
             )
 
     @property
@@ -66,6 +66,19 @@ class Specification(CoreOptions):
         """The layout of `m_axis_tdata`. Its `width` is that of one output sample."""
         names = bands.field_names(self.bands) if self.block == "analysis" else ["y"]
         return Word(self._fields(names, self.outputs_per_beat), self.scaling.width)
+
+    @property
+    def ports(self) -> list[Port]:
+        """Those of the Verilog module, in order."""
+        ports = [Port("clk", True, 1), Port("rst_n" if self.reset_polarity == "low" else "rst", True, 1)]
+        for side, word in (("s", self.input), ("m", self.output)):
+            widths = {"data": word.bits, "valid": 1, "ready": self.ready, "last": self.tlast, "user": self.tuser_width}
+            ports += [
+                Port(f"{side}_axis_t{name}", (side == "s") != (name == "ready"), int(bits))
+                for name, bits in widths.items()
+                if bits
+            ]
+        return ports
 
     @property
     def outputs_per_beat(self) -> int:
@@ -128,6 +141,17 @@ class Specification(CoreOptions):
         """The clocks that the core may spend on an input beat."""
         return self._asked_clocks or self._least_clocks
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is one exact filter or bank, on one sample a clock.
+
+        Users' designs count on the latency of these, so they keep one structure.
+        """
+        is_rational = min(self.decimate, self.interpolate) > 1
+        is_single = self.channels == self.samples_per_clock == self.levels == 1 and not self.stages
+        is_free = self._asked_clocks or is_rational or self.rounding == "faithful"
+        return is_single and not is_free
+
     @cached_property
     def branches(self) -> Sequence[Branch]:
         """The polyphase branches of the filter, or of one bank."""
@@ -172,14 +196,14 @@ class Specification(CoreOptions):
         )
 
     @cached_property
-    def _sum_span(self) -> Span:
+    def sum_span(self) -> Span:
         inputs = [self.input.values] * self.transfer.words
         return reduce(operator.or_, self.transfer.spans(inputs))
 
     @property
     def _scaled_span(self) -> Span:
         multiplier, shift = self._factor
-        return rounded_span(self._sum_span * multiplier, shift, self.rounding)
+        return rounded_span(self.sum_span * multiplier, shift, self.rounding)
 
     @property
     def _bank_gain(self) -> float:
@@ -202,4 +226,4 @@ class Specification(CoreOptions):
         # A pdm stream's full scale is 1, as is a signed bit's.
         sample_width = self.input.width + (self.input_format == "unsigned")
         tone_width = sample_width + math.ceil(math.log2(self._unscaled_gain) - _GAIN_SLACK)
-        return 1, max(min(tone_width, self._sum_span.width) - self.output_width, 0)
+        return 1, max(min(tone_width, self.sum_span.width) - self.output_width, 0)

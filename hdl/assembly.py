@@ -1,0 +1,182 @@
+"""From a specification to its checked graph: options, structure, graph, passes, graph."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from po2synth.hdl import exact
+from po2synth.hdl.flow.analysis import analyse
+from po2synth.hdl.flow.area import parts_of, price
+from po2synth.hdl.flow.check import Signal, check, error_bound
+from po2synth.hdl.flow.datapath import Datapath
+from po2synth.hdl.flow.interpreter import interpret
+from po2synth.hdl.flow.section import Section
+from po2synth.hdl.flow.timing import Timing
+from po2synth.hdl.passes.narrow import centred, narrowed
+from po2synth.hdl.passes.pipeline import pipelined
+from po2synth.hdl.passes.polarity import with_free_inversions
+from po2synth.hdl.passes.sizing import sized
+from po2synth.hdl.spec.specification import Specification
+from po2synth.hdl.spec.transfer import Transfer
+from po2synth.hdl.structures.banks import bank_jobs
+from po2synth.hdl.structures.cascade import filter_jobs
+from po2synth.hdl.structures.cic import cic
+from po2synth.hdl.structures.job import Job, Setting, Structure
+from po2synth.hdl.structures.output import scaled
+from po2synth.hdl.structures.parallel import parallel
+from po2synth.hdl.structures.serial import serial
+
+# Of a step of error, the parts to spend on dropped bits. A smaller one is tried if the outputs'
+# intervals do not line up, or if the mean error shows that dropped bits are not evenly spread.
+_ERROR_SHARES = (1, 0.9, 0.75, 0.5, 0.25)
+_MEAN_LIMIT = 0.075
+_NOISE_BEATS = 1500
+
+
+@dataclass(frozen=True)
+class _Chain:
+    """The sections so far, with what leaves them and their price."""
+
+    signal: Signal
+    timing: Timing
+    sections: tuple[Section, ...] = ()
+    price: float = 0
+
+
+def assemble(spec: Specification) -> Datapath:
+    jobs = filter_jobs(spec) if spec.block == "fir" else bank_jobs(spec)
+    for share in _ERROR_SHARES if spec.rounding == "faithful" else ():
+        chain = _Assembler(spec, jobs, share).run()
+        if error_bound(chain.signal.errors, spec.scaling.shift) < 1 and _is_unbiased(spec, chain):
+            break
+    else:
+        chain = _Assembler(spec, jobs, error_share=0).run()
+    return Datapath(chain.sections, chain.timing, check(spec, chain.sections))
+
+
+class _Assembler:
+    def __init__(self, spec: Specification, jobs: Sequence[Job], error_share: float) -> None:
+        self.spec, self.jobs, self.error_share = spec, jobs, error_share
+        self.scaling = spec.scaling
+        if spec.rounding == "faithful" and not error_share:
+            self.scaling = replace(spec.scaling, rounding="half-even")
+        # Scaling comes before the words of a beat are gathered, so that they share it.
+        self.last_sum = max(index for index, job in enumerate(jobs) if not job.regroups)
+
+    def run(self) -> _Chain:
+        chain = _Chain(Signal.entering(self.spec), Timing())
+        for index, job in enumerate(self.jobs):
+            best: _Chain | None = None
+            for steps in self._ways(job):
+                if not (best and self._is_hopeless(steps, chain, best)):
+                    longer = self._extended(chain, index, steps)
+                    best = longer if longer and (not best or longer.price < best.price) else best
+            assert best, "a slot a clock always keeps up"
+            chain = best
+        return chain
+
+    def _ways(self, job: Job) -> Iterator[list[tuple[Structure, Job]]]:
+        """Each is one or two sections that do the job."""
+        if job.sums:
+            yield [(cic, job)]
+        if not (self.spec.is_plain or job.regroups):
+            yield [(serial, job.unmixed)]
+            if job.after:
+                yield [(serial, job)]
+            if job.before:
+                mix = Job(f"{job.title}'s butterfly", Transfer.of_mix(job.words_in, job.before))
+                yield [(parallel, mix), (serial, replace(job, before=None))]
+        yield [(parallel, job)]
+
+    def _is_hopeless(self, steps: Sequence[tuple[Structure, Job]], chain: _Chain, best: _Chain) -> bool:
+        """Spares the search for an adder graph where the chain's adders alone would cost more."""
+        structure, job = steps[-1]
+        bits = min(min(feed.bits for feed in chain.signal.feeds), self.scaling.width) / 2
+        floor = bits * sum(max(len(row) - 1, 0) for row in job.transfer.rows) * self.spec.lanes
+        return structure is parallel and floor > best.price - chain.price
+
+    def _extended(
+        self, chain: _Chain, index: int, steps: Sequence[tuple[Structure, Job]]
+    ) -> _Chain | None:
+        spec = self.spec
+        for structure, job in steps:
+            ends_job = job is steps[-1][1]
+            spaces = index < self.last_sum and not job.regroups
+            setting = Setting(spec, chain.signal.feeds, chain.timing, not chain.sections, spaces)
+            if (draft := structure(job, setting)) is None:
+                return None
+            builder, words = draft
+            if ends_job and index == self.last_sum:
+                names = [f"y{word}" if len(words) > 1 else "y" for word in range(len(words))]
+                words = [
+                    word and scaled(builder, name, word, self.scaling, spec.can_overflow)
+                    for name, word in zip(names, words, strict=True)
+                ]
+            section = pipelined(builder.section(words), spec.pipeline, at_port=setting.is_at_port)
+            timing = chain.timing.then(section.schedule, section.stages)
+            if timing is None or timing.pace > spec.clock_budget:
+                return None
+            if self.error_share and ends_job and not job.regroups:
+                section = self._narrowed(section, index, chain.signal)
+            section, analysis = sized(section)
+            if spec.target == "ice40":
+                section = with_free_inversions(section)
+            total = chain.price + price(parts_of(section, spec.target, spec.lanes), spec.target)
+            signal = chain.signal.through(section, analysis)
+            chain = _Chain(signal, timing, (*chain.sections, section), total)
+        return chain
+
+    def _narrowed(self, section: Section, index: int, signal: Signal) -> Section:
+        """Each job gets a part of the error that goes with its size. The last gets what is left."""
+        allowed = self.error_share * ((1 << self.scaling.shift) - 1)
+        if index < self.last_sum:
+            sizes = [_size(job) for job in self.jobs]
+            own = allowed * sizes[index] / sum(sizes)
+            gains = _gains(self.jobs[index + 1 :], self.scaling.multiplier)
+            budgets = [own / gain for gain in gains]
+        else:
+            inherited = analyse(section).transfer.spans(signal.errors)
+            budgets = [allowed - (error.most - error.least) for error in inherited]
+        if min(budgets) > 0:
+            section = narrowed(section, budgets)
+        if index < self.last_sum:
+            return section
+        return centred(section, signal.errors_after(analyse(section)))
+
+
+def _size(job: Job) -> int:
+    if job.sums:
+        return job.sums.order
+    return 0 if job.regroups else sum(map(len, job.transfer.rows))
+
+
+def _gains(jobs: Sequence[Job], multiplier: int) -> list[float]:
+    """For each word that enters these jobs, the most that an error in all such words can grow."""
+    gains = [float(multiplier)] * jobs[-1].unmixed.transfer.words_out
+    for job in reversed(jobs):
+        transfer = job.unmixed.transfer
+        earlier = [1.0] * transfer.words
+        for beat in transfer.beats:
+            for row, gain in zip(beat, gains, strict=True):
+                through = gain * sum(map(abs, row.values()))
+                for word in {position % transfer.words for position in row}:
+                    earlier[word] = max(earlier[word], through)
+        gains = earlier
+    return gains
+
+
+def _is_unbiased(spec: Specification, chain: _Chain) -> bool:
+    """Whether each output word's mean error is small, on noise."""
+    transfer, scaling = spec.transfer, spec.scaling
+    periods = -(-_NOISE_BEATS // len(transfer.beats)) + transfer.memory // transfer.takes
+    x = exact.noise(spec, periods * transfer.takes)
+    one_channel = [
+        replace(each, schedule=replace(each.schedule, channels=each.bands)) for each in chain.sections
+    ]
+    sums = exact.stream_sums(spec, x) * scaling.multiplier
+    errors = (interpret(one_channel, x) - sums).astype(float) / 2.0**scaling.shift
+    fits = scaling.limit(steps := sums >> scaling.shift) == steps
+    return bool((abs((errors * fits).sum(axis=0)) <= _MEAN_LIMIT * fits.sum(axis=0)).all())

@@ -1,0 +1,101 @@
+"""The model, applied to beats as the wires carry them: their formats, lanes and channels."""
+
+import operator
+from collections.abc import Callable, Sequence
+from itertools import product
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from po2synth.base.errors import HardwareError
+from po2synth.hdl import model
+from po2synth.hdl.model import Samples
+from po2synth.hdl.spec.specification import Specification
+
+
+def decoded(spec: Specification, samples: ArrayLike) -> Samples:
+    """A row for each beat, of the values that its words stand for."""
+    given, word = np.array(samples, dtype=object), spec.input
+    row = (len(word.fields),) if len(word.fields) > 1 else ()
+    if given.size and (given.ndim == 0 or given.shape[1:] != row):
+        wanted = f"rows of ({', '.join(word.fields)})" if row else "a flat sequence"
+        raise HardwareError(f"The samples must be {wanted}, not of shape {given.shape}.")
+    try:
+        values = [operator.index(value) for value in given.flat]
+    except TypeError as error:
+        raise HardwareError(f"The samples must be integers: {error}.") from None
+    for extreme in (min(values, default=0), max(values, default=0)):
+        if not word.span.least <= extreme <= word.span.most:
+            raise HardwareError(
+                f"{word.width}-bit samples run from {word.span.least} to {word.span.most}, "
+                f"and {extreme} does not fit. Scale them, or raise the input width."
+            )
+    x = np.array(values, dtype=_kind(spec)).reshape(-1, len(word.fields))
+    return 2 * x - 1 if word.format == "pdm" else x + (word.values.least - word.span.least)
+
+
+def noise(spec: Specification, beats: int) -> Samples:
+    """Seeded values for one lane, spread evenly over the input's range."""
+    words, span = spec.transfer.words, spec.input.values
+    pieces = np.random.default_rng(0).integers(1 << 32, size=(beats, words, span.width // 32 + 1))
+    kind = _kind(spec) if span.width < 32 else object
+    bits = sum(pieces[..., at].astype(kind) << 32 * at for at in range(pieces.shape[-1]))
+    step = 2 if spec.input_format == "pdm" else 1
+    return np.asarray(bits % (1 << spec.input.width) * step + span.least, dtype=_kind(spec))
+
+
+def sums(spec: Specification, x: Samples, count: Callable[[int], int]) -> Samples:
+    """The exact output beats for decoded beats. `count` says how many a broken frame gives."""
+    frames = -(-len(x) // spec.channels)
+    whole = np.zeros((frames * spec.channels, x.shape[1]), dtype=x.dtype)
+    whole[: len(x)] = x
+    streams = whole.reshape(frames, spec.channels, spec.lanes, spec.transfer.words)
+    each = product(range(spec.channels), range(spec.lanes))
+    outputs = np.stack([stream_sums(spec, streams[:, at, lane]) for at, lane in each], axis=1)
+    beats = outputs.reshape(-1, len(spec.output.fields))
+    return beats[: count(len(x))] if len(x) % spec.channels else beats
+
+
+def stream_sums(spec: Specification, x: Samples) -> Samples:
+    """The output beats of one lane of one channel."""
+    taps = np.array(spec.taps, dtype=x.dtype)
+    is_octave, size = spec.tree == "octave", 1 << spec.levels
+    if spec.block == "fir":
+        y = model.fir(taps, x.ravel(), decimate=spec.decimate, interpolate=spec.interpolate)
+    elif spec.block == "analysis" and is_octave:
+        y = model.octave_analysis(taps, x.ravel(), spec.band_weights)
+    elif spec.block == "analysis":
+        y = model.uniform_analysis(taps, x.ravel(), spec.levels)
+    elif is_octave:
+        y = model.octave_synthesis(taps, x.reshape(-1, size), spec.band_weights)
+    else:
+        y = model.uniform_synthesis(taps, x.reshape(-1, size))
+    words = spec.transfer.words_out
+    return y.ravel()[: y.size - y.size % words].reshape(-1, words)
+
+
+def side_bands(spec: Specification, lasts: Sequence[int], users: Sequence[int]) -> list[tuple[int, int]]:
+    """An output has the `tuser` of the input that completes it. A `tlast` waits in its channel
+    for the next input that completes any output, and marks the last of those."""
+    outputs, waiting = [], [0] * spec.channels
+    for frame, start in enumerate(range(0, len(lasts), spec.channels)):
+        beats = list(enumerate(range(start, min(start + spec.channels, len(lasts)))))
+        for channel, beat in beats:
+            waiting[channel] |= lasts[beat]
+        count = spec.transfer.causes.count(frame % spec.transfer.takes)
+        for turn in range(1, count + 1):
+            outputs += [(waiting[channel] * (turn == count), users[beat]) for channel, beat in beats]
+        if count:
+            waiting = [0] * spec.channels
+    return outputs
+
+
+def _kind(spec: Specification) -> type:
+    """int64 where no sum, nor any step on the way, could be too wide for it."""
+    scaling = spec.scaling
+    growth = sum(map(abs, spec.taps)) ** spec.levels * max(spec.band_weights)
+    if spec.levels == 1:
+        widest = (spec.sum_span * scaling.multiplier).width
+    else:
+        widest = (spec.input.values * (growth * scaling.multiplier << spec.levels)).width
+    return np.int64 if max(widest, scaling.width, scaling.shift) < 63 else object

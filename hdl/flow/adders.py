@@ -1,0 +1,43 @@
+"""Where the bits of a pipelined sum lie, for its hardware and for its price alike."""
+
+from typing import NamedTuple
+
+from po2synth.hdl.flow.nodes import Sum, Term
+from po2synth.hdl.flow.section import Section
+
+
+class Layout(NamedTuple):
+    """`first +- second`, from bit `low` up. A negator has no `first`.
+
+    The lowest `passed` bits are those of `first`, and go by the adder.
+    """
+
+    first: Term | None
+    second: Term
+    low: int
+    passed: int
+
+    @property
+    def subtracts(self) -> bool:
+        return self.second.sign < 0
+
+    def feeds(self, complemented: bool) -> list[tuple[Term, bool]]:
+        """Each operand, and whether the carry chain takes its complement."""
+        second = (self.second, self.subtracts != complemented)
+        return [(self.first, complemented), second] if self.first else [second]
+
+
+def layout_of(section: Section, node: Sum) -> Layout:
+    def low_of(term: Term) -> int:
+        return max(section.nodes[term.node].low + term.shift, node.cut)
+
+    *firsts, second = sorted(node.operands, key=lambda term: (-term.sign, low_of(term)))
+    low = min(map(low_of, node.operands))
+    return Layout(firsts[0] if firsts else None, second, low, low_of(second) - low)
+
+
+def bits_read(section: Section, node: Sum, term: Term) -> int:
+    """The bits of an operand's wire that enter the carry chain."""
+    layout, source = layout_of(section, node), section.nodes[term.node]
+    lowest = max(source.low + term.shift, layout.low + layout.passed)
+    return max(min(source.top + term.shift, node.top + node.halvings) - lowest, 1)

@@ -1,0 +1,190 @@
+"""An estimate of a graph's area, from the bits of its adders, registers and control."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+
+from po2synth.hdl.flow import storage
+from po2synth.hdl.flow.adders import bits_read, layout_of
+from po2synth.hdl.flow.nodes import (
+    Accumulate,
+    Constant,
+    Delay,
+    Input,
+    Integrate,
+    Limit,
+    Node,
+    Product,
+    Recall,
+    Register,
+    Round,
+    Select,
+    Sum,
+)
+from po2synth.hdl.flow.prices import BLOCK_RAM_PRICE, BLOCK_RAM_SHAPES, PRICES
+from po2synth.hdl.flow.section import Section
+from po2synth.hdl.spec.choices import Target
+from po2synth.base.digits import term_count
+
+Parts = Counter[str]
+
+
+@dataclass(frozen=True)
+class Area:
+    """`cells` are what `synth` counts: logic cells on iCE40, and LUTs elsewhere."""
+
+    cells: int
+    flip_flops: int
+    rams: int
+
+    @classmethod
+    def of(cls, parts: Parts, target: Target) -> Area:
+        cells = sum(count * PRICES[target].get(part, 0) for part, count in parts.items())
+        flip_flops = parts["flip-flop"] + parts["packed flip-flop"] + parts["counter"]
+        return cls(round(cells), flip_flops, parts["block RAM"])
+
+
+def price(parts: Parts, target: Target) -> float:
+    """One figure by which to choose between structures. Flip-flops count a little where they
+    are not part of the cells."""
+    area = Area.of(parts, target)
+    return area.cells + BLOCK_RAM_PRICE * area.rams + area.flip_flops / 4 * (target != "ice40")
+
+
+def parts_of(section: Section, target: Target, lanes: int = 1) -> Parts:
+    parts: Parts = Counter()
+    inverted: dict[int, int] = {}
+    for index, node in enumerate(section.nodes):
+        _count_node(parts, section, index, target)
+        if isinstance(node, Sum):
+            for term, wanted in layout_of(section, node).feeds(node.complemented):
+                source = section.nodes[term.node]
+                if wanted != source.inverted and not getattr(source, "a_sign", False):
+                    bits = bits_read(section, node, term)
+                    inverted[term.node] = max(inverted.get(term.node, 0), bits)
+        elif isinstance(node, Round | Accumulate | Integrate):
+            if (source := section.nodes[node.operands[0].node]).inverted:
+                inverted[node.operands[0].node] = source.bits
+    parts["inverter"] += sum(inverted.values())
+    for memory in storage.sample_memories(section, target):
+        count_memory(parts, memory, target)
+    parts = Counter({part: count * lanes for part, count in parts.items()})
+    _count_control(parts, section, target)
+    return parts
+
+
+def count_memory(parts: Parts, memory: storage.Memory, target: Target) -> None:
+    depth, width = memory.depth, memory.width
+    if memory.style == "block":
+        shapes = BLOCK_RAM_SHAPES[target]
+        parts["block RAM"] += min(-(-depth // deep) * -(-width // wide) for deep, wide in shapes)
+    elif memory.style == "distributed":
+        parts["LUT RAM"] += -(-depth // 16) * -(-width // 4)
+        parts["flip-flop"] += width
+    elif memory.style == "registers":
+        parts["flip-flop"] += depth * width
+        parts["multiplexer"] += (depth - 1) * width
+        parts["packed flip-flop"] += width
+    else:
+        parts["table"] += width * max(depth - 8, 4) // 4
+        parts["packed flip-flop"] += width
+
+
+def _count_node(parts: Parts, section: Section, index: int, target: Target) -> None:
+    node = section.nodes[index]
+    source = section.nodes[node.operands[0].node] if node.operands else node
+    match node:
+        case Sum():
+            layout = layout_of(section, node)
+            bits = max(node.top + node.halvings - layout.low - layout.passed, 0)
+            parts["adder bit"] += max(bits - (index in section.keeps_sign), 0)
+            parts["adder"] += 1
+            parts["carry in"] += layout.subtracts != node.complemented
+        case Register() | Delay():
+            _count_storage(parts, section, index, target)
+        case Integrate():
+            parts.update({"adder bit": node.bits, "adder": 1, "packed flip-flop": node.bits})
+            _count_storage(parts, section, index, target)
+        case Accumulate():
+            finished = max(max(node.powers) + node.unit - node.low, 0)
+            parts.update({"adder bit": node.adder_bits, "adder": 1, "gate": node.adder_bits})
+            parts.update({"packed flip-flop": node.adder_bits, "flip-flop": finished})
+        case Recall():
+            words = len(storage.words_of(section, node))
+            parts.update({"gate": node.bits, "multiplexer": node.bits * max(words - 2, 0)})
+        case Select():
+            parts["multiplexer"] += node.bits * (len(node.operands) - 1)
+            parts["gate"] += node.bits * (None in node.choices)
+        case Round() if node.added:
+            lowest = max(node.cut, node.low - 1 if node.rounding == "half-even" else 0)
+            parts.update({"increment bit": node.top - lowest, "adder": 1})
+            parts["gate"] += (node.rounding == "half-even") * (node.low - source.low + 3) // 3
+        case Limit(overflow="saturate"):
+            parts["gate"] += node.bits + max(source.top - node.top, 0) // 2
+        case Product(a_sign=False):
+            rows = max(map(int.bit_count if len(node.factors) == 1 else int.bit_length, node.factors))
+            parts["multiplier bit"] += source.bits * (rows - 1)
+            parts["adder bit"] += node.bits
+
+
+def _count_storage(parts: Parts, section: Section, index: int, target: Target) -> None:
+    node = section.nodes[index]
+    if storage.line_memory(section, node, target):
+        parts["gate"] += node.bits
+        return
+    words = 1 if isinstance(node, Register) else storage.line_depth(section, node)
+    packed = _packed_bits(section, index) if words and not isinstance(node, Integrate) else 0
+    parts.update({"flip-flop": words * node.bits - packed, "packed flip-flop": packed})
+
+
+def _packed_bits(section: Section, index: int) -> int:
+    """A flip-flop shares a cell with the LUT before it, if nothing else reads that LUT."""
+    node = section.nodes[index]
+    at = node.operands[0].node
+    while isinstance(source := section.nodes[at], Round | Limit) and _is_wiring(source):
+        at = source.operands[0].node
+    is_logic = isinstance(source, Sum | Select | Recall | Round | Limit | Product)
+    if len(section.readers[at]) > 1 or not is_logic:
+        return 0
+    if not isinstance(source, Sum):
+        return node.bits
+    layout = layout_of(section, source)
+    lowest = max(layout.low + layout.passed - source.halvings, node.low)
+    return max(node.top - lowest - (at in section.keeps_sign), 0)
+
+
+def _is_wiring(node: Round | Limit) -> bool:
+    return node.overflow == "wrap" if isinstance(node, Limit) else not node.added
+
+
+def _count_control(parts: Parts, section: Section, target: Target) -> None:
+    schedule, nodes = section.schedule, section.nodes
+    phase_bits, channel_bits = (schedule.period - 1).bit_length(), (schedule.channels - 1).bit_length()
+    parts.update({"section": 1, "flip-flop": section.stages, "counter": phase_bits})
+    parts["counter"] += schedule.pause.bit_length()
+    if schedule.batched or len(schedule.segments) > 1:
+        parts["counter"] += channel_bits
+    if schedule.batched:
+        parts["counter"] += channel_bits + (schedule.takes - 1).bit_length() + 2
+    timed = [node for node in nodes if isinstance(node, Register | Delay) and node.phases]
+    enables = {(node.stage - node.clocks, node.phases) for node in timed}
+    parts["enable"] += len(enables) * (1 + phase_bits // 4)
+    if schedule.period > len(schedule.segments):
+        parts.update({"enable": len(schedule.segments) * (1 + phase_bits // 4), "flip-flop": section.stages})
+    elif schedule.period > 1:
+        parts["flip-flop"] += phase_bits * max(section.stages - 1, 0)
+    lines = {
+        (node.stage, getattr(node, "phases", None), memory.depth)
+        for node in nodes
+        if (memory := storage.line_memory(section, node, target))
+    }
+    parts["counter"] += sum((depth - 1).bit_length() + 2 for *_, depth in lines)
+    recalls = sum(isinstance(node, Recall) for node in nodes)
+    if recalls:
+        address_bits = storage.history_depth(section).bit_length()
+        parts["counter"] += address_bits * (1 + schedule.batched + 2 * storage.counts_from_newest(section))
+        parts.update({"adder bit": recalls * address_bits, "adder": recalls, "flip-flop": 2 * recalls + 3})
+    if table := storage.table_memory(section, target):
+        count_memory(parts, table, target)

@@ -1,0 +1,145 @@
+"""The memories of a section: delay lines, the history of its input, and the table of its slots."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+from po2synth.hdl.flow.nodes import Accumulate, Constant, Delay, Integrate, Node, Product, Recall
+from po2synth.hdl.flow.section import Section
+from po2synth.hdl.spec.choices import Target
+from po2synth.hdl.spec.span import Span
+
+Style = Literal["block", "distributed", "registers", "logic"]
+Column = tuple[int, ...]
+"""A value for each phase."""
+
+_LONGEST_IN_REGISTERS = 8
+_DEEPEST_IN_LUTS = 64
+_LONGEST_TABLE_IN_LUTS = {"ice40": 32, "ecp5": 64, "xilinx": 128}
+_FEWEST_BITS_IN_A_BLOCK = 64
+
+
+@dataclass(frozen=True)
+class Memory:
+    name: str
+    depth: int
+    width: int
+    style: Style
+
+    @classmethod
+    def for_samples(cls, name: str, depth: int, width: int, target: Target) -> Memory:
+        if target == "ice40":
+            is_small = depth * width < _FEWEST_BITS_IN_A_BLOCK
+            return cls(name, depth, width, "registers" if is_small else "block")
+        return cls(name, depth, width, "block" if depth > _DEEPEST_IN_LUTS else "distributed")
+
+
+def line_depth(section: Section, node: Node) -> int:
+    """The words in a node's delay line. An integrator's register holds one channel's itself."""
+    channels = section.schedule.channels
+    if isinstance(node, Delay):
+        return node.length * channels
+    return channels - 1 if isinstance(node, Integrate) else 0
+
+
+def line_memory(section: Section, node: Node, target: Target) -> Memory | None:
+    depth = line_depth(section, node)
+    if depth <= _LONGEST_IN_REGISTERS:
+        return None
+    return Memory.for_samples(f"{node.name}_line", depth, node.bits, target)
+
+
+def history_depth(section: Section) -> int:
+    """A power of two, with room for the beats that come while the oldest is still wanted."""
+    schedule = section.schedule
+    recalls = [node for node in section.nodes if isinstance(node, Recall)]
+    oldest = max((max(_ages(section, node)) for node in recalls), default=0)
+    coming = schedule.takes * schedule.channels if schedule.batched else 1
+    return 1 << ((oldest + 1) * schedule.channels + coming + 1).bit_length()
+
+
+def words_of(section: Section, node: Recall) -> list[int]:
+    return sorted({at % len(section.feeds) for at in node.positions if at is not None})
+
+
+def history_memory(section: Section, node: Recall, target: Target) -> Memory:
+    width = sum(section.feeds[word].bits for word in words_of(section, node))
+    return Memory.for_samples(f"{node.name}_history", history_depth(section), width, target)
+
+
+def counts_from_newest(section: Section) -> bool:
+    """Whether addresses count from the channel's newest beat, and not from the next to come."""
+    return section.schedule.batched and section.schedule.channels > 1
+
+
+def columns_of(section: Section, node: Node) -> dict[str, Column]:
+    """What a node looks up in each slot."""
+    phases = range(section.schedule.period)
+    match node:
+        case Recall(positions=positions):
+            depth, words = history_depth(section), words_of(section, node)
+            back = (
+                age * section.schedule.channels + (not counts_from_newest(section))
+                for age in _ages(section, node)
+            )
+            return {
+                "step": tuple(depth - each for each in back),
+                "word": tuple(
+                    0 if at is None else words.index(at % len(section.feeds)) for at in positions
+                ),
+                "idle": tuple(int(at is None) for at in positions),
+                "negate": tuple(int(phase in node.negate) for phase in phases),
+            }
+        case Accumulate(powers=powers):
+            firsts = set(node.firsts)
+            return {
+                "first": tuple(int(phase in firsts) for phase in phases),
+                "shift": tuple(int(powers[phase] > powers[phase - 1]) for phase in phases),
+                "carry": tuple(int(phase in node.carries) for phase in phases),
+            }
+        case Constant(values=values):
+            return {"value": tuple(value >> node.low for value in values)}
+        case Product():
+            return {"factor": tuple(map(node.factor, phases))}
+    return {}
+
+
+def table_columns(section: Section) -> list[Column]:
+    """The columns of the section's one table: those that vary, each once."""
+    columns = (each for node in section.nodes for each in columns_of(section, node).values())
+    return [column for column in dict.fromkeys(columns) if len(set(column)) > 1]
+
+
+def column_bits(column: Iterable[int]) -> int:
+    span = Span(min(column), max(column))
+    return span.width - (span.least >= 0)
+
+
+def table_memory(section: Section, target: Target) -> Memory | None:
+    width, depth = sum(map(column_bits, table_columns(section))), section.schedule.period
+    style: Style = "block" if depth > _LONGEST_TABLE_IN_LUTS[target] else "logic"
+    return Memory("table", depth, width, style) if width else None
+
+
+def sample_memories(section: Section, target: Target) -> list[Memory]:
+    """Those of one lane."""
+    memories = (
+        history_memory(section, node, target)
+        if isinstance(node, Recall)
+        else line_memory(section, node, target)
+        for node in section.nodes
+    )
+    return list(filter(None, memories))
+
+
+def _ages(section: Section, node: Recall) -> list[int]:
+    """For each phase, how many of the channel's beats have come since the one that it reads."""
+    places = zip(node.positions, section.schedule.beat_of, strict=True)
+    return [0 if at is None else newest - at // len(section.feeds) for at, newest in places]
+
+
+def side_memory(section: Section, width: int, target: Target) -> Memory:
+    """Where `tlast` and `tuser` wait for a batch."""
+    return Memory.for_samples("side_history", history_depth(section), width, target)

@@ -1,0 +1,88 @@
+"""The logic of single nodes, as Amaranth expressions."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from amaranth.hdl import Cat, Const, Mux, Value
+
+from po2synth.hdl.flow.nodes import Limit, Round
+from po2synth.hdl.spec.span import Span
+
+
+class Wire(NamedTuple):
+    """A value's bits from 2**low up, signed or not; their complement if `inverted`."""
+
+    bits: Value
+    low: int = 0
+    inverted: bool = False
+
+    def shifted(self, by: int) -> Wire:
+        return self._replace(low=self.low + by)
+
+    def above(self, low: int) -> Wire:
+        """As a signed multiple of 2**low: cut, or filled with zeros."""
+        bits, zeros = self.bits, -self.inverted
+        if not bits.shape().signed:
+            bits = Cat(bits, Const(zeros, 1)).as_signed()
+        if low < self.low:
+            bits = Cat(Const(zeros, self.low - low), bits).as_signed()
+        elif low > self.low:
+            bits = bits[min(low - self.low, len(bits) - 1) :].as_signed()
+        return Wire(bits, low, self.inverted)
+
+    def value(self, low: int | None = None, *, inverted: bool = False) -> Value:
+        """Signed, in units of 2**low."""
+        bits = self.above(self.low if low is None else low).bits
+        return bits if inverted == self.inverted else ~bits
+
+
+def extended(value: Value, width: int) -> Value:
+    """The low `width` bits of a signed value."""
+    if width <= len(value):
+        return value[:width]
+    return Cat(value, value[-1].replicate(width - len(value)))
+
+
+def added(
+    first: Wire, second: Wire, passed: int, subtracts: bool, complemented: bool, keeps_sign: bool
+) -> Wire:
+    """Both are multiples of 2**first.low, and the `passed` lowest bits of `first` go by."""
+    low = first.low + passed
+    a, b = first.value(low, inverted=complemented), second.value(low)
+    total = a - b if subtracts != complemented else a + b
+    if keeps_sign and (bits := max(len(a), len(b)) - 1):
+        # Adding the sign bit to itself would waste a cell, and can hang nextpnr on iCE40.
+        x, y = extended(a, bits), extended(b, bits)
+        lower = Cat(x, Const(1, 1)) - y if complemented else x + y
+        total = Cat(lower[: bits + 1], a[-1]).as_signed()
+    if passed:
+        total = Cat(extended(first.value(inverted=complemented), passed), total).as_signed()
+    return Wire(total, first.low, complemented)
+
+
+def selected(choices: Sequence[Value], index: Value) -> Value:
+    if all(choice is choices[0] for choice in choices):
+        return choices[0]
+    bit = (len(choices) - 1).bit_length() - 1
+    return Mux(index[bit], selected(choices[1 << bit :], index), selected(choices[: 1 << bit], index))
+
+
+def rounded(source: Wire, how: Round) -> Wire:
+    if how.rounding != "half-even":
+        value, constant = source.value(how.cut), how.added >> how.cut
+        return Wire(value + constant if constant else value, how.cut)
+    floor, dropped = source.value(how.low), extended(source.value(), how.low - source.low)
+    up = dropped[-1] & Cat(dropped[:-1], floor[0]).any()
+    return Wire(floor + Cat(up, Const(0, 1)).as_signed(), how.low)
+
+
+def limited(source: Wire, how: Limit) -> Wire:
+    value = source.value(how.low)
+    wrapped = value[: how.width].as_signed()
+    if how.overflow == "wrap" or len(value) <= how.width:
+        return Wire(wrapped, how.low)
+    span, sign_bits = Span.of_width(how.width), value[how.width - 1 :]
+    fits = sign_bits.all() | ~sign_bits.any()
+    return Wire(Mux(fits, wrapped, Mux(value[-1], span.least, span.most)), how.low)

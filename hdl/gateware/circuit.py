@@ -1,0 +1,107 @@
+"""Named wires, registers and counters in one flat module, which one signal can stall."""
+
+from typing import Any
+
+from amaranth.hdl import Const, Module, Mux, ShapeLike, Signal, Value
+from amaranth.lib import memory
+
+from po2synth.hdl.flow.storage import Memory
+
+
+class Circuit:
+    """Nothing moves unless `advance` is high; None stands for always.
+
+    Selections are `Mux`es because an `If` becomes an `always @*` block, which some simulators
+    leave undefined until an input changes. Signals are printed in the order that they are made.
+    """
+
+    def __init__(self) -> None:
+        self.m = Module()
+        self.advance: Value | None = None
+        self.prefix = ""
+        self._heading: str | None = None
+        self._fresh: Signal | None = None
+
+    def begin(self, heading: str) -> None:
+        """The next signal starts a commented section of the text."""
+        self._heading = heading
+
+    def signal(self, name: str, shape: ShapeLike = 1, **how: Any) -> Signal:
+        attrs, self._heading = {"section": self._heading} if self._heading else {}, None
+        return Signal(shape, name=self.prefix + name, attrs=attrs, **how)
+
+    def wire(self, name: str, value: Value, shape: ShapeLike | None = None) -> Signal:
+        signal = self.signal(name, shape or value.shape())
+        self.m.d.comb += signal.eq(value)
+        return signal
+
+    def moving(self, condition: Value | None) -> Value | None:
+        """`condition`, in a clock that is not stalled."""
+        if condition is None or self.advance is None:
+            return self.advance if condition is None else condition
+        return condition & self.advance
+
+    def load(self, register: Signal, value: Value, enable: Value | None) -> None:
+        self.m.d.sync += register.eq(value if enable is None else Mux(enable, value, register))
+
+    def later(self, name: str, value: Value, *, resets: bool = False) -> Signal:
+        """`value`, one stage on."""
+        register = self.signal(name, value.shape(), reset_less=not resets)
+        self.load(register, value, self.advance)
+        return register
+
+    def counter(self, name: str, size: int) -> Signal:
+        return self.signal(name, range(size))
+
+    def count(self, counter: Signal, size: int, enable: Value | None) -> None:
+        self.load(counter, successor(counter, size), enable)
+
+    def wait(self, name: str, start: Value, clocks: int) -> Value:
+        """High for the `clocks` clocks after one in which `start` is."""
+        is_waiting = self.signal(name)
+        if clocks == 1:
+            self.load(is_waiting, start, self.advance)
+            return is_waiting
+        waited = self.counter(f"{name}_for", clocks)
+        self.load(is_waiting, start | is_waiting & (waited != clocks - 1), self.advance)
+        self.count(waited, clocks, self.moving(is_waiting))
+        return is_waiting
+
+    @property
+    def fresh(self) -> Signal:
+        """High in the clock after a reset, or after power-up.
+
+        It sets registers that rest at ones. Were that their initial value, a flip-flop that
+        powers up as zero would be given the inverters that the ones are there to spare.
+        """
+        if self._fresh is None:
+            self._fresh = Signal(name="fresh", init=1)
+            self.m.d.sync += self._fresh.eq(0)
+        return self._fresh
+
+    def memory(self, plan: Memory, contents: list[int] | None = None) -> memory.Memory:
+        """No word is read in the clock that writes it, which spares the logic that sorts that out."""
+        attrs: dict[str, int | str] = {"ram_style": plan.style, "no_rw_check": 1}
+        if contents is not None:
+            attrs = {"rom_style": "block" if plan.style == "block" else "logic"}
+        made = memory.Memory(shape=plan.width, depth=plan.depth, init=contents or [], attrs=attrs)
+        self.m.submodules[self.prefix + plan.name] = made
+        return made
+
+    def read(self, source: memory.Memory, address: Value, enable: Value | None) -> Value:
+        """The word at `address`, a clock later."""
+        port = source.read_port()
+        self.m.d.comb += [port.addr.eq(address), port.en.eq(Const(1) if enable is None else enable)]
+        return port.data
+
+    def write(self, into: memory.Memory, address: Value, word: Value, enable: Value | None) -> None:
+        port = into.write_port()
+        self.m.d.comb += [port.addr.eq(address), port.data.eq(word)]
+        self.m.d.comb += port.en.eq(Const(1) if enable is None else enable)
+
+
+def successor(counter: Value, size: int) -> Value:
+    if size == 2:
+        return ~counter
+    following = (counter + 1)[: len(counter)]
+    return following if size == 1 << len(counter) else Mux(counter == size - 1, 0, following)

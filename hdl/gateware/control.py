@@ -1,0 +1,199 @@
+"""Stream control: the handshake, and the slots that beats set off.
+
+The whole core stops while an output waits, so nothing needs a buffer, and each output leaves a
+fixed number of unstalled clocks after the input that causes it.
+"""
+
+import operator
+from collections.abc import Iterable, Sequence
+from functools import reduce
+from itertools import groupby
+from typing import NamedTuple
+
+from amaranth.hdl import Const, Mux, Signal, Value
+
+from po2synth.hdl.flow.nodes import Phases
+from po2synth.hdl.flow.schedule import Schedule
+from po2synth.hdl.gateware.circuit import Circuit, successor
+
+
+class Handshake(NamedTuple):
+    """`ready` is None without back-pressure."""
+
+    valid: Value
+    ready: Value | None
+
+
+class StreamControl:
+    """Makes a sequencer for each section in turn, and joins them to the two streams.
+
+    If `pace` is given, a counter keeps input beats that many clocks apart. Else the first
+    sequencer says when it is free. Without back-pressure, a beat that comes too soon is ignored.
+    """
+
+    def __init__(self, circuit: Circuit, source: Handshake, sink: Handshake, pace: int | None):
+        self._circuit, self._source, self._sink = circuit, source, sink
+        circuit.begin("Stream control")
+        if sink.ready is not None:
+            circuit.advance = circuit.wire("advance", ~sink.valid | sink.ready)
+        self._free: Value | None = None
+        self._offered = self.taken = source.valid
+        if pace:
+            self._offered = self.taken = circuit.signal("taken")
+            self._free = ~circuit.wait("too_soon", self.taken, pace - 1)
+            circuit.m.d.comb += self.taken.eq(source.valid & self._free)
+        self._is_first = not pace
+
+    def sequencer(self, schedule: Schedule, stages: int) -> "Sequencer":
+        made = Sequencer(self._circuit, schedule, self._offered, stages)
+        if self._is_first:
+            self._free, self.taken, self._is_first = made.free, made.taken, False
+        self._offered = made.emitting
+        return made
+
+    def finish(self) -> None:
+        m, ready = self._circuit.m, self._source.ready
+        m.d.comb += self._sink.valid.eq(self._offered)
+        if ready is not None:
+            m.d.comb += ready.eq(self._circuit.moving(self._free))
+
+
+class Sequencer:
+    """Issues a section's slots, and follows each down the pipeline. Stage 0 is the clock of issue.
+
+    `taken` is high for a beat that enters, and `emitting` for one that leaves after `stages`.
+    `free`, unless None, is low while no beat can enter.
+    """
+
+    def __init__(self, circuit: Circuit, schedule: Schedule, offered: Value, stages: int) -> None:
+        self._circuit, self._schedule = circuit, schedule
+        self._is_serial = schedule.period > len(schedule.segments)
+        self._counts_channels = schedule.channels > 1 and (schedule.batched or len(schedule.segments) > 1)
+        self._phases = [circuit.counter("phase", schedule.period)] if schedule.period > 1 else []
+        self._flags: dict[Phases, list[Value]] = {}
+        self._enables: dict[tuple[int, Phases | None], Value] = {}
+        self.channel = circuit.counter("channel", schedule.channels) if self._counts_channels else Const(0)
+        self.ends_run = self.among(0, [run[-1] for run in schedule.run_phases if run])
+        self.free: Value | None = None
+        self.taken = offered
+        slot = circuit.signal("slot")
+        circuit.m.d.comb += slot.eq(self._batched(slot) if schedule.batched else self._direct(slot))
+        self._valid = [slot]
+        self._count_phases()
+        for stage in range(1, stages):
+            self._valid.append(circuit.later(f"valid_s{stage}", self._valid[-1], resets=True))
+        last = self._holds(stages - 1, schedule.emits)
+        self.emitting = circuit.later(f"valid_s{stages}", last, resets=True)
+
+    def phase(self, stage: int) -> Value:
+        """The phase of the slot that is in `stage`."""
+        while len(self._phases) <= stage:
+            self._phases.append(self._circuit.later(f"phase_s{len(self._phases)}", self._phases[-1]))
+        return self._phases[stage]
+
+    def among(self, stage: int, phases: Sequence[int]) -> Value:
+        """Whether the slot in `stage` has one of these phases."""
+        if len(phases) == self._schedule.period:
+            return Const(1)
+        if not (self._is_serial and stage):
+            return is_among(self.phase(stage), phases, self._schedule.period)
+        # A serial section's phase is long, so one bit goes down the pipeline in its place.
+        flags = self._flags.setdefault(tuple(phases), [self.among(0, phases)])
+        while len(flags) <= stage:
+            flags.append(self._circuit.later(f"at{phases[0]}_s{len(flags)}", flags[-1]))
+        return flags[stage]
+
+    def enable(self, stage: int, phases: Phases | None) -> Value:
+        """High when a slot of `phases`, or with None of any phase, leaves `stage`."""
+        if phases is not None and len(phases) == self._schedule.period:
+            phases = None
+        if (stage, phases) not in self._enables:
+            leaving = self._circuit.moving(self._holds(stage, phases))
+            name = f"load{'_'.join(map(str, (phases or ())[:2]))}_s{stage}"
+            self._enables[stage, phases] = self._circuit.wire(name, leaving)
+        return self._enables[stage, phases]
+
+    def _holds(self, stage: int, phases: Phases | None) -> Value:
+        if phases is None or len(phases) == self._schedule.period:
+            return self._valid[stage]
+        return self._valid[stage] & self.among(stage, phases)
+
+    def _direct(self, slot: Signal) -> Value:
+        """A beat starts its run at once, and the next beat waits for the run's end."""
+        circuit, schedule = self._circuit, self._schedule
+        if schedule.period == schedule.takes:
+            return self.taken
+        if schedule.period == 2:
+            busy = self.phase(0)
+        else:
+            busy = circuit.signal("busy")
+            circuit.load(busy, ~self.ends_run, circuit.moving(slot))
+        wants_slot, self.free = busy | self.taken, ~busy
+        if (resting := self._rest(slot)) is not None:
+            wants_slot, self.free = wants_slot & ~resting, self.free & ~resting
+        self.taken = circuit.wire("taken", self.taken & self.free)
+        return wants_slot
+
+    def _batched(self, slot: Signal) -> Value:
+        """Beats go to memory, and the last one that a run needs sets it off."""
+        circuit, schedule = self._circuit, self._schedule
+        sets_off = self.taken
+        if schedule.channels > 1:
+            coming = circuit.counter("coming_channel", schedule.channels)
+            circuit.count(coming, schedule.channels, circuit.moving(sets_off))
+            sets_off = circuit.wire("frame_done", sets_off & (coming == schedule.channels - 1))
+        if schedule.takes > 1:
+            beat = circuit.counter("coming_beat", schedule.takes)
+            circuit.count(beat, schedule.takes, circuit.moving(sets_off))
+            causes = [index for index, count in enumerate(schedule.runs) if count]
+            sets_off = sets_off & is_among(beat, causes, schedule.takes)
+        self.started = circuit.later("started", sets_off, resets=True)
+        running = circuit.signal("running")
+        is_done = slot & self.ends_run & self._is_last_channel
+        circuit.load(running, sets_off | running & ~is_done, circuit.advance)
+        return running if (resting := self._rest(slot)) is None else running & ~resting
+
+    def _rest(self, slot: Signal) -> Value | None:
+        pause = self._schedule.pause
+        return self._circuit.wait("resting", slot & self._ends_segment, pause) if pause else None
+
+    @property
+    def _ends_segment(self) -> Value:
+        return self.among(0, [start - 1 for start in self._schedule.starts[1:]])
+
+    @property
+    def _is_last_channel(self) -> Value:
+        return self.channel == self._schedule.channels - 1 if self._counts_channels else Const(1)
+
+    def _count_phases(self) -> None:
+        """A segment is done again for each channel before the phase moves past it."""
+        circuit, schedule = self._circuit, self._schedule
+        slot = self._valid[0]
+        if self._counts_channels:
+            circuit.count(self.channel, schedule.channels, circuit.moving(slot & self._ends_segment))
+        if schedule.period == 1:
+            return
+        phase = self.phase(0)
+        following = successor(phase, schedule.period)
+        if self._counts_channels and not self._is_serial:
+            slot = slot & self._is_last_channel
+        elif self._counts_channels and len(schedule.segments) > 1:
+            start = circuit.counter("segment_start", schedule.period)
+            following = circuit.wire("next_phase", following, phase.shape())
+            circuit.load(start, following, circuit.moving(slot & self._ends_segment & self._is_last_channel))
+            following = Mux(self._ends_segment & ~self._is_last_channel, start, following)
+        circuit.load(phase, following, circuit.moving(slot))
+
+
+def is_among(counter: Value, values: Sequence[int], size: int) -> Value:
+    if 2 * len(values) > size:
+        others = sorted(set(range(size)) - set(values))
+        return ~is_among(counter, others, size) if others else Const(1)
+    return any_of(counter == value for value in values)
+
+
+def any_of(conditions: Iterable[Value]) -> Value:
+    """A balanced tree, since a long chain would nest too deeply for the tools."""
+    items = list(conditions)
+    half = len(items) // 2
+    return any_of(items[:half]) | any_of(items[half:]) if half else items[0]

@@ -1,0 +1,202 @@
+"""Turns a section's graph into Amaranth statements."""
+
+from collections.abc import Sequence
+
+from amaranth.hdl import Cat, Const, Mux, Shape, Signal, Value, signed
+
+from po2synth.hdl.flow import storage
+from po2synth.hdl.flow.adders import layout_of
+from po2synth.hdl.flow.nodes import (
+    Accumulate,
+    Constant,
+    Delay,
+    Input,
+    Integrate,
+    Limit,
+    Node,
+    Product,
+    Recall,
+    Register,
+    Round,
+    Select,
+    Sum,
+    Term,
+)
+from po2synth.hdl.flow.section import Section
+from po2synth.hdl.gateware import arithmetic
+from po2synth.hdl.gateware.arithmetic import Wire, extended
+from po2synth.hdl.gateware.circuit import Circuit
+from po2synth.hdl.gateware.control import Sequencer
+from po2synth.hdl.gateware.memories import History, Ring, Table
+from po2synth.hdl.spec.choices import Target
+
+
+class Lowering:
+    """Holds what a section's lanes share: its slots, its table and its memories' addresses."""
+
+    def __init__(self, circuit: Circuit, section: Section, slots: Sequencer, target: Target) -> None:
+        self.circuit, self.section, self.slots, self.target = circuit, section, slots, target
+        self.table = Table(circuit, section, slots, target)
+        recalls = [node for node in section.nodes if isinstance(node, Recall)]
+        if recalls:
+            self.history = History(circuit, section, slots)
+        self._addresses = {
+            node.name: self.history.address(
+                node.name, self._look_up(node, "step", 1), self._look_up(node, "idle", 1)
+            )
+            for node in recalls
+        }
+        self._rings: dict[tuple[int, int], Ring] = {}
+
+    def lane(self, inputs: Sequence[Wire], title: str) -> list[Wire]:
+        """Add one lane's datapath, and return its output words."""
+        self._inputs, self._wires, topic = inputs, list[Wire](), ""
+        for index, node in enumerate(self.section.nodes):
+            if (own := _topic(node)) and own != topic:
+                self.circuit.begin(f"{title}{(topic := own)}")
+            self._wires.append(self._node(index, node))
+        return [self._term(term) for term in self.section.outputs]
+
+    def _term(self, term: Term) -> Wire:
+        return self._wires[term.node].shifted(term.shift)
+
+    def _look_up(self, node: Node, key: str, stage: int) -> Value:
+        column = storage.columns_of(self.section, node)[key]
+        return self.table.look_up(f"{node.name}_{key}", column, stage)
+
+    def _node(self, index: int, node: Node) -> Wire:
+        match node:
+            case Input(word=word):
+                return self._inputs[word].above(node.low)
+            case Register():
+                enable = self.circuit.advance
+                if node.phases is not None:
+                    enable = self.slots.enable(node.stage - 1, node.phases)
+                register = self._signal(node, reset_less=True)
+                self.circuit.load(register, self._fitted(self._term(node.operands[0]), node), enable)
+                return Wire(register, node.low, node.inverted)
+            case Delay():
+                word = self._fitted(self._term(node.operands[0]), node)
+                return self._line(node, word, self.slots.enable(node.stage, node.phases))
+            case Integrate():
+                return self._integrator(node)
+            case Accumulate():
+                return self._accumulator(node)
+        value = self._fitted(self._logic(index, node), node)
+        self.circuit.m.d.comb += (signal := self._signal(node)).eq(value)
+        return Wire(signal, node.low, node.inverted)
+
+    def _signal(self, node: Node, suffix: str = "", **how: bool) -> Signal:
+        name = node.name + suffix + "_n" * node.inverted
+        return self.circuit.signal(name, Shape(node.bits, node.signed), **how)
+
+    def _fitted(self, wire: Wire, node: Node) -> Value:
+        return wire.value(node.low, inverted=node.inverted)
+
+    def _logic(self, index: int, node: Node) -> Wire:
+        operands = [self._term(term) for term in node.operands]
+        match node:
+            case Sum():
+                return self._sum(index, node)
+            case Constant():
+                return Wire(self._look_up(node, "value", node.stage), node.low)
+            case Recall():
+                return self._recall(node)
+            case Product(a_sign=True, factors=(factor,)):
+                return Wire(Mux(operands[0].value()[-1], -factor, factor), operands[0].low)
+            case Product():
+                factor_now = self._look_up(node, "factor", node.stage)
+                return Wire(operands[0].value() * factor_now, operands[0].low)
+            case Select():
+                values = {at: wire.value(node.low) for at, wire in enumerate(operands)}
+                zero = Const(0, signed(1))
+                choices = [zero if at is None else values[at] for at in node.choices]
+                return Wire(arithmetic.selected(choices, self.slots.phase(node.stage)), node.low)
+            case Round():
+                return arithmetic.rounded(operands[0], node)
+            case Limit():
+                return arithmetic.limited(operands[0], node)
+        raise AssertionError(f"{node.name} should have been pipelined away")
+
+    def _sum(self, index: int, node: Sum) -> Wire:
+        layout = layout_of(self.section, node)
+        first = self._term(layout.first) if layout.first else Wire(Const(0, signed(1)))
+        second = self._term(layout.second)
+        # A shifted operand's zeros must not bring back the bits that are cut from it.
+        first = first.above(max(first.low, layout.low)).above(layout.low)
+        keeps_sign = index in self.section.keeps_sign
+        total = arithmetic.added(first, second, layout.passed, layout.subtracts, node.complemented, keeps_sign)
+        return total.shifted(-node.halvings)
+
+    def _line(self, node: Node, word: Value, enable: Value) -> Wire:
+        """`word`, as the node stores it, after the node's delay line."""
+        circuit = self.circuit
+        if plan := storage.line_memory(self.section, node, self.target):
+            if (key := (id(enable), plan.depth)) not in self._rings:
+                self._rings[key] = Ring(circuit, node.name, plan.depth, enable)
+            plain = extended(~word if node.inverted else word, node.bits)
+            oldest = self._rings[key].delayed(plan, plain)
+            signal = self._signal(node, "_oldest" * isinstance(node, Integrate))
+            circuit.m.d.comb += signal.eq(~oldest if node.inverted else oldest)
+            return Wire(signal, node.low, node.inverted)
+        depth, is_state = storage.line_depth(self.section, node), getattr(node, "is_state", True)
+        for age in range(1, depth + 1):
+            suffix = f"_z{age}" * (age < depth or isinstance(node, Integrate))
+            register = self._signal(node, suffix, reset_less=node.inverted or not is_state)
+            if node.inverted and is_state:
+                ones = Const(-1, register.shape())
+                circuit.load(register, Mux(circuit.fresh, ones, Mux(enable, word, register)), None)
+            else:
+                circuit.load(register, word, enable)
+            word = register
+        return Wire(word, node.low, node.inverted)
+
+    def _integrator(self, node: Integrate) -> Wire:
+        enable, total = self.slots.enable(node.stage - 1, None), self._signal(node)
+        earlier = self._line(node, total, enable).value()
+        self.circuit.load(total, earlier + self._term(node.operands[0]).value(node.low), enable)
+        return Wire(total, node.low)
+
+    def _accumulator(self, node: Accumulate) -> Wire:
+        circuit, stage = self.circuit, node.stage - 1
+        first, shifts, carry = (self._look_up(node, key, stage) for key in ("first", "shift", "carry"))
+        enable, upper_low = self.slots.enable(stage, None), node.unit + max(node.powers)
+        upper = circuit.signal(f"{node.name}_upper", signed(node.adder_bits), reset_less=True)
+        so_far = circuit.wire(f"{node.name}_so_far", Mux(first, 0, Mux(shifts, upper.shift_right(1), upper)))
+        term = self._term(node.operands[0]).value(node.unit)
+        # Below the lowest bits, 1 + carry carries into them: one adder, where `+ carry` makes two.
+        total = Cat(Const(1, 1), so_far).as_signed() + Cat(carry, term).as_signed()
+        circuit.load(upper, total.shift_right(1) if node.carries else so_far + term, enable)
+        if node.low >= upper_low:
+            return Wire(upper, upper_low).above(node.low)
+        lower = circuit.signal(f"{node.name}_lower", upper_low - node.low, reset_less=True)
+        circuit.load(lower, Cat(lower[1:], upper[0]), enable & shifts)
+        return Wire(circuit.wire(node.name, Cat(lower, upper).as_signed()), node.low)
+
+    def _recall(self, node: Recall) -> Wire:
+        feeds = [(word, self.section.feeds[word]) for word in storage.words_of(self.section, node)]
+        stored = [extended(self._inputs[word].value(feed.low), feed.bits) for word, feed in feeds]
+        address, is_blank = self._addresses[node.name]
+        plan = storage.history_memory(self.section, node, self.target)
+        beat, words = self.history.recalled(plan, stored, address), []
+        for _, feed in feeds:
+            bits, beat = beat[: feed.bits], beat[feed.bits :]
+            words.append(Wire(bits.as_signed() if feed.signed else bits, feed.low).value(node.low))
+        word = Mux(is_blank, 0, arithmetic.selected(words, self._look_up(node, "word", node.stage)))
+        if node.negate:
+            word = word ^ self._look_up(node, "negate", node.stage).as_signed()
+        return Wire(word, node.low)
+
+
+def _topic(node: Node) -> str | None:
+    """The part of the text that a node belongs in; None for that of the node before."""
+    match node:
+        case Input() | Recall():
+            return "Samples"
+        case Sum(shared=True) | Product():
+            return "Multiples of the sample"
+        case Delay() | Accumulate() | Integrate():
+            return "Delays and sums"
+        case Round() | Limit():
+            return "Rounding and overflow"
+    return None

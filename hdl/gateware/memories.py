@@ -1,0 +1,102 @@
+"""Delay lines, the history of a section's input, and the table of its slots.
+
+No memory is cleared by a reset. Each knows how much of it has been written since, and reads as
+zero elsewhere, so that one clock of reset is enough and no beat has to wait.
+"""
+
+from collections.abc import Sequence
+
+from amaranth.hdl import Cat, Const, Mux, Signal, Value
+
+from po2synth.hdl.flow import storage
+from po2synth.hdl.flow.section import Section
+from po2synth.hdl.flow.storage import Column, Memory
+from po2synth.hdl.gateware.circuit import Circuit, successor
+from po2synth.hdl.gateware.control import Sequencer
+from po2synth.hdl.spec.choices import Target
+
+
+class Ring:
+    """The addresses of all the delay lines in RAM that have one depth and move together."""
+
+    def __init__(self, circuit: Circuit, name: str, depth: int, enable: Value) -> None:
+        self._circuit, self._enable = circuit, enable
+        self._newest = circuit.counter(f"{name}_address", depth)
+        self._oldest = circuit.wire(f"{name}_oldest", successor(self._newest, depth), range(depth))
+        self._is_full = circuit.signal(f"{name}_full")
+        circuit.load(self._newest, self._oldest, enable)
+        circuit.load(self._is_full, self._is_full | (self._newest == depth - 1), enable)
+
+    def delayed(self, plan: Memory, word: Value) -> Value:
+        line = self._circuit.memory(plan)
+        self._circuit.write(line, self._newest, word, self._enable)
+        return Mux(self._is_full, self._circuit.read(line, self._oldest, self._enable), 0)
+
+
+class Table:
+    """One ROM with a row for each phase. A slot's row comes out in stage 1."""
+
+    def __init__(self, circuit: Circuit, section: Section, slots: Sequencer, target: Target) -> None:
+        self._circuit = circuit
+        self._columns: dict[Column, list[Value]] = {}
+        self._places: dict[Column, slice] = {}
+        if not (plan := storage.table_memory(section, target)):
+            return
+        rows, start = [0] * plan.depth, 0
+        for column in storage.table_columns(section):
+            bits = storage.column_bits(column)
+            rows = [row | value % (1 << bits) << start for row, value in zip(rows, column, strict=True)]
+            self._places[column], start = slice(start, start + bits), start + bits
+        self._row = circuit.read(circuit.memory(plan, rows), slots.phase(0), circuit.advance)
+
+    def look_up(self, name: str, column: Column, stage: int) -> Value:
+        if len(set(column)) == 1:
+            return Const(column[0])
+        if column not in self._columns:
+            bits = self._row[self._places[column]]
+            self._columns[column] = [self._circuit.wire(name, bits.as_signed() if min(column) < 0 else bits)]
+        stages = self._columns[column]
+        while len(stages) < stage:
+            stages.append(self._circuit.later(f"{name}_s{len(stages) + 1}", stages[-1]))
+        return stages[stage - 1]
+
+
+class History:
+    """A section's input beats in circular RAMs: one for each reader, with shared addresses."""
+
+    def __init__(self, circuit: Circuit, section: Section, slots: Sequencer) -> None:
+        self._circuit = circuit
+        self.depth = storage.history_depth(section)
+        self._writes = circuit.wire("writes", circuit.moving(slots.taken))
+        filled = circuit.signal("filled", self.depth.bit_length())
+        self._next, self._has_wrapped = filled[:-1], filled[-1]
+        following = self._next + 1
+        circuit.load(filled, Cat(following[:-1], following[-1] | self._has_wrapped), self._writes)
+        self._origin = self._next
+        if section.schedule.batched:
+            self._origin = self._latched_origin(section, slots)
+
+    def address(self, name: str, step: Value, is_idle: Value) -> tuple[Value, Value]:
+        """In stage 1, where a word is that lies `depth - step` back. In stage 2, if it is zero."""
+        bits = len(self._next)
+        moved = self._circuit.wire(f"{name}_address", self._origin + step, bits + 1)
+        is_unwritten = ~moved[bits] & ~self._has_wrapped
+        return moved[:bits], self._circuit.later(f"{name}_blank", is_unwritten | is_idle)
+
+    def recalled(self, plan: Memory, words: Sequence[Value], address: Value) -> Value:
+        copy = self._circuit.memory(plan)
+        self._circuit.write(copy, self._next, Cat(words), self._writes)
+        return self._circuit.read(copy, address, self._circuit.advance)
+
+    def _latched_origin(self, section: Section, slots: Sequencer) -> Signal:
+        """Beats keep coming during a batch, so it counts from where it started."""
+        circuit, shape = self._circuit, self._next.shape()
+        start = circuit.signal("batch_start", shape, reset_less=True)
+        if not storage.counts_from_newest(section):
+            circuit.load(start, self._next, circuit.moving(slots.started))
+            return start
+        first = circuit.wire(
+            "batch_first", Mux(slots.started, self._next - section.schedule.channels, start), shape
+        )
+        circuit.load(start, first, circuit.advance)
+        return circuit.later("channel_newest", (first + slots.channel)[: shape.width])

@@ -1,0 +1,171 @@
+"""Splits sums into two-input adders, and puts in the registers that keep paths short."""
+
+from __future__ import annotations
+
+import heapq
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+from itertools import count
+
+from po2synth.hdl.flow.analysis import analyse
+from po2synth.hdl.flow.builder import Builder
+from po2synth.hdl.flow.nodes import (
+    Accumulate,
+    Delay,
+    Integrate,
+    Limit,
+    Meet,
+    Node,
+    Product,
+    Recall,
+    Register,
+    Round,
+    Sum,
+    Term,
+)
+from po2synth.hdl.flow.section import Section
+from po2synth.hdl.spec.choices import Pipeline
+from po2synth.hdl.spec.span import ZERO, Span
+
+ADDERS_PER_STAGE: dict[Pipeline, int | None] = {"none": None, "balanced": 2, "full": 1}
+
+
+def pipelined(section: Section, pipeline: Pipeline, *, at_port: bool = False) -> Section:
+    """A section `at_port` keeps all that it does before its first register in one clock."""
+    limit = ADDERS_PER_STAGE[pipeline]
+    earliest = _Pipeliner(section, limit, at_port)
+    if limit is None or not any(isinstance(node, Meet) for node in section.nodes):
+        return earliest.run()
+    return _Pipeliner(section, limit, at_port, *earliest.meeting_stages()).run()
+
+
+class _Pipeliner:
+    """Each node goes in the first stage that has its operands and time for it.
+
+    Every `Meet` waits for stage `meeting`, and each shared adder for its `not_before`.
+    """
+
+    def __init__(
+        self,
+        section: Section,
+        limit: int | None,
+        at_port: bool,
+        meeting: int = 0,
+        not_before: dict[int, int] | None = None,
+    ) -> None:
+        self.old, self.limit, self.at_port = section, limit, at_port
+        self.meeting, self.not_before = meeting, not_before or {}
+        self.new = Builder(section.title, section.schedule, section.feeds, section.bands)
+        self.placed: dict[int, Term] = {}
+        self.depths: dict[int, int] = {}
+        self.later: dict[int, int] = {}
+
+    def run(self) -> Section:
+        for index in range(len(self.old.nodes)):
+            self._place(index)
+        outputs = [self._moved(term) for term in self.old.outputs]
+        stage = max(1, *map(self._registered_stage, outputs))
+        return self.new.section([self._delayed(term, stage) for term in outputs])
+
+    def meeting_stages(self) -> tuple[int, dict[int, int]]:
+        """Shared adders go as late as they can: their operands are narrower and fewer."""
+        nodes, past_meeting = self.old.nodes, set()
+        for index, node in enumerate(nodes):
+            if isinstance(node, Meet) or any(term.node in past_meeting for term in node.operands):
+                past_meeting.add(index)
+            else:
+                self._place(index)
+        arrivals = [self._moved(node.operands[0]) for node in nodes if isinstance(node, Meet)]
+        meeting = max(map(self._registered_stage, arrivals))
+        followers: Counter[int] = Counter()
+        for index in reversed(range(len(nodes))):
+            if isinstance(adder := nodes[index], Sum) and index not in past_meeting:
+                own = followers[index] + (len(adder.operands) - 1).bit_length()
+                for term in adder.operands:
+                    followers[term.node] = max(followers[term.node], own)
+        shared = (at for at, node in enumerate(nodes) if isinstance(node, Sum) and node.shared)
+        return meeting, {at: meeting - 1 - followers[at] // (self.limit or 1) for at in shared}
+
+    def _place(self, index: int) -> None:
+        node = self.old.nodes[index]
+        if not self.old.live[index]:
+            return
+        terms = [self._moved(term) for term in node.operands]
+        if isinstance(node, Meet):
+            self.placed[index] = self._delayed(terms[0], self.meeting)
+        elif isinstance(node, Sum) and len(terms) > 2:
+            spans = [self._spans[each.node] * (each.sign << each.shift) for each in node.operands]
+            self.placed[index] = self._tree(node.name, terms, spans)
+        else:
+            self.placed[index] = self._add(node, terms, self.not_before.get(index, 0))
+
+    @cached_property
+    def _spans(self) -> list[Span]:
+        return [span or ZERO for span in analyse(self.old).spans]
+
+    def _tree(self, name: str, terms: Sequence[Term], spans: Sequence[Span]) -> Term:
+        """Joins the earliest, then the narrowest, first."""
+        order = count()
+
+        def entry(term: Term, span: Span) -> tuple[int, int, int, int, Term, Span]:
+            return self._stage(term), self.depths[term.node], span.width, next(order), term, span
+
+        heap = sorted(map(entry, terms, spans))
+        for index in range(len(heap) - 1):
+            (*_, a, a_span), (*_, b, b_span) = heapq.heappop(heap), heapq.heappop(heap)
+            sign, shift = max(a.sign, b.sign), min(a.shift, b.shift)
+            pair = [term.scaled(sign, -shift) for term in (a, b)]
+            total = self._add(Sum(name=f"{name}_{index}"), pair).scaled(sign, shift)
+            heapq.heappush(heap, entry(total, a_span + b_span))
+        return heap[0][-2]
+
+    def _add(self, node: Node, terms: Sequence[Term], not_before: int = 0) -> Term:
+        cost = _depth(node)
+        wants_registers = self.limit is not None and isinstance(node, Accumulate | Integrate)
+
+        def earliest(term: Term) -> int:
+            stage = self._stage(term)
+            if wants_registers:
+                return self._registered_stage(term)
+            is_full = self.depths[term.node] == self.limit and not (self.at_port and stage == 0)
+            return stage + (is_full and cost > 0)
+
+        stage = max([not_before, *map(earliest, terms)])
+        operands = tuple(self._delayed(term, stage) for term in terms)
+        placed = self.new.add(replace(node, operands=operands, stage=stage + node.clocks))
+        if isinstance(node, Recall):
+            self.depths[placed.node] = self.limit or 1  # a memory's output comes late in the clock
+        elif node.clocks or isinstance(node, Delay):
+            self.depths[placed.node] = 0
+        else:
+            self.depths[placed.node] = cost + max((self.depths[t.node] for t in operands), default=0)
+        return placed
+
+    def _delayed(self, term: Term, stage: int) -> Term:
+        while (now := self._stage(term)) < stage:
+            if term.node not in self.later:
+                name = re.sub(r"_s\d+$", "", self.new.name_of(term))
+                register = Register(name=f"{name}_s{now + 1}")
+                self.later[term.node] = self._add(register, [Term(term.node)]).node
+            term = term._replace(node=self.later[term.node])
+        return term
+
+    def _moved(self, term: Term) -> Term:
+        return self.placed[term.node].scaled(term.sign, term.shift)
+
+    def _stage(self, term: Term) -> int:
+        return self.new.nodes[term.node].stage
+
+    def _registered_stage(self, term: Term) -> int:
+        return self._stage(term) + (self.depths[term.node] > 0)
+
+
+def _depth(node: Node) -> int:
+    """Its delay, in adders."""
+    match node:
+        case Round(rounding="truncate") | Limit(overflow="wrap") | Product(a_sign=True) | Delay():
+            return 0
+    return int(bool(node.operands) and not node.clocks)

@@ -1,0 +1,103 @@
+"""Chooses which wires hold their complement, so that subtractors need no inverters.
+
+An iCE40 carry chain cannot invert an operand, so a subtraction costs a second row of LUTs. But
+whatever drives a wire can invert it for free, and a - b = ~(~a + b). So an adder asks only that
+its operands have equal polarities if it adds, and opposite ones if it subtracts.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+from po2synth.hdl.flow.adders import bits_read, layout_of
+from po2synth.hdl.flow.nodes import (
+    Accumulate,
+    Delay,
+    Integrate,
+    Product,
+    Recall,
+    Register,
+    Round,
+    Select,
+    Sum,
+)
+from po2synth.hdl.flow.section import Section
+
+_PLAIN = -1  # stands for every wire that cannot be inverted
+
+
+class _Wish(NamedTuple):
+    """Two wires' polarities should be `opposite`, or equal; else that costs `bits` inverters."""
+
+    bits: int
+    a: int
+    b: int
+    opposite: bool
+
+
+def with_free_inversions(section: Section) -> Section:
+    """Grants the costliest wishes first. A wish that is denied gives one wire a row of inverters,
+    which then serves all of that wire's other wishes too."""
+    classes = _Polarities()
+    in_both = {at for at, node in enumerate(section.nodes) if isinstance(node, Product) and node.a_sign}
+    outputs = {term.node for term in section.outputs}
+    for index, node in enumerate(section.nodes):
+        if index in outputs or not isinstance(node, Sum | Register | Delay | Select | Recall):
+            classes.join(index, _PLAIN, False)
+    for wish in sorted(_wishes(section), key=lambda wish: (wish.a != wish.b, -wish.bits)):
+        if in_both.isdisjoint((wish.a, wish.b)) and not classes.join(*wish[1:]):
+            ends = [end for end in (wish.a, wish.b) if end != _PLAIN]
+            in_both.add(min(ends, key=lambda end: section.nodes[end].bits / len(section.readers[end] or [0])))
+    inverted = [classes.is_inverted(index) for index in range(len(section.nodes))]
+
+    def inverters(node: Sum, complemented: bool) -> int:
+        return sum(
+            1 if term.node in in_both else bits_read(section, node, term)
+            for term, wanted in layout_of(section, node).feeds(complemented)
+            if wanted != inverted[term.node]
+        )
+
+    return section.with_nodes(
+        replace(node, inverted=flipped, complemented=inverters(node, True) < inverters(node, False))
+        if isinstance(node, Sum)
+        else replace(node, inverted=flipped)
+        for node, flipped in zip(section.nodes, inverted, strict=True)
+    )
+
+
+def _wishes(section: Section) -> Iterator[_Wish]:
+    for index, node in enumerate(section.nodes):
+        if isinstance(node, Round | Accumulate | Integrate):
+            source = node.operands[0].node
+            yield _Wish(section.nodes[source].bits, source, _PLAIN, False)
+        if not isinstance(node, Sum) or not (layout := layout_of(section, node)).first:
+            continue
+        bits = min(bits_read(section, node, term) for term in node.operands)
+        yield _Wish(bits, layout.first.node, layout.second.node, layout.subtracts)
+
+
+class _Polarities:
+    """Union-find, in which each wire also knows whether it is the opposite of its parent."""
+
+    def __init__(self) -> None:
+        self._parents: dict[int, tuple[int, bool]] = {}
+
+    def is_inverted(self, wire: int) -> bool:
+        return self._root(wire)[1]
+
+    def join(self, a: int, b: int, opposite: bool) -> bool:
+        """False if that contradicts what is joined already."""
+        (a, a_flipped), (b, b_flipped) = self._root(a), self._root(b)
+        if a != b:
+            # The earlier is the root, so `_PLAIN` always is one.
+            self._parents[max(a, b)] = min(a, b), a_flipped ^ b_flipped ^ opposite
+        return a != b or a_flipped ^ b_flipped == opposite
+
+    def _root(self, wire: int) -> tuple[int, bool]:
+        root, flipped = wire, False
+        while root in self._parents:
+            root, step = self._parents[root]
+            flipped ^= step
+        if root != wire:
+            self._parents[wire] = root, flipped
+        return root, flipped

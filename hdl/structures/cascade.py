@@ -1,0 +1,61 @@
+"""A filter as a chain of jobs, each at the lowest rate that the noble identities allow."""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+
+from po2synth.hdl.spec.specification import Specification
+from po2synth.hdl.spec.transfer import Transfer
+from po2synth.hdl.spec.validation import convolved, samples_out
+from po2synth.hdl.structures.job import Job, RunningSums
+
+_Stage = tuple[tuple[int, ...], int]
+
+
+def filter_jobs(spec: Specification) -> list[Job]:
+    is_rational = min(spec.interpolate, spec.decimate) > 1
+    jobs = list(_staged(spec)) if spec.stages and not is_rational else []
+    if jobs and jobs[-1].transfer.words_out == spec.outputs_per_beat:
+        return jobs
+    return [Job("filter", spec.transfer, channels=spec.channels)]
+
+
+def _staged(spec: Specification) -> Iterator[Job]:
+    """G(z^M) then decimation by M is decimation, then G(z). Interpolation is the mirror image."""
+    rate = spec.interpolate * spec.decimate
+    stages = sorted(((tuple(taps), by) for taps, by in spec.stages), key=lambda stage: stage[1])
+    groups = [
+        group
+        for (taps, _), same in groupby(stages)
+        for group in ([list(same)] if _is_running_sum(taps) else [[stage] for stage in same])
+    ]
+    # How far the rate is down on each group's fast side.
+    downs = [math.gcd(rate, *(group[0][1] for group in groups[at:])) for at in range(len(groups) + 1)]
+    downs[0] = 1
+    steps = list(zip(groups, downs, downs[1:], strict=False))
+    words = spec.samples_per_clock
+    for number, (group, fast, slow) in enumerate(reversed(steps) if spec.interpolate > 1 else steps):
+        up, down = (slow // fast, 1) if spec.interpolate > 1 else (1, slow // fast)
+        job = _job(f"stage {number + 1}", group, fast, up, down, words, spec.channels)
+        words = job.transfer.words_out
+        yield job
+
+
+def _job(
+    title: str, group: Sequence[_Stage], slower: int, up: int, down: int, words: int, channels: int
+) -> Job:
+    (taps, spread), order = group[0], len(group)
+    spread //= slower
+    is_simple = words == 1 and _is_running_sum(taps)
+    if is_simple and len(taps) % (up * down) == 0 and (spread == 1 or up == down):
+        # Taps that are spread apart are the same as channels that take turns.
+        sums = RunningSums(order, len(taps), taps[0] ** order, up, down)
+        transfer = Transfer.of_filter(convolved(((taps, 1),) * order), up, down)
+        return Job(title, transfer, channels=channels * spread, bands=spread, sums=sums)
+    transfer = Transfer.of_filter(convolved(((taps, spread),) * order), up, down)
+    given = samples_out(words, up, down) or -(-words * up // down)
+    return Job(title, transfer.regrouped(words, given), channels=channels)
+
+
+def _is_running_sum(taps: Sequence[int]) -> bool:
+    return len(set(taps)) == 1 and len(taps) > 1

@@ -1,0 +1,51 @@
+"""The direct form: a delay line, pre-adders for taps of equal size, signed digits, then a tree."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from po2synth.hdl.flow.builder import Builder
+from po2synth.hdl.flow.nodes import Phases, Term
+from po2synth.hdl.structures.slots import Tap
+
+
+class DirectForm:
+    """If it `shares_lines`, all the slots of a beat have the same samples."""
+
+    def __init__(self, builder: Builder, *, shares_lines: bool) -> None:
+        self._builder, self._shares_lines = builder, shares_lines
+        self._lines: dict[tuple[Term, Phases], list[Term]] = {}
+
+    def sum(self, taps: Sequence[Tap], phase: int, signed: bool) -> Term:
+        """The sum of `taps` in a register that the slot of `phase` can read.
+
+        After its pre-adders, a weight of l signed digits takes l adders, counting the one that
+        sums it in. Unless the sum may be `signed`, it has no sign left to absorb.
+        """
+        builder = self._builder
+        own, *others = {tap.phase for tap in taps}
+        if not others and own < phase and builder.schedule.channels == 1:
+            phase = own  # a branch is summed in its own slot, and held
+        groups: defaultdict[int, list[Tap]] = defaultdict(list)
+        for tap in taps:
+            groups[abs(tap.weight)].append(tap)
+        products = []
+        for magnitude, same in groups.items():
+            samples = [self._sample(tap, phase).scaled(tap.weight // magnitude) for tap in same]
+            folded = builder.total(f"folded{same[0].age}", samples)
+            products.append(builder.times(f"product{same[0].age}", folded, magnitude))
+        total = builder.total(f"tree{phase}", products)
+        return builder.register(f"branch{phase}", total if signed else builder.positive(total), (phase,))
+
+    def _sample(self, tap: Tap, phase: int) -> Term:
+        schedule = self._builder.schedule
+        if schedule.channels > 1:
+            # A queue of channels can only be read as it moves, so it moves in every slot.
+            loads, length = tuple(range(schedule.period)), tap.ago * schedule.period + phase - tap.phase
+        else:
+            beat_ends = schedule.run_phases[schedule.beat_of[tap.phase]][-1]
+            load = beat_ends if self._shares_lines else tap.phase
+            loads, length = (load,), tap.ago + (load < phase)
+        line = self._lines.setdefault((tap.sample, loads), [tap.sample])
+        while len(line) <= length:
+            line.append(self._builder.delay(f"line{loads[-1]}_z{len(line)}", line[-1], loads))
+        return line[length]

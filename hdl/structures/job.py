@@ -1,0 +1,88 @@
+"""What one section must compute, whichever structure builds it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from po2synth.hdl.flow.builder import Builder, Words
+from po2synth.hdl.flow.schedule import Schedule
+from po2synth.hdl.flow.section import Feed
+from po2synth.hdl.flow.timing import Timing
+from po2synth.hdl.spec.specification import Specification
+from po2synth.hdl.spec.transfer import Mix, Transfer
+
+Draft = tuple[Builder, Words]
+"""A graph and its exact outputs."""
+
+
+@dataclass(frozen=True)
+class RunningSums:
+    """`gain` times `order` sums of `length` samples each, with a change of rate."""
+
+    order: int
+    length: int
+    gain: int
+    up: int
+    down: int
+
+
+@dataclass(frozen=True)
+class Job:
+    """Each input beat is mixed by `before`, then comes `transfer`, then each beat's mix `after`.
+
+    It runs on `channels` streams, of which `bands` in a row are one user's channel. A job that
+    only `regroups` words keeps the beats that one beat gives together. `sums`, if given, is
+    the same map as `transfer`.
+    """
+
+    title: str
+    transfer: Transfer
+    before: Mix | None = None
+    after: Mix | None = None
+    channels: int = 1
+    bands: int = 1
+    regroups: bool = False
+    sums: RunningSums | None = None
+
+    @cached_property
+    def outputs_caused(self) -> tuple[int, ...]:
+        """For each input beat of a period, the output beats that it completes."""
+        return tuple(map(self.transfer.causes.count, range(self.transfer.takes)))
+
+    @property
+    def words_in(self) -> int:
+        return 1 + max(map(max, self.before)) if self.before else self.transfer.words
+
+    @cached_property
+    def unmixed(self) -> Job:
+        """The same job, with both mixes multiplied into the transfer."""
+        whole = self.transfer
+        if self.before:
+            whole = Transfer.of_mix(self.words_in, self.before).then(whole)
+        if self.after:
+            whole = whole.then(Transfer.of_mix(whole.words_out, self.after))
+        return replace(self, transfer=whole, before=None, after=None)
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What a section finds: its input, and when that comes. If later sections need time for each
+    of its outputs, it `spaces` them evenly."""
+
+    spec: Specification
+    feeds: tuple[Feed, ...]
+    timing: Timing
+    is_at_port: bool
+    spaces: bool
+
+    def room(self, job: Job, runs: tuple[int, ...], batched: bool) -> int:
+        return self.timing.room(runs, job.channels, batched, self.spec.clock_budget)
+
+    def builder(self, job: Job, schedule: Schedule) -> Builder:
+        return Builder(job.title, schedule, self.feeds, job.bands)
+
+
+Structure = Callable[[Job, Setting], Draft | None]
+"""None where it cannot do the job in the time that it has."""

@@ -1,0 +1,130 @@
+"""The multiplier block of the transposed form: the odd multiples of samples that the taps need."""
+
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from functools import lru_cache
+
+from po2synth.base.digits import odd_part
+from po2synth.hdl.flow.area import parts_of, price
+from po2synth.hdl.flow.builder import Builder
+from po2synth.hdl.flow.nodes import Product, Register, Sum, Term
+from po2synth.hdl.flow.schedule import Schedule
+from po2synth.hdl.flow.section import Feed, Section
+from po2synth.hdl.mcm import find_adder_graph
+from po2synth.hdl.mcm.candidates import candidate_graphs
+from po2synth.hdl.mcm.graph import AdderGraph
+from po2synth.hdl.passes.pipeline import ADDERS_PER_STAGE, pipelined
+from po2synth.hdl.passes.polarity import with_free_inversions
+from po2synth.hdl.passes.sizing import sized
+from po2synth.hdl.spec.choices import Effort, Pipeline, Target
+from po2synth.hdl.spec.span import Span
+from po2synth.hdl.spec.specification import Specification
+from po2synth.hdl.structures.job import Setting
+from po2synth.hdl.structures.slots import Tap
+
+
+class Multiples:
+    def __init__(self, builder: Builder, taps: Sequence[Tap], setting: Setting) -> None:
+        self._builder = builder
+        weights: defaultdict[Term, set[int]] = defaultdict(set)
+        for tap in taps:
+            weights[tap.sample].add(tap.weight)
+        self._built = {sample: self._block(sample, each, setting) for sample, each in weights.items()}
+
+    def sum(self, taps: Sequence[Tap]) -> Term:
+        """The products of one slot's samples, ready to enter a chain."""
+        products = []
+        for tap in taps:
+            odd = odd_part(tap.weight)
+            shift = (abs(tap.weight) // odd).bit_length() - 1
+            products.append(self._built[tap.sample][odd].scaled(1 if tap.weight > 0 else -1, shift))
+        return self._builder.meet(self._builder.total(f"products{taps[0].age}", products))
+
+    def _block(self, sample: Term, weights: set[int], setting: Setting) -> dict[int, Term]:
+        builder, spec = self._builder, setting.spec
+        a_sign = setting.feeds[0].a_sign and spec.block != "synthesis"
+        if spec.architecture == "transposed" and not a_sign:
+            graph = choose_graph(spec, weights, max(feed.bits for feed in setting.feeds))
+            return _from_graph(builder, sample, graph, weights)
+        wire, name = (Term(sample.node),), builder.name_of(sample)
+        return {1: sample} | {
+            odd: builder.add(
+                Product(name=f"{name}{odd}", operands=wire, factors=(odd,), a_sign=a_sign)
+            ).scaled(sample.sign, sample.shift)
+            for odd in sorted(set(map(odd_part, weights)) - {1})
+        }
+
+
+def choose_graph(spec: Specification, weights: Collection[int], bits: int) -> AdderGraph:
+    odd_parts = tuple(sorted({odd_part(weight) for weight in weights if weight}))
+    is_merged = spec.block == "synthesis"
+    return _smallest_graph(
+        odd_parts, bits + is_merged, spec.pipeline, spec.max_depth, spec.effort, spec.target, spec.is_plain
+    )
+
+
+@lru_cache(maxsize=256)
+def _smallest_graph(
+    odd_parts: tuple[int, ...],
+    bits: int,
+    pipeline: Pipeline,
+    max_depth: int | None,
+    effort: Effort,
+    target: Target,
+    keeps_latency: bool,
+) -> AdderGraph:
+    """The one with the fewest adders can be deep, and a stage's registers cost more than the few
+    adders that would save it. So each candidate is pipelined, and priced."""
+    graphs = candidate_graphs(
+        odd_parts,
+        input_width=bits,
+        adders_per_stage=ADDERS_PER_STAGE[pipeline],
+        max_depth=max_depth,
+        effort=effort,
+    )
+    if len(graphs) == 1:
+        return graphs[0]
+    blocks = {graph: _pipelined_block(graph, odd_parts, bits, pipeline) for graph in graphs}
+    if keeps_latency:
+        per_stage = ADDERS_PER_STAGE[pipeline] or 1
+        depths = {-(-graph.depth // per_stage) * per_stage for graph in graphs}
+        leanest = [find_adder_graph(odd_parts, max_depth=depth, effort=effort) for depth in depths]
+        ruling = (graph for graph in graphs if graph is graphs[0] or graph in leanest)
+        stages = blocks[min(ruling, key=lambda graph: _wire_bits(blocks[graph]))].stages
+        graphs = tuple(graph for graph in graphs if blocks[graph].stages == stages)
+    return min(graphs, key=lambda graph: price(parts_of(blocks[graph], target), target))
+
+
+def _wire_bits(block: Section) -> int:
+    """The bits of registers and of adders' operands. Of the graphs with the fewest adders for
+    their depth, the least by this rule sets a plain core's latency, on every target."""
+    return sum(
+        node.bits
+        for node, readers in zip(block.nodes, block.readers, strict=True)
+        if isinstance(node, Register) or any(isinstance(block.nodes[at], Sum) for at in readers)
+    )
+
+
+def _pipelined_block(graph: AdderGraph, odd_parts: Sequence[int], bits: int, pipeline: Pipeline) -> Section:
+    builder = Builder("multiples", Schedule((1,), (1,), (0,)), [Feed(Span.of_width(bits))])
+    built = _from_graph(builder, builder.register("x", builder.input(0)), graph, odd_parts)
+    section = builder.section([builder.meet(built[odd]) for odd in odd_parts])
+    return with_free_inversions(sized(pipelined(section, pipeline))[0])
+
+
+def _from_graph(
+    builder: Builder, sample: Term, graph: AdderGraph, weights: Collection[int]
+) -> dict[int, Term]:
+    """A difference that only negative taps use is built negated, which can spare a negator."""
+    wanted_plain = {odd_part(weight) for weight in weights if weight > 0}
+    wanted_plain.update(source for adder in graph.adders for source in adder.sources)
+    built = {1: sample}
+    for adder in graph.adders:
+        sign = 1 if adder.value in wanted_plain else adder.right.sign
+        terms = [
+            built[operand.source].scaled(operand.sign * sign, operand.shift)
+            for operand in (adder.left, adder.right)
+        ]
+        name = f"{builder.name_of(sample)}{adder.value}"
+        built[adder.value] = builder.total(name, terms, adder.right_shift, shared=True).scaled(sign)
+    return built

@@ -1,0 +1,18 @@
+"""From exact sums to output words: gain correction, rounding and overflow."""
+
+from po2synth.hdl.flow.builder import Builder
+from po2synth.hdl.flow.nodes import Limit, Round, Term
+from po2synth.hdl.spec.scaling import Scaling
+
+
+def scaled(builder: Builder, name: str, total: Term, scaling: Scaling, can_overflow: bool) -> Term:
+    term = builder.positive(builder.times(f"{name}_corrected", total, scaling.multiplier))
+    low, rounding = scaling.shift, scaling.rounding
+    if builder.low_of(term) < low:
+        term = builder.add(Round(name=f"{name}_rounded", operands=(term,), low=low, rounding=rounding))
+    if not can_overflow:
+        return term
+    limit = Limit(
+        name=f"{name}_limited", operands=(term,), low=low, width=scaling.width, overflow=scaling.overflow
+    )
+    return builder.add(limit)

@@ -1,0 +1,105 @@
+"""A job done at a slot a clock, with an adder for every term.
+
+A slot's samples enter one multiplier block, and only the registers whose turn it is load. So a
+bank, a decimator or an interpolator has the adders of one filter, with no multiplexer between them.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from functools import cache
+
+from po2synth.hdl.flow.builder import Builder
+from po2synth.hdl.flow.nodes import Term
+from po2synth.hdl.spec.transfer import Row
+from po2synth.hdl.structures.direct import DirectForm
+from po2synth.hdl.structures.job import Draft, Job, Setting
+from po2synth.hdl.structures.slots import Tap, held, parallel_schedule
+from po2synth.hdl.structures.transposed import TransposedForm
+
+
+def parallel(job: Job, setting: Setting) -> Draft:
+    builder = setting.builder(job, parallel_schedule(job, setting))
+    emits, transfer, spec = builder.schedule.emits, job.transfer, setting.spec
+    is_dealt = _is_dealt(job)
+    sample = _samples(builder, job, setting, is_dealt)
+    outputs = [
+        [
+            _taps(builder, job, row, phase, lambda word, place=place: sample(place if is_dealt else word))  # type: ignore[misc]
+            for phase, row in zip(emits, rows, strict=True)
+        ]
+        for place, rows in enumerate(zip(*transfer.beats, strict=True))
+    ]
+    all_taps = [tap for rows in outputs for taps in rows for tap in taps]
+    form = (
+        DirectForm(builder, shares_lines=not is_dealt)
+        if spec.architecture == "direct" and not job.regroups
+        else TransposedForm(builder, all_taps, setting)
+    )
+    # Only a sum that is added to another can leave its sign to a later adder.
+    signed = len(emits) == 1 and (transfer.takes > 1 or job.after is not None)
+    words = []
+    for place, rows in enumerate(outputs):
+        name = f"y{place}" if len(outputs) > 1 else "y"
+        sums = {}
+        for phase, taps in zip(emits, rows, strict=True):
+            branches = _by_phase(taps) if spec.is_plain else [taps] * bool(taps)
+            sums[phase] = builder.sum(name, [form.sum(each, phase, signed) for each in branches])
+        words.append(builder.select(name, sums))
+    return builder, builder.mixed("band", words, job.after)
+
+
+def _is_dealt(job: Job) -> bool:
+    """Whether each output filters one word of a beat, so that the words can take turns."""
+    transfer = job.transfer
+    is_single = all(len({at % transfer.words for at in row}) <= 1 for row in transfer.rows)
+    return is_single and transfer.takes == 1 and min(len(transfer.beats), transfer.words) > 1
+
+
+def _samples(builder: Builder, job: Job, setting: Setting, is_dealt: bool) -> Callable[[int], Term]:
+    """A slot's samples: its beat's words or, if they are dealt, the one for each output word."""
+
+    @cache
+    def mixed(word: int) -> Term:
+        mix = job.before[word] if job.before else {word: 1}
+        inputs = [builder.input(each) if each in mix else None for each in range(max(mix) + 1)]
+        return next(filter(None, builder.mixed(f"mix{word}_", inputs, (mix,))))
+
+    @cache
+    def sample(index: int) -> Term:
+        name = f"x{index}_" if job.transfer.words > 1 and job.transfer.words_out > 1 else "x"
+        if not is_dealt:
+            return held(builder, name, mixed(index), setting)
+        turns = {}
+        for phase, beat in enumerate(job.transfer.beats):
+            word = mixed(next(iter(beat[index]), 0) % job.transfer.words)
+            waits = phase > 0 and not builder.schedule.batched
+            turns[phase] = builder.delay(f"{name}_next", word, (0,), int(waits), is_state=False)
+        chosen = builder.select(f"{name}_turn", dict(turns))
+        assert chosen
+        return builder.register(name, chosen)
+
+    return sample
+
+
+def _taps(
+    builder: Builder, job: Job, row: Row, phase: int, sample: Callable[[int], Term]
+) -> list[Tap]:
+    """A row's terms. Where a beat has several slots, each serves the output of like rank."""
+    schedule, transfer = builder.schedule, job.transfer
+    cause = schedule.beat_of[phase]
+    rank = phase - schedule.run_phases[cause].start
+    taps = []
+    for position, weight in sorted(row.items(), reverse=True):
+        beat, word = divmod(position, transfer.words)
+        period, within = divmod(beat, transfer.takes)
+        slots = schedule.run_phases[within]
+        slot = slots[min(rank, len(slots) - 1)]
+        taps.append(Tap(-period, slot, sample(word), weight, cause - beat))
+    return taps
+
+
+def _by_phase(taps: Sequence[Tap]) -> list[list[Tap]]:
+    branches: defaultdict[int, list[Tap]] = defaultdict(list)
+    for tap in taps:
+        branches[tap.phase].append(tap)
+    return [branches[phase] for phase in sorted(branches)]

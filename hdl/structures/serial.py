@@ -1,0 +1,160 @@
+"""A job done over many clocks, a signed power of two at a time, on samples in memory.
+
+An output's terms are summed from the lowest power up. After a power's last term the accumulator
+shifts right, and the bit that falls out is a finished bit of the output. So there is no barrel
+shifter, and the adder is only a few bits wider than a sample. Where one term a clock is too slow,
+several engines each read a term, and a tree sums them for the one accumulator.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import accumulate
+from typing import NamedTuple
+
+import numpy as np
+
+from po2synth.base.digits import csd_terms
+from po2synth.hdl.flow.builder import Builder
+from po2synth.hdl.flow.nodes import Accumulate, Constant, Product, Recall, Term
+from po2synth.hdl.flow.schedule import Schedule
+from po2synth.hdl.spec.transfer import Row
+from po2synth.hdl.structures.job import Draft, Job, Setting
+
+MAX_ENGINES = 64
+
+
+class _Slot(NamedTuple):
+    """For each engine, the position that it reads and its factor; then the accumulator's power."""
+
+    terms: list[tuple[int, int] | None]
+    power: int
+
+
+@dataclass(frozen=True)
+class _Plan:
+    """`shifts[e]` is engine e's fixed shift. Each band of `steps` powers has its own engines."""
+
+    shifts: tuple[int, ...]
+    steps: int
+
+
+def serial(job: Job, setting: Setting) -> Draft | None:
+    transfer, runs = job.transfer, job.outputs_caused
+    batched = transfer.takes > 1 or (job.channels > 1 and runs[0] > 1)
+    room = setting.room(job, runs, batched)
+    multiplies = setting.spec.architecture == "multiplier"
+    lowest = min((weight & -weight).bit_length() - 1 for row in transfer.rows for weight in row.values())
+    rows = [_terms(row, lowest, multiplies) for row in transfer.rows]
+    # Outputs that must be evenly spaced each get their share of the time; others pool theirs.
+    is_spaced = setting.spaces and max(runs) > 1
+    owners = range(len(transfer.beats)) if is_spaced else transfer.causes
+    room //= max(runs) if is_spaced else 1
+    plan = _fewest_engines(rows, np.repeat(owners, transfer.words_out).tolist(), room)
+    if plan is None:
+        return None
+    sums = [_slots(row, plan) for row in rows]
+    beats = [sums[at : at + transfer.words_out] for at in range(0, len(sums), transfer.words_out)]
+    if is_spaced:
+        longest = max(sum(map(len, beat)) for beat in beats)
+        for beat in beats:
+            idle = _Slot([None] * len(plan.shifts), 0)
+            beat[0][:0] = [idle] * (longest - sum(map(len, beat)))
+    segments = tuple(sum(map(len, beat)) for beat in beats)
+    emits = tuple(end - 1 for end in accumulate(segments))
+    pause = room - segments[0] if is_spaced else 0
+    builder = setting.builder(job, Schedule(segments, runs, emits, job.channels, batched, pause))
+    total = _engines(builder, sums, plan, multiplies)
+    ends = [end - 1 for end in accumulate(map(len, sums))]
+    words = [
+        builder.register(f"result{word}", total, tuple(ends[word :: transfer.words_out]))
+        for word in range(transfer.words_out - 1)
+    ]
+    scaled = [word.scaled(1, lowest) for word in [*words, total]]
+    return builder, builder.mixed("band", scaled, job.after)
+
+
+_Terms = dict[int, list[tuple[int, int]]]
+"""For each power of two, the positions that have it, with their factors."""
+
+
+def _terms(row: Row, lowest: int, multiplies: bool) -> _Terms:
+    terms: _Terms = defaultdict(list)
+    for position, weight in sorted(row.items(), reverse=True):
+        reduced = weight >> lowest
+        for factor, power in [(reduced, 0)] if multiplies else csd_terms(reduced):
+            terms[power].append((position, factor))
+    return terms
+
+
+def _fewest_engines(rows: Sequence[_Terms], owners: Sequence[int], room: int) -> _Plan | None:
+    """The rows of each owner must fit `room` slots. Engines are added one by one, each to the band
+    that saves most, in an order that does not depend on `room`: more time never needs more."""
+    powers = 1 + max(power for row in rows for power in row)
+    counts = np.array([[len(row.get(power, ())) for power in range(2 * powers)] for row in rows])
+    if np.bincount(owners, counts.sum(axis=1)).max() > room * MAX_ENGINES:
+        return None
+    best, most = None, MAX_ENGINES
+    for steps in sorted({-(-powers // bands) for bands in range(1, powers + 1)}, reverse=True):
+        bands = -(-powers // steps)
+        loads = counts[:, : bands * steps].reshape(len(rows), bands, steps)
+        engines = loads.any(axis=(0, 2)).astype(int)
+
+        def slots(engines: Sequence[int], loads: Sequence[int] = loads) -> tuple[float, float]:  # type: ignore[assignment]
+            turns = np.asarray(loads) / np.maximum(engines, 1)[:, None]
+            by_row = np.maximum(np.ceil(turns).max(axis=1), 1).sum(axis=1)
+            return np.bincount(owners, by_row).max(), (turns**2).sum()
+
+        if np.bincount(owners).max() * steps > room:
+            continue
+        while engines.sum() <= most and slots(engines)[0] > room:
+            engines = min(engines + np.eye(bands, dtype=int), key=slots)
+        if engines.sum() <= most:
+            shifts = np.repeat(np.arange(bands) * steps, engines)
+            best, most = _Plan(tuple(shifts.tolist()), steps), engines.sum() - 1
+    return best
+
+
+def _slots(row: _Terms, plan: _Plan) -> list[_Slot]:
+    slots = []
+    for step in range(plan.steps):
+        waiting = {shift: list(reversed(row.get(shift + step, ()))) for shift in plan.shifts}
+        while True:
+            terms = [waiting[shift].pop() if waiting[shift] else None for shift in plan.shifts]
+            slots.append(_Slot(terms, step))
+            if not any(waiting.values()):
+                break
+    return slots
+
+
+def _engines(builder: Builder, sums: Sequence[Sequence[_Slot]], plan: _Plan, multiplies: bool) -> Term:
+    slots = [slot for each in sums for slot in each]
+    low = min(feed.low for feed in builder.feeds)
+    terms, owed = [], [0] * len(slots)
+    for engine, shift in enumerate(plan.shifts):
+        own = [slot.terms[engine] for slot in slots]
+        positions = tuple(term and term[0] for term in own)
+        factors = tuple(term[1] if term else 0 for term in own)
+        negate = frozenset(phase for phase, by in enumerate(factors) if by < 0 and not multiplies)
+        name = f"term{engine}"
+        term = builder.add(Recall(name=name, positions=positions, negate=negate, low=low))
+        if multiplies:
+            term = builder.add(Product(name=f"product{engine}", operands=(term,), factors=factors))
+        terms.append(term.scaled(1, shift))
+        for phase in negate:
+            owed[phase] += 1 << shift
+    # A complement is one unit short of a negation. The accumulator's carry can pay one of them.
+    carries = frozenset(phase for phase, units in enumerate(owed) if units == 1)
+    if max(owed) > 1:
+        values, carries = tuple(units << low for units in owed), frozenset()
+        terms.append(builder.add(Constant(name="carries", values=values, low=low)))
+    total = builder.total("terms", terms)
+    accumulator = Accumulate(
+        name="total",
+        operands=(total,),
+        powers=tuple(slot.power for slot in slots),
+        firsts=tuple(accumulate(map(len, sums), initial=0))[:-1],
+        unit=low,
+        carries=carries,
+    )
+    return builder.add(accumulator)
