@@ -2,5 +2,9 @@
 
 import lazy_loader
 
-# The names in __init__.pyi, each loaded on first use.
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+from po2synth.base.errors import HardwareError as HardwareError
+from po2synth.base.errors import ToolError as ToolError
+
+# The other names in __init__.pyi, each loaded on first use.
+__getattr__, __dir__, _lazy = lazy_loader.attach_stub(__name__, __file__)
+__all__ = [*_lazy, "HardwareError", "ToolError"]

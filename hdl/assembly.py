@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from po2synth.hdl import exact
 from po2synth.hdl.flow.analysis import analyse
 from po2synth.hdl.flow.area import parts_of, price
@@ -91,7 +89,9 @@ class _Assembler:
                 yield [(parallel, mix), (serial, replace(job, before=None))]
         yield [(parallel, job)]
 
-    def _is_hopeless(self, steps: Sequence[tuple[Structure, Job]], chain: _Chain, best: _Chain) -> bool:
+    def _is_hopeless(
+        self, steps: Sequence[tuple[Structure, Job]], chain: _Chain, best: _Chain
+    ) -> bool:
         """Spares the search for an adder graph where the chain's adders alone would cost more."""
         structure, job = steps[-1]
         bits = min(min(feed.bits for feed in chain.signal.feeds), self.scaling.width) / 2
@@ -174,9 +174,10 @@ def _is_unbiased(spec: Specification, chain: _Chain) -> bool:
     periods = -(-_NOISE_BEATS // len(transfer.beats)) + transfer.memory // transfer.takes
     x = exact.noise(spec, periods * transfer.takes)
     one_channel = [
-        replace(each, schedule=replace(each.schedule, channels=each.bands)) for each in chain.sections
+        replace(each, schedule=replace(each.schedule, channels=each.bands))
+        for each in chain.sections
     ]
     sums = exact.stream_sums(spec, x) * scaling.multiplier
-    errors = (interpret(one_channel, x) - sums).astype(float) / 2.0**scaling.shift
+    errors = (interpret(one_channel, x)[: len(sums)] - sums).astype(float) / 2.0**scaling.shift
     fits = scaling.limit(steps := sums >> scaling.shift) == steps
     return bool((abs((errors * fits).sum(axis=0)) <= _MEAN_LIMIT * fits.sum(axis=0)).all())

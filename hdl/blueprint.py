@@ -91,5 +91,7 @@ class Blueprint(Specification):
             parts += parts_of(section, self.target, self.lanes)
             parts["flip-flop"] += side_bits * (section.stages - 2 * section.schedule.batched)
             if side_bits and section.schedule.batched:
-                count_memory(parts, storage.side_memory(section, side_bits, self.target), self.target)
+                count_memory(
+                    parts, storage.side_memory(section, side_bits, self.target), self.target
+                )
         return parts

@@ -57,7 +57,9 @@ def header(core: Blueprint, name: str, command: str | None) -> list[str]:
     facts["Reset"] = f"{reset}, and clears every earlier sample"
     lines = [f"{label + ':':<14}{text}" for label, text in facts.items()]
     for number, (taps, spread) in enumerate(core.stages, 1):
-        lines += _listed(f"Stage {number}, its taps {spread} apart; c is all stages convolved:", taps)
+        lines += _listed(
+            f"Stage {number}, its taps {spread} apart; c is all stages convolved:", taps
+        )
     return lines if core.stages else lines + _listed("Coefficients, from c[0]:", core.taps)
 
 
@@ -104,7 +106,9 @@ def _formula(core: Blueprint) -> str:
 
 
 def _structures(core: Blueprint) -> str:
-    sections = [each for each in core.datapath.sections if each.adders] or core.datapath.sections[:1]
+    sections = [each for each in core.datapath.sections if each.adders] or core.datapath.sections[
+        :1
+    ]
     return "; then ".join(dict.fromkeys(_structure(core, section) for section in sections))
 
 
@@ -152,7 +156,9 @@ def _word(word: Word, port: str) -> str:
 
 def _side_bands(core: Blueprint) -> str:
     last = "tlast on the last output that a packet's end reaches first" * core.tlast
-    user = f"{core.tuser_width} bits of tuser from an output's newest input" * bool(core.tuser_width)
+    user = f"{core.tuser_width} bits of tuser from an output's newest input" * bool(
+        core.tuser_width
+    )
     return "; ".join(filter(None, (last, user)))
 
 
@@ -174,7 +180,9 @@ def _error(core: Blueprint) -> str:
     if core.rounding != "faithful":
         return ""
     bound = math.ceil(core.datapath.error_bound * 1000) / 1000
-    return f"{f'at most {bound:g} of a' if bound < 1 else 'less than one'} step, proven for all inputs"
+    return (
+        f"{f'at most {bound:g} of a' if bound < 1 else 'less than one'} step, proven for all inputs"
+    )
 
 
 def _gain(core: Blueprint) -> str:

@@ -74,7 +74,9 @@ def stream_sums(spec: Specification, x: Samples) -> Samples:
     return y.ravel()[: y.size - y.size % words].reshape(-1, words)
 
 
-def side_bands(spec: Specification, lasts: Sequence[int], users: Sequence[int]) -> list[tuple[int, int]]:
+def side_bands(
+    spec: Specification, lasts: Sequence[int], users: Sequence[int]
+) -> list[tuple[int, int]]:
     """An output has the `tuser` of the input that completes it. A `tlast` waits in its channel
     for the next input that completes any output, and marks the last of those."""
     outputs, waiting = [], [0] * spec.channels
@@ -84,7 +86,9 @@ def side_bands(spec: Specification, lasts: Sequence[int], users: Sequence[int]) 
             waiting[channel] |= lasts[beat]
         count = spec.transfer.causes.count(frame % spec.transfer.takes)
         for turn in range(1, count + 1):
-            outputs += [(waiting[channel] * (turn == count), users[beat]) for channel, beat in beats]
+            outputs += [
+                (waiting[channel] * (turn == count), users[beat]) for channel, beat in beats
+            ]
         if count:
             waiting = [0] * spec.channels
     return outputs

@@ -73,7 +73,8 @@ class _Analyser:
                 if section.readers[source][-1] == index:
                     del self.forms[source]  # or a long chain's would fill the memory
         beats = [
-            [self._read(Read(term, phase), 0) for term in section.outputs] for phase in schedule.emits
+            [self._read(Read(term, phase), 0) for term in section.outputs]
+            for phase in schedule.emits
         ]
         if any(form.order for beat in beats for form in beat):
             raise GraphError(section, "an integrator is not undone")

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections import Counter
 from dataclasses import dataclass
 
@@ -10,12 +9,9 @@ from po2synth.hdl.flow import storage
 from po2synth.hdl.flow.adders import bits_read, layout_of
 from po2synth.hdl.flow.nodes import (
     Accumulate,
-    Constant,
     Delay,
-    Input,
     Integrate,
     Limit,
-    Node,
     Product,
     Recall,
     Register,
@@ -26,7 +22,6 @@ from po2synth.hdl.flow.nodes import (
 from po2synth.hdl.flow.prices import BLOCK_RAM_PRICE, BLOCK_RAM_SHAPES, PRICES
 from po2synth.hdl.flow.section import Section
 from po2synth.hdl.spec.choices import Target
-from po2synth.base.digits import term_count
 
 Parts = Counter[str]
 
@@ -124,7 +119,9 @@ def _count_node(parts: Parts, section: Section, index: int, target: Target) -> N
         case Limit(overflow="saturate"):
             parts["gate"] += node.bits + max(source.top - node.top, 0) // 2
         case Product(a_sign=False):
-            rows = max(map(int.bit_count if len(node.factors) == 1 else int.bit_length, node.factors))
+            rows = max(
+                map(int.bit_count if len(node.factors) == 1 else int.bit_length, node.factors)
+            )
             parts["multiplier bit"] += source.bits * (rows - 1)
             parts["adder bit"] += node.bits
 
@@ -161,7 +158,10 @@ def _is_wiring(node: Round | Limit) -> bool:
 
 def _count_control(parts: Parts, section: Section, target: Target) -> None:
     schedule, nodes = section.schedule, section.nodes
-    phase_bits, channel_bits = (schedule.period - 1).bit_length(), (schedule.channels - 1).bit_length()
+    phase_bits, channel_bits = (
+        (schedule.period - 1).bit_length(),
+        (schedule.channels - 1).bit_length(),
+    )
     parts.update({"section": 1, "flip-flop": section.stages, "counter": phase_bits})
     parts["counter"] += schedule.pause.bit_length()
     if schedule.batched or len(schedule.segments) > 1:
@@ -172,7 +172,9 @@ def _count_control(parts: Parts, section: Section, target: Target) -> None:
     enables = {(node.stage - node.clocks, node.phases) for node in timed}
     parts["enable"] += len(enables) * (1 + phase_bits // 4)
     if schedule.period > len(schedule.segments):
-        parts.update({"enable": len(schedule.segments) * (1 + phase_bits // 4), "flip-flop": section.stages})
+        parts.update(
+            {"enable": len(schedule.segments) * (1 + phase_bits // 4), "flip-flop": section.stages}
+        )
     elif schedule.period > 1:
         parts["flip-flop"] += phase_bits * max(section.stages - 1, 0)
     lines = {
@@ -184,7 +186,11 @@ def _count_control(parts: Parts, section: Section, target: Target) -> None:
     recalls = sum(isinstance(node, Recall) for node in nodes)
     if recalls:
         address_bits = storage.history_depth(section).bit_length()
-        parts["counter"] += address_bits * (1 + schedule.batched + 2 * storage.counts_from_newest(section))
-        parts.update({"adder bit": recalls * address_bits, "adder": recalls, "flip-flop": 2 * recalls + 3})
+        parts["counter"] += address_bits * (
+            1 + schedule.batched + 2 * storage.counts_from_newest(section)
+        )
+        parts.update(
+            {"adder bit": recalls * address_bits, "adder": recalls, "flip-flop": 2 * recalls + 3}
+        )
     if table := storage.table_memory(section, target):
         count_memory(parts, table, target)

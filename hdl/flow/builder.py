@@ -72,7 +72,9 @@ class Builder:
         terms = [term for term in words if term]
         return self.total(name, terms) if terms else None
 
-    def total(self, name: str, terms: Sequence[Term], halvings: int = 0, shared: bool = False) -> Term:
+    def total(
+        self, name: str, terms: Sequence[Term], halvings: int = 0, shared: bool = False
+    ) -> Term:
         """`sum(terms) / 2**halvings`, which must be whole. If all are negative, so is the result."""
         if len(terms) == 1:
             return terms[0]
@@ -89,7 +91,10 @@ class Builder:
         if len(digits) == 1:
             return term.scaled(*digits[0])
         upper = sum(sign << shift for sign, shift in digits[: len(digits) // 2])
-        halves = self.times(f"{name}_hi", term, upper), self.times(f"{name}_lo", term, constant - upper)
+        halves = (
+            self.times(f"{name}_hi", term, upper),
+            self.times(f"{name}_lo", term, constant - upper),
+        )
         return self.total(name, halves)
 
     def mixed(self, name: str, words: Words, mix: Mix | None) -> Words:

@@ -46,7 +46,9 @@ class Schedule:
 
     @cached_property
     def run_phases(self) -> tuple[range, ...]:
-        return tuple(range(self.starts[run.start], self.starts[run.stop]) for run in self.run_segments)
+        return tuple(
+            range(self.starts[run.start], self.starts[run.stop]) for run in self.run_segments
+        )
 
     @cached_property
     def beat_of(self) -> tuple[int, ...]:

@@ -91,4 +91,3 @@ class Section:
                 origins[index] = sources.pop()
                 found.add(index)
         return frozenset(found)
-

@@ -66,7 +66,9 @@ def selected(choices: Sequence[Value], index: Value) -> Value:
     if all(choice is choices[0] for choice in choices):
         return choices[0]
     bit = (len(choices) - 1).bit_length() - 1
-    return Mux(index[bit], selected(choices[1 << bit :], index), selected(choices[: 1 << bit], index))
+    return Mux(
+        index[bit], selected(choices[1 << bit :], index), selected(choices[: 1 << bit], index)
+    )
 
 
 def rounded(source: Wire, how: Round) -> Wire:

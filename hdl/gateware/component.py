@@ -59,10 +59,14 @@ class AxiFilter(wiring.Component):  # type: ignore[misc]
     def __init__(self, core: Blueprint) -> None:
         self.core = core
         streams = (port for port in core.ports if "_axis_" in port.name)
-        super().__init__({name: (In if is_input else Out)(bits) for name, is_input, bits in streams})
+        super().__init__(
+            {name: (In if is_input else Out)(bits) for name, is_input, bits in streams}
+        )
 
     def elaborate(self, platform: Any) -> Module:
-        return _build(self.core, self._port("s", self.core.input), self._port("m", self.core.output))
+        return _build(
+            self.core, self._port("s", self.core.input), self._port("m", self.core.output)
+        )
 
     def _port(self, side: str, word: Word) -> _Port:
         def member(name: str, absent: Value | None = None) -> Any:
@@ -99,7 +103,9 @@ def _build(core: Blueprint, source: _Port, sink: _Port) -> Module:
     outputs = (word.value(core.scaling.shift) for lane in lanes for word in lane)
     for field, value in zip(sink.fields, outputs, strict=True):
         circuit.m.d.comb += field.eq(value[: core.output.width].as_signed())
-    circuit.m.d.comb += [port.eq(value) for port, value in zip(sink.side, side, strict=True) if len(port)]
+    circuit.m.d.comb += [
+        port.eq(value) for port, value in zip(sink.side, side, strict=True) if len(port)
+    ]
     return circuit.m
 
 
@@ -115,7 +121,9 @@ def _sample(field: Value, word: Word) -> Wire:
 def _stream(core: Blueprint, word: Word) -> stream.Signature:
     sample = Shape(word.width, signed=word.format == "signed")
     side = {"last": int(core.tlast), "user": core.tuser_width}
-    members = dict.fromkeys(word.fields, sample) | {name: bits for name, bits in side.items() if bits}
+    members = dict.fromkeys(word.fields, sample) | {
+        name: bits for name, bits in side.items() if bits
+    }
     payload = data.StructLayout(members) if len(members) > 1 else sample
     return stream.Signature(payload, always_ready=not core.ready)
 

@@ -4,10 +4,7 @@ The whole core stops while an output waits, so nothing needs a buffer, and each 
 fixed number of unstalled clocks after the input that causes it.
 """
 
-import operator
 from collections.abc import Iterable, Sequence
-from functools import reduce
-from itertools import groupby
 from typing import NamedTuple
 
 from amaranth.hdl import Const, Mux, Signal, Value
@@ -68,11 +65,15 @@ class Sequencer:
     def __init__(self, circuit: Circuit, schedule: Schedule, offered: Value, stages: int) -> None:
         self._circuit, self._schedule = circuit, schedule
         self._is_serial = schedule.period > len(schedule.segments)
-        self._counts_channels = schedule.channels > 1 and (schedule.batched or len(schedule.segments) > 1)
+        self._counts_channels = schedule.channels > 1 and (
+            schedule.batched or len(schedule.segments) > 1
+        )
         self._phases = [circuit.counter("phase", schedule.period)] if schedule.period > 1 else []
         self._flags: dict[Phases, list[Value]] = {}
         self._enables: dict[tuple[int, Phases | None], Value] = {}
-        self.channel = circuit.counter("channel", schedule.channels) if self._counts_channels else Const(0)
+        self.channel = (
+            circuit.counter("channel", schedule.channels) if self._counts_channels else Const(0)
+        )
         self.ends_run = self.among(0, [run[-1] for run in schedule.run_phases if run])
         self.free: Value | None = None
         self.taken = offered
@@ -88,7 +89,9 @@ class Sequencer:
     def phase(self, stage: int) -> Value:
         """The phase of the slot that is in `stage`."""
         while len(self._phases) <= stage:
-            self._phases.append(self._circuit.later(f"phase_s{len(self._phases)}", self._phases[-1]))
+            self._phases.append(
+                self._circuit.later(f"phase_s{len(self._phases)}", self._phases[-1])
+            )
         return self._phases[stage]
 
     def among(self, stage: int, phases: Sequence[int]) -> Value:
@@ -170,7 +173,9 @@ class Sequencer:
         circuit, schedule = self._circuit, self._schedule
         slot = self._valid[0]
         if self._counts_channels:
-            circuit.count(self.channel, schedule.channels, circuit.moving(slot & self._ends_segment))
+            circuit.count(
+                self.channel, schedule.channels, circuit.moving(slot & self._ends_segment)
+            )
         if schedule.period == 1:
             return
         phase = self.phase(0)
@@ -180,7 +185,9 @@ class Sequencer:
         elif self._counts_channels and len(schedule.segments) > 1:
             start = circuit.counter("segment_start", schedule.period)
             following = circuit.wire("next_phase", following, phase.shape())
-            circuit.load(start, following, circuit.moving(slot & self._ends_segment & self._is_last_channel))
+            circuit.load(
+                start, following, circuit.moving(slot & self._ends_segment & self._is_last_channel)
+            )
             following = Mux(self._ends_segment & ~self._is_last_channel, start, following)
         circuit.load(phase, following, circuit.moving(slot))
 

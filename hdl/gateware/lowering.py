@@ -34,7 +34,9 @@ from po2synth.hdl.spec.choices import Target
 class Lowering:
     """Holds what a section's lanes share: its slots, its table and its memories' addresses."""
 
-    def __init__(self, circuit: Circuit, section: Section, slots: Sequencer, target: Target) -> None:
+    def __init__(
+        self, circuit: Circuit, section: Section, slots: Sequencer, target: Target
+    ) -> None:
         self.circuit, self.section, self.slots, self.target = circuit, section, slots, target
         self.table = Table(circuit, section, slots, target)
         recalls = [node for node in section.nodes if isinstance(node, Recall)]
@@ -73,7 +75,9 @@ class Lowering:
                 if node.phases is not None:
                     enable = self.slots.enable(node.stage - 1, node.phases)
                 register = self._signal(node, reset_less=True)
-                self.circuit.load(register, self._fitted(self._term(node.operands[0]), node), enable)
+                self.circuit.load(
+                    register, self._fitted(self._term(node.operands[0]), node), enable
+                )
                 return Wire(register, node.low, node.inverted)
             case Delay():
                 word = self._fitted(self._term(node.operands[0]), node)
@@ -125,7 +129,9 @@ class Lowering:
         # A shifted operand's zeros must not bring back the bits that are cut from it.
         first = first.above(max(first.low, layout.low)).above(layout.low)
         keeps_sign = index in self.section.keeps_sign
-        total = arithmetic.added(first, second, layout.passed, layout.subtracts, node.complemented, keeps_sign)
+        total = arithmetic.added(
+            first, second, layout.passed, layout.subtracts, node.complemented, keeps_sign
+        )
         return total.shifted(-node.halvings)
 
     def _line(self, node: Node, word: Value, enable: Value) -> Wire:
@@ -159,10 +165,14 @@ class Lowering:
 
     def _accumulator(self, node: Accumulate) -> Wire:
         circuit, stage = self.circuit, node.stage - 1
-        first, shifts, carry = (self._look_up(node, key, stage) for key in ("first", "shift", "carry"))
+        first, shifts, carry = (
+            self._look_up(node, key, stage) for key in ("first", "shift", "carry")
+        )
         enable, upper_low = self.slots.enable(stage, None), node.unit + max(node.powers)
         upper = circuit.signal(f"{node.name}_upper", signed(node.adder_bits), reset_less=True)
-        so_far = circuit.wire(f"{node.name}_so_far", Mux(first, 0, Mux(shifts, upper.shift_right(1), upper)))
+        so_far = circuit.wire(
+            f"{node.name}_so_far", Mux(first, 0, Mux(shifts, upper.shift_right(1), upper))
+        )
         term = self._term(node.operands[0]).value(node.unit)
         # Below the lowest bits, 1 + carry carries into them: one adder, where `+ carry` makes two.
         total = Cat(Const(1, 1), so_far).as_signed() + Cat(carry, term).as_signed()

@@ -36,7 +36,9 @@ class Ring:
 class Table:
     """One ROM with a row for each phase. A slot's row comes out in stage 1."""
 
-    def __init__(self, circuit: Circuit, section: Section, slots: Sequencer, target: Target) -> None:
+    def __init__(
+        self, circuit: Circuit, section: Section, slots: Sequencer, target: Target
+    ) -> None:
         self._circuit = circuit
         self._columns: dict[Column, list[Value]] = {}
         self._places: dict[Column, slice] = {}
@@ -45,7 +47,9 @@ class Table:
         rows, start = [0] * plan.depth, 0
         for column in storage.table_columns(section):
             bits = storage.column_bits(column)
-            rows = [row | value % (1 << bits) << start for row, value in zip(rows, column, strict=True)]
+            rows = [
+                row | value % (1 << bits) << start for row, value in zip(rows, column, strict=True)
+            ]
             self._places[column], start = slice(start, start + bits), start + bits
         self._row = circuit.read(circuit.memory(plan, rows), slots.phase(0), circuit.advance)
 
@@ -54,7 +58,9 @@ class Table:
             return Const(column[0])
         if column not in self._columns:
             bits = self._row[self._places[column]]
-            self._columns[column] = [self._circuit.wire(name, bits.as_signed() if min(column) < 0 else bits)]
+            self._columns[column] = [
+                self._circuit.wire(name, bits.as_signed() if min(column) < 0 else bits)
+            ]
         stages = self._columns[column]
         while len(stages) < stage:
             stages.append(self._circuit.later(f"{name}_s{len(stages) + 1}", stages[-1]))

@@ -33,7 +33,10 @@ def gathered(circuit: Circuit, spec: Specification, side: SideBands, taken: Valu
         channel = circuit.counter("last_channel", spec.channels)
         circuit.count(channel, spec.channels, enable)
         ends_frame = circuit.moving(taken & (channel == spec.channels - 1))
-    beat, waiting = circuit.counter("last_beat", takes), circuit.signal("last_waiting", spec.channels)
+    beat, waiting = (
+        circuit.counter("last_beat", takes),
+        circuit.signal("last_waiting", spec.channels),
+    )
     circuit.count(beat, takes, ends_frame)
     last = circuit.wire("last", side.last | waiting[0])
     circuit.load(waiting, Cat(waiting[1:], last & ~is_among(beat, causes, takes)), enable)

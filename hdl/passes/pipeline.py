@@ -141,7 +141,9 @@ class _Pipeliner:
         elif node.clocks or isinstance(node, Delay):
             self.depths[placed.node] = 0
         else:
-            self.depths[placed.node] = cost + max((self.depths[t.node] for t in operands), default=0)
+            self.depths[placed.node] = cost + max(
+                (self.depths[t.node] for t in operands), default=0
+            )
         return placed
 
     def _delayed(self, term: Term, stage: int) -> Term:

@@ -39,7 +39,9 @@ def with_free_inversions(section: Section) -> Section:
     """Grants the costliest wishes first. A wish that is denied gives one wire a row of inverters,
     which then serves all of that wire's other wishes too."""
     classes = _Polarities()
-    in_both = {at for at, node in enumerate(section.nodes) if isinstance(node, Product) and node.a_sign}
+    in_both = {
+        at for at, node in enumerate(section.nodes) if isinstance(node, Product) and node.a_sign
+    }
     outputs = {term.node for term in section.outputs}
     for index, node in enumerate(section.nodes):
         if index in outputs or not isinstance(node, Sum | Register | Delay | Select | Recall):
@@ -47,7 +49,11 @@ def with_free_inversions(section: Section) -> Section:
     for wish in sorted(_wishes(section), key=lambda wish: (wish.a != wish.b, -wish.bits)):
         if in_both.isdisjoint((wish.a, wish.b)) and not classes.join(*wish[1:]):
             ends = [end for end in (wish.a, wish.b) if end != _PLAIN]
-            in_both.add(min(ends, key=lambda end: section.nodes[end].bits / len(section.readers[end] or [0])))
+            in_both.add(
+                min(
+                    ends, key=lambda end: section.nodes[end].bits / len(section.readers[end] or [0])
+                )
+            )
     inverted = [classes.is_inverted(index) for index in range(len(section.nodes))]
 
     def inverters(node: Sum, complemented: bool) -> int:

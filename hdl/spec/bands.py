@@ -40,7 +40,9 @@ def matching_delay(length: int, deeper_levels: int) -> int:
     return max(length - 2, 0) * ((1 << deeper_levels) - 1)
 
 
-def analysis_transfer(taps: Sequence[int], bands: Sequence[Band], weights: Sequence[int]) -> Transfer:
+def analysis_transfer(
+    taps: Sequence[int], bands: Sequence[Band], weights: Sequence[int]
+) -> Transfer:
     """`weights[d]` scales a band that has d levels below it."""
     levels = len(bands[0].path)
     rows: list[Row] = []

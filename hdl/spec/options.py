@@ -188,7 +188,11 @@ class CoreOptions:
     )
     tlast: bool = option(False, Switch(), "Carry the ends of packets.", topic=_PORTS)
     tuser_width: int = option(
-        0, Whole(0, MAX_WIDTH), "Carry this many bits beside each beat.", topic=_PORTS, metavar="BITS"
+        0,
+        Whole(0, MAX_WIDTH),
+        "Carry this many bits beside each beat.",
+        topic=_PORTS,
+        metavar="BITS",
     )
 
     architecture: Architecture = option(

@@ -68,7 +68,9 @@ def shift_add_factor(wanted: Fraction, tolerance: float) -> tuple[int, int]:
 
 def passband_gain(taps: Sequence[int]) -> float:
     """The gain at DC if that lies in a pass-band (within 3 dB of the peak), else the peak gain."""
-    peak = float(np.abs(np.fft.rfft(np.array(taps, dtype=float), min(256 * len(taps), 1 << 20))).max())
+    peak = float(
+        np.abs(np.fft.rfft(np.array(taps, dtype=float), min(256 * len(taps), 1 << 20))).max()
+    )
     at_dc = float(abs(sum(taps)))
     return at_dc if at_dc * math.sqrt(2) >= peak else peak
 

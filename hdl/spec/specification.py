@@ -40,6 +40,11 @@ class Specification(CoreOptions):
         object.__setattr__(self, "taps", taps)
         object.__setattr__(self, "stages", stages)
         self._check_pace()
+        if not any(self.transfer.rows):
+            raise HardwareError(
+                f"At a rate of {self.interpolate}/{self.decimate}, these taps meet only the zeros "
+                "between samples. Use a longer filter, or the rate in its lowest terms."
+            )
         if self._scaled_span.width < min(2, self.sum_span.width):
             raise HardwareError(
                 f"Dropping {self._factor[1]} bits leaves nothing of a sum of "
@@ -70,9 +75,18 @@ class Specification(CoreOptions):
     @property
     def ports(self) -> list[Port]:
         """Those of the Verilog module, in order."""
-        ports = [Port("clk", True, 1), Port("rst_n" if self.reset_polarity == "low" else "rst", True, 1)]
+        ports = [
+            Port("clk", True, 1),
+            Port("rst_n" if self.reset_polarity == "low" else "rst", True, 1),
+        ]
         for side, word in (("s", self.input), ("m", self.output)):
-            widths = {"data": word.bits, "valid": 1, "ready": self.ready, "last": self.tlast, "user": self.tuser_width}
+            widths = {
+                "data": word.bits,
+                "valid": 1,
+                "ready": self.ready,
+                "last": self.tlast,
+                "user": self.tuser_width,
+            }
             ports += [
                 Port(f"{side}_axis_t{name}", (side == "s") != (name == "ready"), int(bits))
                 for name, bits in widths.items()
@@ -113,7 +127,9 @@ class Specification(CoreOptions):
         if self.block == "fir":
             single = Transfer.of_filter(self.taps, self.interpolate, self.decimate)
         else:
-            of_bank = bands.analysis_transfer if self.block == "analysis" else bands.synthesis_transfer
+            of_bank = (
+                bands.analysis_transfer if self.block == "analysis" else bands.synthesis_transfer
+            )
             single = of_bank(self.taps, self.bands, self.band_weights)
         return single.regrouped(self.samples_per_clock, self.outputs_per_beat)
 

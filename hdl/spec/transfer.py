@@ -137,7 +137,9 @@ class Transfer:
             }
 
         turns = range(streams)
-        beats = (tuple(of_stream(row, turn) for row in beat) for beat in self.beats for turn in turns)
+        beats = (
+            tuple(of_stream(row, turn) for row in beat) for beat in self.beats for turn in turns
+        )
         causes = (cause * streams + turn for cause in self.causes for turn in turns)
         return Transfer(self.takes * streams, self.words, tuple(beats), tuple(causes))
 

@@ -37,10 +37,13 @@ def _one_bank(spec: Specification) -> Job:
     )
 
 
-def _analysis(taps: Sequence[int], words: int = 1, weight: int = 1, passed: Sequence[int] = ()) -> Job:
+def _analysis(
+    taps: Sequence[int], words: int = 1, weight: int = 1, passed: Sequence[int] = ()
+) -> Job:
     """Splits the first of `words` words. The positions `passed` follow the two bands as they are."""
     halves = tuple(
-        {(1 - k) * words: taps[k] for k in range(parity, len(taps), 2) if taps[k]} for parity in (0, 1)
+        {(1 - k) * words: taps[k] for k in range(parity, len(taps), 2) if taps[k]}
+        for parity in (0, 1)
     )
     rows = (*halves, *({position: 1} for position in passed))
     butterfly = ({0: 1, 1: 1}, {0: weight, 1: -weight})

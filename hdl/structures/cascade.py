@@ -23,18 +23,24 @@ def filter_jobs(spec: Specification) -> list[Job]:
 def _staged(spec: Specification) -> Iterator[Job]:
     """G(z^M) then decimation by M is decimation, then G(z). Interpolation is the mirror image."""
     rate = spec.interpolate * spec.decimate
-    stages = sorted(((tuple(taps), by) for taps, by in spec.stages), key=lambda stage: stage[1])
+    stages = [(tuple(taps), spread) for taps, spread in spec.stages]
+    if rate > 1:
+        stages.sort(key=lambda stage: stage[1])
     groups = [
         group
         for (taps, _), same in groupby(stages)
         for group in ([list(same)] if _is_running_sum(taps) else [[stage] for stage in same])
     ]
     # How far the rate is down on each group's fast side.
-    downs = [math.gcd(rate, *(group[0][1] for group in groups[at:])) for at in range(len(groups) + 1)]
+    downs = [
+        math.gcd(rate, *(group[0][1] for group in groups[at:])) for at in range(len(groups) + 1)
+    ]
     downs[0] = 1
     steps = list(zip(groups, downs, downs[1:], strict=False))
     words = spec.samples_per_clock
-    for number, (group, fast, slow) in enumerate(reversed(steps) if spec.interpolate > 1 else steps):
+    for number, (group, fast, slow) in enumerate(
+        reversed(steps) if spec.interpolate > 1 else steps
+    ):
         up, down = (slow // fast, 1) if spec.interpolate > 1 else (1, slow // fast)
         job = _job(f"stage {number + 1}", group, fast, up, down, words, spec.channels)
         words = job.transfer.words_out

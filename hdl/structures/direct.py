@@ -34,13 +34,18 @@ class DirectForm:
             folded = builder.total(f"folded{same[0].age}", samples)
             products.append(builder.times(f"product{same[0].age}", folded, magnitude))
         total = builder.total(f"tree{phase}", products)
-        return builder.register(f"branch{phase}", total if signed else builder.positive(total), (phase,))
+        return builder.register(
+            f"branch{phase}", total if signed else builder.positive(total), (phase,)
+        )
 
     def _sample(self, tap: Tap, phase: int) -> Term:
         schedule = self._builder.schedule
         if schedule.channels > 1:
             # A queue of channels can only be read as it moves, so it moves in every slot.
-            loads, length = tuple(range(schedule.period)), tap.ago * schedule.period + phase - tap.phase
+            loads, length = (
+                tuple(range(schedule.period)),
+                tap.ago * schedule.period + phase - tap.phase,
+            )
         else:
             beat_ends = schedule.run_phases[schedule.beat_of[tap.phase]][-1]
             load = beat_ends if self._shares_lines else tap.phase

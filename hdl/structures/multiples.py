@@ -29,7 +29,9 @@ class Multiples:
         weights: defaultdict[Term, set[int]] = defaultdict(set)
         for tap in taps:
             weights[tap.sample].add(tap.weight)
-        self._built = {sample: self._block(sample, each, setting) for sample, each in weights.items()}
+        self._built = {
+            sample: self._block(sample, each, setting) for sample, each in weights.items()
+        }
 
     def sum(self, taps: Sequence[Tap]) -> Term:
         """The products of one slot's samples, ready to enter a chain."""
@@ -59,7 +61,13 @@ def choose_graph(spec: Specification, weights: Collection[int], bits: int) -> Ad
     odd_parts = tuple(sorted({odd_part(weight) for weight in weights if weight}))
     is_merged = spec.block == "synthesis"
     return _smallest_graph(
-        odd_parts, bits + is_merged, spec.pipeline, spec.max_depth, spec.effort, spec.target, spec.is_plain
+        odd_parts,
+        bits + is_merged,
+        spec.pipeline,
+        spec.max_depth,
+        spec.effort,
+        spec.target,
+        spec.is_plain,
     )
 
 
@@ -105,7 +113,9 @@ def _wire_bits(block: Section) -> int:
     )
 
 
-def _pipelined_block(graph: AdderGraph, odd_parts: Sequence[int], bits: int, pipeline: Pipeline) -> Section:
+def _pipelined_block(
+    graph: AdderGraph, odd_parts: Sequence[int], bits: int, pipeline: Pipeline
+) -> Section:
     builder = Builder("multiples", Schedule((1,), (1,), (0,)), [Feed(Span.of_width(bits))])
     built = _from_graph(builder, builder.register("x", builder.input(0)), graph, odd_parts)
     section = builder.section([builder.meet(built[odd]) for odd in odd_parts])

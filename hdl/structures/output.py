@@ -9,10 +9,16 @@ def scaled(builder: Builder, name: str, total: Term, scaling: Scaling, can_overf
     term = builder.positive(builder.times(f"{name}_corrected", total, scaling.multiplier))
     low, rounding = scaling.shift, scaling.rounding
     if builder.low_of(term) < low:
-        term = builder.add(Round(name=f"{name}_rounded", operands=(term,), low=low, rounding=rounding))
+        term = builder.add(
+            Round(name=f"{name}_rounded", operands=(term,), low=low, rounding=rounding)
+        )
     if not can_overflow:
         return term
     limit = Limit(
-        name=f"{name}_limited", operands=(term,), low=low, width=scaling.width, overflow=scaling.overflow
+        name=f"{name}_limited",
+        operands=(term,),
+        low=low,
+        width=scaling.width,
+        overflow=scaling.overflow,
     )
     return builder.add(limit)

@@ -24,7 +24,13 @@ def parallel(job: Job, setting: Setting) -> Draft:
     sample = _samples(builder, job, setting, is_dealt)
     outputs = [
         [
-            _taps(builder, job, row, phase, lambda word, place=place: sample(place if is_dealt else word))  # type: ignore[misc]
+            _taps(
+                builder,
+                job,
+                row,
+                phase,
+                lambda word, place=place: sample(place if is_dealt else word),
+            )  # type: ignore[misc]
             for phase, row in zip(emits, rows, strict=True)
         ]
         for place, rows in enumerate(zip(*transfer.beats, strict=True))

@@ -44,7 +44,9 @@ def serial(job: Job, setting: Setting) -> Draft | None:
     batched = transfer.takes > 1 or (job.channels > 1 and runs[0] > 1)
     room = setting.room(job, runs, batched)
     multiplies = setting.spec.architecture == "multiplier"
-    lowest = min((weight & -weight).bit_length() - 1 for row in transfer.rows for weight in row.values())
+    lowest = min(
+        (weight & -weight).bit_length() - 1 for row in transfer.rows for weight in row.values()
+    )
     rows = [_terms(row, lowest, multiplies) for row in transfer.rows]
     # Outputs that must be evenly spaced each get their share of the time; others pool theirs.
     is_spaced = setting.spaces and max(runs) > 1
@@ -127,7 +129,9 @@ def _slots(row: _Terms, plan: _Plan) -> list[_Slot]:
     return slots
 
 
-def _engines(builder: Builder, sums: Sequence[Sequence[_Slot]], plan: _Plan, multiplies: bool) -> Term:
+def _engines(
+    builder: Builder, sums: Sequence[Sequence[_Slot]], plan: _Plan, multiplies: bool
+) -> Term:
     slots = [slot for each in sums for slot in each]
     low = min(feed.low for feed in builder.feeds)
     terms, owed = [], [0] * len(slots)

@@ -32,11 +32,13 @@ def parallel_schedule(job: Job, setting: Setting) -> Schedule:
     )
     if job.regroups and len(slots) == 1:
         batched = setting.room(job, (1,), False) < slots[0]
-        return Schedule(slots, (1,), emits, job.channels, batched)
+        return Schedule(slots, (1,), emits, job.channels if batched else 1, batched)
     batched = job.channels > 1 and max(slots) > 1
     pause = setting.room(job, slots, batched) // max(slots) - 1
     is_spaced = setting.spaces and max(slots) > 1
-    return Schedule((1,) * sum(slots), slots, emits, job.channels, batched, max(pause, 0) * is_spaced)
+    return Schedule(
+        (1,) * sum(slots), slots, emits, job.channels, batched, max(pause, 0) * is_spaced
+    )
 
 
 def held(builder: Builder, name: str, term: Term, setting: Setting) -> Term:

@@ -31,7 +31,9 @@ class TransposedForm:
             total, last = builder.total(f"sum{tap.age}", [waited, product]), tap
         # The last register can do the waiting, but has one channel's room and no reset.
         if builder.schedule.channels > 1 or last.phase > phase:
-            return builder.register(f"branch{phase}", self._carried(total, last, 0, phase), (phase,))
+            return builder.register(
+                f"branch{phase}", self._carried(total, last, 0, phase), (phase,)
+            )
         total = builder.delay(f"partial{last.age}", total, (last.phase,), last.ago)
         return builder.register(f"branch{last.phase}", total, (last.phase,))
 

@@ -88,7 +88,7 @@ def _warn_of_other_language(output: str, language: Language) -> None:
 
 
 def _vhdl(core: Core, name: str, *, command: str) -> str:
-    from po2synth.hdl.component import AxiFilter
+    from po2synth.hdl.gateware.component import AxiFilter
     from po2synth.hdl.description import header
     from po2synth.hdl.emit.vhdl import vhdl_entity
 
