@@ -11,7 +11,7 @@ Samples = NDArray[Any]
 
 
 def fir(taps: Samples, x: Samples, *, decimate: int = 1, interpolate: int = 1) -> Samples:
-    """y[n] = sum of c[k] x[n-k], with zeros put after each input, and all but the last y dropped."""
+    """y[n] = sum of c[k] x[n-k], with zeros after each input, and all but the last y dropped."""
     if interpolate == 1 < decimate:
         whole = x[: len(x) - len(x) % decimate]
         branches = range(min(decimate, len(taps)))

@@ -60,8 +60,8 @@ def parts_of(section: Section, target: Target, lanes: int = 1) -> Parts:
                     bits = bits_read(section, node, term)
                     inverted[term.node] = max(inverted.get(term.node, 0), bits)
         elif isinstance(node, Round | Accumulate | Integrate):
-            if (source := section.nodes[node.operands[0].node]).inverted:
-                inverted[node.operands[0].node] = source.bits
+            source = section.nodes[at := node.operands[0].node]
+            inverted[at] = max(inverted.get(at, 0), source.bits * source.inverted)
     parts["inverter"] += sum(inverted.values())
     for memory in storage.sample_memories(section, target):
         count_memory(parts, memory, target)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
@@ -33,6 +34,7 @@ class Builder:
         self.title, self.schedule, self.feeds, self.bands = title, schedule, tuple(feeds), bands
         self.nodes: list[Node] = []
         self._known: dict[tuple[object, ...], int] = {}
+        self._names: Counter[str] = Counter()
 
     def section(self, outputs: Words) -> Section:
         zeros = (0,) * self.schedule.period
@@ -50,6 +52,9 @@ class Builder:
                 halvings = node.halvings if isinstance(node, Sum) else 0
                 if (low := min(map(self.low_of, node.operands)) - halvings) > 0:
                     node = replace(node, low=low)
+            self._names[node.name] += 1
+            if (uses := self._names[node.name]) > 1:
+                node = replace(node, name=f"{node.name}_v{uses}")
             self._known[key] = len(self.nodes)
             self.nodes.append(node)
         return Term(self._known[key])
@@ -75,7 +80,7 @@ class Builder:
     def total(
         self, name: str, terms: Sequence[Term], halvings: int = 0, shared: bool = False
     ) -> Term:
-        """`sum(terms) / 2**halvings`, which must be whole. If all are negative, so is the result."""
+        """`sum(terms) / 2**halvings`, a whole number. It is negative only if all terms are."""
         if len(terms) == 1:
             return terms[0]
         common = min(term.shift for term in terms)

@@ -3,7 +3,7 @@
 from typing import Any
 
 from amaranth.hdl import Const, Module, Mux, ShapeLike, Signal, Value
-from amaranth.lib import memory
+from amaranth.lib.memory import Memory as Ram
 
 from po2synth.hdl.flow.storage import Memory
 
@@ -79,22 +79,22 @@ class Circuit:
             self.m.d.sync += self._fresh.eq(0)
         return self._fresh
 
-    def memory(self, plan: Memory, contents: list[int] | None = None) -> memory.Memory:
-        """No word is read in the clock that writes it, which spares the logic that sorts that out."""
+    def memory(self, plan: Memory, contents: list[int] | None = None) -> Ram:
+        """No word is read in the clock that writes it, so no logic need sort that out."""
         attrs: dict[str, int | str] = {"ram_style": plan.style, "no_rw_check": 1}
         if contents is not None:
             attrs = {"rom_style": "block" if plan.style == "block" else "logic"}
-        made = memory.Memory(shape=plan.width, depth=plan.depth, init=contents or [], attrs=attrs)
+        made = Ram(shape=plan.width, depth=plan.depth, init=contents or [], attrs=attrs)
         self.m.submodules[self.prefix + plan.name] = made
         return made
 
-    def read(self, source: memory.Memory, address: Value, enable: Value | None) -> Value:
+    def read(self, source: Ram, address: Value, enable: Value | None) -> Value:
         """The word at `address`, a clock later."""
         port = source.read_port()
         self.m.d.comb += [port.addr.eq(address), port.en.eq(Const(1) if enable is None else enable)]
         return port.data
 
-    def write(self, into: memory.Memory, address: Value, word: Value, enable: Value | None) -> None:
+    def write(self, into: Ram, address: Value, word: Value, enable: Value | None) -> None:
         port = into.write_port()
         self.m.d.comb += [port.addr.eq(address), port.data.eq(word)]
         self.m.d.comb += port.en.eq(Const(1) if enable is None else enable)

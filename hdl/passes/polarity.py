@@ -72,7 +72,7 @@ def with_free_inversions(section: Section) -> Section:
 
 
 def _wishes(section: Section) -> Iterator[_Wish]:
-    for index, node in enumerate(section.nodes):
+    for node in section.nodes:
         if isinstance(node, Round | Accumulate | Integrate):
             source = node.operands[0].node
             yield _Wish(section.nodes[source].bits, source, _PLAIN, False)

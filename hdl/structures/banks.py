@@ -40,7 +40,7 @@ def _one_bank(spec: Specification) -> Job:
 def _analysis(
     taps: Sequence[int], words: int = 1, weight: int = 1, passed: Sequence[int] = ()
 ) -> Job:
-    """Splits the first of `words` words. The positions `passed` follow the two bands as they are."""
+    """Splits the first of `words` words. The positions `passed` follow the two bands."""
     halves = tuple(
         {(1 - k) * words: taps[k] for k in range(parity, len(taps), 2) if taps[k]}
         for parity in (0, 1)

@@ -22,17 +22,12 @@ def parallel(job: Job, setting: Setting) -> Draft:
     emits, transfer, spec = builder.schedule.emits, job.transfer, setting.spec
     is_dealt = _is_dealt(job)
     sample = _samples(builder, job, setting, is_dealt)
+
+    def taps_of(row: Row, phase: int, place: int) -> list[Tap]:
+        return _taps(builder, job, row, phase, lambda word: sample(place if is_dealt else word))
+
     outputs = [
-        [
-            _taps(
-                builder,
-                job,
-                row,
-                phase,
-                lambda word, place=place: sample(place if is_dealt else word),
-            )  # type: ignore[misc]
-            for phase, row in zip(emits, rows, strict=True)
-        ]
+        [taps_of(row, phase, place) for phase, row in zip(emits, rows, strict=True)]
         for place, rows in enumerate(zip(*transfer.beats, strict=True))
     ]
     all_taps = [tap for rows in outputs for taps in rows for tap in taps]
@@ -76,8 +71,9 @@ def _samples(builder: Builder, job: Job, setting: Setting, is_dealt: bool) -> Ca
         if not is_dealt:
             return held(builder, name, mixed(index), setting)
         turns = {}
-        for phase, beat in enumerate(job.transfer.beats):
-            word = mixed(next(iter(beat[index]), 0) % job.transfer.words)
+        rows = {phase: beat[index] for phase, beat in enumerate(job.transfer.beats) if beat[index]}
+        for phase, row in rows.items():
+            word = mixed(min(row) % job.transfer.words)
             waits = phase > 0 and not builder.schedule.batched
             turns[phase] = builder.delay(f"{name}_next", word, (0,), int(waits), is_state=False)
         chosen = builder.select(f"{name}_turn", dict(turns))
