@@ -30,8 +30,8 @@ def decoded(spec: Specification, samples: ArrayLike) -> Samples:
                 f"{word.width}-bit samples run from {word.span.least} to {word.span.most}, "
                 f"and {extreme} does not fit. Scale them, or raise the input width."
             )
-    x = np.array(values, dtype=_kind(spec)).reshape(-1, len(word.fields))
-    return 2 * x - 1 if word.format == "pdm" else x + (word.values.least - word.span.least)
+    x: Samples = np.array(values, dtype=_kind(spec)).reshape(-1, len(word.fields))
+    return x * (1 + (word.format == "pdm")) + (word.values.least - word.span.least)
 
 
 def noise(spec: Specification, beats: int) -> Samples:

@@ -96,8 +96,8 @@ class _Run:
             case Input(word=word):
                 return self.fed[:, self.section.schedule.beat_of[phase], :, word]
             case Recall():
-                word = self._recalled(node.positions[phase])
-                return -word - (1 << node.low) if phase in node.negate else word
+                value = self._recalled(node.positions[phase])
+                return -value - (1 << node.low) if phase in node.negate else value
             case Constant(values=values):
                 return total + values[phase]
             case Sum(halvings=halvings):

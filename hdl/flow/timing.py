@@ -32,7 +32,7 @@ class Timing:
     def latency(self) -> int:
         """The most clocks from an input beat to the first output that it sets off."""
         firsts = np.unique(self.causes, return_index=True)[1]
-        return max(self.delays[index] for index in firsts)
+        return int(np.array(self.delays)[firsts].max())
 
     def outputs_after(self, beats: int) -> int:
         periods, rest = divmod(beats, self.inputs)

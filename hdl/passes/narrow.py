@@ -108,7 +108,7 @@ class _Narrower:
             for output, error in extra.items():
                 self.spent[output] += error
             touched = {end for cut in self.cuts_at[index] for end in (cut.reader, cut.origin)}
-            for other in touched & self.highest.keys():
+            for other in sorted(end for end in touched if end is not None and end in self.highest):
                 heapq.heappush(queue, (self._price(other), other))
 
     def _affords(self, extra: _Gains) -> bool:
@@ -153,7 +153,8 @@ class _Narrower:
         for index, node in reversed(list(enumerate(section.nodes))):
             own = gains.pop(index, {})
             # Errors would pile up in a running sum, and make a halving inexact.
-            is_closed = isinstance(node, Accumulate | Integrate) or getattr(node, "halvings", 0)
+            halves = isinstance(node, Sum) and node.halvings
+            is_closed = halves or isinstance(node, Accumulate | Integrate)
             if is_closed or index in must_stay_exact:
                 must_stay_exact.update(term.node for term in node.operands)
                 if isinstance(node, Accumulate) and index not in must_stay_exact:

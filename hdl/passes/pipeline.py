@@ -15,6 +15,7 @@ from po2synth.hdl.flow.builder import Builder
 from po2synth.hdl.flow.nodes import (
     Accumulate,
     Delay,
+    Input,
     Integrate,
     Limit,
     Meet,
@@ -170,4 +171,4 @@ def _depth(node: Node) -> int:
     match node:
         case Round(rounding="truncate") | Limit(overflow="wrap") | Product(a_sign=True) | Delay():
             return 0
-    return int(bool(node.operands) and not node.clocks)
+    return int(not (node.clocks or isinstance(node, Input)))

@@ -9,10 +9,12 @@ several engines each read a term, and a tree sums them for the one accumulator.
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from po2synth.base.digits import csd_terms
 from po2synth.hdl.flow.builder import Builder
@@ -101,12 +103,7 @@ def _fewest_engines(rows: Sequence[_Terms], owners: Sequence[int], room: int) ->
         bands = -(-powers // steps)
         loads = counts[:, : bands * steps].reshape(len(rows), bands, steps)
         engines = loads.any(axis=(0, 2)).astype(int)
-
-        def slots(engines: Sequence[int], loads: Sequence[int] = loads) -> tuple[float, float]:  # type: ignore[assignment]
-            turns = np.asarray(loads) / np.maximum(engines, 1)[:, None]
-            by_row = np.maximum(np.ceil(turns).max(axis=1), 1).sum(axis=1)
-            return np.bincount(owners, by_row).max(), (turns**2).sum()
-
+        slots = partial(_slots_needed, loads, owners)
         if np.bincount(owners).max() * steps > room:
             continue
         while engines.sum() <= most and slots(engines)[0] > room:
@@ -115,6 +112,15 @@ def _fewest_engines(rows: Sequence[_Terms], owners: Sequence[int], room: int) ->
             shifts = np.repeat(np.arange(bands) * steps, engines)
             best, most = _Plan(tuple(shifts.tolist()), steps), engines.sum() - 1
     return best
+
+
+def _slots_needed(
+    loads: NDArray[np.int64], owners: Sequence[int], engines: NDArray[np.int64]
+) -> tuple[float, float]:
+    """For terms counted by row, band and step: the busiest owner's slots, then a tie-break."""
+    turns = loads / np.maximum(engines, 1)[:, None]
+    by_row = np.maximum(np.ceil(turns).max(axis=1), 1).sum(axis=1)
+    return np.bincount(owners, by_row).max(), (turns**2).sum()
 
 
 def _slots(row: _Terms, plan: _Plan) -> list[_Slot]:

@@ -6,26 +6,31 @@ from numpy.polynomial import polynomial
 
 from po2synth.filters.qmf.catalog import CATALOG
 from po2synth.hdl import Core
-from po2synth.hdl.datapath import Input, Product, Register, Sum
+from po2synth.hdl.flow.nodes import Delay, Input, Product, Register, Sum
 
 G722 = CATALOG["g722"].coefficients
 
 
-def impulse_responses(path):
+def nodes_of(core):
+    (section,) = core.datapath.sections
+    return section.nodes
+
+
+def impulse_responses(nodes):
     """Each wire of a full-precision FIR, as weights on the present and past samples."""
-    weights = {None: np.zeros(1)}
-    for wire in path.wires:
-        match wire.driver:
-            case Input():
-                weights[wire] = np.ones(1)
-            case Product(source, constant):
-                weights[wire] = weights[source] * constant
-            case Register(source, _, is_state):
-                weights[wire] = np.append([0] * is_state, weights[source])
-            case Sum(left, left_shift, right, right_shift, subtract, zeros):
-                combine = polynomial.polysub if subtract else polynomial.polyadd
-                total = combine(weights[left] * 2**left_shift, weights[right] * 2**right_shift)
-                weights[wire] = total / 2**zeros
+    weights = []
+    for node in nodes:
+        total = np.ones(1) * isinstance(node, Input)
+        for source, shift, sign in node.operands:
+            total = polynomial.polyadd(total, weights[source] * sign * 2**shift)
+        match node:
+            case Product(factors=(factor,)):
+                total = total * factor
+            case Delay(length=length):
+                total = np.append([0] * length, total)
+            case Sum(halvings=halvings):
+                total = total / 2**halvings
+        weights.append(total)
     return weights
 
 
@@ -35,14 +40,17 @@ def impulse_responses(path):
     st.sampled_from([("none", 99), ("balanced", 2), ("full", 1)]),
 )
 def test_every_wire_has_its_exact_range_and_no_low_zeros(taps, architecture, pipelining):
-    pipeline, depth = pipelining
+    pipeline, most = pipelining
     core = Core(taps, architecture=architecture, pipeline=pipeline, input_width=8, effort="fast")
-    responses = impulse_responses(core.datapath)
-    for wire in core.datapath.wires:
-        ends = np.outer(responses[wire], [-128, 127])
-        assert (wire.span.least, wire.span.most) == (ends.min(1).sum(), ends.max(1).sum())
-        assert (responses[wire] % 2).any()
-        assert wire.depth <= depth
+    nodes, depths = nodes_of(core), []
+    for node, response in zip(nodes, impulse_responses(nodes), strict=True):
+        ends = np.outer(response, [-128, 127])
+        least, highest = int(ends.min(1).sum()), int(ends.max(1).sum())
+        assert node.bits == max(highest, ~least).bit_length() + 1
+        assert (response % 2).any()
+        is_logic = isinstance(node, Sum | Product)
+        depths.append(1 + max(depths[term.node] for term in node.operands) if is_logic else 0)
+    assert max(depths) <= most
 
 
 @pytest.mark.parametrize(
@@ -68,7 +76,7 @@ def test_only_taps_that_are_all_negative_need_a_negator():
 
 def test_a_half_band_decimator_spends_nothing_on_zero_taps():
     def registers(core):
-        return sum(isinstance(wire.driver, Register) for wire in core.datapath.wires)
+        return sum(getattr(node, "length", isinstance(node, Register)) for node in nodes_of(core))
 
     taps = [1, 0, -2, 0, 8, 16, 8, 0, -2, 0, 1]
     assert Core(taps, decimate=2).adders == 6
@@ -82,10 +90,7 @@ def test_one_positive_tap_is_enough_to_absorb_every_sign(others, positive):
 
 
 def test_a_shallow_graph_is_chosen_where_it_saves_registers():
-    def register_bits(core):
-        return sum(w.span.width for w in core.datapath.wires if isinstance(w.driver, Register))
-
     chosen, fewest_adders = Core(G722), Core(G722, max_depth=64)
     assert chosen.latency < fewest_adders.latency
-    assert register_bits(chosen) < register_bits(fewest_adders)
+    assert chosen.area.flip_flops < fewest_adders.area.flip_flops
     assert Core(G722, pipeline="none").adder_graph == fewest_adders.adder_graph
