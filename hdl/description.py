@@ -9,6 +9,7 @@ from po2synth.base.text import comment_line
 from po2synth.hdl.blueprint import Blueprint
 from po2synth.hdl.flow.nodes import Accumulate, Integrate, Recall, Sum
 from po2synth.hdl.flow.section import Section
+from po2synth.hdl.spec.choices import CELL_NAMES
 from po2synth.hdl.spec.ports import Word
 
 _ARCHITECTURES = {
@@ -22,7 +23,6 @@ _FORMATS = {
     "offset-binary": "offset binary",
     "pdm": "0 for -1 and 1 for +1",
 }
-_CELLS = {"ice40": "iCE40 logic cells", "ecp5": "ECP5 LUTs", "xilinx": "Xilinx LUTs"}
 _MOST_FIELDS_LISTED = 4
 
 
@@ -34,7 +34,7 @@ def describe(core: Blueprint) -> dict[str, str]:
         "Architecture": f"{_structures(core)}, pipeline {core.pipeline}",
         "Adders": _adders(core),
         "Memories": _memories(core),
-        "Area": f"about {core.area.cells} {_CELLS[core.target]} (an estimate)",
+        "Area": f"about {core.area.cells} {CELL_NAMES[core.target]} (an estimate)",
         "Input": _word(core.input, "s_axis_tdata"),
         "Output": _word(core.output, "m_axis_tdata"),
         "Side bands": _side_bands(core),

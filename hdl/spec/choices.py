@@ -14,6 +14,8 @@ BandGains = Literal["raw", "equal"]
 InputFormat = Literal["signed", "unsigned", "offset-binary", "pdm"]
 ResetPolarity = Literal["high", "low"]
 
+CELL_NAMES = {"ice40": "iCE40 logic cells", "ecp5": "ECP5 LUTs", "xilinx": "Xilinx LUTs"}
+
 MAX_TAPS = 4096
 MAX_TAP_BITS = 64
 MAX_WIDTH = 256

@@ -1,6 +1,7 @@
 """The options of a core. The command line, sweeps and the recorded command derive from these."""
 
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import get_args
 
 from po2synth.base.errors import HardwareError
@@ -231,6 +232,14 @@ class CoreOptions:
     @property
     def is_narrowed(self) -> bool:
         return (self.output_width, self.output_shift, self.target_gain) != (None, None, None)
+
+    @property
+    def asked_clocks(self) -> int | None:
+        """The clocks for an input beat, if they were given or follow from the clock."""
+        if self.clock is None or self.sample_rate is None:
+            return self.clocks_per_sample
+        beats = Fraction(repr(self.sample_rate)) * self.channels / self.samples_per_clock
+        return int(Fraction(repr(self.clock)) // beats)
 
 
 def _in_words(each: Option) -> str:

@@ -155,7 +155,7 @@ class Specification(CoreOptions):
     @property
     def clock_budget(self) -> int:
         """The clocks that the core may spend on an input beat."""
-        return self._asked_clocks or self._least_clocks
+        return self.asked_clocks or self._least_clocks
 
     @property
     def is_plain(self) -> bool:
@@ -165,7 +165,7 @@ class Specification(CoreOptions):
         """
         is_rational = min(self.decimate, self.interpolate) > 1
         is_single = self.channels == self.samples_per_clock == self.levels == 1 and not self.stages
-        is_free = self._asked_clocks or is_rational or self.rounding == "faithful"
+        is_free = self.asked_clocks or is_rational or self.rounding == "faithful"
         return is_single and not is_free
 
     @cached_property
@@ -187,19 +187,12 @@ class Specification(CoreOptions):
     def _least_clocks(self) -> int:
         return -(-len(self.transfer.beats) // self.transfer.takes)
 
-    @property
-    def _asked_clocks(self) -> int | None:
-        if self.clock is None or self.sample_rate is None:
-            return self.clocks_per_sample
-        beats = Fraction(repr(self.sample_rate)) * self.channels / self.samples_per_clock
-        return int(Fraction(repr(self.clock)) // beats)
-
     def _check_pace(self) -> None:
         if self.clock is not None and self.clocks_per_sample is not None:
             raise HardwareError("--clock works out --clocks-per-sample. Give only one of them.")
         if self.clock is not None and self.sample_rate is None:
             raise HardwareError("--clock needs --sample-rate, to work out the clocks per sample.")
-        asked, least = self._asked_clocks, self._least_clocks
+        asked, least = self.asked_clocks, self._least_clocks
         if asked is None or asked >= least:
             return
         mend = f"--clocks-per-sample {least}"

@@ -7,8 +7,8 @@ from typing import Any
 from amaranth.hdl import Cat, ClockDomain, Const, Module
 from amaranth.sim import Simulator
 
-from po2synth.hdl.gateware.component import AxiFilter
 from po2synth.hdl.core import Core
+from po2synth.hdl.gateware.component import AxiFilter
 from po2synth.sim.bench.contract import Seen
 from po2synth.sim.bench.report import Report
 from po2synth.sim.bench.transfer import Bench, run_scenario

@@ -88,8 +88,8 @@ def _warn_of_other_language(output: str, language: Language) -> None:
 
 
 def _vhdl(core: Core, name: str, *, command: str) -> str:
-    from po2synth.hdl.gateware.component import AxiFilter
     from po2synth.hdl.description import header
     from po2synth.hdl.emit.vhdl import vhdl_entity
+    from po2synth.hdl.gateware.component import AxiFilter
 
     return vhdl_entity(AxiFilter(core), name, header(core, name, command))
