@@ -31,7 +31,8 @@ def decoded(spec: Specification, samples: ArrayLike) -> Samples:
                 f"and {extreme} does not fit. Scale them, or raise the input width."
             )
     x: Samples = np.array(values, dtype=_kind(spec)).reshape(-1, len(word.fields))
-    x = x * (1 + (word.format == "pdm")) + (word.values.least - word.span.least)
+    x *= 1 + (word.format == "pdm")
+    x += word.values.least - word.span.least
     return x
 
 
