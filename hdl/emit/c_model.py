@@ -1,0 +1,94 @@
+"""Prints a core's signal-flow graph as one C header, which gives its outputs bit for bit."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from importlib.resources import files
+from string import Template
+
+from po2synth.base.errors import HardwareError
+from po2synth.hdl.blueprint import Blueprint
+from po2synth.hdl.description import header
+from po2synth.hdl.emit.c_sections import Dialect, SectionInC, bits_needed
+from po2synth.hdl.emit.identifiers import module_name
+from po2synth.hdl.emit.layout import comments, folded, indented
+from po2synth.hdl.spec.ports import Word
+
+_WORD_SIZES = (32, 64, 128)
+_NEEDS_INT128 = """
+#ifndef __SIZEOF_INT128__
+#error "This core's sums need __int128. Use GCC or Clang for a 64-bit machine, or fewer bits."
+#endif
+"""
+
+
+def c_model(core: Blueprint, name: str, *, command: str | None = None) -> str:
+    """Every identifier at file scope starts with `name`. The header cites `command`."""
+    if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", name):
+        raise HardwareError(
+            f"The name {name!r} cannot start C identifiers: it needs a letter, then letters, "
+            f"digits and _. Try {module_name('fir', name)!r} instead."
+        )
+    c, datapath = Dialect(name, _word_size(core)), core.datapath
+    names = [f"section{index}" for index in range(len(datapath.sections))]
+    onward = [*(f"{each}_take" for each in names[1:]), "give"]
+    sections = [SectionInC(*each, c) for each in zip(datapath.sections, names, onward, strict=True)]
+    template = files("po2synth.hdl.emit").joinpath("c_model.h").read_text(encoding="utf-8")
+    return Template(template).substitute(
+        header="\n".join(comments("//", header(core, name, command))),
+        name=name,
+        NAME=name.upper(),
+        requirement=_NEEDS_INT128 if c.bits > 64 else "",
+        word_type=_typedef(c.bits, signed=False),
+        input_type=_typedef(core.input.width, signed=core.input.format == "signed"),
+        output_type=_typedef(min(core.output.width, c.bits), signed=True),
+        input_words=len(core.input.fields),
+        output_words=len(core.output.fields),
+        most_beats=max(Counter(datapath.timing.causes).values()),
+        lanes=core.lanes,
+        lane_inputs=len(core.input.fields) // core.lanes,
+        lane_outputs=len(core.output.fields) // core.lanes,
+        decoded=_decoded(core.input, c),
+        shift=core.scaling.shift,
+        kept_bits=c.bits - core.scaling.shift,
+        sign_bit=c.bits - 1,
+        state="\n".join(indented(line for section in sections for line in _state(section))),
+        sections="\n".join(folded(line for each in sections[::-1] for line in _code(each))),
+    )
+
+
+def _word_size(core: Blueprint) -> int:
+    sections = core.datapath.sections
+    needed = max(core.input.width + 1, core.scaling.shift + 2, *map(bits_needed, sections))
+    if needed > _WORD_SIZES[-1]:
+        raise HardwareError(
+            f"This core has values of {needed - 1} bits, and a C model holds at most "
+            f"{_WORD_SIZES[-1] - 1}. Narrow the input or the taps, or use Core.compute."
+        )
+    return next(size for size in _WORD_SIZES if size >= needed)
+
+
+def _typedef(width: int, *, signed: bool) -> str:
+    if width > 64:
+        return f"__extension__ typedef {'' if signed else 'unsigned '}__int128"
+    size = next(size for size in (8, 16, 32, 64) if size >= width)
+    return f"typedef {'' if signed else 'u'}int{size}_t"
+
+
+def _decoded(word: Word, c: Dialect) -> str:
+    """What the word `given` stands for. As in the core, bits above its width are ignored."""
+    if word.format == "signed":
+        return c.call("wire", "given", 0, word.width)
+    bits = c.call("unsigned", "given", 0, word.width)
+    if word.format == "pdm":
+        return f"2 * {bits} - 1"
+    return bits if word.format == "unsigned" else f"{bits} - {c.number(1 << word.width - 1)}"
+
+
+def _state(section: SectionInC) -> list[str]:
+    return ["struct {", *indented(section.state()), f"}} {section.name};"]
+
+
+def _code(section: SectionInC) -> Iterator[str]:
+    yield from comments("//", [f"=== {section.section.title}"])
+    yield from [*section.functions(), ""]
