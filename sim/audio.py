@@ -4,6 +4,7 @@ import dataclasses
 import io
 import math
 import os
+import random
 import struct
 import sys
 import warnings
@@ -21,12 +22,13 @@ from po2synth.base.errors import HardwareError
 from po2synth.base.paths import STANDARD_STREAM
 from po2synth.base.tools import Deadline
 from po2synth.hdl.core import Core
+from po2synth.hdl.spec.bands import matching_delay
 from po2synth.sim.bench.report import Report
 from po2synth.sim.bench.scenario import Scenario
 from po2synth.sim.choices import Simulator
 from po2synth.sim.runner import PathLike, choose_simulator, run_scenarios
 from po2synth.sim.stimulus.answers import burst_of
-from po2synth.sim.stimulus.streams import Beat
+from po2synth.sim.stimulus.streams import Beat, Streams
 
 MAX_WAV_SAMPLES = 5_000_000
 
@@ -53,9 +55,10 @@ def round_trip(
     timeout: float = 600,
     progress: Callable[[str], None] = lambda step: None,
 ) -> RoundTrip:
-    """Split each channel of `wav` into two bands and join them again, both in simulation.
+    """Split each channel of `wav` into bands and join them again, both in simulation.
 
     Both banks have the options of `core`, and the second takes the first's outputs as they are.
+    The sound's channels fill the core's channels and lanes, in as many runs as that takes.
     The file's full scale is that of the input. `output` gets the result, aligned and at unit gain.
     """
     deadline, simulator = Deadline(timeout), choose_simulator(simulator)
@@ -63,15 +66,14 @@ def round_trip(
     if output is not None:
         check_writable(output)
     rate, recording = _read(wav)
-    sent = _quantized(recording, core.input_width)
-    gain, delay = analysis.gain * synthesis.gain, len(core.taps) - 2
-    flush = [0] * (delay + len(recording) % 2)
-    channels: list[list[Beat]] = [[(x,) for x in channel + flush] for channel in sent]
+    sent = _quantized(recording, core.input.width)
+    gain, delay = analysis.gain * synthesis.gain, matching_delay(len(core.taps), core.levels)
+    runs = _beats(analysis, sent, delay)
     report = Report("banks", simulator, ())
     for bank in (analysis, synthesis):
         part = run_scenarios(
             bank,
-            _scenarios(bank, channels),
+            _scenarios(bank, runs, len(sent)),
             simulator=simulator,
             deadline=deadline,
             progress=progress,
@@ -79,10 +81,11 @@ def round_trip(
         report = Report("banks", simulator, report.checks + part.checks, part.build)
         if report.failures:
             return RoundTrip(report, gain, delay)
-        channels = [list(map(bank.output.unpack, check.outputs)) for check in part.checks]
-    returned = np.array(channels, dtype=float)[:, delay : delay + len(recording), 0] / gain
+        runs = [list(map(bank.output.unpack, check.outputs)) for check in part.checks]
+    streams = np.vstack([Streams.of(synthesis, output=True).parted(beats) for beats in runs])
+    returned = streams[: len(sent), delay : delay + len(recording)].astype(float) / gain
     if output is not None:
-        _write(output, rate, returned.T / 2.0 ** (core.input_width - 1), recording.dtype)
+        _write(output, rate, returned.T / 2.0 ** (core.input.width - 1), recording.dtype)
     return RoundTrip(report, gain, delay, _snr_db(np.array(sent, dtype=float), returned))
 
 
@@ -92,15 +95,45 @@ def _banks(core: Core) -> tuple[Core, Core]:
             "The banks give their input back only for a QMF prototype: an even number of "
             f"symmetric taps. These {len(core.taps)} taps are not one; `po2synth design` makes one."
         )
+    if core.input_format not in ("signed", "offset-binary"):
+        raise HardwareError(
+            f"Sound swings to both sides of zero, in words of several bits, so it can't be sent as "
+            f"{core.input_format}. Leave out --input-format."
+        )
     analysis = dataclasses.replace(core, block="analysis")
-    return analysis, dataclasses.replace(core, block="synthesis", input_width=analysis.output.width)
+    beats_in = analysis.inputs_per_output * analysis.outputs_per_beat // core.samples_per_clock
+    synthesis = dataclasses.replace(
+        core,
+        block="synthesis",
+        input_width=analysis.output.width,
+        input_format="signed",
+        samples_per_clock=analysis.outputs_per_beat,
+        clocks_per_sample=core.clocks_per_sample and core.clocks_per_sample * beats_in,
+        sample_rate=core.sample_rate and core.sample_rate / analysis.inputs_per_output,
+    )
+    return analysis, synthesis
 
 
-def _scenarios(bank: Core, channels: Sequence[Sequence[Beat]]) -> list[Scenario]:
-    return [
-        Scenario(f"{bank.block}, channel {number}", [burst_of(bank, beats)])
-        for number, beats in enumerate(channels, 1)
-    ]
+def _beats(analysis: Core, channels: Sequence[Sequence[int]], delay: int) -> list[list[Beat]]:
+    """The input of each run, with the silence that brings the last sample out."""
+    streams, word = Streams.of(analysis), analysis.input
+    length = len(channels[0]) + delay
+    length += -length % (analysis.inputs_per_output * streams.fields)
+    values = np.zeros((len(channels) + -len(channels) % len(streams), length), dtype=object)
+    values[: len(channels), : len(channels[0])] = channels
+    words = values + (word.span.least - word.values.least)
+    return [streams.woven(run, 0) for run in np.split(words, len(words) // len(streams))]
+
+
+def _scenarios(bank: Core, runs: Sequence[Sequence[Beat]], channels: int) -> list[Scenario]:
+    scenarios, at_once = [], len(Streams.of(bank))
+    for first, beats in zip(range(1, channels + 1, at_once), runs, strict=True):
+        last = min(first + at_once - 1, channels)
+        which = f"channel {first}" if first == last else f"channels {first}-{last}"
+        scenarios.append(
+            Scenario(f"{bank.block}, {which}", [burst_of(bank, beats, random.Random(0))])
+        )
+    return scenarios
 
 
 def _read(wav: PathLike) -> tuple[int, NDArray[Any]]:

@@ -6,6 +6,9 @@ from po2synth.hdl import Core
 
 _EVEN = [3, -11, 5, 53, 53, 5, -11, 3]
 _ODD = [-5, 0, 19, 37, 22, -7, 1]
+_SHORT = [-1, 5, 5, -1]
+_STAGES = [([1, 1], 1), ([1, 1], 1), ([-1, 5, -1], 2)]
+_CASCADE = [-1, -2, 4, 10, 4, -2, -1]
 
 
 def _core(taps, **options):
@@ -19,4 +22,13 @@ CORES = {
     "interpolator": _core(_ODD, interpolate=3, ready=False, pipeline="full"),
     "analysis": _core(_EVEN, block="analysis", output_width=9),
     "synthesis": _core(_EVEN, block="synthesis", pipeline="none"),
+    "faithful": _core(_EVEN, output_width=8, rounding="faithful", input_format="offset-binary"),
+    "rational": _core(_ODD, interpolate=2, decimate=3, tlast=True, tuser_width=2),
+    "channels": _core(_SHORT, channels=3, decimate=2, tlast=True, reset_polarity="low"),
+    "parallel": _core(_SHORT, samples_per_clock=2, lanes=2, input_format="unsigned"),
+    "time-shared": _core(_EVEN, clocks_per_sample=24, channels=2),
+    "shared-bank": _core(_EVEN, block="synthesis", clocks_per_sample=24, ready=False),
+    "cascade": _core(_CASCADE, stages=_STAGES, decimate=2, input_format="pdm", input_width=1),
+    "uniform-tree": _core(_SHORT, block="analysis", levels=2),
+    "octave-tree": _core(_SHORT, block="synthesis", levels=2, tree="octave"),
 }

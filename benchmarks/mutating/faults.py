@@ -63,12 +63,17 @@ def _reads(code, pattern):
 
 
 def _resets(code, nets):
+    """Each use of the port, and of any other net that clears a register."""
+    for match in re.finditer(r"\bif \(((?!rst\b)\w+)\) \w+ <= \d+'\w+;\s+else", code):
+        yield match.span(1), "1'b0"
     for match in re.finditer(r"\brst(_n)?\b", code):
         yield match.span(), "1'b1" if match[1] else "1'b0"
 
 
 def _enables(code, nets):
-    """A whole condition, or one term of an AND or an OR."""
+    """A whole condition, a multiplexer's, or one term of an AND or an OR."""
+    for match in _reads(code, r"\b[a-zA-Z_]\w*(?=\s+\?)"):
+        yield from ((match.span(), level) for level in ("1'b0", "1'b1"))
     for match in re.finditer(r"\bif \((?!!?rst(?:_n)?\))", code):
         yield (match.end(), _closing(code, match.end())), "1'b1"
     for match in re.finditer(r"!?\b(?!rst(?:_n)?\b)([a-zA-Z_]\w*)\b(?![\[])", code):

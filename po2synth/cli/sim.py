@@ -132,8 +132,9 @@ def _check_lines(report: Report) -> list[str]:
     lines, seen = [], set()
     for check in report.checks:
         outcome = "as above" if check.failure in seen else check.failure
+        count = f"{len(check.outputs)} samples{check.note and f', {check.note}'}"
         status = "FAIL" if check.failure else "ok"
-        lines.append(f"{status:<6}{check.name:<22}{outcome or f'{len(check.outputs)} samples'}")
+        lines.append(f"{status:<6}{check.name:<22}{outcome or count}")
         seen |= {check.failure} - {None}
     return lines
 
@@ -156,6 +157,7 @@ def _document(report: Report, core: Core, trip: RoundTrip | None) -> dict[str, A
         "samples": report.samples,
         "checks": [
             {"name": check.name, "samples": len(check.outputs), "failure": check.failure}
+            | ({"note": check.note} if check.note else {})
             for check in report.checks
         ],
     }

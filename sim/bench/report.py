@@ -15,6 +15,7 @@ class Check:
     failure: str | None
     seconds: float = 0.0
     outputs: tuple[int, ...] = field(default=(), repr=False)
+    note: str = ""
 
 
 @dataclass(frozen=True)

@@ -32,7 +32,7 @@ class Cut:
 class Burst:
     """Beats to send after a reset, and those that must come back until the `cut` or the end.
 
-    `neighbours` has, for each output, the words just below and just above its exact value.
+    `neighbours` has, for each output, the two words that its exact value may be rounded to.
     """
 
     inputs: Sequence[int]
@@ -44,11 +44,12 @@ class Burst:
 
 @dataclass(frozen=True)
 class Scenario:
-    """Each burst but the last has a cut."""
+    """Each burst but the last has a cut. `note` is a figure that the expected outputs show."""
 
     name: str
     bursts: Sequence[Burst]
     seed: int = 0
+    note: str = ""
 
 
 def pause(generator: random.Random, chance: float, pace: int, longest: int) -> int:

@@ -35,7 +35,8 @@ def run_scenario(contract: Contract, scenario: Scenario) -> Bench:
         received += transfer.received
         if failure:
             break
-    return Check(scenario.name, failure, time.perf_counter() - started, tuple(received))
+    seconds, note = time.perf_counter() - started, "" if failure else scenario.note
+    return Check(scenario.name, failure, seconds, tuple(received), note)
 
 
 class _Transfer:
@@ -173,8 +174,8 @@ class _Transfer:
             if value not in (below, above):
                 allowed = below if below == above else f"{below} or {above}"
                 raise _Disagreement(
-                    f"{self._named(index)} has {field} {value}, a step or more from the exact "
-                    f"sum; expected {allowed}"
+                    f"{self._named(index)} has {field} {value}, too far from the exact sum; "
+                    f"expected {allowed}"
                 )
 
     def _named(self, index: int) -> str:

@@ -66,7 +66,7 @@ class Dialect:
         nets = dict(_NETS)
         for side, payload in (("s", contract.input), ("m", contract.output)):
             for part, (low, width) in payload.parts.items():
-                select = self.bit if part == "tlast" else self.bits
+                select = self.bit if width == 1 else self.bits
                 nets[f"{side}_axis_{part}"] = f"{side}_beat" + select.format(low + width - 1, low)
         return [self.connection.format(port, nets[port]) for port in contract.ports]
 

@@ -67,7 +67,7 @@ def _one_stream(signals: Signals, samples: int) -> tuple[Burst, list[Restart]]:
     beats: list[Beat] = []
     starts = []
     for stretch in (*openings, *(stretch for stretch, _ in parts.values())):
-        starts.append(len(beats) // contract.period if signals.quiet == 0 else 0)
+        starts.append(len(beats) // contract.period if signals.has_silence else 0)
         beats += stretch + signals.silence(signals.memory + -len(stretch) % contract.period)
     stream = signals.burst(beats)
     whole = Cut(len(stream.expected), 2 * contract.settling)

@@ -1,8 +1,13 @@
 """What the model says of a core: its contract, and its outputs for given inputs."""
 
+import math
+import random
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from po2synth.hdl.core import Core
 from po2synth.sim.bench.contract import Contract, Payload
@@ -11,21 +16,45 @@ from po2synth.sim.stimulus.streams import Beat
 
 
 def contract_of(core: Core) -> Contract:
-    phases = range(core.outputs_per_input)
     return Contract(
-        input=Payload(core.input),
-        output=Payload(core.output),
-        period=core.inputs_per_output,
-        causes=tuple(core.inputs_per_output - 1 for _ in phases),
-        delays=tuple(core.latency + phase for phase in phases),
-        clocks_per_beat=core.outputs_per_input,
+        input=Payload(core.input, core.tlast, core.tuser_width),
+        output=Payload(core.output, core.tlast, core.tuser_width),
+        period=core.timing.inputs,
+        causes=core.timing.causes,
+        delays=core.timing.delays,
+        clocks_per_beat=core.clocks_per_beat,
         ready=core.ready,
-        channels=1,
-        reset_low=False,
+        channels=core.channels,
+        reset_low=core.reset_polarity == "low",
     )
 
 
-def burst_of(core: Core, beats: Sequence[Beat]) -> Burst:
-    samples = beats if len(core.input.fields) > 1 else [beat[0] for beat in beats]
-    outputs = core.compute(np.array(samples, dtype=object)).reshape(-1, len(core.output.fields))
-    return Burst(list(map(core.input.pack, beats)), list(map(core.output.pack, outputs.tolist())))
+def burst_of(core: Core, beats: Sequence[Beat], generator: random.Random) -> Burst:
+    """These beats from a reset, with random side bands."""
+    contract = contract_of(core)
+    samples = np.array(beats, dtype=object).reshape(-1, len(core.input.fields))
+    x = samples if len(core.input.fields) > 1 else samples[:, 0]
+    inputs, expected = _packed(contract.input, samples), _packed(contract.output, core.compute(x))
+    if core.tlast or core.tuser_width:
+        chance = core.tlast * min(len(contract.causes) / contract.period, 1) / 3
+        sent = [generator.random() < chance for _ in beats]
+        tags = [generator.getrandbits(core.tuser_width) for _ in beats]
+        ends, carried = core.compute_side_bands(sent, tags)
+        inputs = list(map(contract.input.join, inputs, sent, tags))
+        expected = list(map(contract.output.join, expected, map(int, ends), map(int, carried)))
+    if core.rounding != "faithful":
+        return Burst(inputs, expected)
+    below, above = (_packed(contract.output, each) for each in _neighbours(core, core.exact(x)))
+    return Burst(inputs, expected, neighbours=list(zip(below, above, strict=True)))
+
+
+def _neighbours(core: Core, exact: NDArray[Any]) -> list[NDArray[Any]]:
+    """The least and the most that are under a step, and within the stated bound, from `exact`."""
+    shift, sums = core.scaling.shift, exact.astype(object)
+    slack = min(math.floor(core.error_bound * (1 << shift)), (1 << shift) - 1)
+    overflow = replace(core.scaling, multiplier=1, shift=0)
+    return [overflow.apply(-(slack - sums >> shift)), overflow.apply(sums + slack >> shift)]
+
+
+def _packed(payload: Payload, samples: NDArray[Any]) -> list[int]:
+    return list(map(payload.word.pack, samples.reshape(-1, len(payload.word.fields)).tolist()))

@@ -8,6 +8,7 @@ from po2synth.sim.bench.scenario import FULL_RATE, Burst, Scenario, Traffic
 from po2synth.sim.stimulus.resets import STALLING, reset_plan
 from po2synth.sim.stimulus.signals import Signals
 from po2synth.sim.stimulus.streams import Beat
+from po2synth.sim.stimulus.tone import tone_scenario
 
 MAX_SAMPLES = 1_000_000
 
@@ -19,7 +20,8 @@ def standard_scenarios(core: Core, *, samples: int, seed: int) -> list[Scenario]
         for name, (beats, traffic) in stretches(signals, samples).items()
     }
     bursts["resets"] = _interrupted(signals, samples)
-    return [Scenario(*each, signals.random.getrandbits(32)) for each in bursts.items()]
+    scenarios = [Scenario(*each, signals.random.getrandbits(32)) for each in bursts.items()]
+    return scenarios + ([tone_scenario(signals, samples)] if core.input_format == "pdm" else [])
 
 
 def stretches(signals: Signals, samples: int) -> dict[str, tuple[list[Beat], Traffic]]:
@@ -31,15 +33,19 @@ def stretches(signals: Signals, samples: int) -> dict[str, tuple[list[Beat], Tra
     contract = signals.contract
     outputs_per_beat = -(-len(contract.causes) // contract.period)
     length = signals.whole_periods(max(samples // (4 * outputs_per_beat), 2 * signals.memory))
-    return {
+    laps = 5 * signals.memory  # twice round a RAM that is a power of two deep
+    parts = {
         "impulse": (signals.impulses(), FULL_RATE),
         "steps": (signals.steps(), Traffic(0.2, 0.2)),
         "extremes": (signals.extremes() + signals.loud_noise(length // 4), Traffic(0.2, 0.2)),
-        "noise at full rate": (signals.noise(length), FULL_RATE),
+        "noise at full rate": (signals.noise(max(length, laps)), FULL_RATE),
         "noise, slow source": (signals.noise(length), Traffic(0.6, 0)),
         "noise, slow sink": (signals.noise(length), Traffic(0.1, 0.6)),
         "rounding ties": (signals.ties(length), Traffic(0.4, 1)),
     }
+    if len(signals.streams) > 1:
+        parts["crosstalk"] = signals.crosstalk(), STALLING
+    return parts
 
 
 def _interrupted(signals: Signals, samples: int) -> list[Burst]:

@@ -6,7 +6,6 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from po2synth.hdl.core import Core
-from po2synth.hdl.spec.span import Span
 from po2synth.sim.bench.scenario import Burst
 from po2synth.sim.stimulus.answers import burst_of, contract_of
 from po2synth.sim.stimulus.edges import edge, steered
@@ -23,13 +22,14 @@ class Signals:
         self.core, self.contract = core, contract_of(core)
         self.response, self.streams = response_of(core), Streams.of(core)
         self.random = random.Random(seed)
-        self.span = Span.of_width(core.input_width)
+        self.span = core.input.span
         self.ends = (self.span.most, self.span.least)
-        self.quiet = 0
+        self.has_silence = core.input_format != "pdm"
+        self.quiet = self.span.least - core.input.values.least if self.has_silence else 0
         self.memory = self.whole_periods(self.streams.beats(self.response.memory))
 
     def burst(self, beats: Sequence[Beat]) -> Burst:
-        return burst_of(self.core, beats)
+        return burst_of(self.core, beats, self.random)
 
     def whole_periods(self, length: int) -> int:
         return length + -length % self.contract.period
@@ -38,7 +38,7 @@ class Signals:
         """A 1 in each band or phase, so that the outputs are the taps themselves."""
         step, length = self.response.step, self.response.memory + self.response.step
         places = range(min(step, _IMPULSES))
-        return self._shared([[self.quiet if n != k else 1 for n in range(length)] for k in places])
+        return self._shared([[self.quiet + (n == k) for n in range(length)] for k in places])
 
     def steps(self) -> list[Beat]:
         return self._shared([[level] * self.response.memory for level in (*self.ends, self.quiet)])
@@ -57,6 +57,19 @@ class Signals:
     def loud_noise(self, length: int) -> list[Beat]:
         """Either end of the range, at random."""
         return self._drawn(length, lambda: self.random.choice(self.ends))
+
+    def crosstalk(self) -> list[Beat]:
+        """Loud and quiet streams side by side, which then change places."""
+        length = self.response.memory + self.response.step
+        places = np.indices((self.streams.channels, self.streams.lanes)).sum(axis=0).ravel()
+        values = [
+            [
+                self.random.choice(self.ends) if (place + n // length) % 2 else self.quiet
+                for n in range(2 * length)
+            ]
+            for place in places
+        ]
+        return self.streams.woven(np.array(values, dtype=object), self.quiet)
 
     def ties(self, length: int) -> list[Beat]:
         """Sums on a rounding edge, or one bit off it, for each kind of output in turn."""
@@ -77,11 +90,13 @@ class Signals:
     def _steered(self, row: list[int], length: int, target: Callable[[], int]) -> list[int]:
         step, scaling = self.response.step, self.core.scaling
         targets = [target() for _ in range(-(-self.streams.values(length) // step))]
-        values = [self._any() for _ in range(len(targets) * step)]
-        if scaling.shift == 0:
-            return values
-        bits = scaling.shift + (scaling.rounding == "half-even")
-        return steered(values, row, targets, bits=bits, span=self.span, generator=self.random)
+        words = [self._any() for _ in range(len(targets) * step)]
+        if scaling.shift == 0 or not self.has_silence:
+            return words
+        bits, span = scaling.shift + (scaling.rounding == "half-even"), self.core.input.values
+        values = [word - self.quiet for word in words]
+        values = steered(values, row, targets, bits=bits, span=span, generator=self.random)
+        return [value + self.quiet for value in values]
 
     def _any(self) -> int:
         return self.random.randint(self.span.least, self.span.most)

@@ -24,7 +24,7 @@ class Streams:
     @classmethod
     def of(cls, core: Core, *, output: bool = False) -> Self:
         word = core.output if output else core.input
-        return cls(1, 1, len(word.fields))
+        return cls(core.channels, core.lanes, len(word.fields) // core.lanes)
 
     def __len__(self) -> int:
         return self.channels * self.lanes

@@ -1,12 +1,18 @@
 import pytest
 
-from po2synth.sim.simulators import icarus, verilator
+from po2synth.sim.simulators import ghdl, icarus, verilator
 
 
 @pytest.fixture
 def needs_icarus():
     if not icarus.is_installed():
         pytest.skip("Icarus Verilog is not installed")
+
+
+@pytest.fixture
+def needs_ghdl():
+    if not ghdl.is_installed():
+        pytest.skip("GHDL is not installed")
 
 
 @pytest.fixture

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from scipy.io import wavfile
+from scipy.signal import upfirdn
 
 from po2synth.filters.qmf.catalog import CATALOG
 from po2synth.hdl import Core, HardwareError
@@ -62,3 +63,47 @@ def test_a_long_file_and_a_filter_that_is_no_prototype_are_refused(tmp_path, mon
         round_trip(HAAR, tmp_path / "in.wav", simulator="amaranth")
     with pytest.raises(HardwareError, match="QMF prototype"):
         round_trip(Core([1, 2, 1]), tmp_path / "in.wav", simulator="amaranth")
+
+
+def floating_tree(taps, x, levels, octave):
+    """The round trip by the two-band formulas, at unit gain."""
+    if levels == 0:
+        return x
+    mirrored = taps * (-1) ** np.arange(len(taps))
+    low, high = (np.convolve(x, each)[1 : len(x) : 2] for each in (taps, mirrored))
+    low = floating_tree(taps, low, levels - 1, octave)
+    if octave:
+        high = np.pad(high, ((len(taps) - 2) * (2 ** (levels - 1) - 1), 0))[: len(low)]
+    else:
+        high = floating_tree(taps, high, levels - 1, octave)
+    return (upfirdn(taps, low, 2) - upfirdn(mirrored, high, 2))[: len(x)] / (taps @ taps)
+
+
+@pytest.mark.parametrize("tree", ["uniform", "octave"])
+def test_a_tree_with_20_bit_bands_is_as_good_as_floating_point(needs_verilator, tmp_path, tree):
+    taps = np.rint(np.array(CATALOG["32d"].coefficients) * 2**15)
+    noise = np.random.default_rng(0).integers(-30000, 30000, 2000, dtype=np.int16)
+    wavfile.write(tmp_path / "in.wav", 48000, noise)
+    options = {"block": "analysis", "levels": 3, "tree": tree, "output_width": 20, "target_gain": 1}
+    trip = round_trip(Core(taps.astype(int), effort="fast", **options), tmp_path / "in.wav")
+    ideal = floating_tree(taps, np.pad(noise.astype(float), (0, 400)), 3, tree == "octave")
+    error = ideal[210:2210] - noise
+    assert (trip.report.passed, trip.delay) == (True, 210)
+    assert trip.snr_db == pytest.approx(20 * np.log10(noise.std() / error.std()), abs=0.5)
+
+
+@pytest.mark.parametrize(
+    ("options", "runs"),
+    [
+        ({"channels": 2, "clock": 1e6, "sample_rate": 48e3}, ["channels 1-2", "channel 3"]),
+        ({"lanes": 4, "samples_per_clock": 4, "input_format": "offset-binary"}, ["channels 1-3"]),
+        ({"channels": 3, "levels": 2, "tree": "octave", "clocks_per_sample": 3}, ["channels 1-3"]),
+    ],
+)
+def test_the_sounds_channels_fill_the_cores_streams(tmp_path, options, runs):
+    recording = np.random.default_rng(0).integers(-30000, 30000, (11, 3), dtype=np.int16)
+    wavfile.write(tmp_path / "in.wav", 48000, recording)
+    core = Core([2, 2], block="analysis", **options)
+    trip = round_trip(core, tmp_path / "in.wav", output=tmp_path / "out.wav", simulator="amaranth")
+    assert wavfile.read(tmp_path / "out.wav")[1].tolist() == recording.tolist()
+    assert [check.name.split(", ")[1] for check in trip.report.checks] == 2 * runs

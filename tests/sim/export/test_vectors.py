@@ -1,6 +1,7 @@
 import re
 import subprocess
 
+import numpy as np
 import pytest
 
 from po2synth.hdl import Core
@@ -16,20 +17,43 @@ def verdict(folder):
     return line
 
 
+def vhdl_verdict(folder):
+    subprocess.run(["ghdl", "-a", "--std=08", "dut.vhd", "dut_tb.vhd"], cwd=folder, check=True)
+    command = ["ghdl", "--elab-run", "--std=08", "dut_tb"]
+    run = subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=600)
+    (line,) = re.findall(r"^(?:PASS|FAIL).*", run.stdout, re.MULTILINE)
+    assert line.startswith("FAIL") == bool(run.returncode)
+    return line
+
+
+@pytest.mark.parametrize("language", ["verilog", "vhdl"])
 @pytest.mark.parametrize(
     "options",
     [
-        {"ready": False},
-        {"block": "analysis", "output_width": 12},
-        {"block": "synthesis"},
-        {"interpolate": 3, "ready": False},
-        {"decimate": 4, "input_width": 64},
+        {"ready": False, "input_format": "pdm", "decimate": 2, "reset_polarity": "low"},
+        {"block": "analysis", "levels": 2, "output_width": 12, "rounding": "faithful"},
+        {"block": "synthesis", "clocks_per_sample": 9, "channels": 3, "tlast": True},
+        {"interpolate": 3, "decimate": 2, "ready": False, "lanes": 2, "tuser_width": 1},
+        {"decimate": 4, "input_width": 64, "samples_per_clock": 2, "tuser_width": 3, "tlast": True},
+        {"input_format": "offset-binary", "output_width": 8},
     ],
 )
-def test_the_exported_testbench_passes(needs_icarus, tmp_path, options):
-    paths = export_testbench(Core(TAPS, **options), tmp_path / "new", name="dut", samples=300)
+def test_the_exported_testbench_passes(needs_icarus, needs_ghdl, tmp_path, options, language):
+    folder, judge = tmp_path / "new", vhdl_verdict if language == "vhdl" else verdict
+    core = Core(TAPS, **options)
+    paths = export_testbench(core, folder, name="dut", samples=100, language=language)
     expected = paths[-1].read_text().split()
-    assert verdict(tmp_path / "new") == f"PASS: {len(expected)} samples match"
+    assert judge(folder) == f"PASS: {len(expected)} samples match"
+    expected[-1] = f"{int(expected[-1], 16) ^ 1:0{len(expected[-1])}x}"
+    paths[-1].write_text("\n".join(expected) + "\n")
+    assert judge(folder).startswith(f"FAIL: sample {len(expected) - 1} is")
+
+
+def test_the_vectors_are_one_stream_from_one_reset(tmp_path):
+    *_, stimulus, expected = export_testbench(Core(TAPS), tmp_path, samples=100)
+    x = np.frombuffer(bytes.fromhex(stimulus.read_text()), ">i2")
+    y = [int(word, 16) for word in expected.read_text().split()]
+    assert y == (np.convolve(x.astype(int), TAPS)[: len(x)] % 2**24).tolist()
 
 
 @pytest.mark.parametrize(

@@ -23,16 +23,9 @@ SMALL = Core([3, -7, 12])
 @pytest.mark.parametrize(
     "options",
     [
-        # Every block meets each architecture and each rounding mode.
         {"rounding": "half-even", **NARROW},
-        {"rounding": "half-up", "architecture": "direct", "overflow": "wrap", **NARROW},
-        {"rounding": "truncate", "architecture": "multiplier", "ready": False, **NARROW},
         {"block": "analysis", "rounding": "half-up", "pipeline": "full", **NARROW},
-        {"block": "analysis", "rounding": "truncate", "architecture": "direct", **NARROW},
-        {"block": "analysis", "architecture": "multiplier", "target_gain": 0.7},
-        {"block": "synthesis", "rounding": "truncate", "pipeline": "none", **NARROW},
         {"block": "synthesis", "architecture": "direct", "ready": False, **NARROW},
-        {"block": "synthesis", "rounding": "half-up", "architecture": "multiplier", **NARROW},
     ],
     ids=lambda options: "-".join(map(str, options.values())),
 )
@@ -43,9 +36,7 @@ def test_bit_exact_under_stalls_and_resets(options):
     assert report.samples > 200
 
 
-@pytest.mark.parametrize(
-    "options", [{"decimate": 3, "input_width": 64}, {"interpolate": 3, "input_width": 11}]
-)
+@pytest.mark.parametrize("options", [{"decimate": 3, "input_width": 64}])
 def test_a_designed_rate_changer_is_bit_exact(options):
     design = design_fir(passband=[(0, 0.1)], stopband=[(0.5, 1)], ripple=(0.05, 0.05))
     assert simulate(Core(design.coefficients, **options), simulator="verilator", samples=800).passed

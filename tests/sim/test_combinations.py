@@ -1,0 +1,142 @@
+"""One seeded sample of option combinations, as Verilog, as VHDL and as C.
+
+PO2SYNTH_COMBINATIONS=N adds N more.
+"""
+
+import os
+import random
+import shutil
+import subprocess
+from contextlib import suppress
+
+import numpy as np
+import pytest
+
+from po2synth.hdl import Core, HardwareError
+from po2synth.hdl.emit.c_model import c_model
+from po2synth.sim import simulate
+from po2synth.sim.simulators.verilator import find_verilator
+from po2synth.sim.stimulus.scenarios import stretches
+from po2synth.sim.stimulus.signals import Signals
+
+BLOCKS = [
+    {},
+    {"decimate": 3},
+    {"interpolate": 3},
+    {"interpolate": 2, "decimate": 3},
+    {"block": "analysis"},
+    {"block": "synthesis"},
+    {"block": "analysis", "levels": 2},
+    {"block": "synthesis", "levels": 2, "tree": "octave"},
+    {"decimate": 4, "stages": [([1, 1], 1), ([1, 1], 1), ([-1, 0, 9, 16, 9, 0, -1], 2)]},
+    {"block": "analysis", "levels": 3, "tree": "octave"},
+    {"block": "synthesis", "levels": 2},
+    {"interpolate": 4, "stages": [([3, -7, 22, 22, -7, 3], 4), ([1] * 4, 1), ([1] * 4, 1)]},
+    {"stages": [([5, -3, 5], 3), ([1, 3, 3, 1], 1)]},
+]
+CHOICES = {
+    "clocks_per_sample": [None, 6, 40],
+    "channels": [1, 1, 2, 3],
+    "lanes": [1, 1, 2],
+    "samples_per_clock": [1, 1, 2, 3],
+    "input_format": ["signed", "unsigned", "offset-binary", "pdm"],
+    "input_width": [5, 16, 33],
+    "output_width": [None, 7, 12, 12],
+    "rounding": ["half-even", "half-up", "truncate", "faithful", "faithful"],
+    "overflow": ["saturate", "wrap"],
+    "target_gain": [None, None, 0.7],
+    "ready": [True, False],
+    "reset_polarity": ["high", "low"],
+    "tlast": [False, True],
+    "tuser_width": [0, 1, 5],
+    "architecture": ["transposed", "direct", "multiplier"],
+    "pipeline": ["none", "balanced", "full"],
+    "target": ["ice40", "ecp5", "xilinx"],
+}
+FIRMWARE = """
+#include <stdio.h>
+#include "dut.h"
+int main(void) {
+    static dut_state state;
+    dut_input in[DUT_INPUT_WORDS];
+    dut_output out[DUT_MAX_OUTPUT_BEATS * DUT_OUTPUT_WORDS];
+    long long word;
+    for (size_t count = 0; scanf("%lld", &word) == 1;) {
+        in[count++ % DUT_INPUT_WORDS] = (dut_input)word;
+        size_t beats = count % DUT_INPUT_WORDS ? 0 : dut_step(&state, in, out);
+        for (size_t i = 0; i < beats * DUT_OUTPUT_WORDS; i++) printf("%lld ", (long long)out[i]);
+    }
+}
+"""
+
+
+def taps_of(options, generator):
+    if "stages" not in options:
+        half = [generator.randint(-60, 60) for _ in range(generator.randint(1, 5))] + [73]
+        return half + (half[::-1] if "block" in options else generator.choice([half[-2::-1], [-9]]))
+    taps = [1]
+    for stage, spread in options["stages"]:
+        taps = np.convolve(taps, np.kron(stage, [1] + [0] * (spread - 1))[: 1 - spread or None])
+    return taps.tolist()
+
+
+def drawn(block, generator):
+    while True:
+        options = block | {name: generator.choice(values) for name, values in CHOICES.items()}
+        if options["input_format"] == "pdm":
+            del options["input_width"]
+        with suppress(HardwareError):  # not every combination can be asked for
+            return Core(taps_of(options, generator), **options)
+
+
+def sample(count):
+    return [drawn(BLOCKS[number % len(BLOCKS)], random.Random(number)) for number in range(count)]
+
+
+SAMPLE = sample(len(BLOCKS) + int(os.environ.get("PO2SYNTH_COMBINATIONS", 0)))
+each_core = pytest.mark.parametrize("core", SAMPLE, ids=range(len(SAMPLE)))
+
+
+def complaints(command, folder, **how):
+    run = subprocess.run(command, cwd=folder, capture_output=True, text=True, **how)
+    return run.stdout * bool(run.returncode) + run.stderr or run.returncode
+
+
+def test_the_sample_has_every_choice():
+    for name, values in CHOICES.items():
+        assert {getattr(core, name) for core in SAMPLE} >= set(values), name
+
+
+@each_core
+def test_the_verilog_is_clean_and_exact(needs_verilator, tmp_path, core):
+    (tmp_path / "dut.v").write_text(core.verilog("dut"))
+    verilator = find_verilator()
+    lint = [verilator.program, "--lint-only", "-Wall", "dut.v"]
+    assert not complaints(lint, tmp_path, env=verilator.environment)
+    report = simulate(core, simulator="verilator", verilog=tmp_path / "dut.v", samples=200)
+    assert (report.failures, report.passed) == ((), True)
+
+
+@each_core
+def test_the_vhdl_is_clean_and_exact(needs_ghdl, tmp_path, core):
+    (tmp_path / "dut.vhd").write_text(core.vhdl("dut"))
+    warnings = ["-Werror", "-Wunused", "-Whide", "-Wbinding", "-Wothers", "-Wparenthesis"]
+    assert not complaints(["ghdl", "-a", "--std=08", *warnings, "dut.vhd"], tmp_path)
+    report = simulate(core, vhdl=tmp_path / "dut.vhd", samples=200)
+    assert (report.failures, report.passed, report.simulator) == ((), True, "ghdl")
+
+
+@each_core
+@pytest.mark.skipif(not shutil.which("gcc"), reason="gcc is not installed")
+def test_the_c_model_is_clean_and_exact(tmp_path, core):
+    (tmp_path / "dut.h").write_text(c_model(core, "dut"))
+    (tmp_path / "main.c").write_text(FIRMWARE)
+    checks = ["-Wall", "-Wextra", "-fsanitize=undefined", "-fno-sanitize-recover"]
+    assert not complaints(["gcc", "-std=c99", *checks, "main.c", "-o", "main"], tmp_path)
+    signals = Signals(core, 0)
+    beats = [beat for stretch, _ in stretches(signals, 200).values() for beat in stretch]
+    sent = " ".join(str(word) for beat in beats for word in beat)
+    printed = subprocess.check_output([tmp_path / "main"], input=sent, text=True)
+    mask = (1 << core.output.bits) - 1
+    expected = [core.output.unpack(word & mask) for word in signals.burst(beats).expected]
+    assert list(map(int, printed.split())) == [word for beat in expected for word in beat]
