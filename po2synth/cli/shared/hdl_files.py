@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import json
 import warnings
-from functools import partial
+from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -64,10 +64,10 @@ def writing_command(language: Language) -> click.Command:
             is_usable = to_file and not name_fault(stem, language)
             name = stem if is_usable else default_name(source, core)
         _warn_of_other_language(output, language)
-        write = core.verilog if language == "Verilog" else partial(_vhdl, core)
+        write = core.verilog if language == "Verilog" else core.vhdl
         write_atomically(output, write(name, command=hardware.verilog_command(source, name, verb)))
         if as_json:
-            document = {"module": name, "file": output, **hardware.summary(core)}
+            document = {"module": name, "file": output, **_figures(core)}
             click.echo(json.dumps(document, indent=2))
         elif to_file:
             click.echo(f"Wrote {unit} {name} to {output}.")
@@ -75,6 +75,15 @@ def writing_command(language: Language) -> click.Command:
                 click.echo(f"  {label:<14}{fact}")
 
     return command
+
+
+def _figures(core: Core) -> dict[str, Any]:
+    return hardware.summary(core) | {
+        "clocks_per_sample": core.clocks_per_beat,
+        "memories": [asdict(memory) for memory in core.memories],
+        "error_bound": core.error_bound,
+        "estimated_area": {"target": core.target, **asdict(core.area)},
+    }
 
 
 def _warn_of_other_language(output: str, language: Language) -> None:
@@ -85,11 +94,3 @@ def _warn_of_other_language(output: str, language: Language) -> None:
                 f"For {other}, run `po2synth {other.lower()}`.",
                 stacklevel=2,
             )
-
-
-def _vhdl(core: Core, name: str, *, command: str) -> str:
-    from po2synth.hdl.description import header
-    from po2synth.hdl.emit.vhdl import vhdl_entity
-    from po2synth.hdl.gateware.component import AxiFilter
-
-    return vhdl_entity(AxiFilter(core), name, header(core, name, command))

@@ -1,4 +1,5 @@
 import json
+import re
 import shlex
 from pathlib import Path
 
@@ -51,3 +52,31 @@ def test_each_language_has_its_own_illegal_names(name):
     assert json.loads(run(f"vhdl taps.txt -o {name}.vhd --json").stdout)["module"] == "fir_taps"
     if name != "signed":
         assert f"module {name} (" in run(f"verilog taps.txt --name {name}").stdout
+
+
+@pytest.mark.parametrize("language", ["verilog", "vhdl"])
+def test_a_low_reset_is_named_rst_n(language):
+    text = run(f"{language} taps.txt --reset-polarity low").stdout
+    code = re.sub(r"(?m)^(//|--).*", "", text)
+    assert set(re.findall(r"\brst\w*", code)) == {"rst_n"}
+
+
+@pytest.mark.parametrize("language", ["verilog", "vhdl"])
+def test_the_json_gives_the_figures_of_the_header(language):
+    options = "--clocks-per-sample 20 --channels 8 --output-width 16 --rounding faithful"
+    figures = json.loads(run(f"{language} taps.txt {options} --target ecp5 -o lp --json").stdout)
+    text = Path("lp").read_text()
+    assert 1 < figures["clocks_per_sample"] <= 20
+    assert f"one input in {figures['clocks_per_sample']} clocks" in text
+    assert f" {figures['latency']} clocks\n" in text
+    assert 0.5 <= figures["error_bound"] <= 1
+    area = figures["estimated_area"]
+    assert area["target"] == "ecp5" and f"about {area['cells']} ECP5" in text
+    assert figures["memories"]
+    for memory in figures["memories"]:
+        assert f"{memory['depth']} x {memory['width']}" in text and memory["name"] in text
+
+
+def test_an_exact_core_has_no_error_and_no_memory():
+    figures = json.loads(run("verilog taps.txt -o lp.v --json").stdout)
+    assert (figures["error_bound"], figures["memories"], figures["clocks_per_sample"]) == (0, [], 1)
