@@ -1,0 +1,67 @@
+"""Each example project is built and simulated with the tools that its users have."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+PATH = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+HALF_BAND = np.array([-1, 0, 9, 16, 9, 0, -1])
+
+
+@pytest.fixture
+def project(tmp_path):
+    """Copies an example, and gives a shell in the copy."""
+
+    def copy(name, *programs):
+        if missing := [each for each in programs if not shutil.which(each, path=PATH)]:
+            pytest.skip(f"{missing[0]} is not installed")
+        shutil.copytree(EXAMPLES / name, tmp_path, dirs_exist_ok=True)
+        return shell
+
+    def shell(line, status=0):
+        homes = {f"XDG_{kind}_HOME": str(tmp_path / ".home") for kind in ("CONFIG", "DATA")}
+        environment = {**os.environ, **homes, "PATH": PATH}
+        run = subprocess.run(
+            line, shell=True, cwd=tmp_path, env=environment, capture_output=True, text=True
+        )
+        assert run.returncode == status, run.stdout + run.stderr
+        return run.stdout + run.stderr
+
+    return copy
+
+
+def outputs(printed):
+    return [int(value) for value in re.findall(r"^y\S* = (-?\d+)", printed, re.MULTILINE)]
+
+
+def test_fusesoc_generates_a_filter_and_simulates_it(project, tmp_path):
+    shell = project("fusesoc", "fusesoc", "po2synth-fusesoc", "iverilog")
+    core_file = tmp_path / "smoother.core"
+    (command,) = re.findall(r"# (fusesoc .*)", core_file.read_text())
+    assert outputs(shell(command)) == list(np.convolve([200] * 8, HALF_BAND)[:8])
+
+    (tmp_path / "taps.txt").write_text("40\n-3\n")
+    assert outputs(shell(command)) == [8000] + [7400] * 7
+
+    core_file.write_text(core_file.read_text().replace("input-width", "input-wdth"))
+    assert "--input-wdth" in shell(command, status=1)
+
+
+def test_litex_streams_a_packet_through_a_filter(project):
+    pytest.importorskip("litex", reason="LiteX is not installed")
+    printed = project("litex", "iverilog")("python filtered_stream.py")
+    assert outputs(printed) == list(100 * HALF_BAND)
+    assert "".join(re.findall(r"last = (\d)", printed)) == "0000001"
+
+
+def test_the_vhdl_project_decimates_a_packet(project):
+    printed = project("vhdl", "make", "ghdl")("make")
+    assert outputs(printed) == list(np.convolve([-100] * 12, HALF_BAND)[1:12:2])
+    assert "End of the packet" in printed
