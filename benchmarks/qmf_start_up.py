@@ -1,29 +1,18 @@
-"""`po2synth design` beside the first release, which is taken from this repository's history."""
+"""`po2synth design` beside the first release, for time and results."""
 
-import io
 import json
 import os
 import subprocess
 import sys
-import tarfile
 import tempfile
 from pathlib import Path
 
+from first_release import RELEASE, unpack_release
 from measuring import run_sections
 from publishing import markdown_table
 
-ROOT = Path(__file__).resolve().parent.parent
-RELEASE = "c032e19"
 COMMAND = "design 32e --bits 3"
 REPEATS = 7
-
-
-def unpack_release(folder):
-    archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
-    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-        files.extractall(folder, filter="data")
-    for part in ("dlm", "hdl", "sim"):
-        (folder / part).rename(folder / "po2synth" / part)
 
 
 def run(line, folder, cache):

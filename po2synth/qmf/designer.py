@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -15,12 +16,14 @@ from po2synth.filters.options import MOST_TAPS, MOST_TERMS, SHORTEST_WORD
 from po2synth.filters.qmf.options import QmfOptions
 from po2synth.filters.qmf.requirement import QmfRequirement
 from po2synth.qmf.johnston import johnston_prototype
+from po2synth.qmf.lengths import optima_of_other_lengths
 from po2synth.qmf.reference import Prototype, designed_prototype, given_prototype
 from po2synth.qmf.relax import real_optima
-from po2synth.qmf.search import Found, Heats, QmfSearch
+from po2synth.qmf.search import Found, Heats, QmfSearch, repriced
 from po2synth.qmf.space import QmfSpace
 from po2synth.qmf.target import Target
 from po2synth.qmf.thesis import thesis_search
+from po2synth.search.cells import cell_prices, core_cells, finalist_count, smallest
 from po2synth.search.designer import designer
 from po2synth.search.prices import Prices
 from po2synth.search.space import best_of, without_common_twos
@@ -33,6 +36,7 @@ _SPARE_TAPS = 8
 _HEAVIER_WEIGHTS = (4, 16, 32, 64, 128)
 _ADDER_WORDS = range(-3, 6)  # around the shortest word of the design with the least error
 _ADDER_HEATS = Heats(widths=(300, 3_000, 14_000), survivors=(8, 4, 0))
+_CELL_HEATS = Heats(widths=(200, 2_000, 8_000), survivors=(10, 4, 0))
 
 
 @designer(QmfOptions)
@@ -104,13 +108,15 @@ class _Designer:
         rng = np.random.default_rng(options.seed)
         search = QmfSearch(optima, options.scale, options.effort, rng, self.watch)
         found = self._least_error(search)
-        if found.violation == 0 and options.minimize == "adders":
+        if found.violation == 0 and options.minimize != "error":
             words = self._adder_words(search, found)
-            found = search.cheapest(found, Prices(), optima[:3], words, _ADDER_HEATS)[0]
+            finds = search.cheapest(found, Prices(), optima[:3], words, _ADDER_HEATS)
+            if options.minimize == "cells":
+                return self._fewest_cells(search, finds, words)
+            found = finds[0]
         elif found.violation == 0 and options.fraction_bits is None:
             found = search.shortest_word(found)
-        word, unit = found.space.fraction_bits, found.space.assess(found.point[None])[1][0]
-        design = self._design(found.point, word, options.scale or 1 / (unit * 2.0**word))
+        design = self._finished(found)
         if design.meets_limits:
             return design
         return self._reference_itself(search) or _noted(design, self._advice(search))
@@ -119,7 +125,7 @@ class _Designer:
         """With the terms asked for; else with the fewest that do, or plenty where adders count."""
         options = self.options
         word = options.fraction_bits or search.fine_word
-        if options.bits or options.minimize == "adders" or not search.attainable:
+        if options.bits or options.minimize != "error" or not search.attainable:
             terms = options.bits or _PLENTY_OF_TERMS
             return search.least_error(terms, word, self._given_start(search, terms, word))
         # Plenty first, so that there is a design to give if time runs out.
@@ -131,6 +137,33 @@ class _Designer:
             if found.violation == 0:
                 return found
         return best
+
+    def _fewest_cells(self, search: QmfSearch, finds: list[Found], words: list[int]) -> Design:
+        """A second race, priced in cells. The fewest adders, first of `finds`, are to be beaten."""
+        options, incumbent = self.options, self._finished(finds[0])
+        prices = cell_prices(options.core_options(), incumbent.coefficients)
+        optima = list(search.optima[:2])
+        if options.taps is None:
+            self.watch.begin("other lengths")
+            optima += optima_of_other_lengths(search.optima[0], self.watch.stopped)
+        finds = [repriced(found, prices) for found in finds]
+        finds += search.cheapest(finds[0], prices, optima, words, _CELL_HEATS)
+        self.watch.begin("sizing the finalists")
+        count = finalist_count(self.symmetry.taps, options.effort)
+        trimmed = partial(self._finished, trim=options.taps is None)
+        best = smallest(
+            finds[0], finds, lambda found: self._cells(trimmed(found)), count, self.watch.stopped
+        )
+        return min(trimmed(best), incumbent, key=self._cells)
+
+    def _cells(self, design: Design) -> int:
+        gain = design.scale * 2.0**design.fraction_bits
+        return core_cells(design.coefficients, self.options.core_options(), gain=gain)
+
+    def _finished(self, found: Found, trim: bool = False) -> Design:
+        word, unit = found.space.fraction_bits, found.space.assess(found.point[None])[1][0]
+        half = np.trim_zeros(found.point, "b") if trim else found.point
+        return self._design(half, word, self.options.scale or 1 / (unit * 2.0**word))
 
     def _adder_words(self, search: QmfSearch, found: Found) -> list[int]:
         shortest = search.shortest_word(found, thorough=False).space.fraction_bits
@@ -186,8 +219,8 @@ class _Designer:
         else:
             half, word = half * 2 ** (asked - word), asked
         return Design(
-            name=self.prototype.name or f"qmf{self.symmetry.taps}",
-            coefficients=tuple(int(tap) for tap in self.symmetry.unfold(half)),
+            name=self.prototype.name or f"qmf{2 * len(half)}",
+            coefficients=tuple(int(tap) for tap in Symmetry(2 * len(half)).unfold(half)),
             fraction_bits=word,
             scale=float(scale),
             notes=self.prototype.notes,

@@ -15,7 +15,7 @@ from po2synth.qmf.space import QmfSpace
 from po2synth.search.prices import Prices
 from po2synth.search.race import race
 from po2synth.search.refine import refine, refine_all
-from po2synth.search.space import Candidate, Leader
+from po2synth.search.space import Candidate, Leader, best_of
 from po2synth.search.watch import Watch
 
 WORD_TOLERANCE = 0.01  # the error ratio that a shorter word may cost
@@ -34,8 +34,11 @@ class Heats(NamedTuple):
 
 
 def repriced(found: Found, prices: Prices) -> Found:
-    space = replace(found.space, prices=prices)
-    return replace(found, space=space, objective=float(space.evaluate(found.point[None])[0][0]))
+    """The cheapest of `found` and its runners-up at other prices."""
+    points = np.array([each.point for each in (found, *found.runners_up)])
+    best = best_of(replace(found.space, prices=prices), points)
+    assert best is not None  # there is at least one row
+    return best
 
 
 @dataclass(frozen=True)
@@ -122,7 +125,7 @@ class QmfSearch:
             for word in words
             if optimum.allows(1.0)
         ]
-        leader = Leader(repriced(start, prices), self.watch)
+        leader = Leader(repriced(replace(start, runners_up=()), prices), self.watch)
         widths = [self._width(nominal, priced=True) for nominal in heats.widths]
         rounds = race(spaces, widths, lambda n, best: best[: heats.survivors[n]], self.rng, leader)
         self.watch.begin("discrete Lagrangian search")

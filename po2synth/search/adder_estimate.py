@@ -14,6 +14,7 @@ from po2synth.base.arrays import Floats, Integers
 from po2synth.base.compiled import kernel, subroutine
 from po2synth.base.digits import odd_part, term_count
 from po2synth.base.threads import in_slices
+from po2synth.search.feeder_estimate import count_feeders
 
 _SLOTS = 1 << 14  # a built number n is remembered in slot (n // 2) % _SLOTS
 
@@ -25,6 +26,7 @@ class FactorPrices(NamedTuple):
     bit: float = 0.0  # for each of its bits
     term: float = 0.0  # for each of its terms past two, which deepen the graph
     helper: float = 1.0
+    feeder: float = 0.0  # for each fundamental that adders read
 
 
 @subroutine
@@ -103,13 +105,15 @@ def _insert(value: int, ascending: Integers, count: int) -> int:
 
 
 @subroutine
-def _price(wanted: Integers, prices: FactorPrices, built: Integers, slots: Integers) -> float:
+def _price(wanted: Integers, prices: FactorPrices, work: Integers, slots: Integers) -> float:
     """`wanted` is ascending, and is used up."""
     price = prices.factor * len(wanted)
     if prices.bit or prices.term:
         for value in wanted:
             price += prices.bit * math.log2(value) + prices.term * (term_count(value) - 2)
-    return price + prices.helper * _debt(wanted, built, slots) if prices.helper else price
+    if prices.feeder:
+        price += prices.feeder * count_feeders(wanted, work[2], work[3])
+    return price + prices.helper * _debt(wanted, work[2], slots) if prices.helper else price
 
 
 @kernel
@@ -121,7 +125,7 @@ def _estimate(
     slots: Integers,
     costs: Floats,
 ) -> None:
-    factors, wanted, built = work[0], work[1], work[2]
+    factors, wanted = work[0], work[1]
     for row in range(len(chosen)):
         count = 0
         for value in chosen[row]:
@@ -135,7 +139,7 @@ def _estimate(
             size = _insert(odd_part(candidates[row, column]), wanted, count)
             cost = unchanged
             if size > count or unchanged < 0:
-                cost = _price(wanted[:size], prices, built, slots)
+                cost = _price(wanted[:size], prices, work, slots)
             if size == count:
                 unchanged = cost
             costs[row, column] += cost
@@ -147,7 +151,7 @@ def add_block_prices(
     """Add to each finite costs[i, j] the block for the values chosen[i] and candidates[i, j]."""
 
     def estimate_rows(rows: slice) -> None:
-        work = np.empty((3, 2 * chosen.shape[1] + 4), dtype=np.int64)
+        work = np.empty((4, 2 * chosen.shape[1] + 4), dtype=np.int64)
         slots = np.full(_SLOTS, -1)
         _estimate(chosen[rows], candidates[rows], prices, work, slots, costs[rows])
 

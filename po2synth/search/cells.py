@@ -17,6 +17,8 @@ _ADDER_GROWTH = 6  # bits by which a typical adder is wider than a sample
 def cell_prices(core_options: Mapping[str, Any], taps: Sequence[int]) -> Prices:
     """Prices for designs that are like `taps`, in the core that the options describe."""
     core = Core(taps, **core_options)
+    if core.clock_budget > 1 and core.datapath.is_time_shared:
+        return Prices(tap=0.0, term=1.0, block=None)  # each term takes an adder for a clock
     gain = core.gain * 2.0**core.scaling.shift
     chain = Chain(
         core.input_width,
@@ -35,6 +37,18 @@ def cell_prices(core_options: Mapping[str, Any], taps: Sequence[int]) -> Prices:
     )
 
 
+def core_cells(
+    taps: Sequence[int], core_options: Mapping[str, Any], *, gain: float, **more: Any
+) -> int:
+    """The area model's estimate for taps with this pass-band gain. `more` are `Core`'s keywords."""
+    return Core(taps, filter_gain=gain, **core_options, **more).area.cells
+
+
+def finalist_count(taps: int, effort: float) -> int:
+    """How many cores there is time to size. That takes longer than in proportion to the taps."""
+    return max(2, round(effort * min(48, 48 * (32 / taps) ** 1.5)))
+
+
 def smallest(
     incumbent: Candidate[AnySpace],
     candidates: Iterable[Candidate[AnySpace]],
@@ -42,16 +56,19 @@ def smallest(
     count: int,
     stopped: Callable[[], bool] = lambda: False,
 ) -> Candidate[AnySpace]:
-    """Of `incumbent` and the `count` cheapest candidates within the limits, the smallest."""
+    """Of `incumbent` and the `count` cheapest candidates within the limits, the smallest.
+
+    Of equals it is the cheapest, so a core with clocks to spare still gets the fewest terms.
+    """
     pool = [each for found in candidates for each in (found, *found.runners_up)]
     pool = sorted((each for each in pool if not each.violation), key=lambda each: each.objective)
     distinct = list({_identity(each): each for each in pool}.values())
-    best, least = incumbent, cells_of(incumbent)
+    best, least = incumbent, (cells_of(incumbent), incumbent.objective)
     for finalist in distinct[:count]:
         if stopped():
             break
-        if (cells := cells_of(finalist)) < least:
-            best, least = finalist, cells
+        if (size := (cells_of(finalist), finalist.objective)) < least:
+            best, least = finalist, size
     return best
 
 

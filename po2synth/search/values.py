@@ -45,10 +45,16 @@ def nearest_allowed(
     return out
 
 
+@kernel
+def _count_terms(values: Integers) -> None:
+    for i in range(len(values)):
+        values[i] = term_count(values[i])
+
+
 def term_counts(values: Integers) -> Integers:
-    """`term_count` of each element."""
-    magnitudes = abs(values)
-    return np.asarray(np.bitwise_count(magnitudes ^ 3 * magnitudes), dtype=np.int64)
+    counts = values.flatten()
+    _count_terms(counts)
+    return counts.reshape(values.shape)
 
 
 def allowed_between(

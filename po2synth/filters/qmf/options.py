@@ -80,10 +80,10 @@ class QmfOptions(DesignOptions):
         flag="--limit",
         metavar="METRIC=VALUE",
     )
-    minimize: Literal["error", "adders"] = option(
+    minimize: Literal["error", "adders", "cells"] = option(
         "error",
-        Choice(("error", "adders")),
-        "What to make least, within all the limits.",
+        Choice(("error", "adders", "cells")),
+        "What to make least, within all the limits. Cells are those of the core described below.",
         topic=SEARCH,
     )
     method: Literal["fast", "thesis"] = option(
@@ -129,10 +129,10 @@ class QmfOptions(DesignOptions):
         return kept | {**given, "limits": {**self.limits, **given.get("limits", {})}}
 
     def _check_combination(self) -> None:
-        if self.method == "thesis" and (self.minimize == "adders" or self.bits is None):
+        if self.method == "thesis" and (self.minimize != "error" or self.bits is None):
             raise InputError(
                 "--method thesis minimises the error for a given --bits. "
-                "Give --bits and drop --minimize adders, or use --method fast."
+                "Give --bits and drop --minimize, or use --method fast."
             )
         defaults = QmfOptions.weight, QmfOptions.weighting
         if self.method != "thesis" and (self.weight, self.weighting) != defaults:
