@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 import sys
+import warnings
 from collections import Counter
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, get_args
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from po2synth.base.errors import InputError
-from po2synth.base.options import Choice, Option, Unfit, flag_of, quantity
+from po2synth.base.options import Choice, Kind, Option, Unfit, flag_of, quantity
 from po2synth.base.text import printable
 from po2synth.cli.shared import hardware
 from po2synth.cli.shared.command import Callback, Command, flag, is_given, json_option
@@ -24,9 +24,9 @@ from po2synth.cli.shared.sources import optional_source, read_options
 from po2synth.filters.fir.options import FirOptions
 from po2synth.filters.options import CORE, SPEC
 from po2synth.filters.qmf.options import QmfOptions
-from po2synth.hdl.spec.choices import Target
 from po2synth.sources import ReadOptions
 from po2synth.sweep.axes import AXES
+from po2synth.sweep.hardware import may_vary, parse_hardware
 
 if TYPE_CHECKING:
     from po2synth.sweep.results.sweep import Sweep
@@ -45,15 +45,34 @@ def _design_flags() -> list[Option]:
     return [each for each in offered.values() if each.name not in own and each.topic != CORE]
 
 
+@dataclass(frozen=True)
+class _HardwareList(Kind):
+    """The values of a hardware option that the sweep may vary."""
+
+    option: Option
+    repeats = True
+
+    @property
+    def metavar(self) -> str:
+        kind = self.option.kind
+        return kind.metavar if isinstance(kind, Choice) else "LIST"
+
+    def read(self, uses: Sequence[Sequence[str]]) -> Any:
+        return parse_hardware(self.option, ",".join(word for (word,) in uses))
+
+
 def _hardware_flags() -> list[Option]:
     """--effort and --gain belong to the design here, so the core's are --core-effort and so on."""
     taken = {word for each in _design_flags() for word in (each.flag, *each.aliases)}
+    listed = [
+        replace(o, kind=_HardwareList(o), metavar=None) if may_vary(o) else o
+        for o in hardware.FLAGS
+    ]
     return [
         replace(each, name=f"core_{each.name}", flag=f"--core{str(each.flag)[1:]}")
         if each.flag in taken
         else each
-        for each in hardware.FLAGS
-        if each.name != "target"
+        for each in listed
     ]
 
 
@@ -107,9 +126,15 @@ def _stopband(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> 
 )
 @click.option("--plot", type=OUTPUT_FILE, help="Also draw the front to this .png or .svg file.")
 @json_option
-@click.option("--synth", "synthesize", is_flag=True, help="Take logic cells as the cost.")
+@click.option("--estimate", is_flag=True, help="Take the estimated logic cells as the cost.")
 @click.option(
-    "--target", type=click.Choice(get_args(Target)), help="The FPGA family. Default: ice40."
+    "--synth", "synthesize", is_flag=True, help="Take measured cells as the cost, and give Fmax."
+)
+@click.option(
+    "--placements",
+    type=int,
+    metavar="N",
+    help="With --synth: placements whose median Fmax is given; 0 for the area alone. Default: 1.",
 )
 @threads_option
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster (tcp://HOST:PORT).")
@@ -130,7 +155,6 @@ def command(
     plot: str | None,
     as_json: bool,
     synthesize: bool,
-    target: Any,
     read_options: ReadOptions,
     given: dict[str, Any],
     core: dict[str, Any],
@@ -139,7 +163,8 @@ def command(
     """Make a design for every combination of --bits, --taps, --fraction-bits and --seed.
 
     A LIST is 4 or 3,5 or 3:6 or 12:18:2 (first, last, step); `auto` in it lets the designer choose.
-    SOURCE and the other options are those of `design` or `fir`, and with --synth those of `synth`.
+    SOURCE and the other options are those of `design` or `fir`, and those of the hardware, of which
+    whole numbers and choices take lists too, as in --clocks-per-sample 1,16,128.
     A design file as SOURCE stands for the request that made it, and options override that.
 
     Each design is saved as it finishes. Run a stopped sweep again, and it does only the rest.
@@ -149,19 +174,20 @@ def command(
 
     given |= {name: value for name, value in options.items() if is_given(name)}
     given |= {name: ",".join(given[name]) for name in AXES if name in given}
-    if not synthesize and (core or target):
-        idle = next((each.flag for each in _hardware_flags() if each.name in core), "--target")
-        raise InputError(f"{idle} only matters for synthesis; add --synth.")
+    if "placements" in given and not synthesize:
+        warnings.warn("--placements does nothing without --synth.", stacklevel=1)
     core = hardware.core_keywords({name.removeprefix("core_"): v for name, v in core.items()})
+    target = core.pop("target", "ice40") if synthesize else None
     loaded = optional_source(source, read_options)
-    claim_outputs("-o", [Path(output, name) for name in (CSV_NAME, PLOT_NAME)])
+    redrawn = plot is not None and Path(plot).resolve() == Path(output, PLOT_NAME).resolve()
+    claim_outputs("-o", [Path(output, CSV_NAME), *[Path(output, PLOT_NAME)] * (not redrawn)])
     if plot is not None:
         plot_format(plot)
     try:
         sweep = run_sweep(
             loaded,
             folder=output,
-            target=(target or "ice40") if synthesize else None,
+            target=target,
             hardware=core,
             progress=lambda line: click.echo(line, err=True),
             **given,
@@ -171,6 +197,8 @@ def command(
         raise
     if plot is not None:
         sweep.save_plot(plot)
+    if loaded and loaded.caveat:
+        click.echo(loaded.caveat, err=True)
     _report(sweep, output, as_json)
 
 

@@ -109,6 +109,14 @@ class DesignOptions:
         declared = options_of(self)
         return {name: v for name, v in values_of(self).items() if declared[name].topic == CORE}
 
+    def steering(self, hardware: Mapping[str, Any]) -> dict[str, Any]:
+        """Those of a core's keywords that would steer this design."""
+        return {
+            name: hardware[name]
+            for name, each in options_of(self).items()
+            if name in hardware and each.topic == CORE and each.needs and each.needs.holds(self)
+        }
+
     def overridden(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """These options as keywords, with `given` in place of those that they contradict."""
         return values_of(self) | {**given}

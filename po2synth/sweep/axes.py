@@ -27,14 +27,17 @@ def parse_values(name: str, text: str) -> list[int | None]:
 def combinations(axes: Mapping[str, Values]) -> list[dict[str, Any]]:
     """One setting for each point; the last axis changes fastest."""
     lists = {name: _listed(name, values) for name, values in axes.items()}
-    count = math.prod(map(len, lists.values()))
-    if count > MOST_POINTS:
-        sizes = " x ".join(f"{len(values)} of {flag_of(name)}" for name, values in lists.items())
+    check_size({f"of {flag_of(name)}": len(values) for name, values in lists.items()})
+    return [dict(zip(lists, values, strict=True)) for values in itertools.product(*lists.values())]
+
+
+def check_size(factors: Mapping[str, int]) -> None:
+    if (count := math.prod(factors.values())) > MOST_POINTS:
+        sizes = " x ".join(f"{size} {noun}" for noun, size in factors.items())
         raise InputError(
             f"That is {count} points ({sizes}), and a sweep takes at most {MOST_POINTS}. "
             "Narrow a range, or give it a step."
         )
-    return [dict(zip(lists, values, strict=True)) for values in itertools.product(*lists.values())]
 
 
 def _parse_item(name: str, item: str) -> Iterable[int | None]:

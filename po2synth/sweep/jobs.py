@@ -2,13 +2,14 @@
 
 import dataclasses
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from po2synth.filters.design import Design
 from po2synth.filters.options import DesignOptions
-from po2synth.hdl.core import Core
-from po2synth.hdl.spec.choices import Target
+from po2synth.hdl.synth.silicon import synthesize
 from po2synth.sources import Source
 from po2synth.sweep.axes import AXES
 from po2synth.sweep.kinds import KINDS
@@ -59,22 +60,29 @@ class DesignJob:
 
 
 @dataclass(frozen=True)
-class SynthesisJob:
-    """The area of one core."""
+class CoreJob:
+    """The size of one core: the estimate, and unless `placements` is None what the tools find."""
 
-    core: Core
-    target: Target
+    design: Design
+    keywords: Mapping[str, Any]
+    placements: int | None
 
     @cached_property
     def key(self) -> str:
-        return digest(version(), self.target, dataclasses.asdict(self.core))
+        design = self.design
+        taps = design.coefficients, design.stages, design.fraction_bits, design.scale
+        return digest(version(), taps, self.keywords, self.placements)
 
     @property
     def file_name(self) -> str:
-        return f"synthesis/{self.target}-{self.key[:12]}.json"
+        folder = "estimates" if self.placements is None else "synthesis"
+        return f"{folder}/{self.key[:12]}.json"
 
     def run(self, threads: int, say: Say) -> Document:
-        from po2synth.hdl.synth.silicon import synthesize
-
-        silicon = synthesize(self.core, target=self.target, seeds=0, progress=say)
-        return {name: getattr(silicon, name) for name in ("device", "logic_cells", "flip_flops")}
+        core = self.design.core(**self.keywords)
+        found: Document = {"estimated_cells": core.area.cells, "rams": core.area.rams}
+        if self.placements is not None:
+            silicon = synthesize(core, target=core.target, seeds=self.placements, progress=say)
+            measured = ("device", "logic_cells", "flip_flops", "rams", "fmax_mhz")
+            found |= {name: getattr(silicon, name) for name in measured}
+        return found

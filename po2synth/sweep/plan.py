@@ -39,6 +39,14 @@ def plan(source: Source | None, given: Mapping[str, Any]) -> list[DesignJob]:
     return list({job.key: job for job in jobs}.values())
 
 
+def steered(job: DesignJob, hardware: Mapping[str, Any]) -> DesignJob:
+    """The job with those of the core's options that its designer would take into account."""
+    steering = job.options.steering(hardware)
+    return (
+        DesignJob(job.reference, dataclasses.replace(job.options, **steering)) if steering else job
+    )
+
+
 def _kind(given: Mapping[str, Any], requirement: Requirement | None) -> type[DesignOptions]:
     if unknown := sorted(given.keys() - _QMF - _FIR.keys()):
         raise InputError(f"A sweep has no option {unknown[0]!r}.")

@@ -53,7 +53,8 @@ def render_page(
     source: Source, core: Core | None, *, title: str | None, verilog_recipe: str
 ) -> str:
     """`verilog_recipe` is what a reader runs to get this core's Verilog."""
-    chart, analysis = chart_of(source), analyze(source)
+    chart = chart_of(source, core.levels, core.tree) if core else chart_of(source)
+    analysis = analyze(source)
     title = printable(source.name if title is None else title)
     gain_note = [remark(f"{chart.gain_note}.")] if chart.gain_note else []
     contents = {

@@ -13,6 +13,7 @@ from po2synth.report.plots.fir_panels import FirPanels, taps_panel
 from po2synth.report.plots.panel import Panel
 from po2synth.report.plots.qmf_panels import QmfPanels, reconstruction_db
 from po2synth.report.plots.spectrum import Spectrum
+from po2synth.report.plots.stage_panels import stages_panel, tree_panel
 from po2synth.sources import Source
 from po2synth.sources.source import real_taps
 
@@ -34,7 +35,8 @@ class Chart:
         return "" if self.gain == 1 else f"0 dB is a gain of {self.gain:.7g}"
 
 
-def chart_of(source: Source) -> Chart:
+def chart_of(source: Source, levels: int = 1, tree: str = "uniform") -> Chart:
+    """With several `levels`, the taps are also drawn as the prototype of a tree of banks."""
     taps, design = real_taps(source), source.design
     if not taps.any():
         raise InputError(f"Every tap of {source.name} is zero, so there is no response to draw.")
@@ -49,8 +51,12 @@ def chart_of(source: Source) -> Chart:
     if is_bank:
         panels = QmfPanels(taps / gain, measure(taps / gain), design).all()
     else:
-        panels = FirPanels(taps / gain, design).all()
-        panels.append(taps_panel(np.array(source.taps, dtype=float)))
+        fir = FirPanels(taps / gain, design)
+        panels = [*fir.all(), taps_panel(np.array(source.taps, dtype=float))]
+        if design and design.stages:
+            panels.append(stages_panel(design.stages, fir.spectrum, panels[0].y_range[0]))
+    if levels > 1:
+        panels.append(tree_panel(taps / gain, levels, tree))
     return Chart(panels, gain, requirement.options.sample_rate if requirement else None)
 
 

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from po2synth.base.arrays import Floats
-from po2synth.report.plots.figures import AMBER, BLUE, GREY, MUTED, RED
+from po2synth.report.plots.figures import AMBER, BLUE, GREY, MUTED, RED, SERIES
 from po2synth.report.plots.panel import Curve, Panel, Range, Role
 
 _LIMIT = {"color": RED, "linewidth": 1.1, "zorder": 3}
@@ -20,6 +20,7 @@ _LINES: dict[Role, dict[str, Any]] = {
     "limit": _LIMIT,
     "ceiling": _LIMIT,
     "floor": _LIMIT,
+    "series": {"linewidth": 1.1, "zorder": 4},
     "point": {"color": RED, "marker": "v", "linestyle": "none", "zorder": 6},
     "stems": {"color": BLUE, "marker": "o", "markersize": 3, "linestyle": "none", "zorder": 5},
 }
@@ -29,8 +30,13 @@ _UNITS = (("GHz", 1e9), ("MHz", 1e6), ("kHz", 1e3))
 
 def draw_panel(axes: Axes, panel: Panel, sample_rate: float | None) -> None:
     x_label, stretch = (panel.x_label, 1.0) if panel.x_label else _frequency_axis(sample_rate)
-    for curve in panel.curves:
-        _draw_curve(axes, curve, panel, stretch)
+    axes.set_prop_cycle(color=SERIES)
+    lines = [_draw_curve(axes, curve, panel, stretch) for curve in panel.curves]
+    named = {
+        c.label: line for c, line in zip(panel.curves, lines, strict=True) if c.role == "series"
+    }
+    if all(named) and named:
+        axes.legend(named.values(), named.keys(), loc="upper left", bbox_to_anchor=(1, 1))
     axes.set_xlim(panel.x_range[0] * stretch, panel.x_range[1] * stretch)
     axes.set_ylim(panel.y_range)
     axes.set_xlabel(x_label)
@@ -63,16 +69,19 @@ def _frequency_axis(sample_rate: float | None) -> tuple[str, float]:
     return f"Frequency ({unit})", sample_rate / 2 / size
 
 
-def _draw_curve(axes: Axes, curve: Curve, panel: Panel, stretch: float) -> None:
+def _draw_curve(axes: Axes, curve: Curve, panel: Panel, stretch: float) -> Artist:
     x, y = _thinned(curve.x, curve.y, panel.x_range)
     x = x * stretch
-    axes.plot(x, y, label=curve.label, **_LINES[curve.role])
+    (line,) = axes.plot(
+        x, y, label="" if curve.role == "series" else curve.label, **_LINES[curve.role]
+    )
     if curve.role == "stems":
         axes.vlines(x, 0, y, color=BLUE, linewidth=1)
     if curve.role in ("ceiling", "floor"):
         border = panel.y_range[curve.role == "ceiling"]
         shaded = np.clip(y, *panel.y_range)
         axes.fill_between(x, shaded, border, color=RED, alpha=0.08, linewidth=0)
+    return line
 
 
 def _thinned(x: Floats, y: Floats, shown: Range) -> tuple[Floats, Floats]:

@@ -20,6 +20,7 @@ BLUE, AMBER, GREY, RED, INK, MUTED = (
     "#1c2430",
     "#5b6673",
 )
+SERIES = (BLUE, AMBER, "#2e8b57", "#8e44ad", "#00838f", "#795548", "#d81b60", MUTED)
 
 _FONT = "DejaVu Sans"  # ships with Matplotlib
 _STYLE: dict[str, Any] = {

@@ -12,7 +12,10 @@ from po2synth.base.arrays import Floats
 Range = tuple[float, float]
 
 # A reference is drawn under the filter; a ceiling or floor is a limit with its far side shaded.
-Role = Literal["main", "second", "reference", "limit", "ceiling", "floor", "point", "stems"]
+# Each curve of a series has a colour of its own.
+Role = Literal[
+    "main", "second", "reference", "limit", "ceiling", "floor", "point", "stems", "series"
+]
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,7 @@ class Panel:
     y_range: Range
     remark: str = ""
     x_label: str = ""
+    is_wide: bool = False
 
 
 def level(role: Role, band: Range, y: float) -> Curve:
@@ -44,8 +48,10 @@ def level(role: Role, band: Range, y: float) -> Curve:
 
 
 def rows_of(panels: Sequence[Panel]) -> list[Sequence[Panel]]:
-    """The first panel, an overview, has a row to itself, and the others go in pairs."""
-    return [panels[:1], *(panels[start : start + 2] for start in range(1, len(panels), 2))]
+    """The first panel, an overview, and the wide ones have a row each. The others go in pairs."""
+    narrow = [panel for panel in panels[1:] if not panel.is_wide]
+    pairs = (narrow[start : start + 2] for start in range(0, len(narrow), 2))
+    return [panels[:1], *pairs, *([panel] for panel in panels[1:] if panel.is_wide)]
 
 
 def range_around(*values: ArrayLike, margin: float = 0.15, least: float = 1e-6) -> Range:

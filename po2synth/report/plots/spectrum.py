@@ -35,6 +35,12 @@ class Spectrum:
     def db(self) -> Floats:
         return in_db(self.magnitude)
 
+    def spread(self, factor: int, mirrored: bool = False) -> Floats:
+        """The magnitude with the taps `factor` apart; if `mirrored`, every second one negated."""
+        turns = np.arange(len(self.frequencies)) * factor + mirrored * self._size // 2
+        around = turns % self._size
+        return self.magnitude[np.minimum(around, self._size - around)]
+
     def amplitude(self, antisymmetric: bool) -> Floats:
         """The signed response of a linear-phase filter, with its delay taken out."""
         advance = np.exp(0.5j * np.pi * (len(self.taps) - 1) * self.frequencies)

@@ -13,6 +13,7 @@ from po2synth.report.plots.figures import (
     BLUE,
     MUTED,
     RED,
+    SERIES,
     house_style,
     image_bytes,
     new_figure,
@@ -36,12 +37,16 @@ def save_plot(sweep: TradeOff, path: str | os.PathLike[str]) -> None:
 def draw(sweep: TradeOff) -> Figure:
     figure = new_figure(8.5, 5)
     axes = figure.add_subplot()
+    varied = varying([point.settings for point in sweep.points])
+    if sweep.front and varied == list(sweep.front[0].hardware) and len(varied) == 1:
+        _draw_against(axes, sweep, varied[0])
+        return figure
     drawable = [point for point in sweep.points if sweep.cost(point) is not None]
     beaten = [point for point in drawable if point.meets_limits and not sweep.is_on_front(point)]
     missed = [point for point in drawable if not point.meets_limits]
     if sweep.front:
         missed = [point for point in missed if (point.quality or 0) <= _WORST_MISS_SHOWN]
-    _mark(axes, sweep, sweep.front, "Pareto front", "o-", BLUE, drawstyle="steps-post", zorder=3)
+    _mark_fronts(axes, sweep)
     _mark(axes, sweep, beaten, "Meets its limits", "o", MUTED, markersize=4)
     _mark(axes, sweep, missed, "Misses a limit", "x", RED)
     _frame(axes, sweep, [point.quality or 0 for point in (*sweep.front, *beaten, *missed)])
@@ -51,6 +56,36 @@ def draw(sweep: TradeOff) -> Figure:
         figure.legend(loc="outside lower center", ncols=3, title=title)
     _label_front(axes, sweep)
     return figure
+
+
+def _draw_against(axes: Axes, sweep: TradeOff, name: str) -> None:
+    """Where one hardware option is all that varies, quality hardly does."""
+    points = [point for point in sweep.points if sweep.is_on_front(point)]
+    values = [point.settings[name] for point in points]
+    costs: Any = [sweep.cost(point) for point in points]
+    axes.plot(["auto" if v is None else str(v) for v in values], costs, "o-", color=BLUE)
+    for place, (point, cost) in enumerate(zip(points[:_MOST_LABELS], costs, strict=False)):
+        fmax = f"\n{point.fmax_mhz:.0f} MHz" if point.fmax_mhz else ""
+        axes.annotate(f"{cost}{fmax}", (place, cost), (5, 5), textcoords="offset points")
+    _frame(axes, sweep, [])
+    axes.set(xlabel=name.replace("_", " ").capitalize(), ylabel=_cost_name(sweep))
+    axes.set_ylim(0, 1.15 * max(costs))
+
+
+def _mark_fronts(axes: Axes, sweep: TradeOff) -> None:
+    fronts: dict[str, list[Point]] = {}
+    for point in sweep.front:
+        fronts.setdefault(label(point.hardware, list(point.hardware)), []).append(point)
+    for number, (name, front) in enumerate(fronts.items()):
+        shown = (name or "Pareto front") if number < _MOST_LABELS else ""
+        color = SERIES[number % len(SERIES)]
+        _mark(axes, sweep, front, shown, "o-", color, drawstyle="steps-post", zorder=3)
+
+
+def _cost_name(sweep: TradeOff) -> str:
+    if sweep.target:
+        return f"Logic cells ({sweep.target})"
+    return "Logic cells (an estimate)" if sweep.estimated else "Total adders"
 
 
 def _mark(
@@ -72,7 +107,7 @@ def _frame(axes: Axes, sweep: TradeOff, qualities: Sequence[float]) -> None:
     axes.set_title(title_text(sweep.name), loc="left", fontweight="bold", pad=20)
     summary = f"Designs within their limits: {met} of {len(sweep.points)}"
     axes.text(0, 1.015, summary, transform=axes.transAxes, color=MUTED)
-    axes.set_xlabel(f"Logic cells ({sweep.target})" if sweep.target else "Total adders")
+    axes.set_xlabel(_cost_name(sweep))
     axes.set_ylabel(f"{_QUALITY[sweep.kind]} (lower is better)")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     if qualities and 0 < 8 * min(qualities) < max(qualities):

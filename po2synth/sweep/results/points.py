@@ -5,10 +5,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from po2synth.base.errors import InputError
 from po2synth.filters.design import Design
 from po2synth.sources.loading import load_design
+from po2synth.sweep.axes import AXES
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -16,23 +18,32 @@ class Point:
     """One design of a sweep.
 
     `settings` has the `bits`, `taps`, `fraction_bits` and `seed` asked for, with None where the
-    designer chose; `reached` has the first three as the design came out. `quality` is a QMF's
+    designer chose, and any hardware options that vary; `reached` has the first three as the design
+    came out. `logic_cells` and `fmax_mhz` are measured, `estimated_cells` is not. `quality` is a QMF's
     error ratio or a FIR's worst ripple ratio, and lower is better. `missed` names the metrics over
     their limits. `error` says why the design or its synthesis failed, and what is unknown then is
     None or empty. `reused` is True for a design that an earlier run had saved.
     """
 
-    settings: Mapping[str, int | None]
+    settings: Mapping[str, Any]
     reached: Mapping[str, int] = field(default_factory=dict)
     meets_limits: bool = False
     quality: float | None = None
     adders: int | None = None
     logic_cells: int | None = None
+    estimated_cells: int | None = None
+    rams: int | None = None
+    fmax_mhz: float | None = None
     metrics: Mapping[str, float] = field(default_factory=dict)
     missed: tuple[str, ...] = ()
     error: str | None = None
     reused: bool = False
     path: Path | None = None
+
+    @property
+    def hardware(self) -> dict[str, Any]:
+        """Its values of the hardware options that vary."""
+        return {name: value for name, value in self.settings.items() if name not in AXES}
 
     def load(self) -> Design:
         """Read this point's design file."""
@@ -49,16 +60,20 @@ class TradeOff:
     kind: str
     target: str | None
     points: tuple[Point, ...]
+    estimated: bool = False
 
     def cost(self, point: Point) -> int | None:
-        return point.logic_cells if self.target else point.adders
+        if self.target:
+            return point.logic_cells
+        return point.estimated_cells if self.estimated else point.adders
 
     @cached_property
     def front(self) -> tuple[Point, ...]:
         """The Pareto front of the points that meet their limits, cheapest first.
 
         Quality counts to the four digits that the table shows, so that rounding noise decides
-        nothing. Of points that are equal in both cost and quality, it has the first.
+        nothing. Of points that are equal in both cost and quality, it has the first. Cores with
+        other hardware options do other jobs, so they don't beat each other.
         """
         ranked = sorted(
             (cost, float(f"{point.quality:.4g}"), index)
@@ -67,16 +82,22 @@ class TradeOff:
             and point.quality is not None
             and (cost := self.cost(point)) is not None
         )
-        front, best = [], math.inf
+        front: list[Point] = []
+        best: dict[tuple[Any, ...], float] = {}
         for _, quality, index in ranked:
-            if quality < best:
+            hardware = tuple(self.points[index].hardware.values())
+            if quality < best.get(hardware, math.inf):
                 front.append(self.points[index])
-                best = quality
+                best[hardware] = quality
         return tuple(front)
 
     def is_on_front(self, point: Point) -> bool:
-        return point.path in self._front_paths
+        return _identity(point) in self._on_front
 
     @cached_property
-    def _front_paths(self) -> set[Path | None]:
-        return {point.path for point in self.front}
+    def _on_front(self) -> set[tuple[Any, ...]]:
+        return set(map(_identity, self.front))
+
+
+def _identity(point: Point) -> tuple[Any, ...]:
+    return point.path, *point.hardware.values()

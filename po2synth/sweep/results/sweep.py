@@ -15,8 +15,8 @@ from po2synth.sweep.results.tables import csv_text
 class Sweep(TradeOff):
     """What `run_sweep` gives: every point, in the order of their settings.
 
-    `target` is the FPGA family if the designs were synthesised. Cost is then logic cells, and
-    otherwise total adders.
+    `target` is the FPGA family if the designs were synthesised. Cost is then logic cells.
+    Otherwise it is their estimate if `estimated` is set, and else total adders.
     """
 
     def to_json(self) -> str:
@@ -24,7 +24,8 @@ class Sweep(TradeOff):
             dataclasses.asdict(point) | {"on_front": self.is_on_front(point)}
             for point in self.points
         ]
-        document = {"name": self.name, "kind": self.kind, "target": self.target, "points": points}
+        document: dict[str, Any] = {"name": self.name, "kind": self.kind, "target": self.target}
+        document |= {"estimated": self.estimated, "points": points}
         return json.dumps(document, indent=2, default=os.fspath) + "\n"
 
     def to_csv(self) -> str:

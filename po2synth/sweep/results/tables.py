@@ -3,21 +3,30 @@
 import csv
 import io
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 from po2synth.base.text import printable
 from po2synth.sweep.axes import AXES
 from po2synth.sweep.results.points import Point, TradeOff
 
 QUALITY_NAMES = {"qmf": "Error ratio", "fir": "Ripple ratio"}
-_SIZES = AXES[:-1]
+_REACHED = AXES[:-1]
+_SIZE_TITLES = {
+    "logic_cells": "Logic cells",
+    "estimated_cells": "Estimated cells",
+    "rams": "RAMs",
+    "fmax_mhz": "Fmax, MHz",
+}
 
 
-def varying(settings: Sequence[Mapping[str, int | None]]) -> list[str]:
+def varying(settings: Sequence[Mapping[str, Any]]) -> list[str]:
     """The axes that tell the points apart."""
-    return [name for name in AXES if len({setting[name] for setting in settings}) > 1]
+    return [
+        name for name in (settings or [{}])[0] if len({setting[name] for setting in settings}) > 1
+    ]
 
 
-def label(setting: Mapping[str, int | None], axes: Sequence[str]) -> str:
+def label(setting: Mapping[str, Any], axes: Sequence[str]) -> str:
     return ", ".join(f"{name.replace('_', ' ')} {_or(setting[name], 'auto')}" for name in axes)
 
 
@@ -31,18 +40,35 @@ def verdict(point: Point) -> str:
 
 def table(sweep: TradeOff) -> tuple[list[str], list[list[str]]]:
     """The header and a row for each point. What the designer chose is in brackets."""
-    header = ["Bits", "Taps", "Fraction bits", "Seed", QUALITY_NAMES[sweep.kind], "Adders"]
-    header += ["Logic cells"] * bool(sweep.target) + ["Result", "File"]
-    return header, [_row(sweep, point) for point in sweep.points]
+    names = [name.replace("_", " ").capitalize() for name in _axes(sweep)]
+    sizes = _sizes(sweep)
+    header = [
+        *names,
+        QUALITY_NAMES[sweep.kind],
+        "Adders",
+        *map(_SIZE_TITLES.__getitem__, sizes),
+        "Result",
+        "File",
+    ]
+    return header, [_row(sweep, point, sizes) for point in sweep.points]
 
 
-def _row(sweep: TradeOff, point: Point) -> list[str]:
+def _axes(sweep: TradeOff) -> list[str]:
+    return [*AXES, *(sweep.points[0].hardware if sweep.points else ())]
+
+
+def _sizes(sweep: TradeOff) -> list[str]:
+    cells = ["logic_cells"] if sweep.target else ["estimated_cells"] * sweep.estimated
+    return cells + [n for n in ("rams", "fmax_mhz") if any(getattr(p, n) for p in sweep.points)]
+
+
+def _row(sweep: TradeOff, point: Point, sizes: Sequence[str]) -> list[str]:
     chosen = {name: f"({value})" for name, value in point.reached.items()}
     return [
-        *(_or(point.settings[name], chosen.get(name, "-")) for name in AXES),
+        *(_or(point.settings[name], chosen.get(name, "-")) for name in _axes(sweep)),
         "-" if point.quality is None else f"{point.quality:#.4g}",
         _or(point.adders, "-"),
-        *[_or(point.logic_cells, "-")] * bool(sweep.target),
+        *(_or(getattr(point, name), "-") for name in sizes),
         "front" if sweep.is_on_front(point) else verdict(point),
         point.path.name if point.path else "-",
     ]
@@ -54,7 +80,7 @@ def csv_text(sweep: TradeOff) -> str:
         {
             "name": _text_cell(sweep.name),
             **point.settings,
-            **{f"reached_{name}": point.reached.get(name) for name in _SIZES},
+            **{f"reached_{name}": point.reached.get(name) for name in _REACHED},
             "meets_limits": int(point.meets_limits),
             "on_front": int(sweep.is_on_front(point)),
             "quality": point.quality,
@@ -63,6 +89,7 @@ def csv_text(sweep: TradeOff) -> str:
             **{name: point.metrics.get(name) for name in metrics},
             "file": point.path.name if point.path else None,
             "error": _text_cell(point.error or ""),
+            **{name: getattr(point, name) for name in ("estimated_cells", "rams", "fmax_mhz")},
         }
         for point in sweep.points
     ]
@@ -80,5 +107,7 @@ def _text_cell(text: str) -> str:
     return ";".join(f"'{part}" if part.lstrip(' "').startswith(risky) else part for part in parts)
 
 
-def _or(value: int | None, otherwise: str) -> str:
-    return otherwise if value is None else str(value)
+def _or(value: object, otherwise: str) -> str:
+    return (
+        otherwise if value is None else f"{value:.1f}" if isinstance(value, float) else str(value)
+    )

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from po2synth.base.paths import check_distinct
 from po2synth.base.threads import available_cores
 from po2synth.sweep.workers import store
 from po2synth.sweep.workers.cluster import run_on_cluster
@@ -16,12 +17,16 @@ from po2synth.sweep.workers.local import run_locally
 
 @dataclass
 class Batches:
-    """`reused` collects the keys of the jobs whose results were already in the folder."""
+    """`reused` collects the keys of the jobs whose results were already in the folder.
+
+    No result replaces one of the `inputs`.
+    """
 
     folder: Path
     cores: int | None
     scheduler: str | None
     progress: Callable[[str], object]
+    inputs: Sequence[str] = ()
     reused: set[str] = field(default_factory=set)
     _said: set[str] = field(default_factory=set)
 
@@ -34,6 +39,7 @@ class Batches:
         missing = [job for key, job in distinct.items() if key not in outcomes]
         if not missing:
             return outcomes
+        check_distinct(self.inputs, (("the sweep", self.folder / j.file_name) for j in missing))
         with closing(self._run(missing)) as finished:
             for job, outcome in finished:
                 if outcome.document is not None:

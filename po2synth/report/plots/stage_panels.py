@@ -1,0 +1,49 @@
+"""The plots of several filters in a row: a cascade's stages, and a tree's bands."""
+
+from collections.abc import Sequence
+from itertools import groupby
+
+import numpy as np
+
+from po2synth.base.arrays import Floats
+from po2synth.filters.stages import Stage
+from po2synth.report.plots.panel import Curve, Panel
+from po2synth.report.plots.spectrum import Spectrum, in_db
+
+_MOST_NAMED = 8
+
+
+def stages_panel(stages: Sequence[Stage], whole: Spectrum, floor: float) -> Panel:
+    """Each stage at the full rate, with its peak at 0 dB. Equal neighbours are drawn together."""
+    curves, first = [], 1
+    for stage, run in groupby(stages):
+        count = len(list(run))
+        gain = Spectrum(stage.coefficients, whole).spread(stage.spread) ** count
+        numbers = f"{first} to {first + count - 1}" if count > 1 else first
+        name = f"{numbers}: {len(stage.coefficients)} taps, spread {stage.spread}"
+        curves.append(Curve("series", name, whole.frequencies, in_db(gain / gain.max())))
+        first += count
+    return Panel("Stages", "Magnitude (dB)", curves, (0, 1), (floor, -floor / 20), is_wide=True)
+
+
+def tree_panel(prototype: Floats, levels: int, tree: str) -> Panel:
+    """From the tree's input to each of its bands, which are numbered in order of frequency."""
+    spectrum = Spectrum(prototype, Spectrum(np.ones(len(prototype) << (levels - 1))))
+    bands, kept = [np.ones_like(spectrum.frequencies)], []
+    for level in range(levels):
+        low, high = (spectrum.spread(2**level, mirrored) for mirrored in (False, True))
+        bands = [band * half for band in bands for half in (low, high)]
+        if tree == "octave":
+            kept.append(bands.pop())
+    bands = sorted(bands + kept, key=lambda band: int(band.argmax()))
+    curves = [
+        Curve(
+            "series", f"Band {n}" * (len(bands) <= _MOST_NAMED), spectrum.frequencies, in_db(band)
+        )
+        for n, band in enumerate(bands)
+    ]
+    floor, remark = spectrum.floor_db(), f"{tree}, {levels} levels, {len(bands)} bands"
+    y_range = (floor, -floor / 20)
+    return Panel(
+        "Bands of the tree", "Magnitude (dB)", curves, (0, 1), y_range, remark, is_wide=True
+    )
