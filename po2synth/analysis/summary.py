@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+from po2synth.base.arrays import Floats
 from po2synth.base.errors import InputError
 from po2synth.filters.amplitude import symmetry_of
 from po2synth.filters.cost import Cost, cost_of
@@ -34,6 +35,11 @@ class Analysis:
     not_qmf: str = ""
 
 
+def symmetry_name(taps: Floats, **tolerance: float) -> str:
+    found = symmetry_of(taps, **tolerance)
+    return "none" if found is None else "anti" * found.antisymmetric + "symmetric"
+
+
 def analyze(source: FilterLike) -> Analysis:
     """Analyse a catalog name, a file's path, a design or an array of taps."""
     source = as_source(source)
@@ -41,8 +47,7 @@ def analyze(source: FilterLike) -> Analysis:
     design = source.design
     if source.is_integer and not design and len(taps) > _MOST_COSTED_TAPS:
         raise InputError(f"{source.name} has {len(taps)} taps; the limit is {_MOST_COSTED_TAPS}.")
-    found = symmetry_of(taps, tolerance=0) if source.is_integer else symmetry_of(taps)
-    symmetry = "none" if found is None else "anti" * found.antisymmetric + "symmetric"
+    symmetry = symmetry_name(taps, tolerance=0) if source.is_integer else symmetry_name(taps)
     facts = (
         source,
         symmetry,

@@ -1,13 +1,17 @@
 """A filter's facts as rows of text, for the terminal and the report alike."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from po2synth.analysis.summary import Analysis
+import numpy as np
+
+from po2synth.analysis.summary import Analysis, symmetry_name
 from po2synth.base.digits import csd_terms
 from po2synth.filters import decibels
 from po2synth.filters.cost import Cost
 from po2synth.filters.design import Design
+from po2synth.filters.estimate import AreaEstimate
+from po2synth.filters.stages import Stage
 from po2synth.sources import Source
 
 
@@ -25,25 +29,37 @@ def powers_of_two(value: int, fraction_bits: int = 0) -> str:
 
 
 def coefficient_table(source: Source, symmetry: str) -> Table:
-    """One row for each tap, or for each mirrored pair."""
-    count = len(source.taps)
+    """One row for each tap, or for each mirrored pair. A cascade's taps are its stages'."""
+    header = ("Tap", "Integer", "Powers of two") if source.is_integer else ("Tap", "Value")
+    if not (source.design and source.design.stages):
+        return Table(header, list(_tap_rows(source.taps, symmetry, source.fraction_bits)))
     rows: list[tuple[str, ...]] = []
-    for index, tap in enumerate(source.taps[: count if symmetry == "none" else (count + 1) // 2]):
+    for number, stage in enumerate(source.design.stages, 1):
+        taps = stage.coefficients
+        own = list(_tap_rows(taps, symmetry_name(np.array(taps, dtype=float), tolerance=0), 0))
+        if stage.is_running_sum:
+            own = [(f"0 to {len(taps) - 1}", *own[0][1:])]
+        rows += [(f"stage {number}: {label}", *rest) for label, *rest in own]
+    return Table(header, rows)
+
+
+def _tap_rows(
+    taps: Sequence[float], symmetry: str, fraction_bits: int
+) -> Iterator[tuple[str, ...]]:
+    count = len(taps)
+    for index, tap in enumerate(taps[: count if symmetry == "none" else (count + 1) // 2]):
         paired = symmetry != "none" and 2 * index + 1 < count
         negated = " negated" * (symmetry == "antisymmetric")
         label = f"{index}, {count - 1 - index}{negated}" if paired else str(index)
-        digits = (powers_of_two(tap, source.fraction_bits),) if isinstance(tap, int) else ()
-        rows.append((label, repr(tap), *digits))
-    return Table(
-        ("Tap", "Integer", "Powers of two") if source.is_integer else ("Tap", "Value"), rows
-    )
+        digits = (powers_of_two(tap, fraction_bits),) if isinstance(tap, int) else ()
+        yield (label, repr(tap), *digits)
 
 
 def in_decibels(name: str, value: float) -> str:
     """A ripple as engineers quote it; nothing for the other metrics."""
     if name.startswith("passband") and name.endswith("ripple"):
         return f"{decibels.ripple_db(value):.3g} dB p-p"
-    if name.endswith(("ripple", "leakage")) or name == "deviation":
+    if name.endswith(("ripple", "leakage")) or name in ("deviation", "isi"):
         return f"{-decibels.attenuation_db(value):.2f} dB"
     return ""
 
@@ -76,7 +92,13 @@ def adder_summary(cost: Cost) -> str:
     )
 
 
-def facts(analysis: Analysis) -> list[tuple[str, str]]:
+def _stage_summary(stage: Stage, cost: Cost) -> str:
+    kind = "a running sum of {}" if stage.is_running_sum else "{} taps"
+    spread = f", {stage.spread} samples apart" * (stage.spread > 1)
+    return f"{kind.format(len(stage.coefficients))}{spread}; {cost.total_adders} adders"
+
+
+def facts(analysis: Analysis, area: AreaEstimate | None = None) -> list[tuple[str, str]]:
     """Labelled one-line facts: scale, gain, edges and cost."""
     source, cost, metrics = analysis.source, analysis.cost, analysis.metrics
     lines = [("Taps", f"{len(source.taps)}, {analysis.symmetry.replace('none', 'not symmetric')}")]
@@ -96,9 +118,15 @@ def facts(analysis: Analysis) -> list[tuple[str, str]]:
         )
         lines.append(("Edges", f"pass band to {passband}, stop band from {stopband}"))
     if cost:
-        word = int(max(map(abs, source.taps))).bit_length()
+        stages = source.design.stages if source.design else ()
+        for number, pair in enumerate(zip(stages, cost.stages, strict=True), 1):
+            lines.append((f"Stage {number}", _stage_summary(*pair)))
+        taps = [tap for stage in stages for tap in stage.coefficients] or source.taps
+        word = int(max(map(abs, taps))).bit_length()
         lines.append(
             ("Word", f"{word} bits and a sign, at most {cost.terms} powers of two in a tap")
         )
         lines.append(("Adders", adder_summary(cost)))
+    if area:
+        lines.append(("Area", str(area)))
     return lines

@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+import dataclasses
 import json
 import sys
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from po2synth.cli.shared import hardware
 from po2synth.cli.shared.command import Command, json_option
+from po2synth.cli.shared.declared import declared
 from po2synth.cli.shared.designing import plot_option
 from po2synth.cli.shared.printing import print_analysis
 from po2synth.cli.shared.sources import source_argument
 from po2synth.sources import Source
+from po2synth.sources.cores import estimate_for
 
 if TYPE_CHECKING:
     from po2synth.analysis.summary import Analysis
@@ -22,15 +26,17 @@ if TYPE_CHECKING:
 @source_argument
 @plot_option
 @json_option
-def command(source: Source, plot: str | None, as_json: bool) -> None:
+@declared(hardware.FLAGS, "core", rarely_used=True)
+def command(source: Source, plot: str | None, as_json: bool, core: dict[str, Any]) -> None:
     """Show the taps, metrics and cost of SOURCE: a design file, a catalog name or a file of taps.
 
-    Exits with 1 for a design that does not meet its limits.
+    The area is an estimate, for the core that the hardware options describe; without any, for the
+    one that a design was made for. Exits with 1 for a design that does not meet its limits.
     """
     from po2synth.analysis.summary import analyze
     from po2synth.filters.qmf.catalog import CATALOG
 
-    analysis = analyze(source)
+    analysis, area = analyze(source), estimate_for(source, **hardware.checked_keywords(core))
     if plot is not None:
         from po2synth.report.plots.sheet import save_plot
 
@@ -38,9 +44,10 @@ def command(source: Source, plot: str | None, as_json: bool) -> None:
     entry = CATALOG.get(source.origin.lower())
     provenance = {"provenance": entry.provenance, "note": entry.note} if entry else {}
     if as_json:
-        click.echo(json.dumps(_document(analysis) | provenance, indent=2))
+        estimate = {"estimated_area": dataclasses.asdict(area)} if area else {}
+        click.echo(json.dumps(_document(analysis) | estimate | provenance, indent=2))
     else:
-        print_analysis(analysis)
+        print_analysis(analysis, area)
         if entry:
             click.echo(f"\nProvenance: {entry.provenance}. {entry.note}")
         elif source.caveat:
@@ -73,4 +80,10 @@ def _document(analysis: Analysis) -> dict[str, Any]:
         document["meets_limits"] = design.meets_limits
     if cost:
         document |= {"adders": cost.counts(), "adder_graph": cost.graph.fundamentals}
+    if design and design.stages:
+        document["stages"] = [
+            stage._asdict() | {"adders": own.counts(), "adder_graph": own.graph.fundamentals}
+            for stage, own in zip(design.stages, design.cost.stages, strict=True)
+        ]
+        del document["adder_graph"]
     return document

@@ -1,20 +1,28 @@
 """A finished design: integer taps, and the requirement that they were made for."""
 
+from __future__ import annotations
+
 import json
+import math
 import os
 import shlex
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from importlib import metadata
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from po2synth.base.arrays import Floats, real_values
 from po2synth.base.atomic import write_atomically
+from po2synth.base.errors import HardwareError
 from po2synth.base.options import arguments_of, values_of
 from po2synth.filters.cost import Cost, cost_of, cost_of_cascade
+from po2synth.filters.estimate import AreaEstimate
 from po2synth.filters.options import DesignOptions
 from po2synth.filters.requirement import Requirement
 from po2synth.filters.stages import Stage
+
+if TYPE_CHECKING:
+    from po2synth.hdl.core import Core
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,6 +71,22 @@ class Design:
     def cost(self) -> Cost:
         return cost_of_cascade(self.stages) if self.stages else cost_of(self.coefficients)
 
+    def core(self, **options: Any) -> Core:
+        """A `Core` with these options, which knows the design's gain and stages."""
+        from po2synth.hdl.core import Core
+
+        gain = math.ldexp(abs(self.scale), self.fraction_bits)
+        return Core(self.coefficients, **{"filter_gain": gain, "stages": self.stages, **options})
+
+    @cached_property
+    def estimated_area(self) -> AreaEstimate | None:
+        """That of the core that the design was made for; None if no such core can be built."""
+        try:
+            asked = self.requirement.options.core_options() if self.requirement else {}
+            return AreaEstimate.of(self.core(**asked))
+        except HardwareError:
+            return None
+
     @property
     def command(self) -> str:
         """The shell command that makes this design again; empty if that isn't known."""
@@ -88,6 +112,7 @@ class Design:
             "metrics": self.metrics,
             "limits": self.limits,
             "adders": self.cost.counts(),
+            "estimated_area": asdict(self.estimated_area) if self.estimated_area else None,
         }
         if requirement:
             document |= requirement.file_keys(self.taps) | {

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-import math
 from typing import TYPE_CHECKING, Any
 
+from po2synth.base.errors import HardwareError
+from po2synth.filters.estimate import AreaEstimate
 from po2synth.hdl.emit.identifiers import module_name
 from po2synth.sources.source import Source
 
@@ -16,8 +17,21 @@ def core_for(source: Source, **options: Any) -> Core:
     """A `Core` on the source's taps. A design knows its gain; that of other taps is measured."""
     from po2synth.hdl.core import Core
 
-    gain = math.ldexp(abs(source.scale), source.fraction_bits) if source.design else None
-    return Core(source.integer_taps(), filter_gain=gain, **options)
+    if source.design:
+        return source.design.core(**options)
+    return Core(source.integer_taps(), **options)
+
+
+def estimate_for(source: Source, **options: Any) -> AreaEstimate | None:
+    """With no options: for the core that a design was made for, and None where there is none."""
+    if options:
+        return AreaEstimate.of(core_for(source, **options))
+    if source.design:
+        return source.design.estimated_area
+    try:
+        return AreaEstimate.of(core_for(source)) if source.is_integer else None
+    except HardwareError:
+        return None
 
 
 def default_name(source: Source, core: Core) -> str:

@@ -91,7 +91,7 @@ def run_designer(
     if as_json:
         click.echo(design.to_json(), nl=False)
     else:
-        print_analysis(analyze(design))
+        print_analysis(analyze(design), design.estimated_area)
     if plot is not None:
         from po2synth.report.plots.sheet import save_plot
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import functools
 from typing import TYPE_CHECKING, Any
 
@@ -12,6 +13,7 @@ from po2synth.base.options import Option, Switch, arguments_of, options_of, warn
 from po2synth.base.text import shell_command
 from po2synth.cli.shared.command import Callback, is_given
 from po2synth.cli.shared.declared import declared, flags_of
+from po2synth.filters.estimate import AreaEstimate
 from po2synth.hdl.spec.options import CoreOptions
 from po2synth.sources import Source
 from po2synth.sources.cores import core_for
@@ -45,15 +47,20 @@ def core_options(callback: Callback, optional: bool = False) -> Callback:
     def build(*, source: Source, hardware: dict[str, Any], **keywords: Any) -> Any:
         if optional and not (source.is_integer or hardware):
             return callback(source=source, core=None, **keywords)
-        asked = core_keywords(hardware)
-        core = core_for(source, **asked)
-        options = click.get_current_context().meta[_ASKED] = CoreOptions(**asked)
-        warn_of_idle(options, asked)
+        core = core_for(source, **checked_keywords(hardware))
         if core.block != "fir":
             warn_of_poor_round_trip(core.taps)
         return callback(source=source, core=core, **keywords)
 
     return declared(FLAGS, "hardware")(build)
+
+
+def checked_keywords(given: dict[str, Any]) -> dict[str, Any]:
+    """`core_keywords`, with a warning for each that is idle. They are kept for `verilog_words`."""
+    asked = core_keywords(given)
+    options = click.get_current_context().meta[_ASKED] = CoreOptions(**asked)
+    warn_of_idle(options, asked)
+    return asked
 
 
 def core_keywords(given: dict[str, Any]) -> dict[str, Any]:
@@ -89,6 +96,10 @@ def summary(core: Core) -> dict[str, Any]:
         "gain": core.gain,
         "latency": core.latency,
         "adders": core.adders,
+        "clocks_per_sample": core.clocks_per_beat,
+        "memories": [dict(zip(("name", "depth", "width"), m, strict=True)) for m in core.memories],
+        "error_bound": core.error_bound,
+        "estimated_area": dataclasses.asdict(AreaEstimate.of(core)),
     }
 
 

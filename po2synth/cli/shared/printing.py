@@ -11,6 +11,7 @@ from po2synth.base.text import printable
 
 if TYPE_CHECKING:
     from po2synth.analysis.summary import Analysis
+    from po2synth.filters.estimate import AreaEstimate
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
@@ -22,7 +23,7 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
         click.secho(text.rstrip(), bold=bool(header) and number == 0)
 
 
-def print_analysis(analysis: Analysis) -> None:
+def print_analysis(analysis: Analysis, area: AreaEstimate | None) -> None:
     from po2synth.analysis import tables
 
     source, design = analysis.source, analysis.source.design
@@ -40,7 +41,7 @@ def print_analysis(analysis: Analysis) -> None:
     else:
         click.echo(f"No QMF metrics. {analysis.not_qmf}")
     click.echo()
-    print_table((), tables.facts(analysis))
+    print_table((), tables.facts(analysis, area))
     if design and design.limits:
         click.echo(
             "\n" + ("Meets all limits." if design.meets_limits else "Does NOT meet its limits.")

@@ -1,0 +1,40 @@
+"""The area of a core by the model, with no synthesis run."""
+
+from __future__ import annotations
+
+import shlex
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from po2synth.base.options import arguments_of
+
+if TYPE_CHECKING:
+    from po2synth.hdl.core import Core
+
+_CELLS = {"ice40": "iCE40 logic cells", "ecp5": "ECP5 LUTs", "xilinx": "Xilinx LUTs"}
+
+
+@dataclass(frozen=True)
+class AreaEstimate:
+    """`options` are the flags of the core that it holds for."""
+
+    target: str
+    cells: int
+    flip_flops: int
+    rams: int
+    options: str
+
+    @classmethod
+    def of(cls, core: Core) -> AreaEstimate:
+        area = core.area
+        flags = shlex.join(arguments_of(core))
+        return cls(core.target, area.cells, area.flip_flops, area.rams, flags)
+
+    @property
+    def unit(self) -> str:
+        return _CELLS[self.target]
+
+    def __str__(self) -> str:
+        rams = f" and {self.rams} block RAM{'s' * (self.rams > 1)}" * bool(self.rams)
+        core = f"with {self.options}" if self.options else "for the default core"
+        return f"about {self.cells} {self.unit}{rams} (an estimate, {core})"
