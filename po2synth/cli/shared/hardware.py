@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import dataclasses
 import functools
+import warnings
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from po2synth.base.errors import InputError
 from po2synth.base.options import Option, Switch, arguments_of, options_of, warn_of_idle
-from po2synth.base.text import shell_command
+from po2synth.base.text import printable, shell_command
 from po2synth.cli.shared.command import Callback, is_given
 from po2synth.cli.shared.declared import declared, flags_of
 from po2synth.filters.estimate import AreaEstimate
@@ -50,9 +51,31 @@ def core_options(callback: Callback, optional: bool = False) -> Callback:
         core = core_for(source, **checked_keywords(hardware))
         if core.block != "fir":
             warn_of_poor_round_trip(core.taps)
+        _recall_intended_core(source, hardware)
         return callback(source=source, core=core, **keywords)
 
     return declared(FLAGS, "hardware")(build)
+
+
+def _recall_intended_core(source: Source, given: dict[str, Any]) -> None:
+    """A design doesn't pass on its hardware flags, and that is easy to forget."""
+    if not (source.design and source.design.requirement):
+        return
+    options = source.design.requirement.options
+    settled = given.keys() | {"clocks_per_sample"} if "clock" in given else given.keys()
+    intended = options.steering(options.core_options())
+    missing = [
+        word
+        for name, value in intended.items()
+        if name not in settled
+        for word in options_of(CoreOptions)[name].arguments(value)
+    ]
+    if missing:
+        warnings.warn(
+            f"{printable(source.name)} was designed for a core with {' '.join(missing)}. "
+            "Give that here too, if you mean that core.",
+            stacklevel=1,
+        )
 
 
 def checked_keywords(given: dict[str, Any]) -> dict[str, Any]:
