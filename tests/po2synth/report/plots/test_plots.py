@@ -1,6 +1,7 @@
 import dataclasses
 import subprocess
 import sys
+from functools import reduce
 from xml.etree import ElementTree
 
 import matplotlib
@@ -195,3 +196,20 @@ def test_a_compensators_mask_is_the_limit_over_the_droop():
     design = design_fir(**spec, compensate_cic=(8, 3), effort=0.05, threads=1)
     (f, upper), *_ = lines(panels(plot(design))["Magnitude response"], "Limit")
     assert_db(upper, 1.02 / gain(np.ones(8) / 8, f / 8) ** 3)
+
+
+def spread(taps, factor):
+    return signal.upfirdn([1], taps, up=factor)
+
+
+@pytest.mark.parametrize(
+    ("tree", "paths"),
+    [("uniform", "LLL LLH LHH LHL HHL HHH HLH HLL"), ("octave", "LLL LLH LH H")],
+)
+def test_every_band_of_a_tree_is_drawn_in_order_of_frequency(tree, paths):
+    low = CATALOG["16c"].taps
+    halves = {"L": low, "H": low * (-1) ** np.arange(16)}
+    panel = chart_of(as_source("16c"), 3, tree).panels[-1]
+    for curve, path in zip(panel.curves, paths.split(), strict=True):
+        taps = reduce(np.convolve, [spread(halves[half], 2**n) for n, half in enumerate(path)])
+        np.testing.assert_allclose(10 ** (curve.y[::50] / 20), gain(taps, curve.x[::50]), atol=1e-3)
