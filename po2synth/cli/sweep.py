@@ -136,6 +136,7 @@ def _stopband(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> 
     metavar="N",
     help="With --synth: placements whose median Fmax is given; 0 for the area alone. Default: 1.",
 )
+@click.option("--native", is_flag=True, help="With --synth: use the Yosys and nextpnr on PATH.")
 @threads_option
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster (tcp://HOST:PORT).")
 @flag(
@@ -174,8 +175,9 @@ def command(
 
     given |= {name: value for name, value in options.items() if is_given(name)}
     given |= {name: ",".join(given[name]) for name in AXES if name in given}
-    if "placements" in given and not synthesize:
-        warnings.warn("--placements does nothing without --synth.", stacklevel=1)
+    for name in ("placements", "native"):
+        if name in given and not synthesize:
+            warnings.warn(f"--{name} does nothing without --synth.", stacklevel=1)
     core = hardware.core_keywords({name.removeprefix("core_"): v for name, v in core.items()})
     target = core.pop("target", "ice40") if synthesize else None
     loaded = optional_source(source, read_options)

@@ -5,7 +5,7 @@ import json
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from po2synth.filters.design import Design
 from po2synth.filters.options import DesignOptions
@@ -59,30 +59,36 @@ class DesignJob:
         return document
 
 
+class Synthesis(NamedTuple):
+    """How the tools are run: as `synthesize` takes it."""
+
+    seeds: int
+    native: bool
+
+
 @dataclass(frozen=True)
 class CoreJob:
-    """The size of one core: the estimate, and unless `placements` is None what the tools find."""
+    """The size of one core: the estimate, and with a `synthesis` what the tools find."""
 
     design: Design
     keywords: Mapping[str, Any]
-    placements: int | None
+    synthesis: Synthesis | None
 
     @cached_property
     def key(self) -> str:
         design = self.design
         taps = design.coefficients, design.stages, design.fraction_bits, design.scale
-        return digest(version(), taps, self.keywords, self.placements)
+        return digest(version(), taps, self.keywords, self.synthesis)
 
     @property
     def file_name(self) -> str:
-        folder = "estimates" if self.placements is None else "synthesis"
-        return f"{folder}/{self.key[:12]}.json"
+        return f"{'synthesis' if self.synthesis else 'estimates'}/{self.key[:12]}.json"
 
     def run(self, threads: int, say: Say) -> Document:
         core = self.design.core(**self.keywords)
         found: Document = {"estimated_cells": core.area.cells, "rams": core.area.rams}
-        if self.placements is not None:
-            silicon = synthesize(core, target=core.target, seeds=self.placements, progress=say)
-            measured = ("device", "logic_cells", "flip_flops", "rams", "fmax_mhz")
+        if self.synthesis:
+            silicon = synthesize(core, target=core.target, progress=say, **self.synthesis._asdict())
+            measured = ("device", "tools", "logic_cells", "flip_flops", "rams", "fmax_mhz")
             found |= {name: getattr(silicon, name) for name in measured}
         return found

@@ -19,10 +19,10 @@ class Point:
 
     `settings` has the `bits`, `taps`, `fraction_bits` and `seed` asked for, with None where the
     designer chose, and any hardware options that vary; `reached` has the first three as the design
-    came out. `logic_cells` and `fmax_mhz` are measured, `estimated_cells` is not. `quality` is a QMF's
-    error ratio or a FIR's worst ripple ratio, and lower is better. `missed` names the metrics over
-    their limits. `error` says why the design or its synthesis failed, and what is unknown then is
-    None or empty. `reused` is True for a design that an earlier run had saved.
+    came out. `logic_cells` and `fmax_mhz` are measured, and `estimated_cells` is not. `quality` is
+    a QMF's error ratio or a FIR's worst ripple ratio, and lower is better. `missed` names the
+    metrics over their limits. `error` says why the design or its core failed, and what is unknown
+    then is None or empty. `reused` is True for a design that an earlier run had saved.
     """
 
     settings: Mapping[str, Any]

@@ -1,3 +1,4 @@
+import csv
 import json
 import os
 import shlex
@@ -10,7 +11,7 @@ import psutil
 import pytest
 from click.testing import CliRunner
 
-from po2synth import CATALOG
+from po2synth import CATALOG, load_design
 from po2synth.cli import design, fir, sweep
 from po2synth.cli.main import main
 from po2synth.sweep import Point, Sweep, runner
@@ -177,3 +178,29 @@ def test_a_killed_sweep_repeats_no_finished_point(
     assert result.stderr.count("/8]") == len(finished.points) - len(saved)
     assert saved == {name: (folder / name).stat().st_ino for name in saved}
     assert designs_in(folder) == designs_in(finished.points[0].path.parent)
+
+
+def test_a_sweep_over_the_clocks_per_sample(sweep_command, tmp_path):
+    request = "16c --bits 3 --effort 0.1 --threads 1 --clocks-per-sample 1,8,64 --input-width 12"
+    document = json.loads(sweep_command(f"{request} --json").stdout)
+    points = document["points"]
+    (path,) = {point["path"] for point in points}
+    cores = [load_design(path).core(clocks_per_sample=k, input_width=12) for k in (1, 8, 64)]
+    assert [point["estimated_cells"] for point in points] == [core.area.cells for core in cores]
+    assert document["estimated"] and all(point["on_front"] for point in points)
+    with (tmp_path / "sweep/sweep.csv").open() as table:
+        assert [row["clocks_per_sample"] for row in csv.DictReader(table)] == ["1", "8", "64"]
+    assert "Estimated cells" in sweep_command(request).stdout
+
+
+def test_cells_are_minimised_for_each_core_and_one_that_cannot_be_built_fails_alone(sweep_command):
+    cores = "--minimize cells --input-width 8,12 --lanes 1 --output-shift 0,60"
+    result = sweep_command(f"{LOW_PASS} {cores} --json")
+    points = json.loads(result.stdout)["points"]
+    assert [bool(point["error"]) for point in points] == [False, True, False, True]
+    for point in points:
+        assert (
+            f"--input-width {point['settings']['input_width']}"
+            in load_design(point["path"]).command
+        )
+    assert result.exit_code == 1 and "leaves nothing" in result.stderr

@@ -6,7 +6,8 @@ import pytest
 
 from po2synth import InputError, design_qmf
 from po2synth.hdl import HardwareError
-from po2synth.sweep import run_sweep, runner
+from po2synth.hdl.synth import programs
+from po2synth.sweep import run_sweep
 from po2synth.sweep.workers import batch
 
 
@@ -76,6 +77,7 @@ def test_synthesis_gives_the_cells_and_is_saved(tmp_path, monkeypatch):
     (saved,) = (json.loads(path.read_text()) for path in tmp_path.glob("synthesis/*"))
     # An iCE40 cell has one flip-flop, and at the default 16 bits this core needs far more.
     assert 6 < saved["flip_flops"] <= saved["logic_cells"] == point.logic_cells < 90
+    assert 50 < point.fmax_mhz < 700
     monkeypatch.delattr(batch, "run_locally")
     assert run_sweep(taps, folder=tmp_path, **options).front[0].logic_cells == point.logic_cells
     with pytest.raises(NameError, match="run_locally"):  # other hardware is other work
@@ -100,7 +102,8 @@ def test_bad_options_are_refused_before_any_work(options, message, tmp_path):
 
 
 def test_without_yosys_the_message_names_the_extra(sweep_command, monkeypatch):
-    monkeypatch.setattr(runner, "find_spec", lambda name: None)
+    monkeypatch.setattr(programs, "find_spec", lambda name: None)
+    monkeypatch.setenv("PATH", "")
     result = sweep_command("16c --synth")
     assert result.exit_code == 2
     assert "synth extra" in result.stderr
