@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from po2synth.analysis.stage_runs import runs_of
 from po2synth.analysis.summary import Analysis, symmetry_name
 from po2synth.base.digits import csd_terms
 from po2synth.filters import decibels
@@ -31,15 +32,15 @@ def powers_of_two(value: int, fraction_bits: int = 0) -> str:
 def coefficient_table(source: Source, symmetry: str) -> Table:
     """One row for each tap, or for each mirrored pair. A cascade's taps are its stages'."""
     header = ("Tap", "Integer", "Powers of two") if source.is_integer else ("Tap", "Value")
-    if not (source.design and source.design.stages):
+    if not source.stages:
         return Table(header, list(_tap_rows(source.taps, symmetry, source.fraction_bits)))
     rows: list[tuple[str, ...]] = []
-    for number, stage in enumerate(source.design.stages, 1):
+    for name, stage, _ in runs_of(source.stages):
         taps = stage.coefficients
         own = list(_tap_rows(taps, symmetry_name(np.array(taps, dtype=float), tolerance=0), 0))
         if stage.is_running_sum:
             own = [(f"0 to {len(taps) - 1}", *own[0][1:])]
-        rows += [(f"stage {number}: {label}", *rest) for label, *rest in own]
+        rows += [(f"{name}: {label}", *rest) for label, *rest in own]
     return Table(header, rows)
 
 
@@ -92,10 +93,13 @@ def adder_summary(cost: Cost) -> str:
     )
 
 
-def _stage_summary(stage: Stage, cost: Cost) -> str:
-    kind = "a running sum of {}" if stage.is_running_sum else "{} taps"
-    spread = f", {stage.spread} samples apart" * (stage.spread > 1)
-    return f"{kind.format(len(stage.coefficients))}{spread}; {cost.total_adders} adders"
+def _stage_facts(stages: Sequence[Stage], cost: Cost) -> Iterator[tuple[str, str]]:
+    adders = {stage: own.total_adders for stage, own in zip(stages, cost.stages, strict=True)}
+    for name, stage, count in runs_of(stages):
+        kind = "a running sum of " * stage.is_running_sum + f"{len(stage.coefficients)} taps"
+        spread = f", {stage.spread} samples apart" * (stage.spread > 1)
+        own = f"{adders[stage]} adder{'s' * (adders[stage] != 1)}"
+        yield name.capitalize(), f"{'each ' * (count > 1)}{kind}{spread}; {own}"
 
 
 def facts(analysis: Analysis, area: AreaEstimate | None = None) -> list[tuple[str, str]]:
@@ -118,10 +122,8 @@ def facts(analysis: Analysis, area: AreaEstimate | None = None) -> list[tuple[st
         )
         lines.append(("Edges", f"pass band to {passband}, stop band from {stopband}"))
     if cost:
-        stages = source.design.stages if source.design else ()
-        for number, pair in enumerate(zip(stages, cost.stages, strict=True), 1):
-            lines.append((f"Stage {number}", _stage_summary(*pair)))
-        taps = [tap for stage in stages for tap in stage.coefficients] or source.taps
+        lines += _stage_facts(source.stages, cost)
+        taps = [tap for stage in source.stages for tap in stage.coefficients] or source.taps
         word = int(max(map(abs, taps))).bit_length()
         lines.append(
             ("Word", f"{word} bits and a sign, at most {cost.terms} powers of two in a tap")

@@ -31,10 +31,18 @@ class AreaEstimate:
         return cls(core.target, area.cells, area.flip_flops, area.rams, flags)
 
     @property
-    def unit(self) -> str:
-        return _CELLS[self.target]
+    def in_full(self) -> str:
+        flip_flops = f"{self.flip_flops} flip-flops"
+        return f"about {self._cells}, {flip_flops}{self._rams} (an estimate, with no synthesis run)"
 
     def __str__(self) -> str:
-        rams = f" and {self.rams} block RAM{'s' * (self.rams > 1)}" * bool(self.rams)
         core = f"with {self.options}" if self.options else "for the default core"
-        return f"about {self.cells} {self.unit}{rams} (an estimate, {core})"
+        return f"about {self._cells}{self._rams} (an estimate, {core})"
+
+    @property
+    def _cells(self) -> str:
+        return f"{self.cells} {_CELLS[self.target]}"
+
+    @property
+    def _rams(self) -> str:
+        return f" and {self.rams} block RAM{'s' * (self.rams > 1)}" * bool(self.rams)

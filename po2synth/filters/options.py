@@ -17,7 +17,7 @@ from po2synth.base.options import (
     options_of,
     values_of,
 )
-from po2synth.hdl.spec.choices import Block, Rounding
+from po2synth.hdl.spec.choices import Block, InputFormat, Rounding, Target
 from po2synth.hdl.spec.options import CoreOptions
 
 MOST_TAPS = 512
@@ -27,6 +27,8 @@ SHORTEST_WORD, LONGEST_WORD = 4, 40
 # Headings in --help.
 SPEC, COEFFICIENTS, SEARCH = "Requirement", "Coefficients", "Search"
 CORE = "The core, for --minimize cells and the estimate of area"
+
+PACE = {"clock", "clocks_per_sample"}  # two ways to say one thing
 
 FOR_CELLS = Needs(
     "--minimize cells",
@@ -94,20 +96,35 @@ class DesignOptions:
     decimate: int = core_option("decimate")
     interpolate: int = core_option("interpolate")
     input_width: int = core_option("input_width")
+    input_format: InputFormat = core_option("input_format")
     output_width: int | None = core_option("output_width")
     rounding: Rounding = core_option("rounding")
+    clocks_per_sample: int | None = core_option("clocks_per_sample")
+    clock: float | None = core_option("clock")
+    channels: int = core_option("channels")
+    target: Target = core_option("target")
 
     def __post_init__(self) -> None:
         check_options(self, InputError)
+        if self.clock and self.clocks_per_sample:
+            raise InputError("--clock works out --clocks-per-sample. Give only one of them.")
+        if self.clock and not self.sample_rate:
+            raise InputError("--clock needs --sample-rate, to work out the clocks per sample.")
         try:
             CoreOptions(**self.core_options())
         except HardwareError as error:
             raise InputError(str(error)) from error
 
-    def core_options(self) -> dict[str, Any]:
-        """The keywords of the `Core` that the design is meant for."""
-        declared = options_of(self)
-        return {name: v for name, v in values_of(self).items() if declared[name].topic == CORE}
+    def core_options(self, **given: Any) -> dict[str, Any]:
+        """The keywords of the `Core` that the design is meant for, with `given` overriding."""
+        declared, replaced = options_of(self), PACE if given.keys() & PACE else set()
+        own = {n: v for n, v in values_of(self).items() if declared[n].topic == CORE}
+        keywords = {name: value for name, value in own.items() if name not in replaced} | given
+        if "clock" in keywords and self.sample_rate:
+            # A design's rate is its filter's, and a core's is that of its input.
+            up = 2 if keywords.get("block") == "synthesis" else keywords.get("interpolate", 1)
+            keywords.setdefault("sample_rate", self.sample_rate / up)
+        return keywords
 
     def steering(self, hardware: Mapping[str, Any]) -> dict[str, Any]:
         """Those of a core's keywords that would steer this design."""

@@ -11,6 +11,7 @@ from po2synth.base.paths import STANDARD_STREAM
 from po2synth.files.values.options import ReadOptions
 from po2synth.filters.design import Design
 from po2synth.filters.qmf.catalog import CATALOG
+from po2synth.filters.stages import Stage
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,10 @@ class Source:
         """One line if these taps, or the reference of their design, have doubtful digits."""
         names = self.design.source_arguments[:1] if self.design else [self.origin]
         return "".join(CATALOG[name.lower()].caveat for name in names if name.lower() in CATALOG)
+
+    @property
+    def stages(self) -> tuple[Stage, ...]:
+        return self.design.stages if self.design else ()
 
     @property
     def is_integer(self) -> bool:

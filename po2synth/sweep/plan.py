@@ -7,9 +7,10 @@ from typing import Any
 from po2synth.base.errors import InputError
 from po2synth.base.options import options_of
 from po2synth.filters.fir.options import FirOptions
-from po2synth.filters.options import DesignOptions
+from po2synth.filters.options import PACE, DesignOptions
 from po2synth.filters.qmf.options import QmfOptions
 from po2synth.filters.requirement import Requirement
+from po2synth.hdl.spec.options import CoreOptions
 from po2synth.sources import Source
 from po2synth.sources.source import command_words
 from po2synth.sweep.axes import AXES, combinations
@@ -41,10 +42,12 @@ def plan(source: Source | None, given: Mapping[str, Any]) -> list[DesignJob]:
 
 def steered(job: DesignJob, hardware: Mapping[str, Any]) -> DesignJob:
     """The job with those of the core's options that its designer would take into account."""
-    steering = job.options.steering(hardware)
-    return (
-        DesignJob(job.reference, dataclasses.replace(job.options, **steering)) if steering else job
-    )
+    keywords, steering = job.options.core_options(**hardware), job.options.steering(hardware)
+    if "clock" in keywords and "sample_rate" not in keywords:
+        raise InputError("--clock needs --sample-rate, to work out the clocks per sample.")
+    if steering.keys() & PACE:  # as a count of clocks, since the core's rate may be its own
+        steering |= {"clock": None, "clocks_per_sample": CoreOptions(**keywords).asked_clocks}
+    return DesignJob(job.reference, dataclasses.replace(job.options, **steering))
 
 
 def _kind(given: Mapping[str, Any], requirement: Requirement | None) -> type[DesignOptions]:

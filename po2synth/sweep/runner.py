@@ -122,14 +122,10 @@ def _check_resources(threads: int | None, scheduler: str | None) -> None:
 
 
 def _share_sample_rate(source: Source | None, given: Document, hardware: Document) -> None:
-    """With a clock, the sample rate is the core's; also the design's if its edges need one."""
-    if not hardware.get("clock") or "sample_rate" in hardware:
-        return
-    requirement = source.design.requirement if source and source.design else None
-    recorded = requirement.options.sample_rate if requirement else None
-    hardware["sample_rate"] = given.get("sample_rate", recorded)
-    if requirement and not given.keys() & _EDGES:
-        given.pop("sample_rate", None)
+    """Beside a clock, a sample rate is the core's, and must not move a design file's edges."""
+    has_edges = source and source.design and source.design.requirement and not given.keys() & _EDGES
+    if has_edges and hardware.get("clock") and "sample_rate" in given.keys() - hardware.keys():
+        hardware["sample_rate"] = given.pop("sample_rate")
 
 
 def _check_steering(options: DesignOptions, hardware: Mapping[str, Any]) -> None:
@@ -219,9 +215,7 @@ def _size(
 ) -> list[Point]:
     """The points with the size of their cores, where they meet their limits."""
     jobs = {
-        index: CoreJob(
-            _bare(designs[index]), {**job.options.core_options(), **core.keywords}, synthesis
-        )
+        index: CoreJob(_bare(designs[index]), job.options.core_options(**core.keywords), synthesis)
         for index, (job, core) in enumerate(planned)
         if points[index].meets_limits
     }

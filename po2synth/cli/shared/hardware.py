@@ -120,7 +120,10 @@ def summary(core: Core) -> dict[str, Any]:
         "latency": core.latency,
         "adders": core.adders,
         "clocks_per_sample": core.clocks_per_beat,
-        "memories": [dict(zip(("name", "depth", "width"), m, strict=True)) for m in core.memories],
+        "memories": [
+            {key: getattr(memory, key) for key in ("name", "depth", "width", "style")}
+            for memory in core.memories
+        ],
         "error_bound": core.error_bound,
         "estimated_area": dataclasses.asdict(AreaEstimate.of(core)),
     }

@@ -14,6 +14,7 @@ from po2synth.base.text import printable
 from po2synth.filters.qmf.catalog import CATALOG
 from po2synth.hdl.core import Core
 from po2synth.report.page import sections
+from po2synth.report.page.core_graphs import graphs_of
 from po2synth.report.page.markup import remark, tag
 from po2synth.report.page.pictures import page_plots
 from po2synth.report.plots.chart import chart_of
@@ -54,14 +55,14 @@ def render_page(
 ) -> str:
     """`verilog_recipe` is what a reader runs to get this core's Verilog."""
     chart = chart_of(source, core.levels, core.tree) if core else chart_of(source)
-    analysis = analyze(source)
+    analysis, graphs = analyze(source), graphs_of(core) if core else []
     title = printable(source.name if title is None else title)
     gain_note = [remark(f"{chart.gain_note}.")] if chart.gain_note else []
     contents = {
         "Response": [*gain_note, page_plots(chart)],
         "Metrics": sections.metrics(analysis),
-        "Coefficients": sections.coefficients(analysis, core),
-        "Adder graph": sections.adder_graph(analysis, core) if core else [],
+        "Coefficients": sections.coefficients(analysis, graphs),
+        "Adder graph": sections.adder_graphs(analysis, core, graphs) if core else [],
         "Hardware": sections.hardware(core) if core else _why_no_hardware(analysis),
         "Reproduce": _recipes(source, verilog_recipe),
     }
@@ -108,6 +109,8 @@ def _header(title: str, analysis: Analysis, core: Core | None) -> Element:
         figures |= {
             "Powers of two in a tap": f"\N{LESS-THAN OR EQUAL TO} {analysis.cost.terms}",
             "Adders in the core": str(core.adders),
+            "Cells, an estimate": f"\N{ALMOST EQUAL TO} {core.area.cells}",
+            "Clocks per sample": str(core.clocks_per_beat),
             "Latency in clocks": str(core.latency),
             "Bits in and out": f"{core.input.width} \N{RIGHTWARDS ARROW} {core.output.width}",
         }

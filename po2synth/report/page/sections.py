@@ -1,24 +1,35 @@
 """The sections of the page. Each function gives what stands under one heading."""
 
 import re
+from collections.abc import Sequence
 from xml.etree.ElementTree import Element
 
 from po2synth.analysis import tables
 from po2synth.analysis.summary import Analysis
 from po2synth.base.digits import odd_part
 from po2synth.filters.design import Design
+from po2synth.filters.estimate import AreaEstimate
 from po2synth.hdl import description
 from po2synth.hdl.core import Core
+from po2synth.report.page.core_graphs import CoreGraph
 from po2synth.report.page.graph_drawing import MINUS, draw_graph, multiple_name
 from po2synth.report.page.markup import definitions, remark, table, tag
 
 _LONGEST_OPEN_TABLE = 128
+_MOST_OPEN_MEMORIES = 12
 
 _PORT_ROLES = {
+    "clk": "Everything happens on its rising edge.",
+    "rst": "Synchronous and active high; clears every earlier sample.",
+    "rst_n": "Synchronous and active low; clears every earlier sample.",
     "s_axis_tvalid": "The input holds a sample.",
     "s_axis_tready": "The core can take it.",
     "m_axis_tvalid": "The output holds a sample.",
     "m_axis_tready": "The receiver can take it.",
+    "s_axis_tlast": "This beat ends a packet.",
+    "m_axis_tlast": "This beat ends a packet.",
+    "s_axis_tuser": "Bits that travel with this beat.",
+    "m_axis_tuser": "Those of this output's newest input.",
 }
 
 
@@ -36,56 +47,82 @@ def metrics(analysis: Analysis) -> list[Element]:
     return [*parts, definitions(tables.facts(analysis))]
 
 
-def coefficients(analysis: Analysis, core: Core | None) -> list[Element]:
+def coefficients(analysis: Analysis, graphs: Sequence[CoreGraph]) -> list[Element]:
     source = analysis.source
     header, rows = tables.coefficient_table(source, analysis.symmetry)
     cells: list[list[Element | str]] = [[*row[:2], *map(_raised, row[2:])] for row in rows]
     parts = []
     if source.is_integer:
-        total = f"the integer over 2^{source.fraction_bits}" if source.fraction_bits else "it"
+        is_scaled = source.fraction_bits and not source.stages
+        total = f"the integer over 2^{source.fraction_bits}" if is_scaled else "it"
         parts.append(remark(f"Each tap in canonical signed digits, which sum to {total}."))
-    if core and core.architecture == "transposed":
+    if len(graphs) == 1 and not source.stages and _builds(graphs[0], source.integer_taps()):
         header += ("Product",)
-        for row, tap in zip(cells, core.taps, strict=False):
+        for row, tap in zip(cells, source.integer_taps(), strict=False):
             row.append(_product(tap))
     listing = table(header, cells, "coefficients" if source.is_integer else "reals")
     if len(rows) > _LONGEST_OPEN_TABLE:
-        listing = tag("details", tag("summary", f"All {len(source.taps)} taps"), listing)
+        listing = tag("details", tag("summary", "All taps"), listing)
     return [*parts, listing]
 
 
-def adder_graph(analysis: Analysis, core: Core) -> list[Element]:
-    if core.architecture != "transposed":
-        return [tag("p", f"The {core.architecture} architecture has no shared adder graph.")]
-    graph = core.adder_graph
-    if not len(graph):
-        return [tag("p", "No shared adders: every tap is a power of two or zero, so a shift does.")]
-    adders = f"{len(graph)} shared adders build" if len(graph) > 1 else "One shared adder builds"
-    text = f"{adders} the odd multiples of the input x that the taps need, at depth {graph.depth}."
-    if analysis.cost and len(graph) != analysis.cost.block_adders:
-        text += (
-            " This graph was chosen for the core's pipeline and options, so its count differs"
-            f" from the {analysis.cost.block_adders} under Metrics."
-        )
-    return [tag("p", text), *draw_graph(graph, set(map(odd_part, core.taps)))]
+def adder_graphs(analysis: Analysis, core: Core, graphs: Sequence[CoreGraph]) -> list[Element]:
+    if not graphs:
+        return [tag("p", _why_no_graph(core))]
+    parts = []
+    for number, (section, graph, tapped) in enumerate(graphs):
+        count = f"{len(graph)} shared adders build" if len(graph) > 1 else "One shared adder builds"
+        text = f"{count} the odd multiples of the input x that the taps need"
+        text += f", at depth {graph.depth}."
+        if len(core.datapath.sections) > 1:
+            parts.append(tag("h3", section.capitalize()))
+        drawing = draw_graph(graph, tapped)
+        parts += [tag("p", text), *(_renamed(drawing[1:], number) if number else drawing)]
+    if analysis.cost and analysis.cost.block_adders != sum(len(each.graph) for each in graphs):
+        text = "The adders were chosen for the core's pipeline and options, so their count differs"
+        parts.append(remark(f"{text} from the {analysis.cost.block_adders} under Metrics."))
+    return parts
 
 
 def hardware(core: Core) -> list[Element]:
     facts = description.describe(core)
+    facts["Area"] = AreaEstimate.of(core).in_full
     roles = _PORT_ROLES | {"s_axis_tdata": facts.pop("Input"), "m_axis_tdata": facts.pop("Output")}
     ports = [
-        ("clk", "in", "1", "Everything happens on its rising edge."),
-        ("rst", "in", "1", "Synchronous and active high; clears every earlier sample."),
+        (port.name, "in" if port.is_input else "out", str(port.bits), roles.get(port.name, ""))
+        for port in core.ports
     ]
-    for side, word, flow in (("s", core.input, ("in", "out")), ("m", core.output, ("out", "in"))):
-        signals = [("tdata", flow[0], word.bits), ("tvalid", flow[0], 1), ("tready", flow[1], 1)]
-        for signal, direction, bits in signals if core.ready else signals[:-1]:
-            name = f"{side}_axis_{signal}"
-            ports.append((name, direction, str(bits), roles[name]))
-    return [
+    parts = [
         definitions(facts.items()),
         table(("Port", "Direction", "Bits", "Meaning"), ports, "ports"),
     ]
+    if memories := [(m.name, str(m.depth), str(m.width), m.style) for m in core.memories]:
+        listing = table(("Memory", "Words", "Bits", "Style"), memories, "memories")
+        is_long = len(memories) > _MOST_OPEN_MEMORIES
+        parts.append(tag("details", tag("summary", "Memories"), listing) if is_long else listing)
+    return parts
+
+
+def _builds(graph: CoreGraph, taps: Sequence[int]) -> bool:
+    return {odd_part(tap) for tap in taps if tap} <= {1, *graph.graph.fundamentals}
+
+
+def _why_no_graph(core: Core) -> str:
+    if core.datapath.is_time_shared:
+        return "No shared adder graph: a time-shared core sums the taps' terms, clock by clock."
+    if core.architecture != "transposed":
+        return f"The {core.architecture} architecture has no shared adder graph."
+    if core.input_format == "pdm":
+        return "No shared adders: a product with a one-bit sample is a choice of two constants."
+    return "No shared adders: every tap is a power of two or zero, so a shift does."
+
+
+def _renamed(drawing: list[Element], number: int) -> list[Element]:
+    """Two graphs may build the same multiple, and their links must not cross over."""
+    for element in (each for part in drawing for each in part.iter()):
+        for key in {"id", "href"} & element.attrib.keys():
+            element.attrib[key] += f"-{number}"
+    return drawing
 
 
 def _limits(design: Design) -> list[Element]:

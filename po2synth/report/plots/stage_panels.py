@@ -1,10 +1,10 @@
 """The plots of several filters in a row: a cascade's stages, and a tree's bands."""
 
 from collections.abc import Sequence
-from itertools import groupby
 
 import numpy as np
 
+from po2synth.analysis.stage_runs import runs_of
 from po2synth.base.arrays import Floats
 from po2synth.filters.stages import Stage
 from po2synth.report.plots.panel import Curve, Panel
@@ -15,14 +15,11 @@ _MOST_NAMED = 8
 
 def stages_panel(stages: Sequence[Stage], whole: Spectrum, floor: float) -> Panel:
     """Each stage at the full rate, with its peak at 0 dB. Equal neighbours are drawn together."""
-    curves, first = [], 1
-    for stage, run in groupby(stages):
-        count = len(list(run))
-        gain = Spectrum(stage.coefficients, whole).spread(stage.spread) ** count
-        numbers = f"{first} to {first + count - 1}" if count > 1 else first
-        name = f"{numbers}: {len(stage.coefficients)} taps, spread {stage.spread}"
-        curves.append(Curve("series", name, whole.frequencies, in_db(gain / gain.max())))
-        first += count
+    curves = []
+    for name, stage, repeats in runs_of(stages):
+        gain = Spectrum(stage.coefficients, whole).spread(stage.spread) ** repeats
+        label = f"{name.capitalize()}: {len(stage.coefficients)} taps, spread {stage.spread}"
+        curves.append(Curve("series", label, whole.frequencies, in_db(gain / gain.max())))
     return Panel("Stages", "Magnitude (dB)", curves, (0, 1), (floor, -floor / 20), is_wide=True)
 
 
