@@ -108,7 +108,7 @@ def _header(title: str, analysis: Analysis, core: Core | None) -> Element:
     if core and analysis.cost:
         figures |= {
             "Powers of two in a tap": f"\N{LESS-THAN OR EQUAL TO} {analysis.cost.terms}",
-            "Adders in the core": str(core.adders),
+            "Adders": str(core.adders),
             "Cells, an estimate": f"\N{ALMOST EQUAL TO} {core.area.cells}",
             "Clocks per sample": str(core.clocks_per_beat),
             "Latency in clocks": str(core.latency),

@@ -29,7 +29,9 @@ _UNITS = (("GHz", 1e9), ("MHz", 1e6), ("kHz", 1e3))
 
 
 def draw_panel(axes: Axes, panel: Panel, sample_rate: float | None) -> None:
-    x_label, stretch = (panel.x_label, 1.0) if panel.x_label else _frequency_axis(sample_rate)
+    x_label, stretch = panel.x_label, 1.0
+    if not x_label:
+        x_label, stretch = _frequency_axis(sample_rate, panel.x_range[1])
     axes.set_prop_cycle(color=SERIES)
     lines = [_draw_curve(axes, curve, panel, stretch) for curve in panel.curves]
     named = {
@@ -61,11 +63,12 @@ def draw_legend(figure: Figure, **placement: Any) -> None:
         figure.legend(entries.values(), entries.keys(), ncols=len(entries), **placement)
 
 
-def _frequency_axis(sample_rate: float | None) -> tuple[str, float]:
-    """The label, and the Nyquist frequency in its unit."""
+def _frequency_axis(sample_rate: float | None, highest: float) -> tuple[str, float]:
+    """The label, and the Nyquist frequency in a unit that suits the `highest` frequency shown."""
     if sample_rate is None:
         return "Frequency (\N{MULTIPLICATION SIGN}\N{GREEK SMALL LETTER PI} rad/sample)", 1.0
-    unit, size = next((pair for pair in _UNITS if sample_rate / 2 >= pair[1]), ("Hz", 1))
+    hertz = highest * sample_rate / 2
+    unit, size = next((pair for pair in _UNITS if hertz >= pair[1]), ("Hz", 1))
     return f"Frequency ({unit})", sample_rate / 2 / size
 
 

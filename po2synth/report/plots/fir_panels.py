@@ -14,6 +14,7 @@ from po2synth.report.plots.spectrum import Spectrum, in_db
 
 _MOST_STEMS = 256
 _MASK_POINTS = 2048
+_NARROW = 0.05  # of the spectrum: such a pass band's edges are too close together in the overview
 _SHADED: tuple[Role, Role] = "ceiling", "floor"
 _UNSHADED: tuple[Role, Role] = "limit", "limit"
 
@@ -50,9 +51,13 @@ class FirPanels:
         self.curves = self._responses() + [replace(c, y=in_db(c.y)) for c in self.mask]
 
     def all(self) -> list[Panel]:
-        if self._is_shaped:
-            return [self.magnitude(), self.shape(), self.departure()]
-        panels = [self.magnitude(), self.passband()]
+        panels = [self.magnitude()]
+        panels += [self.shape(), self.departure()] if self._is_shaped else [self.passband()]
+        low, high = self._passing()
+        if self.bands and high - low < _NARROW:
+            low, high = range_around(low, high, margin=2, least=1e-3)
+            nearby = max(low, 0), min(high, 1)
+            panels.insert(1, replace(panels[0], title="Transition", x_range=nearby, remark=""))
         if self.reference:
             panels.append(self.deviation(self.reference))
         if not self.symmetry:

@@ -12,6 +12,7 @@ from po2synth.report.plots.panel import Range
 _POINTS_PER_TAP = 16  # a lobe's top is then missed by 0.01 dB at most
 _LEAST_INTERVALS = 8192
 _LEAST_GAIN = 1e-17
+_SHOWN_BELOW_A_LIMIT = 40  # dB; a CIC filter's far lobes would leave no room for the mask
 _HALF_POWER = math.sqrt(0.5)
 
 
@@ -79,6 +80,7 @@ class Spectrum:
         # Rounding noise around a deep zero is no lobe.
         lobes = peaks[(peaks < top - 6) & (peaks > top - 240)]
         lowest = float(np.quantile(lobes, 0.2)) if len(lobes) else max(self.db.min(), top - 80)
+        lowest = max(lowest, min(limits_db, default=-math.inf) - _SHOWN_BELOW_A_LIMIT)
         return 10 * math.floor((min([lowest, *limits_db]) - 20) / 10)
 
     def _extrema(self, sign: int) -> Floats:

@@ -100,7 +100,13 @@ def test_a_banks_page_agrees_with_its_design(bank, show):
 
 
 @pytest.mark.parametrize(
-    "options", ["--block analysis --input-width 12 --no-ready", "--max-depth 3 --output-width 18"]
+    "options",
+    [
+        "--block analysis --input-width 12 --no-ready",
+        "--max-depth 3 --output-width 18",
+        "--output-width 12 --rounding faithful --reset-polarity low --tlast --tuser-width 3",
+        "--clock 12M --sample-rate 48k --channels 2 --lanes 2 --input-format unsigned",
+    ],
 )
 def test_the_page_describes_the_verilog_that_its_command_writes(show, options):
     run("report", "g722", "-o", "r.html", "--name", "core", *options.split())
@@ -111,9 +117,13 @@ def test_the_page_describes_the_verilog_that_its_command_writes(show, options):
     declared = re.findall(r"^\s*(in|out)put +\w+ +(?:\[(\d+):0\] )?(\w+)", verilog, re.M)
     ports = {(name, way, str(int(top or 0) + 1)) for way, top, name in declared}
     assert {tuple(row[:3]) for row in rows(page, "ports")} == ports
-    for fact in ("Latency", "Gain"):
+    for fact in ("Latency", "Gain", "Rate", "Memories", *["Error"] * ("faithful" in options)):
         shown = page.inner_text(f"#hardware dt:text-is('{fact}') + dd")
         assert re.search(rf"// {fact}: +{re.escape(shown)}\n", verilog)
+    assert "an estimate" in page.inner_text("#hardware dt:text-is('Area') + dd")
+    arrays = re.findall(r"reg +\[(\d+):0\] \w+ ?\[0:(\d+)\]", verilog)
+    shapes = sorted((int(last) + 1, int(top) + 1) for top, last in arrays)
+    assert sorted((int(words), int(bits)) for _, words, bits, _ in rows(page, "memories")) == shapes
     boxes = page.eval_on_selector_all(".adder", "boxes => boxes.map(box => box.id)")
     assert set(boxes) == set(re.findall(r"\b(x\d+)(?:_s\d+)?\b", verilog))
 
@@ -215,3 +225,8 @@ def test_mistakes_are_refused_and_write_nothing():
     with pytest.raises(InputError, match="core's taps"):
         write_report([1, 2, 1], "r.html", core=Core([1, 3, 1]))
     assert [(path.name, path.read_text()) for path in Path().iterdir()] == [("taps", "1 3 1")]
+
+
+def test_a_tree_is_drawn_with_its_bands(show):
+    run("report", "g722", "-o", "r.html", "--block", "analysis", "--levels", "2")
+    assert show().locator("img[alt='Bands of the tree, uniform, 2 levels, 4 bands']").count() == 1
