@@ -41,12 +41,12 @@ def test_analyze_shows_the_stages_and_sums_their_adders():
 
 
 def test_the_core_is_built_from_the_stages_and_gives_the_outputs_of_the_whole():
-    core = load_design("chain.json").core(decimate=8)
+    core = load_design("chain.json").core(decimate=16)
     x = np.random.default_rng(0).integers(-(2**15), 2**15, 800)
-    assert core.compute(x).tolist() == np.convolve(x, TAPS)[7:800:8].tolist()
-    figures = json.loads(run("verilog chain.json --decimate 8 -o chain.v --json").stdout)
+    assert core.compute(x).tolist() == np.convolve(x, TAPS)[15:800:16].tolist()
+    figures = json.loads(run("verilog chain.json --decimate 16 -o chain.v --json").stdout)
     assert figures["adders"] == core.adders <= DOCUMENT["adders"]["total"]
-    run("sim chain.json --decimate 8 --simulator amaranth --samples 1")
+    run("sim chain.json --decimate 16 --simulator amaranth --samples 1")
 
 
 def test_export_writes_the_whole_filter():
@@ -55,7 +55,7 @@ def test_export_writes_the_whole_filter():
 
 
 def test_the_report_has_each_stage_and_no_link_that_leads_astray():
-    run("report chain.json --decimate 8 -o r.html")
+    run("report chain.json --decimate 16 -o r.html")
     page = Path("r.html").read_text()
     ids = re.findall(r' id="([^"]+)"', page)
     assert len(ids) == len(set(ids)) and set(re.findall(r'href="#([^"]+)"', page)) <= set(ids)
@@ -70,7 +70,7 @@ def test_the_stages_curves_multiply_to_the_response():
 
 
 def test_a_forgotten_rate_change_is_pointed_out():
-    assert "designed for a core with --decimate 8" in run("verilog chain.json").stderr
+    assert "designed for a core with --decimate 16" in run("verilog chain.json").stderr
     assert not run("verilog chain.json --decimate 1").stderr
 
 

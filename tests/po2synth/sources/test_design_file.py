@@ -32,6 +32,7 @@ def assert_same(actual, expected):
 def test_a_released_file_opens_whole(path):
     stored = json.loads(path.read_text())
     del stored["adders"]  # a better optimiser may find fewer
+    stored.pop("estimated_area", None)
     assert_same(json.loads(load_design(path).to_json()), stored)
 
 
@@ -111,3 +112,31 @@ def test_any_one_change_gives_a_design_or_a_refusal(path, data):
             assert "a.json" in str(error)
         else:
             assert json.loads(design.to_json())["coefficients"] == document["coefficients"]
+
+
+def documented_cascade():
+    text = (Path(__file__).parents[3] / "docs/design-file.md").read_text(encoding="utf-8")
+    return json.loads(text.partition("```json")[2].partition("```")[0])
+
+
+def test_the_documented_cascade_opens_and_is_written_the_same():
+    document = documented_cascade()
+    design = design_from_document(document, "a.json")
+    assert design.taps.sum() == pytest.approx(1)
+    assert_same(json.loads(design.to_json()), document)
+
+
+@pytest.mark.parametrize(
+    ("stages", "reason"),
+    [
+        ([{"coefficients": [1, 1, 1, 1], "spread": 1}], "disagree"),
+        ([{"coefficients": [1, 1, 2, 2, 2, 2, 1, 2], "spread": 1}], "disagree"),
+        ([{"coefficients": [1, 1], "spread": 0}], "a spread of 1 or more"),
+        ([{"coefficients": [1, 1], "spread": 10**12}], "at most 16384 taps"),
+        ([{"coefficients": [0.5], "spread": 1}], "One of its 'stages'.*integers"),
+        ([[1, 1]], "objects"),
+    ],
+)
+def test_faulty_stages_are_refused(stages, reason):
+    with pytest.raises(InputError, match=reason):
+        design_from_document(documented_cascade() | {"stages": stages}, "a.json")
