@@ -5,7 +5,7 @@ import subprocess
 import sys
 
 # As if the field stood in hdl/spec/options.py: it is added before anything else is imported.
-PROGRAM = '''
+PROGRAM = """
 import dataclasses, json, pathlib
 from click.testing import CliRunner
 from po2synth.base.options import Whole, option
@@ -38,7 +38,7 @@ print(json.dumps({
     "refusal": run("verilog g722 --guard-bits 9"),
     "swept": [setting.keywords for setting in swept],
 }))
-'''
+"""
 
 
 def test_a_declared_option_reaches_every_command(tmp_path):
