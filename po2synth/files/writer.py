@@ -14,6 +14,13 @@ from po2synth.files.choosing.scaling import scaling_comment
 from po2synth.files.values.options import MAX_WIDTH
 
 
+def identifier(title: str) -> str:
+    """Legal in C, SystemVerilog and VHDL. It always gets a suffix, so it is never a keyword."""
+    unaccented = unicodedata.normalize("NFKD", title).encode("ascii", "ignore").decode()
+    words = re.findall("[A-Za-z0-9]+", unaccented[:64])
+    return "_".join(words if words and words[0][0].isalpha() else ["filter", *words])
+
+
 @dataclass(frozen=True)
 class Export:
     title: str
@@ -24,10 +31,7 @@ class Export:
 
     @property
     def identifier(self) -> str:
-        """Legal in C, SystemVerilog and VHDL. It always gets a suffix, so it is never a keyword."""
-        unaccented = unicodedata.normalize("NFKD", self.title).encode("ascii", "ignore").decode()
-        words = re.findall("[A-Za-z0-9]+", unaccented[:64])
-        return "_".join(words if words and words[0][0].isalpha() else ["filter", *words])
+        return identifier(self.title)
 
     def header(self, marker: str) -> list[str]:
         lines = (
