@@ -9,7 +9,7 @@ from po2synth.cli.main import main
 PAGE = Path(__file__).with_name("commands.md")
 INTRODUCTION = """# Command reference
 
-`make docs` writes this page from `--help`. Results go to standard output, and progress and
+`make docs` writes this page from `--help-all`. Results go to standard output, and progress and
 warnings to standard error. A file is written whole or not at all.
 """
 
@@ -29,7 +29,7 @@ def _section(name: str, command: click.Command, first_seen: dict[tuple[str, str]
             record = option.get_help_record(context)
             home = first_seen.setdefault(record, name)
             flag = next(flag for flag in option.opts if flag.startswith("--"))
-            if flag == "--help":
+            if flag in ("--help", "--help-all"):
                 continue
             if home == name:
                 cells = f"`{record[0]}`", " ".join(record[1].split())

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 @source_argument
 @plot_option
 @json_option
-@declared(hardware.FLAGS, "core", rarely_used=True)
+@declared(hardware.FLAGS, "core", brief=hardware.FLAGS)
 def command(source: Source, plot: str | None, as_json: bool, core: dict[str, Any]) -> None:
     """Show the taps, metrics and cost of SOURCE: a design file, a catalog name or a file of taps.
 

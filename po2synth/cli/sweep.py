@@ -76,6 +76,9 @@ def _hardware_flags() -> list[Option]:
     ]
 
 
+_DESIGN_FLAGS, _HARDWARE_FLAGS = _design_flags(), _hardware_flags()
+
+
 def _axis(name: str, help: str) -> Callable[[Callback], Callback]:
     return flag(flag_of(name), metavar="LIST", multiple=True, help=help, topic="Ranges")
 
@@ -142,13 +145,14 @@ def _stopband(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> 
 @flag(
     "--stopband",
     topic=SPEC,
+    brief=True,
     multiple=True,
     callback=_stopband,
     metavar="EDGE|LOW HIGH",
     help="Where a QMF's stop band starts, or a FIR's stop band. The latter repeats.",
 )
-@declared(_design_flags(), "given")
-@declared(_hardware_flags(), "core")
+@declared(_DESIGN_FLAGS, "given", brief=_DESIGN_FLAGS)
+@declared(_HARDWARE_FLAGS, "core", brief=_HARDWARE_FLAGS)
 @read_options
 def command(
     source: str | None,

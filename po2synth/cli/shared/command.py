@@ -1,6 +1,7 @@
 """What every command does: help by topic, a word on repeated options, and care for files."""
 
 import copy
+import textwrap
 import warnings
 from collections.abc import Callable
 from contextlib import nullcontext, suppress
@@ -16,16 +17,17 @@ from po2synth.cli.shared.files import check_files
 Callback = Callable[..., Any]
 
 _OWN = "Options"
+_IN_FULL = "po2synth.help in full"
 
 
 class Flag(click.Option):
-    """An option under a heading of its own in --help. The `rarely_used` topics come last."""
+    """An option under a heading of its own. If it is `brief`, --help only names it, at the end."""
 
     def __init__(
-        self, *arguments: Any, topic: str = _OWN, rarely_used: bool = False, **settings: Any
+        self, *arguments: Any, topic: str = _OWN, brief: bool = False, **settings: Any
     ) -> None:
         super().__init__(*arguments, **settings)
-        self.topic, self.rarely_used = topic, rarely_used
+        self.topic, self.brief = topic, brief
 
 
 def flag(*names: str, **settings: Any) -> Callable[[Callback], Callback]:
@@ -41,20 +43,49 @@ def is_given(name: str) -> bool:
     return source == click.core.ParameterSource.COMMANDLINE
 
 
+def _show_all_help(ctx: click.Context, _: click.Parameter, asked: bool) -> None:
+    if asked and not ctx.resilient_parsing:
+        ctx.meta[_IN_FULL] = True
+        click.echo(ctx.get_help(), color=ctx.color)
+        ctx.exit()
+
+
+_HELP_ALL = click.Option(
+    ["--help-all"],
+    is_flag=True,
+    is_eager=True,
+    expose_value=False,
+    callback=_show_all_help,
+    help="Also explain the options that --help only names.",
+)
+
+
+def _is_brief(option: click.Parameter) -> bool:
+    return isinstance(option, Flag) and option.brief
+
+
 class Command(click.Command):
     """While an `OUTPUT_FILE` is standard output, all that is printed goes to standard error."""
+
+    def get_params(self, ctx: click.Context) -> list[click.Parameter]:
+        return super().get_params(ctx) + [_HELP_ALL] * any(map(_is_brief, self.params))
 
     def topics(self, ctx: click.Context) -> dict[str, list[click.Option]]:
         options = [each for each in self.get_params(ctx) if isinstance(each, click.Option)]
         topics: dict[str, list[click.Option]] = {_OWN: []}
-        for option in sorted(options, key=lambda each: getattr(each, "rarely_used", False)):
+        for option in sorted(options, key=_is_brief):
             topics.setdefault(getattr(option, "topic", _OWN), []).append(option)
         return topics
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         for topic, options in self.topics(ctx).items():
             with formatter.section(topic):
-                formatter.write_dl([row for each in options if (row := each.get_help_record(ctx))])
+                if ctx.meta.get(_IN_FULL) or not all(map(_is_brief, options)):
+                    formatter.write_dl([row for o in options if (row := o.get_help_record(ctx))])
+                else:
+                    names = "  ".join(option.opts[0] for option in options)
+                    for line in textwrap.wrap(names, formatter.width - 2, break_on_hyphens=False):
+                        formatter.write(f"  {line}\n")
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         words = list(args)

@@ -1,7 +1,7 @@
 """Makes flags of the options that a dataclass declares."""
 
 import functools
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Container, Iterable
 from typing import Any
 
 import click
@@ -15,10 +15,10 @@ def flags_of(owner: type) -> list[Option]:
     return [option for option in options_of(owner).values() if option.flag]
 
 
-def as_flag(option: Option, rarely_used: bool = False) -> Flag:
+def as_flag(option: Option, brief: bool = False) -> Flag:
     """Its value is None unless it is given. The dataclass checks the limits."""
     kind, names = option.kind, [str(option.flag), *option.aliases, option.name]
-    place: dict[str, Any] = {"topic": option.topic, "rarely_used": rarely_used}
+    place: dict[str, Any] = {"topic": option.topic, "brief": brief}
     if not kind.word_count:
         return Flag(names, flag_value=not option.default, default=None, help=option.help, **place)
 
@@ -48,9 +48,12 @@ def as_flag(option: Option, rarely_used: bool = False) -> Flag:
 
 
 def declared(
-    options: Iterable[Option], keyword: str, rarely_used: bool = False
+    options: Iterable[Option], keyword: str, brief: Container[Option] = ()
 ) -> Callable[[Callback], Callback]:
-    """Add a flag for each option, and pass on those that were given as a dict named `keyword`."""
+    """Add a flag for each option, and pass on those that were given as a dict named `keyword`.
+
+    `brief` are those that --help only names.
+    """
     options = list(options)
 
     def decorate(callback: Callback) -> Callback:
@@ -61,7 +64,7 @@ def declared(
             return callback(**keywords, **{keyword: given})
 
         # click lists parameters from the last one added.
-        added = [as_flag(option, rarely_used) for option in reversed(options)]
+        added = [as_flag(option, option in brief) for option in reversed(options)]
         gather.__dict__["__click_params__"] = getattr(callback, "__click_params__", []) + added
         return gather
 

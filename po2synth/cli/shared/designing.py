@@ -20,7 +20,7 @@ from po2synth.cli.shared.files import OUTPUT_FILE
 from po2synth.cli.shared.printing import print_analysis
 from po2synth.cli.shared.sources import optional_source, read_options
 from po2synth.filters.design import Design
-from po2synth.filters.options import COEFFICIENTS, MOST_TERMS, SEARCH, SPEC, DesignOptions
+from po2synth.filters.options import COEFFICIENTS, CORE, MOST_TERMS, SEARCH, SPEC, DesignOptions
 from po2synth.search.progress import Progress
 from po2synth.sources import ReadOptions
 from po2synth.sources.loading import as_source
@@ -52,7 +52,9 @@ def design_options(options_type: type[DesignOptions]) -> Callable[[Callback], Ca
             warn_of_idle(options, given)
             return callback(options=options, **keywords)
 
-        decorated = read_options(declared(design_flags(options_type), "given")(check))
+        flags = design_flags(options_type)
+        brief = [each for each in flags if each.topic == CORE]
+        decorated = read_options(declared(flags, "given", brief)(check))
         return _output_option(plot_option(json_option(threads_option(decorated))))
 
     return decorate

@@ -38,10 +38,11 @@ _UNITY_GAIN = Option(
 FLAGS = [*flags_of(CoreOptions), _UNITY_GAIN]
 
 
-def core_options(callback: Callback, optional: bool = False) -> Callback:
+def core_options(callback: Callback, optional: bool = False, explained: bool = False) -> Callback:
     """Add the options, and pass on `core: Core` beside `source`. Goes below `source_argument`.
 
-    If the core is `optional`, real-valued taps get None unless hardware is asked for.
+    If the core is `optional`, real-valued taps get None unless hardware is asked for. Unless
+    the options are `explained`, --help only names them.
     """
 
     @functools.wraps(callback)
@@ -54,7 +55,7 @@ def core_options(callback: Callback, optional: bool = False) -> Callback:
         _recall_intended_core(source, hardware)
         return callback(source=source, core=core, **keywords)
 
-    return declared(FLAGS, "hardware")(build)
+    return declared(FLAGS, "hardware", brief=() if explained else FLAGS)(build)
 
 
 def _recall_intended_core(source: Source, given: dict[str, Any]) -> None:

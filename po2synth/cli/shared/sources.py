@@ -20,7 +20,8 @@ def read_options(callback: Callback) -> Callback:
     def gather(*, reading: dict[str, Any], **keywords: Any) -> Any:
         return callback(read_options=ReadOptions(**reading), **keywords)
 
-    return declared(flags_of(ReadOptions), "reading", rarely_used=True)(gather)
+    flags = flags_of(ReadOptions)
+    return declared(flags, "reading", brief=flags)(gather)
 
 
 def source_argument(callback: Callback) -> Callback:

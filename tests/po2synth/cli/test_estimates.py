@@ -31,13 +31,14 @@ def test_every_command_gives_the_same_estimate(request_, tmp_path, monkeypatch):
         assert json.loads(text)["estimated_area"] == area
     assert f"about {area['cells']} ECP5 LUTs (an estimate, with {CORE})" in printed
     assert f"about {area['cells']} ECP5 LUTs" in run(f"report d.json {CORE} -o -")
-    wider = json.loads(run("analyze d.json --target ecp5 --input-width 20 --json"))
+    wider = json.loads(run("analyze d.json --target ecp5 --input-width 32 --json"))
     assert wider["estimated_area"]["cells"] > 1.5 * area["cells"]
 
 
 def test_a_designs_sample_rate_is_its_filters_and_a_cores_is_its_inputs():
     spec = {"passband": (0, 4e3), "stopband": (20e3, 48e3), "ripple": (0.05, 0.05), "effort": 0.05}
-    design = design_fir(**spec, sample_rate="96k", interpolate=4, clock="2.4MHz", threads=1)
+    with pytest.warns(UserWarning, match="does not steer the design"):
+        design = design_fir(**spec, sample_rate="96k", interpolate=4, clock="2.4MHz", threads=1)
     assert design.estimated_area.options == "--interpolate 4 --clock 2400000 --sample-rate 24000"
     with pytest.raises(InputError, match="--clock needs --sample-rate"):
         design_fir([1, 2, 1], tolerance=0.1, clock=1e6)

@@ -31,7 +31,7 @@ run("sweep 16c --guard-bits 1:3")
 run("report g722 --guard-bits 2 -o r.html")
 commands = ("verilog", "vhdl", "sim", "synth", "report", "sweep")
 print(json.dumps({
-    "help": {name: run(f"{name} --help") for name in commands},
+    "help": {name: run(f"{name} --help-all") for name in commands},
     "keyword": Core([1, 2], guard_bits=3).guard_bits,
     "header": run("verilog g722 --guard-bits 2"),
     "report": pathlib.Path("r.html").read_text(),
