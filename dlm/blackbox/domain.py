@@ -45,6 +45,10 @@ class Domain:
         self.reals = np.flatnonzero(~self.discrete & (self.width > 0))
         self.discretes = np.flatnonzero(self.discrete & (self.width > 0))
         self.free = np.flatnonzero(self.width > 0)
+        # As Python's floats, with which one step takes a tenth of the time.
+        grid = self._origin, self._step, self._units_at_origin, self._units_in_step, self._unit
+        columns = np.array([self.low, self.high, self.discrete, *grid])
+        self._scalars: list[list[float]] = columns.T.tolist()
 
     def _lay_grids(self, integral: Mask, spacing: Array) -> None:
         self.low = np.where(integral, np.ceil(self.low) + 0.0, self.low)  # + 0.0 clears -0.0
@@ -112,9 +116,14 @@ class Domain:
 
     def step_from(self, value: float, variable: int, offset: float) -> float:
         """One variable's value after a shift of its position, which stops at a bound."""
-        if self.discrete[variable]:
-            return float(self._shifted(value, variable, np.array([round(offset)], float))[0])
-        return float(min(max(value + offset, self.low.item(variable)), self.high.item(variable)))
+        if variable in self.sets:
+            return float(self._shifted(value, variable, np.array([round(offset)]))[0])
+        low, high, discrete, origin, step, at_origin, in_step, unit = self._scalars[variable]
+        reached: float = value + offset
+        if discrete:
+            position = round((value - origin) / step) + round(offset)
+            reached = (at_origin + position * in_step) / unit
+        return low if reached < low else high if reached > high else reached
 
     def _shifted(self, value: float, variable: int, offsets: Array) -> Array:
         """`at` for one variable alone, since moves spend their time here."""

@@ -41,6 +41,9 @@ class Snapshot(NamedTuple):
     best_violation: float
 
 
+Progress = Snapshot  # its public name; inside the project, that is a designer's progress
+
+
 @dataclass(frozen=True)
 class Outcome:
     """The best of all evaluated points: feasible with least objective, else least violation.

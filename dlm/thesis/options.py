@@ -36,7 +36,7 @@ class Thesis:
         The d of relax-and-tighten: equalities start as bands, which narrow by this factor
         whenever a round ends inside them. None turns it off.
     max_rounds
-        The most passes over all variables from one start.
+        The most passes over all variables from one start. The bands get half at most.
     smooth_rounds
         A start begins with at most this many passes on a Lagrangian without kinks, to which the
         options above do not apply. Only one that finds a better point goes on, for three passes

@@ -1,24 +1,30 @@
 """Multi-start DLM (Figure 6.1): from random starts to saddle points, one variable at a time."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from po2synth.dlm.blackbox.domain import Domain
 from po2synth.dlm.blackbox.moves import Move, both_ways, digit_move, doublings, shuffled_move
 from po2synth.dlm.blackbox.run import FunctionProblem, Run
-from po2synth.dlm.blackbox.slopes import sensitivities
-from po2synth.dlm.engine.problem import Array
+from po2synth.dlm.engine.problem import Array, Mask
 from po2synth.dlm.engine.trajectory import Snapshot
-from po2synth.dlm.thesis.ladder import LadderDescent
 from po2synth.dlm.thesis.options import Thesis
-from po2synth.dlm.thesis.smoothed import SmoothedLagrangian
+from po2synth.dlm.thesis.smooth_start import follow_smoothed
 
 _SMOOTH_ROUNDS = 1000
 _FINISHING_ROUNDS = 3
-_WINDOW = 10  # rounds
-# Constraints this much stiffer than at the start are not going to be met.
-_MOST_STIFFENING = 1e12
+
+
+class _Stage(NamedTuple):
+    """Where one run of the engine leaves off, and the next begins."""
+
+    point: Array
+    multipliers: Array | None
+    weight: float
+    rounds_left: int
 
 
 def _move_of(domain: Domain, variable: int, options: Thesis) -> Move:
@@ -49,90 +55,83 @@ class ThesisSearch:
         """Search from one more start, and tell whether it reached a feasible point."""
         evaluator, options, start = self._run.evaluator, self._options, self._next_start()
         if self._own_move or not self._smooth_rounds:
-            return self._follow_exact(start, None, options.max_rounds, relax=True)
+            return self._follow_printed(start)
         earlier = evaluator.best.rank if self._run.starts else None
-        end, multipliers = self._follow_smoothed(start)
+        end, multipliers = follow_smoothed(self._run, start, self._smooth_rounds)
         if earlier is not None and not evaluator.best.rank.clearly_beats(earlier):
             return evaluator.record_of(end).rank.tier < 2
         # Any multipliers above the least ones make a saddle point too (Corollary 1).
         multipliers = np.nan_to_num(2 * options.settings.weight * abs(multipliers), posinf=0.0)
         rounds = min(options.max_rounds, _FINISHING_ROUNDS)
-        return self._follow_exact(evaluator.best.point, multipliers, rounds, relax=False)
+        return self._finish(
+            _Stage(evaluator.best.point, multipliers, options.settings.weight, rounds)
+        )
 
-    def _follow_smoothed(self, start: Array) -> tuple[Array, Array]:
-        """Descend and ascend by turns; give the last point and multipliers."""
-        run, evaluator, functions = self._run, self._run.evaluator, self._run.evaluator.functions
-        observe = run.observer()
-        descent = LadderDescent(evaluator, run.rng, start)
-        scales = sensitivities(evaluator, start)
-        scales[scales == 0] = 1.0
-        # Soft constraints let a start roam and stiff ones keep it near; problems need both.
-        stiffness = 10 ** run.rng.uniform(0.5, 2.5)
-        lagrangian = SmoothedLagrangian(functions.lower, functions.upper, scales, stiffness)
-        stiffest, earlier = _MOST_STIFFENING * lagrangian.stiffness, np.inf
-        for done in range(0, self._smooth_rounds, _WINDOW):
-            objectives, sizes = [], []
-            for _ in range(min(_WINDOW, self._smooth_rounds - done)):
-                descent.round(lagrangian)
-                sizes.append(lagrangian.ascend(descent.values))
-                objectives.append(descent.values[0])
-                observe(descent.point, 1.0, abs(lagrangian.multipliers))
-            objective, residuals = float(np.mean(objectives)), np.mean(sizes, axis=0)
-            change = abs(earlier - objective)
-            met = (residuals <= evaluator.tolerance).all()
-            if (met and not change > 1e-6 * abs(objective)) or self._is_outrun(
-                objective, change + abs(lagrangian.multipliers) @ residuals, residuals / scales[1:]
-            ):
-                break
-            lagrangian.stiffen(residuals, evaluator.tolerance)
-            if (lagrangian.stiffness > stiffest).any():
-                break
-            earlier = objective
-        return descent.point, lagrangian.multipliers
+    def _follow_printed(self, start: Array) -> bool:
+        """The procedure as printed. Tells whether it reached a feasible point."""
+        stage = _Stage(start, None, self._options.settings.weight, self._options.max_rounds)
+        if self._options.tighten is not None:
+            stage = self._relax_and_tighten(stage, self._options.tighten)
+        return self._finish(stage)
 
-    def _is_outrun(self, objective: float, doubt: float, relative_residuals: Array) -> bool:
-        """Whether a start has all but settled, well short of the best feasible point."""
-        best = self._run.evaluator.best
-        settled = not (relative_residuals > 0.01).any()
-        return bool(settled and best.rank.tier < 2 and objective - 3 * doubt > best.values[0])
+    def _relax_and_tighten(self, stage: _Stage, factor: float) -> _Stage:
+        """Widen the equalities to bands, and narrow those whenever a round ends inside them."""
+        evaluator, band, kept_back = self._run.evaluator, np.inf, (stage.rounds_left + 1) // 2
+        equal = self._equalities(stage.point)
 
-    def _follow_exact(
-        self, point: Array, multipliers: Array | None, rounds_left: int, relax: bool
-    ) -> bool:
-        """The procedure as printed, on (6.5). Tells whether it reached a feasible point."""
-        run, options, evaluator = self._run, self._options, self._run.evaluator
-        violations = evaluator.violations(evaluator.value(point))
-        equal = evaluator.functions.lower == evaluator.functions.upper
-        power = np.where(equal, 2.0, 1.0) if options.transform == "square" else 1.0
-        exact = FunctionProblem(evaluator, self._moves, tolerance=evaluator.tolerance, power=power)
-        settings = replace(options.settings, tolerance=0.0)
-        band = self._narrow(np.inf, violations[equal]) if relax else 0.0
+        def violations(point: Array) -> Array:
+            return evaluator.violations(evaluator.value(point))
 
         def ends_round_inside(progress: Snapshot) -> bool:
-            return progress.violation == 0 and progress.iteration % exact.groups == 0
+            """Or nearly: the objective holds a trajectory on a band's edge, and just outside."""
+            if progress.iteration % max(len(self._moves), 1):
+                return False
+            half_a_narrowing = band * (1 - 1 / factor) / 2
+            return bool((violations(progress.point) <= band * equal + half_a_narrowing).all())
 
-        while True:
-            outcome = run.follow(
-                replace(exact, slack=band * equal),
-                point,
-                settings,
-                max_rounds=rounds_left,
-                multipliers=multipliers,
-                until=ends_round_inside if band else None,
-            )
-            point, multipliers = outcome.point, outcome.multipliers
-            rounds_left -= max(outcome.rounds, 1)
-            if not (band and outcome.feasible and rounds_left > 0):
-                return evaluator.record_of(point).rank.tier < 2
-            settings = replace(settings, weight=outcome.weight)
-            band = self._narrow(band, evaluator.violations(evaluator.value(point))[equal])
+        while stage.rounds_left > kept_back:
+            band = min(float(violations(stage.point)[equal].max(initial=0.0)), band) / factor
+            if not evaluator.tolerance < band < np.inf:
+                break
+            stage = self._advance(stage, stage.rounds_left - kept_back, band, ends_round_inside)
+        return stage
 
-    def _narrow(self, band: float, violations: Array) -> float:
-        """The next half-width of the equalities' bands; 0 once the tolerance is wider."""
-        if self._options.tighten is None:
-            return 0.0
-        narrower = min(float(violations.max(initial=0.0)), band) / self._options.tighten
-        return narrower if self._run.evaluator.tolerance < narrower < np.inf else 0.0
+    def _finish(self, stage: _Stage) -> bool:
+        end = self._advance(stage, stage.rounds_left).point
+        return self._run.evaluator.record_of(end).rank.tier < 2
+
+    def _advance(
+        self,
+        stage: _Stage,
+        rounds: int,
+        band: float = 0.0,
+        until: Callable[[Snapshot], bool] | None = None,
+    ) -> _Stage:
+        """Run the engine on (6.5), with equalities that may be off by `band`."""
+        evaluator, options = self._run.evaluator, self._options
+        equal = self._equalities(stage.point)
+        power = np.where(equal, 2.0, 1.0) if options.transform == "square" else 1.0
+        outcome = self._run.follow(
+            FunctionProblem(
+                evaluator,
+                self._moves,
+                tolerance=evaluator.tolerance,
+                slack=band * equal,
+                power=power,
+            ),
+            stage.point,
+            replace(options.settings, tolerance=0.0, weight=stage.weight),
+            max_rounds=rounds,
+            multipliers=stage.multipliers,
+            until=until,
+        )
+        rounds_left = stage.rounds_left - max(outcome.rounds, 1)
+        return _Stage(outcome.point, outcome.multipliers, outcome.weight, rounds_left)
+
+    def _equalities(self, point: Array) -> Mask:
+        evaluator = self._run.evaluator
+        evaluator.value(point)  # The constraints' sizes are known only after a call.
+        return np.equal(evaluator.functions.lower, evaluator.functions.upper)
 
     def _next_start(self) -> Array:
         run = self._run

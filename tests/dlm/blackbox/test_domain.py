@@ -69,3 +69,13 @@ def test_example_2_digit_neighbours():
 def test_bad_variables_are_refused_with_the_reason(arguments, reason):
     with pytest.raises(ValueError, match=reason):
         Domain(**arguments)
+
+
+@pytest.mark.parametrize("offset", [-1000, -3, -1, 1, 2, 1000])
+def test_one_step_lands_where_a_batch_of_steps_does(offset):
+    bounds = [(0.1, 9.35), (-4.5, 7), (0, 9), (-2, 9)]
+    domain = Domain(bounds, [0, 1, 0, 0], [0.1, 0, 0, 0], {2: [1, 2.2, 4.7, 6.8]})
+    for point in domain.sample(np.random.default_rng(0), 20):
+        for variable in range(4):
+            moved = np.vstack([point, domain.along(point, variable, np.array([offset], float))])
+            assert domain.step_from(point[variable], variable, offset) == moved[-1, variable]

@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 import pytest
-from scipy.optimize import LinearConstraint
+from scipy.optimize import LinearConstraint, NonlinearConstraint
 
 from po2synth.dlm import Settings, Thesis, minimize
 
@@ -103,3 +103,32 @@ def test_a_users_neighbourhood_is_the_only_way_to_move():
 def test_bad_options_are_refused_by_name(options):
     with pytest.raises(ValueError, match=next(iter(options))):
         Thesis(**options)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_bands_end_on_the_equalities_even_when_rounds_are_few(seed):
+    circle = NonlinearConstraint(lambda x: x @ x, 1, 1)
+    options = {"method": Thesis(max_rounds=30), "rng": seed, "max_starts": 1}
+    assert minimize(sum, [(-50, 50)] * 3, constraints=circle, **options).success
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_one_start_follows_a_curved_equality_to_its_optimum(seed):
+    circle = NonlinearConstraint(lambda x: x @ x, 1, 1)
+    options = {"method": "thesis", "rng": seed, "max_starts": 1}
+    result = minimize(sum, [(-2, 2)] * 3, constraints=circle, **options)
+    assert result.success and result.fun == pytest.approx(-(3**0.5), abs=1e-4)
+
+
+def test_the_multipliers_are_at_least_the_shadow_price():
+    options = {"constraints": LinearConstraint([1, 1], ub=10), "rng": 0, "max_starts": 1}
+    result = minimize(lambda x: ((x - 8) ** 2).sum(), [(0, 9)] * 2, method="thesis", **options)
+    assert result.x == pytest.approx([5, 5], abs=1e-2)
+    assert result.multipliers[0] >= 6
+
+
+def test_a_start_on_a_grid_without_a_feasible_point_ends_soon():
+    options = {"integrality": True, "method": "thesis", "rng": 0, "max_starts": 1, "trace": True}
+    result = minimize(sum, [(0, 9)] * 2, constraints=LinearConstraint([2, 2], 7, 7), **options)
+    assert (result.success, result.maxcv) == (False, 1)
+    assert len(result.trace) < 200

@@ -1,0 +1,12 @@
+from .engine.problem import Problem as Problem
+from .engine.saddle import discrete_gradient as discrete_gradient
+from .engine.saddle import is_saddle_point as is_saddle_point
+from .engine.saddle import saddle_multipliers as saddle_multipliers
+from .engine.settings import Adaptation as Adaptation
+from .engine.settings import Settings as Settings
+from .engine.trajectory import Outcome as Outcome
+from .engine.trajectory import Progress as Progress
+from .engine.trajectory import search as search
+from .solver import make_problem as make_problem
+from .solver import minimize as minimize
+from .thesis.options import Thesis as Thesis
