@@ -23,6 +23,7 @@ from po2synth.search.watch import Watch
 
 _VISITS = 300_000  # to coefficients, in all, at an effort of 1
 _SIDE_BY_SIDE = 4
+_AGREEING = 4  # starts that must find the best design's equal to end a search early
 _MOST_ROUNDS = 5_000
 _IDLE_ROUNDS = 300
 _STIFFNESS = 0.3
@@ -41,6 +42,9 @@ class Reached(NamedTuple):
         if other.violation:
             return self.violation < 0.99 * other.violation
         return self.violation == 0 and self.error < other.error - 1e-4
+
+    def ties_with(self, best: "Reached") -> bool:
+        return self.violation == 0 and self.error < 1.002 * best.error
 
 
 @dataclass(frozen=True)
@@ -74,7 +78,12 @@ class Trajectories:
                 weight, progressed = weight / _RULES.divergence_divisor, rounds
                 point, lagrangian, monitor = self._begin(start, scale)
             elif adaptive:
-                weight *= math.prod(map(monitor.observe, log.errors, log.violations))
+                factor = math.prod(map(monitor.observe, log.errors, log.violations))
+                # Multipliers that grew against a large weight would overshoot under a small one.
+                lagrangian.multipliers[:] *= factor
+                weight *= factor
+                if factor < 1 and weight > _STIFFNESS:  # It is still on its way to the limits.
+                    progressed = rounds
         return best, rounds
 
     def _begin(
@@ -127,4 +136,6 @@ def thesis_search(
             rounds_left -= rounds
         best = min(found)
         watch.found(float(best.error), bool(best.violation == 0 and best.error <= 1))
+        if sum(reached.ties_with(best) for reached in found) >= _AGREEING * options.effort:
+            break
     return np.array(best.values, float), best.scale

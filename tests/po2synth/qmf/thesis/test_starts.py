@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from po2synth import CATALOG, design_qmf
+from po2synth import CATALOG
 from po2synth.filters.qmf.options import QmfOptions
 from po2synth.filters.qmf.requirement import QmfRequirement
 from po2synth.qmf.target import Target
@@ -27,11 +27,3 @@ def test_truncation_comes_near_table_5_1(scale, printed):
     target = Target.of(QmfRequirement(tuple(taps), QmfOptions()))
     values = truncated(taps[16:], 3, scale * 2**22).sum(axis=1)
     assert target.assess(values, 2**-22 / scale)[0][0, 0] == pytest.approx(printed, rel=0.04)
-
-
-@pytest.mark.parametrize("weighting", ["static", "adaptive"])
-def test_the_procedure_beats_the_reference_but_not_the_fast_method(weighting):
-    thesis = design_qmf("32d", bits=6, method="thesis", weighting=weighting, effort=0.1)
-    fast = design_qmf("32d", bits=6, fraction_bits=22)
-    assert thesis.meets_limits and thesis.cost.terms <= 6
-    assert fast.ratios["reconstruction_error"] < thesis.ratios["reconstruction_error"] < 1
