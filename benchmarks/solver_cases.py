@@ -10,12 +10,14 @@ from scipy.optimize import LinearConstraint, NonlinearConstraint
 
 DATA = Path(__file__).with_name("floudas_pardalos.json")
 TOLERANCE = 1e-6
-GAP = 1e-3
 
 
 @dataclass(frozen=True)
 class Case:
-    """`kinds` holds the `integrality`, `steps` or `values` argument of `minimize`."""
+    """`kinds` holds the `integrality`, `steps` or `values` argument of `minimize`.
+
+    A feasible point solves the case if it is within `gap` of `best_known`, in proportion.
+    """
 
     name: str
     fun: Callable
@@ -24,6 +26,7 @@ class Case:
     best_known: float
     kinds: dict = field(default_factory=dict)
     about: dict = field(default_factory=dict)
+    gap: float = 1e-3
 
     def violation(self, x):
         """The largest violation, worked out here so that no solver marks its own work."""
@@ -36,7 +39,7 @@ class Case:
         return np.concatenate(excess).max()
 
     def is_solved_by(self, x):
-        target = self.best_known + GAP * abs(self.best_known)
+        target = self.best_known + self.gap * abs(self.best_known)
         return bool(self.violation(x) <= TOLERANCE and self.fun(x) <= target)
 
 

@@ -1,4 +1,4 @@
-"""The solvers under comparison. Each stops at the time limit, or once it has solved the case."""
+"""The solvers under comparison. Each stops at a limit on CPU time, or on solving the case."""
 
 import time
 import warnings
@@ -12,19 +12,21 @@ from po2synth.dlm import minimize
 
 
 def dlm(case, seconds, seed, method="hybrid"):
-    return minimize(
-        case.fun,
-        case.bounds,
-        constraints=case.constraints,
-        **case.kinds,
-        method=method,
-        rng=seed,
-        max_time=seconds,
-        callback=lambda intermediate_result: case.is_solved_by(intermediate_result.x),
-    ).x
+    """The best point of the starts that ended in time, or of the first if none did."""
+    deadline, points = time.process_time() + seconds, []
+
+    def should_stop(x):
+        late = time.process_time() > deadline
+        if not (late and points):
+            points.append(x)
+        return late or case.is_solved_by(x)
+
+    problem = {"constraints": case.constraints, **case.kinds, "method": method, "rng": seed}
+    minimize(case.fun, case.bounds, **problem, max_time=np.inf, callback=should_stop)
+    return points[-1]
 
 
-def plain_dlm(case, seconds, seed):
+def thesis_dlm(case, seconds, seed):
     return dlm(case, seconds, seed, "thesis")
 
 
@@ -39,7 +41,7 @@ def evolution(case, seconds, seed):
 
         def should_stop(intermediate_result):
             unpolished.append(intermediate_result.x)
-            return time.monotonic() > polish_at or indexed.is_solved_by(intermediate_result.x)
+            return time.process_time() > polish_at or indexed.is_solved_by(intermediate_result.x)
 
         try:
             return optimize.differential_evolution(
@@ -79,9 +81,9 @@ def slsqp(case, seconds, seed):
 
 
 def _best_attempt(case, seconds, attempt):
-    deadline, points = time.monotonic() + seconds, []
+    deadline, points = time.process_time() + seconds, []
     with warnings.catch_warnings(action="ignore"):
-        while not points or not (time.monotonic() > deadline or case.is_solved_by(points[-1])):
+        while not points or not (time.process_time() > deadline or case.is_solved_by(points[-1])):
             points.append(attempt(deadline))
     return min(points, key=lambda x: (max(case.violation(x), TOLERANCE), case.fun(x)))
 
@@ -119,7 +121,7 @@ def _with_integer_indices(case):
 
 SOLVERS = {
     "Default": dlm,
-    "Plain DLM": plain_dlm,
+    '`method="thesis"`': thesis_dlm,
     "`differential_evolution`": evolution,
     "Multi-start SLSQP": slsqp,
 }
@@ -127,9 +129,9 @@ SOLVERS = {
 
 def contest(case, solver, seconds, seed):
     """Whether the solver solved the case, and a table cell: the time taken, or the shortfall."""
-    began = time.monotonic()
+    began = time.process_time()
     x = solver(case, seconds, seed)
-    taken = time.monotonic() - began
+    taken = time.process_time() - began
     if case.is_solved_by(x):
         return True, f"**{taken:.2f} s**"
     if not case.violation(x) <= TOLERANCE:

@@ -1,10 +1,12 @@
 """Our counterparts of chapter 5 of the thesis (Wu 1998), beside the values that it prints."""
 
+import time
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from matplotlib.figure import Figure
-from measuring import ratio_cell, run_sections, timed
+from measuring import ratio_cell, run_sections
 from publishing import DOCS, markdown_table
 from qmf_peers import annealing, evolution
 
@@ -19,7 +21,7 @@ from po2synth.search.refine import refine
 from po2synth.search.watch import watched
 
 SYMBOLS = ["Er", "Ep", "Es", "dp", "ds", "Tt"]
-SECONDS = 5  # for each run of the thesis's procedure
+SEEDS = range(3)
 PEER_SECONDS = 20
 # weight: (static, adaptive)
 TABLE_5_2 = {
@@ -49,8 +51,18 @@ def ratios_of(name, **options):
     return list(design_qmf(name, fraction_bits=22, **options).ratios.values())
 
 
-def thesis_cell(name, **options):
-    return ratio_cell(ratios_of(name, bits=6, method="thesis", time_limit=SECONDS, **options))
+@cache
+def thesis_run(name, bits, seed, weight=QmfOptions.weight, weighting="adaptive"):
+    """The ratios that the thesis's procedure reaches, and its CPU time."""
+    options = {"bits": bits, "seed": seed, "weight": weight, "weighting": weighting}
+    began = time.process_time()
+    return ratios_of(name, method="thesis", **options), time.process_time() - began
+
+
+def thesis_cells(name, bits, **options):
+    """Each seed's error ratio, and the longest time."""
+    ratios, seconds = zip(*(thesis_run(name, bits, seed, **options) for seed in SEEDS), strict=True)
+    return " / ".join(map(ratio_cell, ratios)), f"{max(seconds):.0f} s"
 
 
 def optima_of(name):
@@ -63,31 +75,32 @@ def optima_of(name):
 def table_5_2(_):
     rows = []
     for weight, (static, adaptive) in TABLE_5_2.items():
-        ours = [
-            thesis_cell("32d", weight=weight, weighting=kind) for kind in ("static", "adaptive")
-        ]
-        rows.append([f"{weight:g}", static, ours[0], adaptive, ours[1]])
-    header = ["Weight", "Static, printed", "Static, ours", "Adaptive, printed", "Adaptive, ours"]
+        fixed = ratio_cell(thesis_run("32d", 6, 0, weight=weight, weighting="static")[0])
+        rows.append(
+            [f"{weight:g}", static, fixed, adaptive, *thesis_cells("32d", 6, weight=weight)]
+        )
+    header = ["Weight", "Static, printed", "Ours, seed 0", "Adaptive, printed", "Ours", "CPU"]
     return markdown_table(header, rows)
 
 
 def table_5_3(_):
-    rows = []
-    for name, (printed, hours) in TABLE_5_3.items():
-        ratios, seconds = timed(ratios_of, name, bits=6)
-        others = " ".join(f"{ratio:.2f}" for ratio in ratios[1:])
-        ours = thesis_cell(name), ratio_cell(ratios), others, f"{seconds:.1f} s"
-        rows.append([name, printed, f"{hours} h", *ours])
-    header = ["Filter", "Printed", "Printed time", "`--method thesis`", "`--method fast`"]
-    return markdown_table([*header, "Its " + " ".join(SYMBOLS[1:]), "Its time"], rows)
+    rows = [
+        [name, printed, f"{hours} h", *thesis_cells(name, 6), ratio_cell(ratios_of(name, bits=6))]
+        for name, (printed, hours) in TABLE_5_3.items()
+    ]
+    header = ["Filter", "Printed", "Printed time", "`--method thesis`", "CPU", "`--method fast`"]
+    return markdown_table(header, rows)
+
+
+def three_terms(_):
+    row = ["32e, 3 terms", TABLE_5_4["DLM, 32e, 3 terms"][0], *thesis_cells("32e", 3)]
+    return markdown_table(["Filter", "Printed", "`--method thesis`", "CPU"], [row])
 
 
 def table_5_4(_):
     best = optima_of("32e")[0].expansion
     ours = [
-        ratios_of("32e", bits=3),
-        ratios_of("64d", bits=6),
-        ratios_of("64e", bits=6),
+        *(thesis_run(*job, 0)[0] for job in (("32e", 3), ("64d", 6), ("64e", 6))),
         best.target.assess(best.half, 1.0)[0][0, :6],
         annealing("32e", None, PEER_SECONDS).least_sum_ratios,
         evolution("32e", None, PEER_SECONDS).best_ratios,
@@ -154,6 +167,7 @@ def stages(_):
 
 
 if __name__ == "__main__":
-    design_qmf("16c", bits=3)  # compile before any clock starts
+    design_qmf("16c", bits=3, method="thesis", effort=0.01)  # compile before any clock starts
     sections = {"table-5.2": table_5_2, "table-5.3": table_5_3, "table-5.4": table_5_4}
-    run_sections(__doc__, "qmf-thesis.md", sections | {"figures": figures, "stages": stages})
+    sections |= {"three-terms": three_terms}
+    run_sections(__doc__, "thesis.md", sections | {"figures": figures, "stages": stages})
