@@ -63,6 +63,9 @@ class Translator:
             return repeat(sign, stop - start)
         return join([low, repeat(sign, stop - shape.width)])
 
+    def is_read(self, signal: Signal) -> bool:
+        return id(signal) in self._uses
+
     def _count(self, value: Value) -> None:
         """Whatever is not named is printed at each use, and so its operands are used again."""
         self._uses[id(value)] += 1

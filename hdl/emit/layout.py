@@ -1,6 +1,5 @@
 """What both languages share in laying out text."""
 
-import textwrap
 from collections.abc import Iterable, Iterator
 
 from po2synth.base.text import comment_text
@@ -19,12 +18,9 @@ def indented(lines: Iterable[str]) -> list[str]:
     return [f"  {line}" if line else "" for line in lines]
 
 
-def paragraphs(statements: Iterable[list[str]]) -> Iterator[str]:
-    """A blank line follows each statement of several lines, which is what a register takes."""
-    gap = False
-    for lines in statements:
-        yield from [""] * gap + lines
-        gap = len(lines) > 1
+def fits(line: str) -> bool:
+    """Whether a statement of a module needs no break."""
+    return len(f"  {line}") <= _COLUMNS
 
 
 def folded(lines: Iterable[str]) -> Iterator[str]:
@@ -34,11 +30,25 @@ def folded(lines: Iterable[str]) -> Iterator[str]:
         if len(line) <= _COLUMNS or code.startswith(("//", "--", "(*", '"')):
             yield line
         else:
-            hanging = " " * (len(line) - len(code) + 4)
-            yield from textwrap.wrap(
-                line,
-                _COLUMNS,
-                subsequent_indent=hanging,
-                break_long_words=False,
-                break_on_hyphens=False,
-            )
+            yield from _broken(code, " " * (len(line) - len(code)))
+
+
+def _broken(code: str, indent: str) -> Iterator[str]:
+    start, hanging = 0, indent + "    "
+    while len(code) - start > (room := _COLUMNS - len(indent)):
+        end = _best_break(code, start + max(room, 0) // 2, start + room)
+        if end < 0:
+            break
+        yield indent + code[start:end]
+        start, indent = end + 1, hanging
+    yield indent + code[start:]
+
+
+def _best_break(code: str, first: int, last: int) -> int:
+    """The last of the least nested spaces in that range; else the next space, or -1."""
+    depth, spaces = 0, []
+    for place in range(first, last + 1):
+        depth += (code[place] in "({[") - (code[place] in ")}]")
+        if code[place] == " ":
+            spaces.append((-depth, place))
+    return max(spaces)[1] if spaces else code.find(" ", first)

@@ -69,6 +69,8 @@ class _Reader:
         self.values = Translator((value for _, value in driven.values()), self._leaf, self._part)
 
     def netlist(self) -> Netlist:
+        for memory, instance in self.memories:
+            self._connect(memory, instance)
         for signal, value in self.wires.values():
             net = self.nets[signal.duid]
             self._add(Assignment(net.bits, self._value(net, value)))
@@ -78,8 +80,6 @@ class _Reader:
             if not signal.reset_less:
                 following = choose(self.reset, initial, following)
             self._add(Assignment(net.bits, following, clocked=True, initial=initial.value))
-        for memory, instance in self.memories:
-            self._connect(memory, instance)
         return Netlist(self.name, self.ports, self._sections())
 
     def _ports(self, component: wiring.Component) -> Iterator[Net]:
@@ -134,6 +134,10 @@ class _Reader:
 
     def _connect(self, memory: Memory, instance: Any) -> None:
         def whole(value: Value) -> Expression:
+            """A wire that only this port reads gives way to what drives it."""
+            is_wire = isinstance(value, Signal) and value.duid in self.wires and len(value)
+            if is_wire and not self.values.is_read(value):
+                return self._value(self.nets[value.duid], self.wires.pop(value.duid)[1])
             return self.values.read(value, 0, max(len(value), 1))
 
         for port in instance._write_ports:

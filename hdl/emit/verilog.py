@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from amaranth.lib import wiring
 
 from po2synth.hdl.emit.identifiers import check_module_name
-from po2synth.hdl.emit.layout import comments, folded, indented, paragraphs
+from po2synth.hdl.emit.layout import comments, fits, folded, indented
 from po2synth.hdl.emit.netlist import (
     Assignment,
     Attributes,
@@ -67,7 +67,10 @@ class _Module:
         for section in self.netlist.sections:
             if section.title:
                 yield from indented(["", *comments("//", [f"=== {section.title}"])])
-            yield from indented(paragraphs(list(self._assignment(a)) for a in section.assignments))
+            for assignment in section.assignments:
+                yield from indented(self._assignment(assignment))
+                if assignment.clocked and assignment is not section.assignments[-1]:
+                    yield ""
         yield "endmodule"
 
     def _typed(self, net: Net) -> str:
@@ -91,8 +94,8 @@ class _Module:
         if isinstance(driven, Net) and driven.direction:
             yield from self._initial(driven)
         body = list(_update(assignment, value))
-        if len(body) == 1:
-            yield f"always @(posedge clk) {body[0]}"
+        if len(body) == 1 and fits(line := f"always @(posedge clk) {body[0]}"):
+            yield line
         elif body:
             yield from ["always @(posedge clk)", *indented(body)]
 
@@ -122,7 +125,7 @@ def _memory(memory: Memory) -> Iterator[str]:
     words = [_text(Constant(row, memory.width)) for row in memory.rows]
     yield f"reg{_range(memory.width)} {name} [0:{depth - 1}];"
     if len(set(words)) == 1:
-        row = f"{name}__row"  # no other name has two underscores together
+        row = f"{name}__i"  # no other name has two underscores together
         yield f"integer {row};"
         yield f"initial for ({row} = 0; {row} < {depth}; {row} = {row} + 1)"
         yield f"  {name}[{row}] = {words[0]};"

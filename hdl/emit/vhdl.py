@@ -81,7 +81,7 @@ class _Entity:
         yield from indented(line for port in ports for line in self._attributes(port))
         yield from ["end entity;", "", f"architecture rtl of {name} is"]
         for function, kind in self.expressions.functions:
-            yield from indented(_FUNCTIONS[function].format(type=kind).split("\n"))
+            yield from indented(["", *_FUNCTIONS[function].format(type=kind).splitlines()])
         for section in sections:
             yield from indented(_titled(section, self._declarations(section)))
         yield from ["begin", *indented(body), "end architecture;"]
