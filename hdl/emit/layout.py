@@ -2,16 +2,14 @@
 
 from collections.abc import Iterable, Iterator
 
-from po2synth.base.text import comment_text
+from po2synth.base.text import comment_line
 
 _COLUMNS = 100
 
 
 def comments(mark: str, lines: Iterable[str]) -> Iterator[str]:
     """Each line as one comment, whatever it holds."""
-    for line in lines:
-        is_plain = line.isascii() and line.isprintable() and not line.endswith("\\")
-        yield f"{mark} {line if is_plain else comment_text(line)}".rstrip()
+    return (f"{mark} {comment_line(line)}".rstrip() for line in lines)
 
 
 def indented(lines: Iterable[str]) -> list[str]:

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import json
 import warnings
-from dataclasses import asdict
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import click
 
@@ -41,7 +41,7 @@ def writing_command(language: Language) -> click.Command:
         """,
     )
     @source_argument
-    @hardware.core_options
+    @partial(hardware.core_options, explained=True)
     @click.option(
         "-o",
         "--output",
@@ -67,7 +67,7 @@ def writing_command(language: Language) -> click.Command:
         write = core.verilog if language == "Verilog" else core.vhdl
         write_atomically(output, write(name, command=hardware.verilog_command(source, name, verb)))
         if as_json:
-            document = {"module": name, "file": output, **_figures(core)}
+            document = {"module": name, "file": output, **hardware.summary(core)}
             click.echo(json.dumps(document, indent=2))
         elif to_file:
             click.echo(f"Wrote {unit} {name} to {output}.")
@@ -75,15 +75,6 @@ def writing_command(language: Language) -> click.Command:
                 click.echo(f"  {label:<14}{fact}")
 
     return command
-
-
-def _figures(core: Core) -> dict[str, Any]:
-    return hardware.summary(core) | {
-        "clocks_per_sample": core.clocks_per_beat,
-        "memories": [asdict(memory) for memory in core.memories],
-        "error_bound": core.error_bound,
-        "estimated_area": {"target": core.target, **asdict(core.area)},
-    }
 
 
 def _warn_of_other_language(output: str, language: Language) -> None:

@@ -70,8 +70,7 @@ def test_the_json_gives_the_figures_of_the_header(language):
     assert f"one input in {figures['clocks_per_sample']} clocks" in text
     assert f" {figures['latency']} clocks\n" in text
     assert 0.5 <= figures["error_bound"] <= 1
-    area = figures["estimated_area"]
-    assert area["target"] == "ecp5" and f"about {area['cells']} ECP5" in text
+    assert f"about {figures['estimated_area']['cells']} ECP5" in text
     assert figures["memories"]
     for memory in figures["memories"]:
         assert f"{memory['depth']} x {memory['width']}" in text and memory["name"] in text
