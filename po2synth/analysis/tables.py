@@ -125,9 +125,8 @@ def facts(analysis: Analysis, area: AreaEstimate | None = None) -> list[tuple[st
         lines += _stage_facts(source.stages, cost)
         taps = [tap for stage in source.stages for tap in stage.coefficients] or source.taps
         word = int(max(map(abs, taps))).bit_length()
-        lines.append(
-            ("Word", f"{word} bits and a sign, at most {cost.terms} powers of two in a tap")
-        )
+        terms = f"at most {cost.terms} power{'s' * (cost.terms > 1)} of two in a tap"
+        lines.append(("Word", f"{word} bits and a sign, {terms}"))
         lines.append(("Adders", adder_summary(cost)))
     if area:
         lines.append(("Area", str(area)))

@@ -170,7 +170,8 @@ def command(
     A LIST is 4 or 3,5 or 3:6 or 12:18:2 (first, last, step); `auto` in it lets the designer choose.
     SOURCE and the other options are those of `design` or `fir`, and those of the hardware, of which
     whole numbers and choices take lists too, as in --clocks-per-sample 1,16,128.
-    A design file as SOURCE stands for the request that made it, and options override that.
+    A design file as SOURCE stands for the request that made it, and options override that. If
+    only the hardware varies and no designer's option is given, integer taps are kept as they are.
 
     Each design is saved as it finishes. Run a stopped sweep again, and it does only the rest.
     """
@@ -217,7 +218,7 @@ def _report(sweep: Sweep, folder: str, as_json: bool) -> None:
     else:
         click.secho(printable(sweep.name) + "\n", bold=True)
         print_table(*table(sweep))
-        click.echo(f"\nThe designs, {CSV_NAME} and {PLOT_NAME} are in {printable(folder)}.")
+        click.echo(f"\nThe results, {CSV_NAME} and {PLOT_NAME} are in {printable(folder)}.")
     failures = Counter(point.error for point in sweep.points if point.error)
     for error, count in failures.items():
         click.echo(f"{count} failed: {printable(error)}", err=True)

@@ -19,6 +19,7 @@ from po2synth.base.options import (
 )
 from po2synth.hdl.spec.choices import Block, InputFormat, Rounding, Target
 from po2synth.hdl.spec.options import CoreOptions
+from po2synth.hdl.spec.validation import check_combination
 
 MOST_TAPS = 512
 MOST_TERMS = 16
@@ -111,7 +112,7 @@ class DesignOptions:
         if self.clock and not self.sample_rate:
             raise InputError("--clock needs --sample-rate, to work out the clocks per sample.")
         try:
-            CoreOptions(**self.core_options())
+            check_combination(CoreOptions(**self.core_options()), taps=(1,), stages=())
         except HardwareError as error:
             raise InputError(str(error)) from error
 

@@ -4,9 +4,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from po2synth.base.errors import InputError
+from po2synth.base.errors import HardwareError, InputError
 from po2synth.base.options import Choice, Option, Whole, options_of
 from po2synth.hdl.spec.options import CoreOptions
+from po2synth.hdl.spec.validation import check_combination
 from po2synth.sweep.axes import combinations, parse_values
 
 HARDWARE = {name: option for name, option in options_of(CoreOptions).items() if option.flag}
@@ -46,6 +47,19 @@ def core_settings(hardware: Mapping[str, Any]) -> list[CoreSetting]:
         plain = {name: getattr(checked, name) for name in keywords}
         settings[checked] = CoreSetting(plain, {name: plain.get(name) for name in varied})
     return list(settings.values())
+
+
+def check_some_core(cores: Iterable[Mapping[str, Any]]) -> None:
+    """Refuse at once if, whatever the taps, none of these keywords make a core."""
+    faults = []
+    for keywords in cores:
+        try:
+            check_combination(CoreOptions(**keywords), taps=(1,), stages=())
+        except HardwareError as fault:
+            faults.append(fault)
+        else:
+            return
+    raise faults[0]
 
 
 def _is_list(option: Option, value: Any) -> bool:

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from po2synth.filters.design import Design
 from po2synth.filters.options import DesignOptions
 from po2synth.hdl.synth.silicon import synthesize
 from po2synth.sources import Source
+from po2synth.sources.cores import core_for
 from po2synth.sweep.axes import AXES
 from po2synth.sweep.kinds import KINDS
 from po2synth.sweep.workers.job import Document, Say, digest, version
@@ -70,14 +70,14 @@ class Synthesis(NamedTuple):
 class CoreJob:
     """The size of one core: the estimate, and with a `synthesis` what the tools find."""
 
-    design: Design
+    source: Source
     keywords: Mapping[str, Any]
     synthesis: Synthesis | None
 
     @cached_property
     def key(self) -> str:
-        design = self.design
-        taps = design.coefficients, design.stages, design.fraction_bits, design.scale
+        source = self.source
+        taps = source.taps, source.stages, source.fraction_bits, source.scale, bool(source.design)
         return digest(version(), taps, self.keywords, self.synthesis)
 
     @property
@@ -85,7 +85,7 @@ class CoreJob:
         return f"{'synthesis' if self.synthesis else 'estimates'}/{self.key[:12]}.json"
 
     def run(self, threads: int, say: Say) -> Document:
-        core = self.design.core(**self.keywords)
+        core = core_for(self.source, **self.keywords)
         found: Document = {"estimated_cells": core.area.cells, "rams": core.area.rams}
         if self.synthesis:
             silicon = synthesize(core, target=core.target, progress=say, **self.synthesis._asdict())

@@ -47,7 +47,10 @@ def steered(job: DesignJob, hardware: Mapping[str, Any]) -> DesignJob:
         raise InputError("--clock needs --sample-rate, to work out the clocks per sample.")
     if steering.keys() & PACE:  # as a count of clocks, since the core's rate may be its own
         steering |= {"clock": None, "clocks_per_sample": CoreOptions(**keywords).asked_clocks}
-    return DesignJob(job.reference, dataclasses.replace(job.options, **steering))
+    try:
+        return DesignJob(job.reference, dataclasses.replace(job.options, **steering))
+    except InputError:
+        return job  # if the core can't be built either, its point alone fails, with the reason
 
 
 def _kind(given: Mapping[str, Any], requirement: Requirement | None) -> type[DesignOptions]:

@@ -38,8 +38,10 @@ def draw(sweep: TradeOff) -> Figure:
     figure = new_figure(8.5, 5)
     axes = figure.add_subplot()
     varied = varying([point.settings for point in sweep.points])
-    if sweep.front and varied == list(sweep.front[0].hardware) and len(varied) == 1:
-        _draw_against(axes, sweep, varied[0])
+    is_one_design = len({point.path for point in sweep.points}) == 1
+    hardware = list(sweep.front[0].hardware) if sweep.front else []
+    if hardware and set(varied) <= set(hardware) and (is_one_design or len(varied) == 1):
+        _draw_against(axes, sweep, varied or hardware)
         return figure
     drawable = [point for point in sweep.points if sweep.cost(point) is not None]
     beaten = [point for point in drawable if point.meets_limits and not sweep.is_on_front(point)]
@@ -58,18 +60,27 @@ def draw(sweep: TradeOff) -> Figure:
     return figure
 
 
-def _draw_against(axes: Axes, sweep: TradeOff, name: str) -> None:
-    """Where one hardware option is all that varies, quality hardly does."""
-    points = [point for point in sweep.points if sweep.is_on_front(point)]
-    values = [point.settings[name] for point in points]
-    costs: Any = [sweep.cost(point) for point in points]
-    axes.plot(["auto" if v is None else str(v) for v in values], costs, "o-", color=BLUE)
-    for place, (point, cost) in enumerate(zip(points[:_MOST_LABELS], costs, strict=False)):
-        fmax = f"\n{point.fmax_mhz:.0f} MHz" if point.fmax_mhz else ""
-        axes.annotate(f"{cost}{fmax}", (place, cost), (5, 5), textcoords="offset points")
+def _draw_against(axes: Axes, sweep: TradeOff, names: Sequence[str]) -> None:
+    """Where only hardware varies, quality hardly does. The option with most values is the axis."""
+    name = max(names, key=lambda name: len({point.settings[name] for point in sweep.points}))
+    values = list(dict.fromkeys(point.settings[name] for point in sweep.points))
+    lines: dict[str, list[Point]] = {}
+    for point in filter(sweep.is_on_front, sweep.points):
+        lines.setdefault(label(point.settings, [n for n in names if n != name]), []).append(point)
+    for number, (title, points) in enumerate(lines.items()):
+        places: Any = [(values.index(each.settings[name]), sweep.cost(each)) for each in points]
+        color, title = SERIES[number % len(SERIES)], title * (number < _MOST_LABELS)
+        axes.plot(*zip(*places, strict=True), "o-", color=color, label=title)
+        for point, place in zip(points, places, strict=True):
+            if len(sweep.front) <= _MOST_LABELS:
+                fmax = f"\n{point.fmax_mhz:.0f} MHz" if point.fmax_mhz else ""
+                axes.annotate(f"{place[1]}{fmax}", place, (5, 5), textcoords="offset points")
     _frame(axes, sweep, [])
+    axes.set_xticks(range(len(values)), ["auto" if v is None else str(v) for v in values])
     axes.set(xlabel=name.replace("_", " ").capitalize(), ylabel=_cost_name(sweep))
-    axes.set_ylim(0, 1.15 * max(costs))
+    axes.set_ylim(0, 1.15 * max(sweep.cost(point) or 0 for point in sweep.front))
+    if names[1:]:
+        axes.legend()
 
 
 def _mark_fronts(axes: Axes, sweep: TradeOff) -> None:
@@ -106,7 +117,8 @@ def _frame(axes: Axes, sweep: TradeOff, qualities: Sequence[float]) -> None:
     met = sum(point.meets_limits for point in sweep.points)
     axes.set_title(title_text(sweep.name), loc="left", fontweight="bold", pad=20)
     summary = f"Designs within their limits: {met} of {len(sweep.points)}"
-    axes.text(0, 1.015, summary, transform=axes.transAxes, color=MUTED)
+    if any(point.metrics or point.error for point in sweep.points):
+        axes.text(0, 1.015, summary, transform=axes.transAxes, color=MUTED)
     axes.set_xlabel(_cost_name(sweep))
     axes.set_ylabel(f"{_QUALITY[sweep.kind]} (lower is better)")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))

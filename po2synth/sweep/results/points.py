@@ -48,7 +48,7 @@ class Point:
     def load(self) -> Design:
         """Read this point's design file."""
         if self.path is None:
-            raise InputError(f"This point has no design. {self.error}")
+            raise InputError(f"This point has no design file. {self.error or ''}".strip())
         return load_design(self.path)
 
 
@@ -76,11 +76,9 @@ class TradeOff:
         other hardware options do other jobs, so they don't beat each other.
         """
         ranked = sorted(
-            (cost, float(f"{point.quality:.4g}"), index)
+            (cost, float(f"{point.quality or 0:.4g}"), index)
             for index, point in enumerate(self.points)
-            if point.meets_limits
-            and point.quality is not None
-            and (cost := self.cost(point)) is not None
+            if point.meets_limits and (cost := self.cost(point)) is not None
         )
         front: list[Point] = []
         best: dict[tuple[Any, ...], float] = {}

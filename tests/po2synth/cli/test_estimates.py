@@ -6,7 +6,7 @@ import shlex
 import pytest
 from click.testing import CliRunner
 
-from po2synth import InputError, design_fir
+from po2synth import InputError, design_fir, design_qmf
 from po2synth.cli.main import main
 
 QUICK = "--effort 0.05 --threads 1"
@@ -42,3 +42,15 @@ def test_a_designs_sample_rate_is_its_filters_and_a_cores_is_its_inputs():
     assert design.estimated_area.options == "--interpolate 4 --clock 2400000 --sample-rate 24000"
     with pytest.raises(InputError, match="--clock needs --sample-rate"):
         design_fir([1, 2, 1], tolerance=0.1, clock=1e6)
+
+
+@pytest.mark.parametrize(
+    ("core", "cause"),
+    [
+        ({"rounding": "faithful"}, "Add --output-width"),
+        ({"block": "analysis", "decimate": 2}, "always changes the rate by 2"),
+    ],
+)
+def test_a_core_that_no_taps_could_make_is_refused_before_the_search(core, cause):
+    with pytest.raises(InputError, match=cause):
+        design_qmf("16c", minimize="cells", progress=lambda _: pytest.fail("it searched"), **core)

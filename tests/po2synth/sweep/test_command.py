@@ -14,6 +14,7 @@ from click.testing import CliRunner
 from po2synth import CATALOG, load_design
 from po2synth.cli import design, fir, sweep
 from po2synth.cli.main import main
+from po2synth.hdl import Core
 from po2synth.sweep import Point, Sweep, runner
 
 GRID = "16c --bits 2:3 --taps 16,20 --fraction-bits 14 --seed 0 --seed 1 --effort 0.1"
@@ -72,7 +73,7 @@ def test_a_failed_point_is_reported_beside_the_rest(sweep_command, asked):
     result = sweep_command("16c")
     assert result.exit_code == 1
     assert "0.5000" in result.stdout
-    assert result.stderr == "1 failed: It crashed.\n"
+    assert result.stderr.splitlines()[1:] == ["1 failed: It crashed."]  # after the note on 16c
 
 
 def test_json_is_one_document(sweep_command, finished, tmp_path):
@@ -204,3 +205,20 @@ def test_cells_are_minimised_for_each_core_and_one_that_cannot_be_built_fails_al
             in load_design(point["path"]).command
         )
     assert result.exit_code == 1 and "leaves nothing" in result.stderr
+
+
+@pytest.mark.parametrize("source", ["taps.txt", "design.json"])
+def test_integer_taps_are_kept_where_only_the_hardware_varies(sweep_command, tmp_path, source):
+    taps = [3, -17, 45, 101, 66, -9]
+    (tmp_path / "taps.txt").write_text(" ".join(map(str, taps)))
+    design = {"format": 1, "coefficients": taps, "fraction_bits": 8, "scale": 0.75}
+    (tmp_path / "design.json").write_text(json.dumps(design))
+    gain = {"filter_gain": 192} if source == "design.json" else {}
+    cores = "--channels 1,2,8 --output-width 8,12 --clock 4MHz --sample-rate 48k"
+    result = sweep_command(f"{tmp_path / source} {cores} --threads 1 --json")
+    points = json.loads(result.stdout)["points"]
+    assert result.exit_code == 0 and len(points) == 6 and not list(tmp_path.glob("sweep/*.json"))
+    for point in points:
+        asked = {name: point["settings"][name] for name in ("channels", "output_width")}
+        core = Core(taps, clock=4e6, sample_rate=48e3, **asked, **gain)
+        assert point["estimated_cells"] == core.area.cells and point["on_front"]
