@@ -83,6 +83,12 @@ class Core(Blueprint):
 
         return self._text(vhdl_entity, name, command)
 
+    def c_model(self, name: str, *, command: str | None = None) -> str:
+        """One C header that gives the same outputs, bit for bit."""
+        from po2synth.hdl.emit.c_model import c_model
+
+        return c_model(self, name, command=command)
+
     def _text(self, write: Callable[..., str], name: str, command: str | None) -> str:
         from po2synth.hdl.gateware.component import AxiFilter
 

@@ -133,7 +133,7 @@ def _adders(core: Blueprint) -> str:
 
 def _memories(core: Blueprint) -> str:
     shapes = Counter(
-        f"{each.depth} x {each.width} {'ROM' if each.name.endswith('table') else 'RAM'}"
+        f"{each.depth} x {each.width} {'ROM' if each.name.endswith('_rom') else 'RAM'}"
         for each in core.memories
     )
     if len(shapes) > _MOST_FIELDS_LISTED:

@@ -120,7 +120,7 @@ def column_bits(column: Iterable[int]) -> int:
 def table_memory(section: Section, target: Target) -> Memory | None:
     width, depth = sum(map(column_bits, table_columns(section))), section.schedule.period
     style: Style = "block" if depth > _LONGEST_TABLE_IN_LUTS[target] else "logic"
-    return Memory("table", depth, width, style) if width else None
+    return Memory("schedule_rom", depth, width, style) if width else None
 
 
 def sample_memories(section: Section, target: Target) -> list[Memory]:

@@ -107,7 +107,8 @@ def _fewest_engines(rows: Sequence[_Terms], owners: Sequence[int], room: int) ->
         if np.bincount(owners).max() * steps > room:
             continue
         while engines.sum() <= most and slots(engines)[0] > room:
-            engines = min(engines + np.eye(bands, dtype=int), key=slots)
+            useful = np.eye(bands, dtype=int)[engines < loads.max(axis=(0, 2))]
+            engines = min(engines + useful, key=slots)
         if engines.sum() <= most:
             shifts = np.repeat(np.arange(bands) * steps, engines)
             best, most = _Plan(tuple(shifts.tolist()), steps), engines.sum() - 1
