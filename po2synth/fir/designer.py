@@ -4,6 +4,7 @@ import math
 import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -15,7 +16,8 @@ from po2synth.filters.options import LONGEST_WORD
 from po2synth.filters.stages import cascaded
 from po2synth.fir import advice
 from po2synth.fir.cascade.choice import can_cascade, cascade_hint, in_signal_order
-from po2synth.fir.cascade.parts import unit_of
+from po2synth.fir.cascade.parts import Parts, unit_of
+from po2synth.fir.cells import Sizer
 from po2synth.fir.goal import Goal, Pulse
 from po2synth.fir.reference import reference_taps
 from po2synth.fir.rivals import as_nyquist
@@ -63,26 +65,35 @@ def design_fir(source: Source | None, options: FirOptions, watch: Watch) -> Desi
             "designed as one stage.",
             stacklevel=3,
         )
-    parts, miss = select(goal, options, search)
+    sizer = Sizer(options, partial(_design, requirement)) if options.minimize == "cells" else None
+    parts, miss = select(goal, options, search, sizer)
+    design = _design(requirement, parts)
+    if source:
+        design = replace(design, name=source.name, source_arguments=command_words(source))
+    if sizer and not miss and math.isinf(sizer.cells(parts)):
+        notes.append(f"This has the fewest adders, as its core can't be built. {sizer.fault}")
+    remarks = [miss] if miss else _remarks(design, requirement, goal, search)
+    return replace(design, notes=(*notes, *remarks))
+
+
+def _design(requirement: FirRequirement, parts: Parts) -> Design:
+    options = requirement.options
     stages = in_signal_order(parts, options.decimate > options.interpolate)
     is_cascade = len(parts) > 1 and (len(stages) > 1 or stages[0].is_running_sum)
     coefficients, gain = cascaded(stages), 1 / unit_of(parts)
     if is_cascade:
         word, scale = _word_and_scale(gain, options.scale, None)
     else:
-        is_trimmed = not (options.taps or given)
+        is_trimmed = not (options.taps or requirement.reference)
         coefficients, word, scale = _in_word(coefficients, gain, is_trimmed, options)
-    design = Design(
-        name=source.name if source else f"fir{len(coefficients)}",
+    return Design(
+        name=f"fir{len(coefficients)}",
         coefficients=coefficients,
         fraction_bits=word,
         scale=scale,
         stages=stages if is_cascade else (),
         requirement=requirement,
-        source_arguments=command_words(source) if source else (),
     )
-    remarks = [miss] if miss else _remarks(design, requirement, goal, search)
-    return replace(design, notes=(*notes, *remarks))
 
 
 class _Reporter:

@@ -12,6 +12,7 @@ from po2synth.base.threads import parallel_map
 from po2synth.filters.options import LONGEST_WORD
 from po2synth.fir.relax import Polytope
 from po2synth.fir.space import GAINS_PER_OCTAVE, FirSpace
+from po2synth.search.prices import Prices
 from po2synth.search.race import race
 from po2synth.search.refine import refine_all
 from po2synth.search.space import Candidate, Leader, best_of
@@ -46,7 +47,8 @@ class _CheckedLeader(Leader[FirSpace]):
 class FirSearch:
     """`terms` caps the signed powers of two in a coefficient, and `word` its fraction bits.
 
-    `report` hears the violation and the price of each round's best design.
+    `report` hears the violation and the price of each round's best design, and `collect` is given
+    what every beam found. `prices` are those of a stage with a given spread.
     """
 
     watch: Watch
@@ -56,6 +58,8 @@ class FirSearch:
     terms: int = ANY_TERMS
     word: int = LONGEST_WORD
     is_sketch: bool = False
+    prices: Callable[[int], Prices] = lambda _: Prices()
+    collect: Callable[[Iterable[Found]], None] = lambda _: None
 
     def quiet(self) -> "FirSearch":
         """For a part of the design, whose price says nothing of the whole."""
@@ -90,7 +94,7 @@ class FirSearch:
         """The minimax filter in the shortest word that meets the spec, or else its best word."""
         best, least = None, math.inf
         for word in range(self.word + 1):
-            space = FirSpace(polytope, (polytope.goal.scale or 1.0) * 2**word, self.terms)
+            space = self._space(polytope, (polytope.goal.scale or 1.0) * 2**word)
             points = space.rounded().astype(float)
             miss = space.violation(points[0]) if len(points) else math.inf
             if miss < 0.999 * least:
@@ -133,10 +137,12 @@ class FirSearch:
             race(spaces[1::3] or spaces, [_SKETCH_WIDTH], advance, rng, leader)
             return
         rounds = race(spaces, widths, advance, rng, leader)
+        self.collect(chain(*rounds))
         if not is_hopeless():
             finalists = sorted(chain(*reversed(rounds)), key=lambda candidate: candidate.rank)[:4]
             self.watch.begin("discrete Lagrangian search")
-            refine_all(finalists or [leader.best], math.ceil(12 * self.effort), rng, leader)
+            groups = math.ceil(12 * self.effort)
+            self.collect(refine_all(finalists or [leader.best], groups, rng, leader))
 
     def _spaces(self, polytope: Polytope) -> list[FirSpace]:
         if self.watch.stopped() or not polytope.has_room:
@@ -144,10 +150,14 @@ class FirSearch:
         # A cap on terms makes the large coefficients' grid coarse, which favours taking them first.
         orders = (False, True) if self.terms < ANY_TERMS else (False,)
         return [
-            FirSpace(polytope, gain, self.terms, largest_first)
+            self._space(polytope, gain, largest_first)
             for gain in self._gains(polytope)
             for largest_first in orders
         ]
+
+    def _space(self, polytope: Polytope, gain: float, largest_first: bool = False) -> FirSpace:
+        prices = self.prices(polytope.goal.setting.spread)
+        return FirSpace(polytope, gain, self.terms, largest_first, prices=prices)
 
     def _gains(self, polytope: Polytope) -> Iterator[float]:
         """From the highest down, since a long word is the surest to give a design."""

@@ -1,17 +1,20 @@
 """The cheapest way to meet a goal: one filter, or a cascade."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
-from po2synth.filters.fir.options import MOST_STAGES, FirOptions
-from po2synth.filters.stages import Stage
+from po2synth.filters.fir.options import FirOptions
 from po2synth.fir import advice
 from po2synth.fir.cascade.choice import adder_price, can_cascade, one_stage_may_match
 from po2synth.fir.cascade.layouts import layouts
-from po2synth.fir.cascade.parts import Part, Parts
-from po2synth.fir.cascade.search import cheapest_cascade
+from po2synth.fir.cascade.parts import Parts, as_parts
+from po2synth.fir.cascade.search import Entry, race_of_layouts
+from po2synth.fir.cells import Sizer, one_stage_may_be_smaller, smallest_cascade, smallest_filter
 from po2synth.fir.goal import Goal
 from po2synth.fir.search import FirSearch, Found
 from po2synth.fir.single import HEADROOMS, cheapest, roomiest
+
+_WITHIN_REACH = 1.5  # times the cells of one stage, that a cascade's second search might make up
 
 
 class Selected(NamedTuple):
@@ -21,31 +24,42 @@ class Selected(NamedTuple):
     miss: str | None = None
 
 
-def select(goal: Goal, options: FirOptions, search: FirSearch) -> Selected:
-    """Raises `InputError` if no filter within the limit on length can meet the goal."""
-    cascade = _cascade(goal, options, search) if options.stages != 1 else None
-    if cascade and not one_stage_may_match(goal, adder_price(cascade)):
-        return Selected(cascade)
-    found = cheapest(goal, search, options.taps)
-    if found and not found.violation:
-        return Selected(min(filter(None, (_as_parts(found), cascade)), key=adder_price))
-    if cascade:
-        return Selected(cascade)
+def select(goal: Goal, options: FirOptions, search: FirSearch, sizer: Sizer | None) -> Selected:
+    """The fewest adders; with a `sizer`, the smallest of that and what a second search finds.
+
+    Raises `InputError` if no filter within the limit on length can meet the goal.
+    """
+    cascades = _cascades(goal, options, search)
+    designs = [entry.parts for entry in cascades[:1]]
+    finds: list[Found] = []
+    if (
+        not designs
+        or one_stage_may_match(goal, adder_price(designs[0]))
+        or (sizer and one_stage_may_be_smaller(goal, designs[0], sizer))
+    ):
+        found = cheapest(goal, replace(search, collect=finds.extend), options.taps)
+        if found and not found.violation:
+            one = smallest_filter(found, finds, search, sizer) if sizer else as_parts(found)
+            designs.insert(0, one)
+        elif not designs:
+            return _miss(found, goal, options)
+    if sizer is None:
+        return Selected(min(designs, key=adder_price))
+    if cascades and sizer.cells(designs[-1]) <= _WITHIN_REACH * sizer.cells(designs[0]):
+        designs.append(smallest_cascade(goal, cascades, search, sizer))
+    return Selected(min(designs, key=sizer.cells))
+
+
+def _cascades(goal: Goal, options: FirOptions, search: FirSearch) -> list[Entry]:
+    if options.stages == 1 or not can_cascade(goal):
+        return []
+    candidates = layouts(goal.bands, options.most_stages, options.rate_change)
+    return race_of_layouts(goal, candidates, search, options.most_stages, adder_price)
+
+
+def _miss(found: Found | None, goal: Goal, options: FirOptions) -> Selected:
     if found is None:
         raise advice.too_long(roomiest(goal, None, HEADROOMS[-1]), options)
     if found.space.polytope.ratio < 1:
-        return Selected(_as_parts(found), advice.search_failed(options))
-    return Selected(_as_parts(found), advice.too_short(roomiest(goal, options.taps, HEADROOMS[-1])))
-
-
-def _cascade(goal: Goal, options: FirOptions, search: FirSearch) -> Parts | None:
-    if not can_cascade(goal):
-        return None
-    most = MOST_STAGES if options.stages == "auto" else options.stages
-    candidates = layouts(goal.bands, most, options.rate_change)
-    return cheapest_cascade(goal, candidates, search, most, adder_price)
-
-
-def _as_parts(found: Found) -> Parts:
-    taps = found.space.taps(found.point)
-    return (Part(Stage(tuple(map(int, taps))), found.space.unit(found.point)),)
+        return Selected(as_parts(found), advice.search_failed(options))
+    return Selected(as_parts(found), advice.too_short(roomiest(goal, options.taps, HEADROOMS[-1])))

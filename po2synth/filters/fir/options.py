@@ -211,6 +211,10 @@ class FirOptions(DesignOptions):
         """The factor that a cascade spreads over its stages."""
         return max(self.decimate, self.interpolate)
 
+    @property
+    def most_stages(self) -> int:
+        return MOST_STAGES if self.stages == "auto" else self.stages
+
     def ripples(self, kind: Literal["passband", "stopband"]) -> tuple[float, ...]:
         """The deviations given for that kind of band: none, one for them all, or one for each."""
         if self.ripple:

@@ -1,7 +1,7 @@
 """Which spreads a cascade might have, ranked by rules of thumb that take no linear program."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from typing import NamedTuple
 
@@ -17,6 +17,8 @@ from po2synth.fir.mask import folded
 
 DROOP = 0.4  # the pass-band ripple that an early stage may leave for the last to undo
 _ADDERS_PER_TAP = 1.12
+_TERMS_PER_TAP = 2.5
+_WORDS_OF_A_RAM, _WORDS_OF_AN_ENGINE = 4, 3  # in logic, beside the RAM itself
 _POINTS_PER_IMAGE = 48
 _KEPT = 2  # of the partial layouts that have the same spread and numbers of stages
 
@@ -38,6 +40,21 @@ class Layout(NamedTuple):
     @property
     def adders(self) -> float:
         return sum(level.adders for level in self.levels)
+
+    def words(self, rate_change: int, clocks: Callable[[int], float]) -> float:
+        """Its area, in registers as wide as a sample, if a stage has `clocks(spread)` for each."""
+        slowings = [math.gcd(level.spread, rate_change) for level in self.levels] + [rate_change]
+        total = 0.0
+        for level, fast, slow in zip(self.levels, slowings, slowings[1:], strict=False):
+            time = clocks(level.spread) * slow / fast
+            if level.sums:
+                total += level.adders + level.sums * (slow > fast)
+                continue
+            delays = level.taps * level.spread / slow
+            side_by_side = level.adders + min(max(delays - level.taps, 0), _WORDS_OF_A_RAM)
+            engines = math.ceil(_TERMS_PER_TAP * level.taps / time)
+            total += min(side_by_side, _WORDS_OF_A_RAM + _WORDS_OF_AN_ENGINE * engines)
+        return total
 
     @property
     def stage_count(self) -> int:

@@ -15,6 +15,7 @@ from po2synth.fir.advice import estimated_taps
 from po2synth.fir.cascade.images import Images
 from po2synth.fir.goal import Goal
 from po2synth.fir.mask import Setting
+from po2synth.fir.search import Found
 
 
 class Part(NamedTuple):
@@ -25,6 +26,11 @@ class Part(NamedTuple):
 
 
 Parts = tuple[Part, ...]
+
+
+def as_parts(found: Found) -> Parts:
+    taps = found.space.taps(found.point)
+    return (Part(Stage(tuple(map(int, taps))), found.space.unit(found.point)),)
 
 
 def among(goal: Goal, spread: int, others: Parts, to_come: Images | None = None) -> Goal:

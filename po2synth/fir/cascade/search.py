@@ -20,34 +20,35 @@ _POLISH = 0.2  # of the effort
 _LEAST_CARE = 0.02  # an effort below which a sketch is as good
 
 
-class _Entry(NamedTuple):
+class Entry(NamedTuple):
     price: float
     parts: Parts
     layout: Layout
     split: Split
 
 
-def cheapest_cascade(
+def race_of_layouts(
     goal: Goal,
     layouts: Sequence[Layout],
     search: FirSearch,
     most_stages: int,
     price: Callable[[Parts], float],
-) -> Parts | None:
-    """The `layouts` come best first."""
+    earlier: Sequence[Entry] = (),
+) -> list[Entry]:
+    """Every cascade that was built, the cheapest first. The `layouts` come best first too."""
     watch, share = search.watch, min(math.sqrt(search.effort), 4)
     report, search = search.report, search.quiet()
-    entries: list[_Entry] = []
+    entries: list[Entry] = []
 
     def enter(parts: Parts | None, layout: Layout, split: Split) -> bool:
         if parts is None or not math.isfinite(cost := price(parts)):
             return False
-        entries.append(_Entry(cost, parts, layout, split))
+        entries.append(Entry(cost, parts, layout, split))
         report(0, cost)
         return True
 
-    def leading(count: int) -> list[_Entry]:
-        best: dict[Layout, _Entry] = {}
+    def leading(count: int) -> list[Entry]:
+        best: dict[Layout, Entry] = {}
         for entry in sorted(entries, key=lambda entry: entry.price):
             best.setdefault(entry.layout, entry)
         return [] if watch.stopped() else list(best.values())[: math.ceil(count * share)]
@@ -58,6 +59,8 @@ def cheapest_cascade(
             return sketcher
         return Builder(goal, replace(search, effort=effort), most_stages, price)
 
+    for _, parts, layout, split in earlier:
+        enter(parts, layout, split)
     sketcher = Builder(goal, search.sketching(), most_stages, price)
     ripple = min(band.ripple / band.gain for band in goal.bands if band.gain)
     unaided = Split(_UNAIDED_SHARE * min(ripple, DROOP))
@@ -82,4 +85,4 @@ def cheapest_cascade(
             enter(rebuilt if rebuilt and price(rebuilt) <= price(parts) else parts, layout, split)
     for _, parts, layout, split in leading(1):
         enter(builder(_POLISH).improved(parts), layout, split)
-    return min(entries, key=lambda entry: entry.price).parts if entries else None
+    return sorted(entries, key=lambda entry: entry.price)

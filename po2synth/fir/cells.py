@@ -1,0 +1,126 @@
+"""`--minimize cells`: a second search at the prices of cells, judged by the area model."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+
+from po2synth.base.errors import HardwareError
+from po2synth.filters.design import Design
+from po2synth.filters.fir.options import FirOptions
+from po2synth.filters.options import MOST_TAPS
+from po2synth.filters.stages import Stage, cascaded
+from po2synth.fir.advice import estimated_taps
+from po2synth.fir.cascade.layouts import layouts
+from po2synth.fir.cascade.parts import Part, Parts, as_parts, unit_of
+from po2synth.fir.cascade.search import Entry, race_of_layouts
+from po2synth.fir.goal import Goal
+from po2synth.fir.search import FirSearch, Found
+from po2synth.hdl.spec.options import CoreOptions
+from po2synth.search.cells import cell_prices, finalist_count, smallest
+from po2synth.search.prices import Prices
+from po2synth.search.space import best_of
+
+# Shares of the effort that found the fewest adders. They leave the whole under twice its time.
+_EFFORT, _SIZING_EFFORT, _CASCADE_EFFORT = 0.4, 0.25, 0.2
+_LENGTHS = 4
+_RUNNERS_UP = 2  # more would crowd out the finalists of other lengths and gains
+_STAND_IN_SLACK = 1.6  # a searched filter is never this many times smaller than a rounded one
+_CELLS_PER_ADDER = 20
+
+
+class Sizer:
+    """The area of the core that the options describe, on the design that parts would make."""
+
+    def __init__(self, options: FirOptions, as_design: Callable[[Parts], Design]) -> None:
+        self.options, self._as_design = options, as_design
+        self.fault: HardwareError | None = None
+        self.cells = cache(self._cells)
+        self.clocks = cache(self._clocks)
+        self.stage_prices = cache(self._stage_prices)
+
+    def _cells(self, parts: Parts) -> float:
+        """With a fraction that prefers fewer RAMs. Infinite if there can be no such core."""
+        try:
+            area = self._as_design(parts).core(**self.options.core_options()).area
+        except HardwareError as error:
+            self.fault = self.fault or error
+            return math.inf
+        return area.cells + area.rams / (area.rams + 1)
+
+    def price(self, parts: Parts) -> float:
+        """In typical adders, the unit of all other prices."""
+        return self.cells(parts) / _CELLS_PER_ADDER
+
+    def _clocks(self, spread: int) -> float:
+        """Those that a stage has for each sample on its fast side."""
+        options = self.options
+        at_full_rate = (
+            CoreOptions(**options.core_options()).asked_clocks or 1
+        ) / options.interpolate
+        return max(at_full_rate, 1) * math.gcd(spread, options.rate_change)
+
+    def _stage_prices(self, spread: int) -> Prices:
+        if self.clocks(spread) >= 4:
+            return Prices(tap=0.0, term=1.0, block=None)
+        return cell_prices({"target": self.options.target}, (1, 2, 1))
+
+
+def smallest_filter(
+    fewest: Found, finds: Sequence[Found], search: FirSearch, sizer: Sizer
+) -> Parts:
+    """`fewest` has the fewest adders, and `finds` are all that its search came across."""
+    if math.isinf(sizer.cells(as_parts(fewest))) or search.watch.stopped():
+        return as_parts(fewest)
+    taps = as_parts(fewest)[0].stage.coefficients
+    prices = cell_prices(sizer.options.core_options(), taps)
+    pool = [_repriced(found, prices) for found in (fewest, *finds) if not found.violation]
+    incumbent = pool[0]
+    pool.sort(key=lambda found: found.objective)
+    lengths = list(dict.fromkeys(found.space.polytope for found in pool))[:_LENGTHS]
+    again = replace(
+        search.quiet(), effort=_EFFORT * search.effort, prices=lambda _: prices, collect=pool.extend
+    )
+    pool.append(again.run([lengths]))
+
+    def cells_of(found: Found) -> float:
+        return math.inf if found.space.violation(found.point) else sizer.cells(as_parts(found))
+
+    search.watch.begin("sizing the finalists")
+    count = finalist_count(len(taps), _SIZING_EFFORT * search.effort)
+    pool = [replace(found, runners_up=found.runners_up[:_RUNNERS_UP]) for found in pool]
+    return as_parts(smallest(incumbent, pool, cells_of, count, search.watch.stopped))
+
+
+def smallest_cascade(goal: Goal, built: Sequence[Entry], search: FirSearch, sizer: Sizer) -> Parts:
+    """Another race, among the cascades `built` for the fewest adders and some with few words."""
+    options = sizer.options
+    bests = {entry.layout: entry for entry in reversed(built)}
+    found = layouts(goal.bands, options.most_stages, options.rate_change)
+    found.sort(key=lambda layout: layout.words(options.rate_change, sizer.clocks))
+    again = replace(
+        search.quiet(), effort=_CASCADE_EFFORT * search.effort, prices=sizer.stage_prices
+    )
+    entries = race_of_layouts(
+        goal, found, again, options.most_stages, sizer.price, list(bests.values())
+    )
+    return (entries or built)[0].parts
+
+
+def one_stage_may_be_smaller(goal: Goal, cascade: Parts, sizer: Sizer) -> bool:
+    """Judged on a stand-in: the middle of the cascade's own response, coarsely rounded."""
+    length = estimated_taps(goal.bands)
+    if length > 1.2 * MOST_TAPS:
+        return False
+    whole = np.array(cascaded([part.stage for part in cascade]), dtype=float)
+    cut = max(len(whole) - min(length, MOST_TAPS) + 1, 0) // 2
+    middle = whole[cut : len(whole) - cut] * unit_of(cascade)
+    unit = min(min(band.ripple for band in goal.bands), abs(middle).max() / 4)
+    stand_in = (Part(Stage(tuple(map(int, np.rint(middle / unit)))), float(unit)),)
+    return sizer.cells(stand_in) <= _STAND_IN_SLACK * sizer.cells(cascade)
+
+
+def _repriced(found: Found, prices: Prices) -> Found:
+    return best_of(replace(found.space, prices=prices), found.point[None]) or found
