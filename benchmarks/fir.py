@@ -3,10 +3,10 @@
 import json
 import resource
 from contextlib import chdir
+from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
-from da4ml.cmvm import solve
 from fir_baseline import fewest_adders, meets, rounded_remez
 from fir_recipes import RECIPES, inverse_sinc
 from measuring import run_command, run_sections
@@ -42,9 +42,13 @@ JOBS = {
 
 RANDOM_SPECS = 40
 
-# The last is 48 kHz, with a pass band to 200 Hz and a stop band from 600 Hz.
-CASCADED = {name: SPECS[name][:3] for name in ("S2", "A", "L1")}
-CASCADED["Narrow"] = (0, 1 / 120), (1 / 40, 1), (0.00575, 0.001)
+HACKRF = (0, 0.35), (0.65, 1), (0.002025, 0.003324)  # what its 23-tap half-band filter reaches
+CORES = [
+    ("HackRF", HACKRF, "--decimate 2 --input-width 8 --output-width 8 --rounding faithful"),
+    ("Y1", SPECS["Y1"][:3], "--input-width 16"),
+    ("Y1", SPECS["Y1"][:3], "--output-width 16 --rounding faithful"),
+    ("Y1", SPECS["Y1"][:3], "--clocks-per-sample 24"),
+]
 
 
 def bands_of(passband, stopband, ripples):
@@ -67,6 +71,12 @@ def designed(line, bands):
     return document, f"{seconds:.0f} s", f"{megabytes:.0f} MB"
 
 
+def synthesised(document, core):
+    with TemporaryDirectory() as folder:
+        (path := Path(folder, "design.json")).write_text(json.dumps(document))
+        return json.loads(run_command(f"synth {path} {core} --seeds 0 --json")[0])
+
+
 def csd_total(taps):
     return structural_adders(taps) + sum(
         term_count(odd) - 1 for odd in set(map(odd_part, taps)) if odd
@@ -74,6 +84,8 @@ def csd_total(taps):
 
 
 def da4ml_total(taps):
+    from da4ml.cmvm import solve
+
     odd = np.array([sorted(set(map(odd_part, taps)) - {0})], dtype=np.float32)
     return structural_adders(taps) + round(solve(odd).cost)
 
@@ -125,6 +137,17 @@ def shapes(_):
     return markdown_table(["Shape", "`po2synth fir`", "Adders", "Taps", "Usual way", "CPU"], rows)
 
 
+def cells(_):
+    rows = []
+    for name, spec, core in CORES:
+        rows.append([name, f"`{core}`"])
+        for aim in ("", f" --minimize cells {core}"):
+            document, seconds, _ = designed(flags_of(*spec) + aim, bands_of(*spec))
+            area = synthesised(document, core)["logic_cells"]
+            rows[-1].append(f"{area} cells, {document['adders']['total']} adders, {seconds}")
+    return markdown_table(["Spec", "Core", "Fewest adders", "`--minimize cells`"], rows)
+
+
 def random_specs(_):
     """Wherever remez finds a filter, so must we, and no dearer. So too for a half-band spec."""
     rng, ratios, unmatched = np.random.default_rng(0), [], 0
@@ -168,6 +191,5 @@ def random_bands(rng):
 
 if __name__ == "__main__":
     design_fir(passband=(0, 0.2), stopband=(0.6, 1), ripple=(0.01, 0.01), effort=0.01)  # compile
-    run_sections(
-        __doc__, "fir.md", {"specs": specs, "jobs": jobs, "shapes": shapes, "random": random_specs}
-    )
+    sections = {"specs": specs, "jobs": jobs, "shapes": shapes, "cells": cells}
+    run_sections(__doc__, "fir.md", sections | {"random": random_specs})
