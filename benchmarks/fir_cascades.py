@@ -1,5 +1,8 @@
 """Cascades beside single filters for the same specs: adders, delays and iCE40 cells."""
 
+from collections import Counter
+from operator import itemgetter
+
 from fir import SPECS, bands_of, designed, flags_of, synthesised
 from measuring import run_sections
 from publishing import markdown_table
@@ -11,14 +14,12 @@ CORE = "--output-width 16 --rounding faithful"
 
 
 def outline(document):
-    """Each stage's length and spread; a running sum is marked, and a repeat is a power."""
-    stages = [(tuple(each["coefficients"]), each["spread"]) for each in document.get("stages", [])]
-    return ", ".join(
-        "Σ" * (len(set(taps)) == 1)
-        + f"{len(taps)}@{spread}"
-        + f" ({count} times)" * ((count := stages.count((taps, spread))) > 1)
-        for taps, spread in dict.fromkeys(stages)
+    """Each stage's length @ its spread. Σ marks a running sum."""
+    stages = Counter(
+        f"{'Σ' * (len(set(taps)) == 1)}{len(taps)}@{spread}"
+        for taps, spread in map(itemgetter("coefficients", "spread"), document.get("stages", []))
     )
+    return ", ".join(name + f" ({count} times)" * (count > 1) for name, count in stages.items())
 
 
 def cascades(_):

@@ -7,7 +7,7 @@ from functools import cache
 
 import numpy as np
 
-from po2synth.base.errors import HardwareError
+from po2synth.base.errors import HardwareError, InputError
 from po2synth.filters.design import Design
 from po2synth.filters.fir.options import FirOptions
 from po2synth.filters.options import MOST_TAPS
@@ -18,13 +18,16 @@ from po2synth.fir.cascade.parts import Part, Parts, as_parts, unit_of
 from po2synth.fir.cascade.search import Entry, race_of_layouts
 from po2synth.fir.goal import Goal
 from po2synth.fir.search import FirSearch, Found
+from po2synth.hdl.core import Core
+from po2synth.hdl.flow.area import Area
+from po2synth.hdl.flow.prices import BLOCK_RAM_PRICE
 from po2synth.hdl.spec.options import CoreOptions
 from po2synth.search.cells import cell_prices, finalist_count, smallest
 from po2synth.search.prices import Prices
 from po2synth.search.space import best_of
 
 # Shares of the effort that found the fewest adders. They leave the whole under twice its time.
-_EFFORT, _SIZING_EFFORT, _CASCADE_EFFORT = 0.4, 0.25, 0.2
+_EFFORT, _SIZING_EFFORT, _CASCADE_EFFORT = 0.4, 0.25, 0.1
 _LENGTHS = 4
 _RUNNERS_UP = 2  # more would crowd out the finalists of other lengths and gains
 _STAND_IN_SLACK = 1.6  # a searched filter is never this many times smaller than a rounded one
@@ -35,24 +38,32 @@ class Sizer:
     """The area of the core that the options describe, on the design that parts would make."""
 
     def __init__(self, options: FirOptions, as_design: Callable[[Parts], Design]) -> None:
+        try:  # on taps so ample that only the options can be at fault
+            Core((2**40,) * MOST_TAPS, **options.core_options())
+        except HardwareError as error:
+            raise InputError(str(error)) from error
         self.options, self._as_design = options, as_design
         self.fault: HardwareError | None = None
-        self.cells = cache(self._cells)
+        self._area = cache(self._area_of)
         self.clocks = cache(self._clocks)
         self.stage_prices = cache(self._stage_prices)
 
-    def _cells(self, parts: Parts) -> float:
+    def cells(self, parts: Parts) -> float:
         """With a fraction that prefers fewer RAMs. Infinite if there can be no such core."""
-        try:
-            area = self._as_design(parts).core(**self.options.core_options()).area
-        except HardwareError as error:
-            self.fault = self.fault or error
-            return math.inf
-        return area.cells + area.rams / (area.rams + 1)
+        area = self._area(parts)
+        return area.cells + area.rams / (area.rams + 1) if area else math.inf
 
     def price(self, parts: Parts) -> float:
-        """In typical adders, the unit of all other prices."""
-        return self.cells(parts) / _CELLS_PER_ADDER
+        """In typical adders. RAMs count, or a cascade would spend any number to save a cell."""
+        area = self._area(parts)
+        return (area.cells + BLOCK_RAM_PRICE * area.rams) / _CELLS_PER_ADDER if area else math.inf
+
+    def _area_of(self, parts: Parts) -> Area | None:
+        try:
+            return self._as_design(parts).core(**self.options.core_options()).area
+        except HardwareError as error:
+            self.fault = self.fault or error
+            return None
 
     def _clocks(self, spread: int) -> float:
         """Those that a stage has for each sample on its fast side."""

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from po2synth import design_fir
+from po2synth import InputError, design_fir
 from po2synth.base.digits import term_count
 
 LOW_PASS = {"passband": (0, 0.35), "stopband": (0.65, 1), "ripple": (0.002025, 0.003324)}
@@ -51,6 +51,6 @@ def test_a_decimating_cascade_is_no_larger_than_one_stage_or_the_fewest_adders()
     assert ours.core(decimate=8).area.cells <= min(r.core(decimate=8).area.cells for r in rivals)
 
 
-def test_a_core_that_cannot_be_built_leaves_the_fewest_adders_and_says_why():
-    design = smallest(LOW_PASS, taps=23, block="analysis")
-    assert "its core can't be built" in design.notes[0]
+def test_a_core_that_cannot_be_built_is_refused():
+    with pytest.raises(InputError, match="Add --output-width"):
+        smallest(LOW_PASS, rounding="faithful")
