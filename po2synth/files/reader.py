@@ -24,6 +24,7 @@ from po2synth.files.formats import (
     memory_files,
     memory_images,
     numpy_files,
+    own_header,
     raw_files,
     wav_files,
 )
@@ -44,6 +45,7 @@ from po2synth.files.values.arrays import (
 from po2synth.files.values.options import ReadOptions
 
 _LONGEST_RUN = 100_000
+_NUMPY_SCALAR = re.compile(r"\bnp\.(?:float64|complex128)\(([-+.\dej]{1,99})\)", re.I)
 
 
 @dataclass(frozen=True)
@@ -108,7 +110,9 @@ def _parse_binary(data: bytes, suffix: str, reading: Reading) -> list[Array] | N
         arrays = wav_files.parse_wav(data)
     elif mat_files.is_mat_file(data, suffix):
         arrays = mat_files.parse_mat(data)
-    elif reading.options.binary_type and not _is_intel_hex(data):
+    elif reading.options.binary_type and not _is_memory_image(data):
+        if re.fullmatch(rb"[ -~\t\r\n]{16,}+", data[:4096]):
+            reading.warn("it looks like text, but is read as bytes. If so, omit --binary-type.")
         return raw_files.parse_raw(data, reading.options)
     else:
         return None
@@ -117,13 +121,12 @@ def _parse_binary(data: bytes, suffix: str, reading: Reading) -> list[Array] | N
     return arrays
 
 
-def _is_intel_hex(data: bytes) -> bool:
-    return bool(
-        memory_images.INTEL_HEX_MARK.search(
-            re.sub(
-                r"[^!-~]*[\r\n]|^[^!-~]+", "\n", data[:4096].replace(b"\0", b"").decode("latin-1")
-            )
-        )
+def _is_memory_image(data: bytes) -> bool:
+    """Intel HEX, or bytes after an @address: text that --binary-type makes words of."""
+    start = data[:4096].replace(b"\0", b"").decode("latin-1")
+    lines = re.sub(r"[^!-~]*[\r\n]|^[^!-~]+", "\n", start)
+    return any(
+        mark.search(lines) for mark in (memory_images.INTEL_HEX_MARK, memory_images.BYTES_MARK)
     )
 
 
@@ -143,7 +146,7 @@ def _read_text(text: str, suffix: str, reading: Reading) -> Coefficients | Desig
         return _coefficients(arrays, "", reading)
     if is_json:
         return _coefficients(json_files.parse_json(text), "", reading)
-    text = without_zero_imaginary(plain(text))
+    text = without_zero_imaginary(_NUMPY_SCALAR.sub(r"\1", plain(text)))
     arrays = _parse_text(text, suffix, reading)
     if scaling := commented_scaling(text):  # `export` writes one whole filter, tap 0 first
         arrays = [
@@ -178,6 +181,8 @@ def _text(data: bytes, options: ReadOptions) -> str:
 
 
 def _parse_text(text: str, suffix: str, reading: Reading) -> list[Array]:
+    if own_header.MARK.search(text):
+        return own_header.parse_header(text)
     if memory_files.COE_MARK.search(text):
         return memory_files.parse_coe(text, reading)
     if memory_files.INTEL_MIF_MARK.search(text):
@@ -211,6 +216,7 @@ def _coefficients(arrays: Sequence[Array], text: str, reading: Reading) -> Coeff
     scaling = stated_scaling(arrays, array, reading, is_integer=is_integer)
     if array.name and text and not (scaling or array.is_memory):
         plausibility.warn_of_half(taps, reading)
+        plausibility.warn_of_other_data(array, cells, reading)
     if not is_integer:
         return Coefficients(tuple(map(float, taps)), *(scaling or Scaling()))
     if digit_bits is not None:

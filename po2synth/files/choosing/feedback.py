@@ -3,7 +3,6 @@
 import re
 from collections.abc import Collection, Sequence
 
-from po2synth.files.text.labels import words_in
 from po2synth.files.text.numerals import rough_value
 from po2synth.files.values.arrays import Cell
 
@@ -24,15 +23,10 @@ def feedback_name(vectors: dict[str, Sequence[Cell]]) -> str | None:
 
 def is_denominator(name: str, names: Collection[str]) -> bool:
     stem, at, branch = name.lower().partition("@")
-    partner = re.sub(r"(?<![a-z])a(?![a-z])", "b", stem)
+    partner = re.sub(r"(?<![a-z])a(?![a-z])|^a(?=coef)", "b", stem)
     return bool(_DENOMINATOR.fullmatch(stem)) or (
         partner != stem and partner + at + branch in names
     )
-
-
-def names_sections(name: str) -> bool:
-    words = set(words_in(name))
-    return "fir" not in words and not words.isdisjoint(("biquad", "biquads", "iir", "sos"))
 
 
 def _is_later_a(name: str, names: Collection[str]) -> bool:

@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Sequence
 
 from po2synth.base.errors import InputError
-from po2synth.files.choosing.feedback import feedback_name, is_denominator, names_sections
-from po2synth.files.text.labels import hints_at_taps, names_taps
+from po2synth.files.choosing.feedback import feedback_name, is_denominator
+from po2synth.files.text.labels import hints_at_taps, names_sections, names_taps
 from po2synth.files.values.arrays import Array, Reading, iir_refusal, listed, quoted
 
 
@@ -22,6 +22,10 @@ def choose_array(arrays: Sequence[Array], reading: Reading) -> Array:
     subject = quoted(chosen.name) if chosen.name else "the array"
     if wanted is None and names_sections(chosen.name):
         raise iir_refusal(f"{subject} is named as one; if it is not, give --variable")
+    if wanted is None and chosen.section_mark:
+        raise iir_refusal(
+            f"{subject} goes with {quoted(chosen.section_mark)}; if not, give --variable"
+        )
     if chosen.problem:
         raise InputError(f"{subject} {chosen.problem}")
     if chosen.doubt and wanted is None:
@@ -84,7 +88,7 @@ def _evident(arrays: Sequence[Array], reading: Reading) -> Array:
 def _likeliest(arrays: Sequence[Array]) -> Array | None:
     """The only one named as taps. But another of the same length is as likely to be a filter."""
     sizes = Counter(array.size for array in arrays)
-    finite = [array for array in arrays if not names_sections(array.name)]
+    finite = [array for array in arrays if not (names_sections(array.name) or array.section_mark)]
     named = [array for array in finite if names_taps(array.name.partition("@")[0])]
     likely = named or [array for array in finite if hints_at_taps(array.name)]
     if len(likely) == 1 and sizes[likely[0].size] == 1 and not likely[0].is_alternative:

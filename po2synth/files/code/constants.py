@@ -5,10 +5,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from po2synth.base.errors import InputError
+from po2synth.files.code.bounds import arithmetic
 from po2synth.files.code.declarations import Type, Types, plain_word
 from po2synth.files.code.languages import PASTED, Language
 from po2synth.files.code.numbers import Numeral, read_numeral
 from po2synth.files.code.tokens import Token, Tokens, leaves, position, spelling, split
+from po2synth.files.code.words import filling, joined, word_parts
 from po2synth.files.values.arrays import COMPLEX, COMPUTED, MAX_NESTING, check_value_count, quoted
 from po2synth.files.values.options import MAX_WIDTH, ReadOptions
 
@@ -43,7 +45,8 @@ class Scope:
     """What a file's names stand for.
 
     An element of one of the `indexed` arrays is among the `constants` as `h[3]`. The
-    `parameters` are all that are declared constant, whether or not their value can be told.
+    `parameters` are all that are declared constant, whether or not their value can be told. `sizes`
+    are worked out from others, and so serve only in bounds.
     """
 
     language: Language
@@ -51,6 +54,8 @@ class Scope:
     constants: dict[str, Numeral] = field(default_factory=dict)
     indexed: set[str] = field(default_factory=set)
     parameters: set[str] = field(default_factory=set)
+    sizes: dict[str, int] = field(default_factory=dict)
+    has_imports: bool = False
     count: int = 0
 
     def __post_init__(self) -> None:
@@ -62,14 +67,19 @@ class Scope:
         check_value_count(self.count)
 
     def whole(self, tokens: Tokens, depth: int = 0) -> int | None:
-        """An index or a bound, such as `3'd5`, `"101"`, `-3` or `TAPS - 1`."""
-        cuts = [at for at, token in enumerate(tokens[:9]) if at and token.text in ("+", "-")]
-        terms = [tokens[start:end] for start, end in zip([0, *cuts], [*cuts, None], strict=True)]
+        """An index or a bound, such as `3'd5`, `"101"`, `-3` or `2 * W - 1`."""
+        return arithmetic(tokens, lambda operand: self._operand(operand, depth))
+
+    def _operand(self, tokens: Tokens, depth: int) -> int | None:
+        if len(tokens) == 1 and tokens[0].opens("("):
+            return self.whole(tokens[0].items, depth + 1)
+        if len(tokens) == 1 and tokens[0].text in self.sizes:
+            return self.sizes[tokens[0].text]
         try:
-            total = sum(Values(self).numeral(term, depth).value for term in terms)
+            value = Values(self).numeral(tokens, depth).value
         except NotConstant:
             return None
-        return total if isinstance(total, int) and abs(total) < 1 << 31 else None
+        return value if isinstance(value, int) else None
 
 
 @dataclass
@@ -89,6 +99,13 @@ class Values:
     def _numeral(self, tokens: Tokens, depth: int) -> Numeral | None:
         first, *rest = tokens
         types = self.scope.types
+        if parts := word_parts(tokens, self.scope.language.name):
+            return joined([self._bits(part, depth) for part in parts])
+        if numeral := filling(tokens):
+            return numeral
+        if first.kind == "name" and len(rest) == 1 and re.match("'.[^']", rest[0].text):  # `W'd21
+            size = self.scope.whole(tokens[:1], depth) or ""
+            return read_numeral(f"{size}{rest[0].text}")
         if len(tokens) > 2 and tokens[-2].word == "as":
             return self.held_in(self.numeral(tokens[:-2], depth), types.of(tokens[-1:]))
         if first.text in ("+", "-") and rest and rest[0].text not in ("+", "-"):
@@ -108,6 +125,26 @@ class Values:
         if rest[-1].opens("({") and between in ("", "'", "<"):
             return self._converted(tokens[:-1], split(rest[-1].items, ","), depth)
         return None
+
+    def is_word(self, tokens: Tokens) -> bool:
+        """Whether these are one value, though they look like a list."""
+        if not (filling(tokens) or word_parts(tokens, self.scope.language.name)):
+            return False
+        try:
+            return bool(self.numeral(tokens))
+        except NotConstant:
+            return False
+
+    def _bits(self, part: Tokens, depth: int) -> Numeral:
+        """A part of a word, which may be one bit, `'1'`, or a run of them, `{4{1'b0}}`."""
+        inside = part[0].items if len(part) == 1 and part[0].opens("{") else ()
+        if len(inside) == 2 and (count := self.scope.whole(inside[:1], depth) or 0) > 0:
+            bit = self.numeral(inside[1].items, depth)
+            if bit.size == 1 and count <= MAX_WIDTH:
+                return Numeral(bit.digits[-1] * count, 2, count)
+        if spelling(part) in ("'0'", "'1'"):
+            return Numeral(part[0].text[1], 2, 1)
+        return self.numeral(part, depth)
 
     def _single(self, token: Token) -> Numeral | None:
         language = self.scope.language
@@ -148,7 +185,8 @@ class Values:
         if name == "to_sfixed":
             self.notes["sfixed"] = "its taps are read as written, before to_sfixed rounds them."
             return self.numeral(arguments[0], depth)
-        if head[0].kind == "number" and head[-1].text == "'":  # SystemVerilog's 12'(-21)
+        is_size = head[0].kind == "number" or head[0].text in self.scope.parameters
+        if is_size and head[-1].text == "'":  # SystemVerilog's 12'(-21)
             size = self.scope.whole(head[:1])
             return self.held_in(self.numeral(arguments[0], depth), Type(size, True, True))
         if not (len(arguments) <= 2 if name in _KEEPING else len(arguments) == 1):
@@ -178,6 +216,8 @@ class Values:
         width, language = kind.width, self.scope.language.name
         if kind.is_integer and numeral.magnitude % 1:
             raise NotConstant(f"rounds {numeral.spelled} to an integer, so it {COMPUTED}")
+        if numeral.radix == 10 and numeral.size and numeral.magnitude >= 1 << numeral.size:
+            raise NotConstant(f"has {numeral.digits} in only {numeral.size} bits. Mend either.")
         if kind.is_signed is False and language == "VHDL" and numeral.size:
             return Numeral(str(numeral.magnitude))
         if not width and kind.is_integer and (numeral.radix, len(numeral.digits)) == (16, 8):

@@ -9,8 +9,8 @@ from po2synth.files.code.languages import Language
 from po2synth.files.code.statements import Statement
 from po2synth.files.code.tokens import Token, Tokens, position, split
 
-_SIZED = re.compile(r"(?:s?int|fract|[qsi])(8|16|32|64)(?:_?t)?|q(7|15|31|63)(?:_t)?")
-_NAMED_WIDTHS = {"short": 16, "shortint": 16, "sbyte": 8, "longint": 64}
+_SIZED = re.compile(r"(?:s?int|s?word|fract|[qsi])(8|16|32|64)(?:_?t)?|q(7|15|31|63)(?:_t)?")
+_NAMED_WIDTHS = {"short": 16, "shortint": 16, "sbyte": 8, "longint": 64, "fractional": 16}
 _INTEGER = re.compile(
     r"(?:ap_|sc_)?u?int(?:_\w+?)?\d*(?:_?t)?|u\d+|integer|long|char|byte|[iu]size"
 )
@@ -60,12 +60,35 @@ class Types:
         self.language, self.whole = language, whole
         self.named: dict[str, Type] = {}
         self.variables: dict[str, Type] = {}
+        self.targets: dict[Statement, Type] = {}
+        self.foreign: set[str] = set()  # used as types, but defined in some other file
 
     def declare(self, statement: Statement) -> None:
+        """In the file's order, since another module may give the same name another type."""
+        name = statement.name
         if position(statement.type, "type", "subtype", "typedef") is not None:
-            self.named[statement.name] = self.of(statement.type, statement.indices)
+            self._name(statement, self.of(statement.type, statement.indices))
+        elif position(statement.type, "using") is not None and statement.operator:
+            self._name(statement, self.of(statement.value))
         elif self.is_declaration(statement) and not self.is_element(statement):
-            self.variables[statement.name] = self.of(statement.type, statement.indices)
+            self.variables[name] = self.of(statement.type, statement.indices)
+            if statement.indices and self.language.name == "C":
+                self.foreign.add(statement.type[-1].text)
+        if name in self.variables:
+            self.targets[statement] = self.variables[name]
+
+    def _name(self, statement: Statement, kind: Type) -> None:
+        """Where `#if` chooses the type, only what all its branches share is known."""
+        earlier = self.named.get(statement.name, kind) if statement.start.branches else kind
+        if earlier.width != kind.width:
+            kind = replace(kind, width=None)
+        if earlier.ranges != kind.ranges and any(
+            each.is_descending is not False for each in (*earlier.ranges, *kind.ranges)
+        ):
+            kind = replace(kind, ranges=(Range(None, None, None),))
+        self.named[statement.name] = replace(
+            kind, is_integer=kind.is_integer and earlier.is_integer
+        )
 
     def is_declaration(self, statement: Statement) -> bool:
         """Not `if (ready) h[0] = 1`, whose leading words are no type."""
@@ -86,13 +109,15 @@ class Types:
         return bool(is_indexed) and not (is_listed or is_initialised)
 
     def of_target(self, statement: Statement) -> Type:
+        if statement in self.targets:
+            return self.targets[statement]
         if self.is_declaration(statement) and not self.is_element(statement):
             return self.of(statement.type, statement.indices)
         return self.variables.get(statement.name, Type())
 
     def names_type(self, token: Token) -> bool:
         word = plain_word(token)
-        is_known = token.text in self.named or word in _NAMED_WIDTHS
+        is_known = token.text in self.named or token.text in self.foreign or word in _NAMED_WIDTHS
         return is_known or any(each.fullmatch(word) for each in (_SIZED, _INTEGER, _OTHER))
 
     def of(self, tokens: Tokens, indices: Tokens = ()) -> Type:
@@ -129,8 +154,8 @@ class Types:
         widths = _NAMED_WIDTHS.copy()
         if self.language.name in ("Java", "Verilog") or "signed" in words:
             widths |= {"byte": 8, "char": 8}
-        if self.language.name == "Verilog":
-            widths |= {"int": 32, "integer": 32}
+        if self.language.name in ("Java", "Verilog"):  # C's int has 16 bits on some DSPs
+            widths |= {"int": 32, "integer": 32, "long": 64}
         for word in sorted(words):
             sized = _SIZED.fullmatch(word)
             if width := int(sized[1] or int(sized[2]) + 1) if sized else widths.get(word):
@@ -172,10 +197,10 @@ class Types:
         return replace(found, ranges=(*own, *inherited)[:4])
 
     def _range(self, tokens: Tokens) -> Range:
+        if [token.text for token in tokens[-2:-1]] == ["'"] and tokens[-1].word.endswith("range"):
+            return self._range_of(tokens[0].text, is_reversed=tokens[-1].word != "range")
         tokens = split(tokens, "range")[-1]
         at = position(tokens, ":", "to", "downto")
-        if position(tokens, "reverse_range") is not None:
-            return Range(None, None, None)
         if at is None and len(tokens) == 1 and tokens[0].text in self.named:
             return (*self.named[tokens[0].text].ranges, Range(None, None))[0]
         if at is None:
@@ -188,6 +213,14 @@ class Types:
             return Range(left, right, left > right)
         # A bound of 0 or 1 beside an unknown one is the low end.
         return Range(left, right, True if right in (0, 1) else False if left in (0, 1) else None)
+
+    def _range_of(self, name: str, *, is_reversed: bool) -> Range:
+        """VHDL's `a'range` and `a'reverse_range`."""
+        ranges = (self.variables.get(name) or self.named.get(name) or Type()).ranges
+        if not ranges or ranges[0].is_descending is None:
+            return Range(None, None, None)
+        left, right, is_descending = ranges[0]
+        return Range(right, left, not is_descending) if is_reversed else ranges[0]
 
 
 def _is_word_type(name: str) -> bool:

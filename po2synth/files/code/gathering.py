@@ -3,13 +3,16 @@
 from dataclasses import replace
 
 from po2synth.files.code.constants import NotConstant, Scope, Values, computed
+from po2synth.files.code.declarations import Type
 from po2synth.files.code.definitions import Definition
-from po2synth.files.code.families import Entry, Family
+from po2synth.files.code.families import Entry, Family, part_select
 from po2synth.files.code.languages import PASTED
 from po2synth.files.code.lists import ListReader, in_order, indices_of, is_zero
 from po2synth.files.code.numbers import read_numeral
-from po2synth.files.text.labels import names_filter
-from po2synth.files.values.arrays import Array, Cell
+from po2synth.files.code.statements import Statement
+from po2synth.files.code.tokens import Tokens, spelling
+from po2synth.files.text.labels import mentions_taps, names_filter, names_other_data
+from po2synth.files.values.arrays import MAX_TAPS, Array, Cell, quoted
 
 _USUAL_LETTERS = ("a", "b", "c", "f", "g", "h", "k", "w")
 
@@ -18,8 +21,10 @@ def gathered(family: Family, scope: Scope) -> Definition | None:
     if len(family.entries) < 2 and family.kind != "indexed":
         return None
     reader, first = _Reader(family, scope), family.entries[0].statement
-    is_named = names_filter(family.name) or family.name.lower() in _USUAL_LETTERS
+    last_name = family.name.lower().rpartition(".")[2]
+    is_named = names_filter(family.name) or last_name in _USUAL_LETTERS
     is_declared = "coef" in family.name.lower() and scope.types.of_target(first).is_constant
+    is_declared |= mentions_taps(family.name) and reader.unplaced > 2
     if reader.failures > len(reader.cells) and not is_declared:
         return None  # wiring, such as a delay line
     if len(reader.cells) < 2 and family.kind != "indexed" and not (is_declared and reader.problem):
@@ -29,6 +34,8 @@ def gathered(family: Family, scope: Scope) -> Definition | None:
     array = Array(family.name, is_minor=not is_named)
     if not is_named and family.kind == "numbered":
         array = replace(array, doubt="is a run of numbered values, but not named as taps")
+    elif names_other_data(family.name):
+        array = replace(array, doubt="is the file's only table, but is not named as taps")
     try:
         array = replace(array, rows=[reader.taps()], notes=tuple(reader.values.notes.values()))
     except NotConstant as error:
@@ -58,9 +65,10 @@ class _Reader:
     def __init__(self, family: Family, scope: Scope) -> None:
         self.family, self.scope, self.values = family, scope, Values(scope)
         self.cells: dict[int, Cell] = {}
-        self.default: Cell | None = None
+        self.default = Cell("0") if family.fallback else None
+        self.widths: set[int] = set()
         self.problem: str | None = None
-        self.failures = 0
+        self.failures = self.unplaced = 0
         for entry in family.entries:
             try:
                 self._enter(entry)
@@ -68,10 +76,8 @@ class _Reader:
                 self.problem, self.failures = self.problem or str(error), self.failures + 1
 
     def _enter(self, entry: Entry) -> None:
-        reader = ListReader(
-            self.values, self.scope.types.of_target(entry.statement), is_assigned=True
-        )
-        labels = [indices_of(self.scope, label) for label in entry.labels]
+        reader = ListReader(self.values, self._type(entry.statement), is_assigned=True)
+        labels = [self._indices(label, entry) for label in entry.labels]
         if entry.statement.is_update or not entry.value:
             raise computed([entry.statement.start])
         try:
@@ -88,14 +94,41 @@ class _Reader:
                 raise NotConstant(f"has two values for index {index}. Keep one.")
             self.cells[index] = cell
 
+    def _type(self, statement: Statement) -> Type:
+        kind = self.scope.types.of_target(statement)
+        if self.family.kind != "sliced":
+            return kind
+        self.widths.add(len(part_select(statement.indices[0].items, self.scope) or ()))
+        if len(self.widths) > 1:
+            raise NotConstant("is assigned in parts of different lengths. Give each tap one part.")
+        return Type(max(self.widths), is_integer=True)
+
+    def _indices(self, label: Tokens, entry: Entry) -> range | None:
+        try:
+            return indices_of(self.scope, label)
+        except NotConstant:
+            self.unplaced += self.scope.whole(entry.value) is not None
+            raise NotConstant(
+                f"has a value for {quoted(spelling(label))} on line {entry.statement.start.line}, "
+                "which is no plain index. Label each tap with its number."
+            ) from None
+
     def taps(self) -> list[Cell]:
         self._check_is_whole()
         lowest, highest = min(self.cells), max(self.cells)
         if self.family.kind == "case":
             return self._with_default(lowest, highest)
+        if self.family.kind == "sliced":
+            cells = in_order(self.cells, range(highest + 1), self.default)
+            if not _mirrors(cells):
+                self.values.notes["order"] = "the word that holds bit 0 is read as tap 0."
+            return cells
         kind = self.scope.types.of_target(self.family.entries[0].statement)
         depth = len(self.family.entries[0].statement.indices)
         declared = kind.ranges[depth - 1].indices if 0 < depth <= len(kind.ranges) else None
+        if declared and self.default:
+            self.scope.spend(min(len(declared), MAX_TAPS))
+            return in_order(self.cells, declared, self.default)
         if declared and highest < declared[-1]:
             self.values.notes["length"] = (
                 f"only {len(self.cells)} of its {len(declared)} elements are given, and are read."
@@ -116,12 +149,31 @@ class _Reader:
             raise NotConstant("lies partly under a conditional. Keep only the branch that you use.")
         if self.problem or not self.cells:
             raise NotConstant(self.problem or "has no values.")
+        if self.family.kind == "numbered" and (unnumbered := self._unnumbered()):
+            raise NotConstant(f"has {quoted(unnumbered)} beside it. If that is a tap, number it.")
         arm = statements[0].arm
         if self.family.kind == "case" and arm and not arm.table.is_closed:
             raise NotConstant(f"has a case on line {arm.table.line} with no end. Is it cut off?")
 
+    def _unnumbered(self) -> str | None:
+        """`H_CENTER` beside `H0` and `H1`, or `CA` after `C9`."""
+        endings = ["center", "centre", "mid", "middle", "last", "c", *"a" * (max(self.cells) == 9)]
+        names = (
+            self.family.name + joint + spelled
+            for ending in endings
+            for joint in ("", "_")
+            for spelled in (ending, ending.upper(), ending.title())
+        )
+        return next((name for name in names if name in self.scope.constants), None)
+
     def _with_default(self, lowest: int, highest: int) -> list[Cell]:
         """A default other than zero may be the last tap, or only what lies beyond the table."""
+        is_one_hot = len(self.cells) > 2 and all(index.bit_count() == 1 for index in self.cells)
+        if is_one_hot or highest - min(lowest, 0) > 3 * len(self.cells):
+            raise NotConstant(
+                "has labels too far apart to be sure that they count taps. If they do, give each "
+                "zero tap a label too."
+            )
         default = self.default
         has_value = default is not None and not is_zero(default)
         start = min(lowest, 0 if has_value or (default and lowest > 1) else 1)

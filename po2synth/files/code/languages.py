@@ -26,6 +26,7 @@ _C_DIRECTIVES: tuple[Rule, ...] = (
     (r"#[ \t]*+define\b", DEFINITION),
     (r"#[ \t]*+include\b.*", INCLUSION),
     (rf"#{_REST_OF_LINE}", Comment),
+    (r"""(?:u8|[uUL])?R"([^ ()\\\n]{0,16})\((?s:.*?)(?:\)\1"|\Z)|@"(?:[^"]|"")*+"?""", String),
     (r"0[xX][\da-fA-F]++(?:'[\da-fA-F]++)++\w*+|\d\w*+(?:'\d++)++[\w.]*+", Number),
 )
 _SIZED_NUMBER = r"(?:\d[\d_]*+[ \t]*+)?'[sS]?[bodhBODH][ \t]*+[\da-fA-FxXzZ?][\w?]*+(?!')"
@@ -66,13 +67,14 @@ _PASTED_RULES: tuple[Rule, ...] = (
 )
 _COMMON_RULES: tuple[Rule, ...] = (
     # Notes above pasted code are often in another language's style.
-    (r"^[ \t]*+(?:%(?!\{)|--(?![\d.])|;[ \t]*+[^\W\d]|#[ \t]++(?!if|el|endif|define)).*", Comment),
+    (r"^[ \t]*+(?:%(?!\{)|--(?![\d.]))(?!.*[;{})][ \t]*+$).*", Comment),
+    (r"^[ \t]*+(?:;[ \t]*+[^\W\d]|#[ \t]++(?!if|el|endif|define)).*", Comment),
     (r"\n|[ \t]++|\\[ \t]*+\n", Whitespace),
 )
 _WORD_RULES: tuple[Rule, ...] = (
     (r"\.?\d(?:[eEdDpP][-+]\d|\.(?!\.)|\w)*+", Number),
     (r"\w++(?:(?:\.|::|->)[^\W\d]\w*+)*+", _WORD),
-    (r"[-+*/:<>=!~|&^]=|=>|<-(?![\d.])|\.\.\.|-(?!-)|/(?![/*])|[^\"'`/#%-]", Operator),
+    (r"[-+*/:<>=!~|&^]=|=>|\*\*|<-(?![\d.])|\.\.[.=]|-(?!-)|/(?![/*])|[^\"'`/#%-]", Operator),
 )
 # These lexers' root states hand over to others for good, which would leave our rules behind.
 _STOCK_STATES: dict[str | None, tuple[str, ...]] = {
@@ -152,6 +154,7 @@ LANGUAGES = (
         ".rs",
         r"(?:pub\S*\s+)?(?:(?:const|static|let)\s+(?:mut\s+)?\w+\s*:\s*(?:&|\[|Vec<)|fn \w+ ?[(<])"
         r"|let .{1,80}\bvec!",
+        ((r"""b?r(#{0,9})"(?s:.*?)(?:"\1|\Z)""", String),),
         types_follow=True,
     ),
     Language(

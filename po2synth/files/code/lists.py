@@ -22,7 +22,7 @@ def indices_of(scope: Scope, label: Tokens) -> range | None:
     if len(label) == 1 and label[0].word in DEFAULT_LABELS:
         return None
     inside = label[0].items if len(label) == 1 and label[0].opens("[") else label
-    ends = [scope.whole(end) for end in split(inside, "to", "downto", "...", ":")]
+    ends = [scope.whole(end) for end in split(inside, "to", "downto", "...", "..=", ":")]
     known = [end for end in ends if end is not None]
     if len(known) != len(ends) or max(known) - min(known) >= MAX_TAPS:
         raise computed(label)
@@ -103,7 +103,7 @@ class ListReader:
         if any(position(element, "=>", ":", "=") for element in elements):
             if not group.opens("{") and position(group.items, ":") is not None:
                 raise computed(group.items)  # a range such as 1:5
-            return [self._keyed(elements, extent)]
+            return self._keyed_rows(elements, ranges) or [self._keyed(elements, extent)]
         inner = [self._sublist(element) for element in elements]
         if any(inner) and not all(inner) and not self.language.is_script:
             raise NotConstant("mixes numbers with lists. Make it a flat list.")
@@ -134,6 +134,7 @@ class ListReader:
 
     def _sublist(self, element: Tokens) -> Token | None:
         is_value = (len(element) > 1 and element[0].kind == "number") or self.kind.is_complex
+        is_value = is_value or self.values.is_word(element)
         literal = None if is_value or element[-1].kind != "group" else find_literal(element)
         if literal and not literal.is_whole:
             raise computed(element)
@@ -153,6 +154,19 @@ class ListReader:
             raise computed(element)
         self.scope.spend(max(count - 1, 0) * len(parts))
         yield from [self.cell(part) for part in parts] * count
+
+    def _keyed_rows(self, elements: list[list[Token]], ranges: tuple[Range, ...]) -> Rows:
+        """`0 => (a, b), 1 => (c, d)`, or nothing unless each element is a list with its index."""
+        lists = {}
+        for element in elements:
+            at = position(element, "=>", ":", "=")
+            if not at or not element[at + 1 :] or not (inner := self._sublist(element[at + 1 :])):
+                return []
+            lists[indices_of(self.scope, element[:at])] = inner
+        indices = sorted((each for each in lists if each and len(each) == 1), key=min)
+        if len(indices) < len(elements):
+            raise NotConstant("has lists that share an index. Give each its own.")
+        return [row for index in indices for row in self.rows(lists[index], ranges[1:])]
 
     def _keyed(self, elements: list[list[Token]], extent: Range) -> list[Cell]:
         """`0 | 6 => a, others => 0`, `0: a, default: 0` or `[0] = a`, also after plain values."""
@@ -177,6 +191,8 @@ class ListReader:
                 cells[index], following = cell, index + step
         if extent.indices is None and default and not is_zero(default):
             raise NotConstant("has a default for a range that can't be told. Write it in numbers.")
+        if extent.indices is None and default and not is_zero_filled:
+            self.values.notes["length"] = "its range can't be told, so zeros at the end are lost."
         lowest = min([*cells, 0] if default else cells)
         return in_order(cells, extent.indices or range(lowest, max(cells, default=0) + 1), default)
 
@@ -189,12 +205,6 @@ class ListReader:
     def _numeral(self, element: Tokens) -> Numeral:
         if self.kind.is_complex and len(element) == 1 and element[0].opens("{"):
             return self.values.real_part(split(element[0].items, ","))
-        if (
-            element
-            and element[0].opens("(")
-            and spelling(element).replace(" ", "").lower() == "(others=>'0')"
-        ):
-            return Numeral("0")
         return self.values.numeral(element)
 
 

@@ -14,6 +14,7 @@ from po2synth.files.code.tokens import Branch, Token, leaves, position, spelling
 from po2synth.files.code.vectors import Selections
 from po2synth.files.code.wrappers import Literal, find_literal
 from po2synth.files.text.labels import names_filter
+from po2synth.files.text.numerals import is_linear_phase
 from po2synth.files.values.arrays import COMPUTED, Array, check_value_count
 
 _MOST_BRANCHES = 16
@@ -36,6 +37,13 @@ class LiteralReader:
         inner = [find_literal(element) for element in split(group.items, ",") if element]
         if any(is_record(each.group, self.scope) for each in (literal, *inner) if each):
             return  # its members are statements of their own
+        keyed = (
+            part[2]
+            for part in split(group.items, ",")
+            if position(part[1:2], "=") == 0 and part[2:]
+        )
+        if any(value.opens("{") for value in keyed):
+            return  # and so are the rows of `[LOW] = {...}`
         if self._is_structure(group, inner):
             for number, member in enumerate(inner, start=1):
                 if member and member.group.opens("{"):
@@ -91,12 +99,41 @@ class LiteralReader:
         if not literal.is_whole and not array.problem:
             is_blank = position(statement.value, "+", "-") is None  # `[0] * 7` is dropped later
             array = replace(array, rows=array.rows if is_blank else (), problem=COMPUTED)
-        if position(statement.type, "struct") is not None and not statement.indices:
-            array = replace(array, doubt="is a structure, whose members may not all be taps")
+        if self._may_be_structure(statement, declared):
+            is_counted = str(array.size - 1) in [
+                cell.text for cell in array.cells[:: array.size - 1 or 1]
+            ]
+            if is_counted or position(statement.type, "struct") is not None:
+                array = replace(array, doubt="is a structure, whose members may not all be taps")
+            elif not is_linear_phase(array.cells):
+                values.notes["structure"] = (
+                    "it may be a structure, but every member is read as a tap."
+                )
+        elif self._is_typed_elsewhere(statement, declared) and not is_linear_phase(array.cells):
+            values.notes["order"] = (
+                "its type is declared in another file, so the first value listed is read as tap 0. "
+                "If its range runs downwards, copy that declaration into this file."
+            )
         is_minor = is_wiring or statement.name == "return" or array.doubt is not None
         array = replace(array, notes=tuple(values.notes.values()), is_minor=is_minor)
         used = frozenset(values.used)
         return Definition(array, group.line, (), used, is_constant=declared.is_constant)
+
+    def _may_be_structure(self, statement: Statement, declared: Type) -> bool:
+        """C's `config_t c = {3, -6, 1}`, which nothing shows to be an array."""
+        if self.language.name != "C" or statement.indices or declared.ranges or not statement.type:
+            return False
+        is_listed = re.search(r"<|\*|auto|vec|arr|list|taps|coef", spelling(statement.type).lower())
+        is_plain = len(statement.value) == 1 and not is_listed
+        return is_plain or position(statement.type, "struct") is not None
+
+    def _is_typed_elsewhere(self, statement: Statement, declared: Type) -> bool:
+        if declared.ranges or declared.bits or not (self.language.is_hdl and statement.type):
+            return False
+        words = spelling(statement.type).lower()
+        return "::" in words or (
+            self.scope.has_imports and not words.endswith(("er_vector", "al_vector"))
+        )
 
     def _type(self, statement: Statement, literal: Literal) -> Type:
         declared = self.scope.types.of_target(statement)
@@ -112,6 +149,8 @@ class LiteralReader:
         )
 
     def _is_concatenation(self, literal: Literal, declared: Type) -> bool:
+        if literal.group.text == "&":
+            return True
         is_pattern = position(literal.type, "'") is not None or declared.ranges
         return self.language.name == "Verilog" and literal.group.opens("{") and not is_pattern
 

@@ -13,14 +13,23 @@ from po2synth.files.code.languages import PASTED, Language
 from po2synth.files.code.literals import LiteralReader
 from po2synth.files.code.numbers import Numeral
 from po2synth.files.code.statements import Statement, statements
-from po2synth.files.code.tokens import Token, leaves, position, spelling, split, tokenise
+from po2synth.files.code.strays import stray_lists
+from po2synth.files.code.tokens import Token, calls, leaves, position, spelling, split, tokenise
 from po2synth.files.code.vectors import Selections
 from po2synth.files.code.wrappers import Literal, find_literal
-from po2synth.files.text.labels import names_scaling, names_taps
+from po2synth.files.text.labels import (
+    mentions_taps,
+    names_filter,
+    names_scaling,
+    names_sections,
+    names_taps,
+    words_in,
+)
 from po2synth.files.values.arrays import COMPUTED, Array, quoted
 from po2synth.files.values.options import ReadOptions
 
 _IN_PLACE = re.compile(r"(.+)\.(append|extend|insert|pop|push|push_back|remove|reverse|sort)")
+_NUMBERED_LETTER = re.compile(r"(?:[bch]|tap)_?\d+", re.IGNORECASE)
 _BLANKS = ("zeros", "empty", "new", "make", "0", "0.0", "others")
 _MOST_FAMILIES = 64
 
@@ -35,18 +44,54 @@ class Program:
         self.statements = statements(tokens, self.language)
         self.formulas: list[Statement] = []
         self.scalars: dict[str, Array] = {}
+        scope.has_imports = any(
+            token.text in ("import", "#include") or token.word.startswith("work.")
+            for token in tokens
+        )
         self._learn_names()
         self.reader = LiteralReader(scope, Selections(tokens, scope))
         self.definitions: list[Definition] = []
         self.has_literal = False
         plain = []
         for statement in filter(_is_own, self.statements):
-            if literal := _bracketed(statement) or _unbracketed(statement, language):
+            if literal := self._literal(statement):
                 self._read_list(statement, literal)
             elif statement.operator:
                 self._read_scalar(statement)
                 plain.append(statement)
         self.definitions += filter(None, (gathered(each, scope) for each in families(plain, scope)))
+
+        if not (language.is_script or any(not each.array.is_minor for each in self.definitions)):
+            self._read_strays()
+
+    def _literal(self, statement: Statement) -> Literal | None:
+        if is_match(statement.value) or Values(self.scope).is_word(statement.value):
+            return None
+        literal = find_literal(statement.value) or _unbracketed(statement, self.language)
+        return literal or self._joined_words(statement)
+
+    def _joined_words(self, statement: Statement) -> Literal | None:
+        """VHDL's `a & b & c`, where they are words of one length."""
+        parts = split(statement.value, "&")
+        if self.language.name != "VHDL" or len(parts) < 3 or not names_filter(statement.name):
+            return None
+        numerals = (self._numeral(replace(statement, name="", type=(), value=p)) for p in parts)
+        sizes = {numeral.size if numeral else 0 for numeral in numerals} - {None}
+        if len(sizes) > 1 or sizes & {0, 1}:
+            return None
+        items = [replace(t, text=",") if t.text == "&" else t for t in statement.value]
+        return _listed(statement, "&", items)
+
+    def _read_strays(self) -> None:
+        taken = {each.line for each in self.definitions}
+        for stray in stray_lists(self.tokens):
+            if stray.start.line in taken:
+                continue
+            for each in self.reader.definitions(stray, Literal(stray.start, ())):
+                if not mentions_taps(stray.name):
+                    doubt = f"is given a list on line {each.line}, which may not be taps"
+                    each.array = replace(each.array, doubt=doubt, is_minor=True)
+                self.definitions.append(each)
 
     def _learn_names(self) -> None:
         """Types, and the names and elements that are only ever given one number."""
@@ -69,6 +114,8 @@ class Program:
 
     def _learn_value(self, statement: Statement) -> None:
         if not (numeral := self._numeral(statement)):
+            if not statement.indices and (size := self.scope.whole(statement.value)) is not None:
+                self.scope.sizes[statement.name] = size
             return
         if not statement.indices:
             self.scope.constants[statement.name] = numeral
@@ -111,15 +158,29 @@ class Program:
             by_name[each.array.name].append(each)
         changed = {each.full_name for each in self.formulas if not _is_blank_start(each)}
         changed |= {m[1] for each in self.statements if (m := _IN_PLACE.fullmatch(each.name))}
-        doubts = self._doubts(set(by_name))
+        doubts, marks = self._doubts(set(by_name)), self._section_marks()
         arrays = []
         for name, definitions in by_name.items():
             for each in distinct(definitions):
                 array = replace(each.array, doubt=each.array.doubt or doubts.get(name))
+                array = replace(array, section_mark=marks.get(name, ""))
                 is_overwritten = self.language.is_script and name in self.scalars
                 is_changed = (name in changed or is_overwritten) and not each.is_constant
                 arrays.append(self._changed(array) if is_changed else array)
         return [*arrays, *(each for name, each in self.scalars.items() if name not in by_name)]
+
+    def _section_marks(self) -> dict[str, str]:
+        """Arrays of a type such as `Biquad`, or given to a function such as `biquad_init`."""
+        marks = {
+            each.full_name: token.text
+            for each in self.statements
+            for token in each.type
+            if names_sections(token.text)
+        }
+        for callee, arguments in calls(self.tokens):
+            if names_sections(callee.text):
+                marks |= {t.text: callee.text for t in arguments.items if t.kind == "name"}
+        return {name: mark for name, mark in marks.items() if "fir" not in words_in(name)}
 
     def _changed(self, array: Array) -> Array:
         """A script's array ends as the formula leaves it. A device's may only be reloaded."""
@@ -162,13 +223,10 @@ class Program:
 def _is_own(statement: Statement) -> bool:
     """Not a keyword argument, unless it has a type or is named as taps."""
     is_named = names_taps(statement.name) or "coef" in statement.name.lower()
+    is_named |= statement.operator == ":" and bool(_NUMBERED_LETTER.fullmatch(statement.name))
     return (
         not statement.is_argument or bool(statement.type) or is_named or statement.start.text == "."
     )
-
-
-def _bracketed(statement: Statement) -> Literal | None:
-    return None if is_match(statement.value) else find_literal(statement.value)
 
 
 def _unbracketed(statement: Statement, language: Language) -> Literal | None:
@@ -179,11 +237,13 @@ def _unbracketed(statement: Statement, language: Language) -> Literal | None:
     is_tuple = language.is_script and language is not PASTED
     if not (is_list and statement.operator and (statement.start.is_in_macro or is_tuple)):
         return None
+    return _listed(statement, "", list(statement.value))
+
+
+def _listed(statement: Statement, mark: str, items: list[Token]) -> Literal:
     start = statement.start
-    items = list(statement.value)
-    return Literal(
-        Token("group", "", start.line, branches=start.branches, items=items, is_closed=True), ()
-    )
+    group = Token("group", mark, start.line, branches=start.branches, items=items, is_closed=True)
+    return Literal(group, ())
 
 
 def _is_the_filter(name: str) -> bool:

@@ -5,12 +5,13 @@ from dataclasses import dataclass, replace
 
 from po2synth.files.code.arms import Arm, Arms
 from po2synth.files.code.languages import Language
-from po2synth.files.code.tokens import Token, Tokens, leaves, position, split
+from po2synth.files.code.tokens import Token, Tokens, is_numbers, leaves, position, spelling, split
 
 _UPDATES = ("+=", "-=", "*=", "/=", "|=", "&=", "^=")
 _MEMBER_MARKS = (":", "=>")
 _CONTINUING = ("+", "-", "*", "/", "^", ".")
 _ATTRIBUTES = ("progmem", "aligned", "alignas")
+_JAVA_TYPES = ("byte", "short", "int", "long", "float", "double")
 _LONGEST_NAME = 64
 
 
@@ -62,11 +63,11 @@ class _Block:
             found = list(self._parsed(clause))
             yield from found
             for at, group in enumerate(clause):
-                if group.kind == "group" and not _is_numbers(group.items):
+                if group.kind == "group" and not is_numbers(group.items):
                     arms, owner = self.arms.within(clause, at), self._owner(group, found[-1])
-                    yield from _Block(self.language, group.text, arms, owner).statements(
-                        group.items
-                    )
+                    is_listing = self.language.name == "Go" and clause[0].text in ("const", "var")
+                    bracket = "" if is_listing and at == 1 else group.text
+                    yield from _Block(self.language, bracket, arms, owner).statements(group.items)
             if found[-1].operator or clause[-1].opens("{"):
                 self.arms.tested = None
 
@@ -83,7 +84,7 @@ class _Block:
         for at, token in enumerate(tokens):
             is_comma = token.text == "," and self._comma_parts(tokens, at, has_operator)
             is_end = token.text in (";", "#include") or (is_comma and not is_selection)
-            is_end |= self.language.name == "VHDL" and token.word in ("then", "loop", "generate")
+            is_end |= self.language.name == "VHDL" and _ends_vhdl_head(token, clause)
             if is_end or (clause and self._begins_anew(clause[-1], token, has_operator)):
                 if clause:
                     yield clause, follows_comma
@@ -126,7 +127,12 @@ class _Block:
             return
         *others, last = split(self.arms.past_control(clause[:at]), ",")
         for declarator in filter(None, others):
-            yield self._declared(declarator, clause[0])
+            if self.language.name == "VHDL" and clause[at:] and (colon := position(last, ":")):
+                # `constant a, b : integer := 1` gives both the value.
+                target = [*declarator, *last[colon:]]
+                yield from self._assignments(target, clause[at], clause[at + 1 :])
+            else:
+                yield self._declared(declarator, clause[0])
         if at == len(clause) or (clause[0].word == "function" and self.language.is_script):
             yield self._unassigned(clause, last)
         elif clause[at].word == "return":
@@ -141,6 +147,7 @@ class _Block:
         *targets, last = split(value, "=") if operator.text == "=" else [list(value)]
         if not all(len(each) in (1, 2) and each[0].kind == "name" for each in targets):
             targets, last = [], list(value)
+        last = list(_without_delay(last)) if self.language.is_hdl else last
         for each in (target, *targets):
             statement = self._declared(each, each[-1] if each else operator)
             yield replace(statement, operator=operator.text, value=last)
@@ -191,12 +198,7 @@ class _Block:
     def _declared(self, tokens: Tokens, start: Token) -> Statement:
         words = [token.word for token in tokens]
         keyword = position(tokens, "type", "subtype", "var")
-        if (
-            keyword is None
-            and self.language.name == "Go"
-            and words[1:2] == ["["]
-            and words[2:3] not in ([], ["["])
-        ):
+        if keyword is None and self.language.name == "Go" and _is_name_and_type(tokens):
             return replace(self._statement(tokens[0].text, start), type=tokens[1:])
         if keyword is not None and keyword + 1 < len(tokens) and ":" not in words:
             name, *kind = tokens[keyword + 1 :]
@@ -210,9 +212,13 @@ class _Block:
             for at, token in enumerate(tokens)
             if token.kind == "name" and token.word not in _ATTRIBUTES and token.text[:2] != "__"
         ]
+        if not names and self.owner and len(tokens) == 1 and tokens[0].opens("["):
+            return replace(self._statement(self.owner + spelling(tokens), start), owner="")
         if not names:
             return self._statement("", start)
         at = names[-1]
+        if self.language.name == "C" and len(names) > 2 and _is_trailing_macro(tokens, *names[-2:]):
+            at = names[-2]
         before = [token for token in tokens[:at] if token.text != "."]
         self.shared_type = [*before, *annotation][-40:] or self.shared_type
         rest = tokens[at + 1 :]
@@ -221,8 +227,28 @@ class _Block:
         return replace(statement, type=self.shared_type, indices=rest[:end])
 
 
-def _is_numbers(tokens: Tokens) -> bool:
-    return all(token.kind == "number" or token.text in ",+-" for token in tokens)
+def _ends_vhdl_head(token: Token, clause: Tokens) -> bool:
+    is_function = token.word == "is" and position(clause[-9:], "function") is not None
+    return is_function or token.word in ("then", "loop", "generate")
+
+
+def _without_delay(value: Tokens) -> Tokens:
+    """`#1 a`, `a after 1 ns` and `transport a` are all `a`."""
+    start = 2 if position(value[:1], "#") is not None else 0
+    start += position(value[:1], "transport", "inertial") is not None
+    return value[start : -3 if position(value[-3:-2], "after") is not None else None]
+
+
+def _is_trailing_macro(tokens: Tokens, name: int, last: int) -> bool:
+    """The `ALIGNED` of `short h[] ALIGNED`, but not the `H` of Java's `static short[] H`."""
+    is_array = tokens[name + 1].opens("[") and tokens[name].text not in _JAVA_TYPES
+    return is_array and tokens[last].text.isupper()
+
+
+def _is_name_and_type(tokens: Tokens) -> bool:
+    """Go's `h [7]int16` and `c0 int16`, in a list of declarations."""
+    is_typed = len(tokens) > 1 and tokens[0].kind == tokens[-1].kind == "name"
+    return is_typed and tokens[0].text != "const" and all(t.opens("[") for t in tokens[1:-1])
 
 
 def _is_brace_initialised(tokens: Tokens) -> bool:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any, Literal, NamedTuple
 
 from pygments.token import Comment, Name, Number, String
@@ -21,6 +22,7 @@ from po2synth.files.values.arrays import check_nesting, check_value_count
 _CLOSERS = {"[": "]", "{": "}", "(": ")"}
 _PIECES_A_VALUE = 8
 _LONGEST_TEMPLATE = 12
+_LONGEST_HEADS = 99
 _NEVER, _ALWAYS = "0", "1"
 
 
@@ -72,6 +74,8 @@ def tokenise(text: str, language: Language) -> list[Token]:
     """A bracket without its partner is no error yet, since it may stand in a title."""
     stack = [Token("group", "", 0)]
     for token in _Scanner(language).tokens(text):
+        while _are_alternatives(stack[-1], token):
+            _set_aside(stack)
         closed = (
             [at for at, group in enumerate(stack) if _CLOSERS.get(group.text) == token.text]
             if token.text in ")]}"
@@ -79,6 +83,7 @@ def tokenise(text: str, language: Language) -> list[Token]:
         )
         if closed:
             stack[closed[-1]].is_closed = True
+            _close_alternatives(stack[closed[-1]], stack[closed[-1] - 1].items)
             del stack[closed[-1] :]
         elif token.text != ">" or language.is_script or not _fold_template(stack[-1].items):
             stack[-1].items.append(token)
@@ -86,6 +91,27 @@ def tokenise(text: str, language: Language) -> list[Token]:
                 check_nesting(len(stack))
                 stack.append(token)
     return stack[0].items
+
+
+def _are_alternatives(first: Token, second: Token) -> bool:
+    """Whether they lie in different branches of one conditional."""
+    return any(
+        a.conditional is b.conditional and a.label != b.label
+        for a, b in zip(first.branches, second.branches, strict=False)
+    )
+
+
+def _set_aside(stack: list[Token]) -> None:
+    """`#if` and `#else` may each open a bracket, which one partner closes after the `#endif`."""
+    group = stack.pop()
+    stack[-1].items.append(Token("mark", ";", group.line))
+
+
+def _close_alternatives(group: Token, siblings: Tokens) -> None:
+    for other in siblings[-_LONGEST_HEADS:] if group.branches else ():
+        if other.opens(group.text) and not other.is_closed and _are_alternatives(other, group):
+            other.items += [token for token in group.items if not _are_alternatives(other, token)]
+            other.is_closed = True
 
 
 def _fold_template(items: list[Token]) -> bool:
@@ -198,9 +224,21 @@ def position(tokens: Tokens, *words: str) -> int | None:
     return next((at for at, token in enumerate(tokens) if token.word in words), None)
 
 
+def is_numbers(tokens: Tokens) -> bool:
+    return all(token.kind == "number" or token.text in ",+-" for token in tokens)
+
+
 def leaves(tokens: Tokens) -> Iterator[Token]:
     for token in tokens:
         yield from leaves(token.items) if token.kind == "group" else (token,)
+
+
+def calls(tokens: Tokens) -> Iterator[tuple[Token, Token]]:
+    """Each name with the parentheses that follow it, at any depth."""
+    yield from ((a, b) for a, b in pairwise(tokens) if a.kind == "name" and b.opens("("))
+    for token in tokens:
+        if token.items:
+            yield from calls(token.items)
 
 
 def spelling(tokens: Tokens) -> str:

@@ -39,7 +39,8 @@ def find_literal(tokens: Tokens) -> Literal | None:
     kind = [*head, *(word for token in tail for word in token.items[:1])]
     name = next((plain_word(token) for token in reversed(head) if token.kind == "name"), "")
     is_call = name and head[-1].text not in ("'", "!", "&") and not group.opens("{")
-    may_wrap = group.opens("(") and (not is_call or _CONTAINERS.fullmatch(name))
+    is_container = _CONTAINERS.fullmatch(name) or spelling(head) == "Box::new"
+    may_wrap = group.opens("(") and (not is_call or is_container)
     if may_wrap and (inner := _wrapped(group, is_call=bool(is_call))):
         return Literal(inner.group, [*kind, *inner.type], is_whole and inner.is_whole)
     is_list = position(group.items, ",", "=>") is not None or not group.is_closed

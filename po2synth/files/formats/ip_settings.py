@@ -1,6 +1,9 @@
 """The settings of a vendor's FIR core: in Tcl, in Vivado's .xci and in ISE's .xco."""
 
 import re
+import struct
+from bisect import bisect
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
@@ -14,8 +17,13 @@ _VECTORS = ("coefficientvector", "coeffsetrealvalue")
 _KEYS = (*_VECTORS, "coefficientsource", "coefficient_file", "coefficient_sets")
 _STORED = re.compile(
     rf"""(?:PARAM_VALUE\.|^[ \t]*+CSET[ \t]++|")({"|".join(_KEYS)})"""
-    r"""(?:"[^<>\n:]{0,200}+>|=|"\s*+:\s*+[\[{\s]++"value"\s*+:\s*+"|"[ ]value=")([^<"\n]*+)""",
+    r"""(?:"[ ]value="|"[^<>\n:]{0,200}+>|=|"\s*+:\s*+[\[{\s]++"value"\s*+:\s*+")([^<"\n]*+)""",
     re.IGNORECASE | re.MULTILINE,
+)
+# A block design or a system has several cores, and each begins with its name.
+_INSTANCE = re.compile(
+    r"""<module\b[^<>]{0,999}?\b(?:name|instance)="([^"]{1,64})"|"([^"\n]{1,64})"\s*+:\s*+\{\s*+"vlnv\b""",
+    re.IGNORECASE,
 )
 _NAMING = ("get_ips", "get_bd_cells", "set_instance_parameter_value")
 
@@ -28,11 +36,28 @@ class _Core:
 
 def parse_stored_settings(text: str) -> list[Array]:
     """No array unless the text has a core's coefficient settings as Vivado or ISE stores them."""
-    core = _Core("CoefficientVector")
-    for match in _STORED.finditer(text):
-        if (key := match[1].lower()) not in core.settings:
-            core.settings[key] = Cell(match[2].strip(), text.count("\n", 0, match.start()) + 1)
-    return list(_arrays(core))
+    matches = list(_STORED.finditer(text))
+    instances = list(_INSTANCE.finditer(text)) if matches else []
+    starts = [each.start() for each in instances]
+    names = ["CoefficientVector", *(each[1] or each[2] for each in instances)]
+    cores: dict[int, _Core] = {}
+    line, counted = 1, 0
+    for match in matches:
+        line, counted = line + text.count("\n", counted, match.start()), match.start()
+        at, key, value = bisect(starts, match.start()), match[1].lower(), match[2].strip()
+        settings = cores.setdefault(at, _Core(names[at])).settings
+        first = settings.setdefault(key, Cell(value, line))
+        if key in _VECTORS and value not in ("", first.text):
+            raise InputError(
+                f"lines {first.line} and {line} give different taps, with nothing to name their "
+                "cores. Keep one."
+            )
+    counts = Counter(core.name for core in cores.values())
+    return [
+        replace(array, name=f"{array.name}@{number}") if counts[array.name] > 1 else array
+        for number, core in enumerate(cores.values(), start=1)
+        for array in _arrays(core)
+    ]
 
 
 def parse_tcl(text: str) -> list[Array]:
@@ -53,7 +78,7 @@ def parse_tcl(text: str) -> list[Array]:
         ]
         name = next(iter(names), "CoefficientVector")[:64]
         for key, value_token in pairwise(flat):
-            if (setting := key.word.strip('"').removeprefix("config.")) in _KEYS:
+            if (setting := _key(key)) in _KEYS:
                 core = cores.setdefault(name, _Core(name))
                 if setting in core.settings and setting in _VECTORS:  # as in the arms of an `if`
                     cores[f"{name}@line{core.settings[setting].line}"] = core
@@ -87,14 +112,18 @@ def _commands(tokens: Tokens) -> Iterator[list[Token]]:
             yield command
 
 
+def _key(word: Token) -> str:
+    return word.word.strip('"').removeprefix("config.").removeprefix("parameters:")
+
+
 def _flattened(words: Tokens) -> Iterator[Token]:
     """Each word, and after a group those within it. `{CONFIG.Name}` counts as its content."""
     for word in words:
-        if not (
-            word.opens("{")
-            and len(word.items) == 1
-            and word.items[0].word.removeprefix("config.") in _KEYS
-        ):
+        if word.kind == "string" and word.word.startswith('"config.') and " " in word.text:
+            inside = tokenise(word.text.strip('"'), TCL)
+            for token in _flattened([token for token in inside if token.kind != "string"]):
+                yield replace(token, line=word.line)
+        elif not (word.opens("{") and len(word.items) == 1 and _key(word.items[0]) in _KEYS):
             yield word
         yield from _flattened(word.items)
 
@@ -141,6 +170,9 @@ def _arrays(core: _Core) -> Iterator[Array]:
 def _list(name: str, value: Cell) -> Array:
     if "$" in value.text or "[" in value.text:
         return Array(name, problem=COMPUTED)
+    if match := re.fullmatch("binary:((?:[0-9A-Fa-f]{16})+)", value.text):  # System Generator's
+        doubles = struct.iter_unpack("<d", bytes.fromhex(match[1]))
+        return Array(name, column_of(Cell(tap, value.line) for (tap,) in doubles), is_memory=True)
     sets = [
         re.split(r"\s*,\s*|\s+", part.strip().rstrip(",").strip())
         for part in value.text.split(";")

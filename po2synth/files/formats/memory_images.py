@@ -18,6 +18,7 @@ from po2synth.files.values.arrays import Array, Cell, Reading, check_value_count
 from po2synth.files.values.options import MAX_WIDTH
 
 INTEL_HEX_MARK = re.compile(r"^[ \t]*+:[0-9a-f]{10,}+[ \t]*+(?:$|[#;/-])", re.I | re.M)
+BYTES_MARK = re.compile(r"^[ \t]*+@[0-9a-f]++(?:\s++[0-9a-f]{2}\b){2}", re.I | re.M)
 
 _COMMENT = re.compile(r"/\*(?s:.*?)(?:\*/|\Z)|(?://|#|--(?!\d)|^[ \t]*+[;%]).*|^v2\.0 raw", re.M)
 _WORD = re.compile(r"@[0-9a-f][0-9a-f_]{0,15}|[0-9a-fxz][0-9a-fxz_]*", re.IGNORECASE)
@@ -53,12 +54,31 @@ def parse_words(text: str, suffix: str, reading: Reading) -> list[Array]:
         raise unknown[0].refusal("has unknown bits. Fill them in; a zero tap is 0.")
     if not cells:
         raise InputError("it has addresses, but no words. Is it cut off?")
+    if reading.options.binary_type:
+        return _typed_bytes(runs, reading)
+    _refuse_split_words(cells, has_addresses, reading)
     radix = reading.options.radix or _radix(cells, suffix, comments, has_addresses)
     width = _width(cells, comments, reading) if radix == 16 else None
     lengths = list(map(len, runs)) if runs[1:] else []
     return [
         Array("", column_of(cells), radix=radix, width=width, is_memory=True, set_lengths=lengths)
     ]
+
+
+def _refuse_split_words(cells: Sequence[Cell], has_addresses: bool, reading: Reading) -> None:
+    """`objcopy -O verilog` writes bytes. In 16-bit taps, every second one is mostly a sign."""
+    is_bytes = has_addresses and all(len(cell.text) == 2 for cell in cells) and len(cells) % 2 == 0
+    if not is_bytes or len(cells) < 6 or reading.options.coefficient_width:
+        return
+    words = [cell.text.lower() for cell in cells]
+    for high, order in ((words[1::2], ""), (words[::2], " --byte-order big")):
+        if set(high) - {"00"} and all(word[0] in "0f" for word in high) and "ff" in high:
+            low = words[::2] if not order else words[1::2]
+            if sum(word[0] not in "0f" for word in low) > len(low) / 2:
+                raise InputError(
+                    f"its bytes look like the halves of words. If so, give --binary-type int16"
+                    f"{order}. If each is a tap, give --coefficient-width 8."
+                )
 
 
 def _is_table(lines: Sequence[Sequence[str]], reading: Reading) -> bool:
@@ -190,6 +210,8 @@ def parse_intel_hex(text: str, reading: Reading) -> list[Array]:
 
 
 def _typed_bytes(runs: Sequence[Sequence[Cell]], reading: Reading) -> list[Array]:
+    if odd := [cell for run in runs for cell in run if len(cell.text) % 2]:
+        raise odd[0].refusal("is no whole number of bytes. Leave out --binary-type.")
     blocks = [bytes.fromhex("".join(cell.text for cell in run)) for run in runs]
     if not reading.options.binary_type:
         raise InputError(

@@ -1,5 +1,6 @@
 """Bytes with no header, whose type only the user knows, and other programs' binary files."""
 
+import re
 from typing import Any, Literal
 
 import numpy as np
@@ -24,6 +25,8 @@ _SIGNATURES = {
 
 
 def refuse_foreign(data: bytes) -> None:
+    if re.match(rb"S[0-3][0-9A-F]{8,}+\s++S[1-9]", data):
+        raise InputError("it holds S-records. Convert it with `objcopy -I srec -O ihex`.")
     for signatures, description in _SIGNATURES.items():
         if data.startswith(signatures):
             raise InputError(f"it is {description}.")

@@ -22,7 +22,7 @@ def parse_code_or_table(text: str, suffix: str, reading: Reading) -> list[Array]
     if reading.options.variable is None:
         matlab_header.refuse_iir(text)
     languages = languages_of(text, suffix)
-    may_be_code = re.search(r"[\[{(=]|define|set[ _]", text)
+    may_be_code = re.search(r"[\[{(=]|define|set[ _]|CONFIG\.", text)
     programs = []
     for language in languages if may_be_code else ():
         if language.name == TCL.name:

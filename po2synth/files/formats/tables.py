@@ -127,8 +127,18 @@ def _find_body(rows: list[Row], reading: Reading) -> tuple[list[Row], list[Row]]
     if above and not _is_pandas_heading(above[-1], rows):
         _check_left_out(above[-1], body[-1], numeric, reading, is_title=True)
     for row in below:
+        _refuse_lost_list(row, body)
         _check_left_out(row, body[0], numeric, reading, is_title=False)
     return above, body
+
+
+def _refuse_lost_list(footer: Row, body: Sequence[Row]) -> None:
+    values = [cell for cell in footer if re.search(r"\d", cell.text)]
+    if len(values) > max(sum(map(len, body)), 2):
+        raise _as_cell(footer).refusal(
+            "has more numbers than the lines above it, but is no plain list. If it has the taps, "
+            "write them as plain numbers; if not, make it a comment with #."
+        )
 
 
 def _refuse_hexadecimal(rows: Sequence[Row]) -> None:

@@ -11,6 +11,10 @@ SCALING_NAME = re.compile(r"(.*?)(frac(?:t|tion|tional)?_?(?:bits|length)|scale)
 
 _TAP_NAME = re.compile(r"(.*[._])?(coef+(icient)?s?|taps|num(erator)?)", re.I)
 _TAP_WORD = re.compile(r"taps?|fir|filt(er)?|kernel|impulse|lpf|hpf|bpf|(low|high)pass")
+_OTHER_WORD = re.compile(
+    r"stim(ulus|uli)?|test|input|samples?|expected|golden|sine?|cos(ine)?|twiddles?|crc|pins?"
+    r"|s?seg(ments?)?|font|leds?|state|opcode|instr\w*"
+)
 _MISSING = re.compile(r"nan|inf(inity)?|n/?a|n\.a\.|null|none|nil|true|false|err:\d+|tbd", re.I)
 _DATE = re.compile(r"(\d{4}-\d\d-\d\d|\d\d?([-/.])\d\d?\2\d{4})([ T]\d.*)?|\d\d?:\d\d(:\d\d)?")
 _BIT_PATTERN = re.compile(r"[+-]?(0x|\d*'s?h)[0-9a-f_]+|\d[0-9a-f]+", re.I)
@@ -53,6 +57,20 @@ def words_in(name: str) -> list[str]:
 def names_filter(name: str) -> bool:
     """Named as taps, or by the letter that the textbooks use."""
     return hints_at_taps(name) or name.lower().rpartition(".")[2] in ("b", "h")
+
+
+def mentions_taps(name: str) -> bool:
+    """`setTaps` or `load_coefs`, but not `design_fir`, whose list may be band edges."""
+    return "coef" in name.lower() or "taps" in words_in(name)
+
+
+def names_sections(name: str) -> bool:
+    words = set(words_in(name))
+    return "fir" not in words and not words.isdisjoint(("biquad", "biquads", "iir", "sos"))
+
+
+def names_other_data(name: str) -> bool:
+    return not hints_at_taps(name) and any(map(_OTHER_WORD.fullmatch, words_in(name)))
 
 
 def hints_at_taps(name: str) -> bool:

@@ -44,6 +44,7 @@ class Array:
 
     Three things matter only if it turns out to be the one wanted: the `problem` that keeps it from
     being read, a `doubt` that it is the filter, which naming it settles, and `notes` to warn with.
+    A `section_mark` is a type or a function that treats it as an IIR filter's sections.
     One that `is_minor` is passed over where there are others, and one that `is_alternative` is
     never taken unasked. `is_localized` marks a format whose decimal mark is the writer's choice.
     In one that `has_channels`, each column is a filter and none an index.
@@ -57,6 +58,7 @@ class Array:
     width: int | None = None
     problem: str | None = None
     doubt: str | None = None
+    section_mark: str = ""
     notes: Sequence[str] = ()
     is_minor: bool = False
     is_alternative: bool = False

@@ -33,6 +33,12 @@ def lines(form, taps=TAPS):
     return each(form, "\n", taps) + "\n"
 
 
+def in_parts(form, separator="\n"):
+    """As `lines`, with the sign bit `s` and the 11 bits below it, `low`."""
+    forms = (form.format(n=n, s=int(t < 0), w=t % 4096, low=t % 2048) for n, t in enumerate(TAPS))
+    return separator.join(forms) + "\n"
+
+
 LIST, BACKWARDS = each("{t}"), each("{t}", taps=TAPS[::-1])
 DOWNWARDS = "runs downwards"
 
@@ -72,6 +78,7 @@ def rom(arms, end=""):
     return module(f"reg signed [11:0] q;\nalways @* case (a)\n{arms}{end}endcase")
 
 
+NAMED_CAST = "W'({t})"
 SIZED, CAST, CALL = "16'h{x:04x}", "12'({t})", "$signed(12'h{w:03x})"
 VERILOG = [
     Sample("numbered.v", module(lines("parameter signed [11:0] coeff{m} = {v};"))),
@@ -174,6 +181,22 @@ VERILOG = [
         "named_values.sv",
         module(lines("localparam C{n} = {t};") + f"localparam int H [7] = '{{{each('C{n}')}}};"),
     ),
+    Sample("delayed.v", rom(lines("3'd{n} : q <= #1 {v};"))),
+    Sample("macro_width.v", "`define W 16\n" + lines("assign h[{n}] = `W'h{x:04x};")),
+    Sample("width_casts.sv", module(f"localparam int H [N] = '{{{each(NAMED_CAST)}}};")),
+    Sample("worked_width.v", module(lines("localparam signed [(W/3)*4-1:0] c{n} = 'h{x:x};"))),
+    Sample(
+        "sign_parts.v", module(in_parts("localparam [15:0] c{n} = {{{{4{{1'b{s}}}}}, 12'h{w:x}}};"))
+    ),
+    Sample("case_parts.v", rom(in_parts("{n}: q = {{1'b{s}, 11'd{low}}};"))),
+    Sample("part_selects.v", module(lines("assign coefs[{n}*W +: W] = {t};")), "bit 0"),
+    Sample("defparam.v", module("f u(clk);\n" + lines("defparam u.c{n} = {t};"))),
+    Sample("ports.v", module(f"f u(.clk(clk), {each('.h{n}({v})')});")),
+    Sample(
+        "two_modules.sv",
+        f"module a; int h [0:6]; assign h = '{{{LIST}}}; endmodule\n"
+        "module b; int h [2:0]; endmodule",
+    ),
     Sample(
         "generated.v",
         module(lines("parameter signed [15:0] coeff{m} = 16'b{x:016b}; //sfix16_En14")),
@@ -265,6 +288,31 @@ VHDL = [
         f"constant H : t := ({BACKWARDS});",
         DOWNWARDS,
     ),
+    Sample("sign_parts.vhd", table("signed(12 downto 0)", in_parts("'{s}' & x\"{w:03X}\"", ","))),
+    Sample(
+        "flat.vhd",
+        entity("constant TAPS : signed(83 downto 0) := " + each('x"{w:03X}"', " & ") + ";"),
+        "leftmost",
+    ),
+    Sample("delayed.vhd", entity("", lines("h({n}) <= transport {t} after 1 ns;"))),
+    Sample("numbered_map.vhd", entity("", f"u : f generic map (W => 12, {each('C{n} => {t}')});")),
+    Sample(
+        "function.vhd",
+        entity(
+            "function coef(k : integer) return integer is begin case k is\n"
+            + lines("when {n} => return {t};")
+            + "end case; end;"
+        ),
+    ),
+    Sample(
+        "range_of.vhd",
+        entity(
+            "constant LAST : integer := N - 1;\nsignal z : integer_vector(0 to LAST);\n"
+            f"constant H : integer_vector(z'reverse_range) := ({BACKWARDS});"
+        ),
+        DOWNWARDS,
+    ),
+    Sample("imported.vhd", f"use work.p.all;\nconstant H : taps_t := ({LIST});", "another file"),
     Sample("unconstrained.vhd", f"constant H : integer_vector := ({LIST});"),
     Sample(
         "generic.vhd",
@@ -407,6 +455,27 @@ SOFTWARE = [
     ),
     Sample(
         "scaled.h", program(f"#define COEF_FRAC_BITS 9\nint h[] = {{{LIST}}};"), fraction_bits=9
+    ),
+    Sample("etsi.c", program(f"const Word16 h[7] = {{{each('(Word16)0x{x:04X}')}}};")),
+    Sample("foreign_type.c", program(f"const FIXED h[7] = {{{each('(FIXED){t}')}}};")),
+    Sample("alias.cpp", f"using word = std::int16_t;\nconst word h[] = {{{each('0x{x:x}')}}};"),
+    Sample("raw_string.cpp", f'auto s = R"(int g[] = {{1, 2}}; ")";\nint h[] = {{{LIST}}};'),
+    Sample("initialiser.cpp", f"#include <a>\nF::F() : gain_(1), taps_{{{LIST}}} {{ reset(); }}"),
+    Sample("setter.cpp", f"int main() {{ f.setTaps({{{LIST}}}); }}"),
+    Sample(
+        "two_heads.h",
+        program(
+            f"#ifdef ARM\nconst short h[] ALIGNED_4 = {{\n#else\nshort h[] = {{\n"
+            f"#endif\n{LIST}\n}};"
+        ),
+    ),
+    Sample("remainder.c", program(f"int f(int a) {{ return a\n% 3; }}\nint h[] = {{{LIST}}};")),
+    Sample("constants.go", "package a\nconst (\n" + lines("\th{n} int16 = {t}") + ")"),
+    Sample("result.rs", f"fn taps() -> [i16; 7] {{ [{LIST}] }}"),
+    Sample("boxed.rs", f'let s = r#"a " [1, 2]"#;\nlet h = Box::new([{LIST}]);'),
+    Sample(
+        "Words.java",
+        f"public final int[] h = {{{each('0x{t:X}', taps=[t % 2**32 for t in TAPS])}}};",
     ),
     Sample("bare.inc", each("{t}", ",\n")),
     Sample(
@@ -555,6 +624,18 @@ TOOLS = [
     Sample(
         "variable.tcl",
         f"set h {{{VECTOR}}}\nset_property -dict [list CONFIG.CoefficientVector $h] [get_ips f]",
+    ),
+    Sample("quoted.tcl", f'set_property -dict "CONFIG.CoefficientVector {{{VECTOR}}}" [get_ips f]'),
+    Sample("helper.tcl", f"set_parameter f CONFIG.CoefficientVector {VECTOR}"),
+    Sample(
+        "generator.tcl",
+        f"lappend p CONFIG.CoefficientVector {{binary:{struct.pack('<7d', *TAPS).hex()}}}",
+    ),
+    Sample(
+        "system.qsys", f'<module name="f"><parameter name="coeffSetRealValue" value="{VECTOR}" />'
+    ),
+    Sample(
+        "numpy_gnu_radio.csv", f"restype,fir\nfs,48000\ntaps,{each('np.float64({t}.0)', ',')}\n"
     ),
     Sample("list.tcl", f"set part xc7a35t\nset taps [list {each('{t}', ' ')}]"),
     Sample("intel.tcl", f"set_instance_parameter_value fir {{coeffSetRealValue}} {{{VECTOR}}}"),

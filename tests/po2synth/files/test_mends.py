@@ -15,6 +15,7 @@ from po2synth.sources import load_source
 
 A, B = [-21, 35, 140, 35, -21], [7, -48, 96, -48, 7]
 COE = "radix=10;\ncoefdata="
+BYTES = "@00000000\nEB FF 23 00 8C 00 23 00 EB FF\n"
 
 
 def listed(taps, separator=","):
@@ -69,6 +70,8 @@ def intel_bytes(data):
         (".bin", np.array(A, "<i4").tobytes(), "--binary-type int32", A),
         (".bin", np.array(B, "i1").tobytes() + b"\0\0", "--binary-type int8", [*B, 0, 0]),
         (".hex", intel_bytes(np.array(A, "<i2").tobytes()), "--binary-type int16", A),
+        (".hex", BYTES, "--binary-type int16", A),
+        (".hex", BYTES, "--coefficient-width 8", [-21, -1, 35, 0, -116, 0, 35, 0, -21, -1]),
         (".hex", "3ffeb\n00023\n", "--coefficient-width 18", [-21, 35]),
         (".hex", "3ffeb\n00023\n", "--coefficient-width 20", [0x3FFEB, 35]),
         (".hex", "1012\n4119\n", "--coefficient-width 15", [0x1012, 0x4119 - 2**15]),
@@ -133,6 +136,10 @@ def test_the_flags_in_a_message(attempt, suffix, content, flags, expected):
         (".csv", "re,im\n1,0\n5,2\n", "", "--column", "--column re", [1, 5]),
         (".c", "int h[2][3] = {{1, 5, 2}, {3, 9, 4}};", "", "--row", "--row 2", [3, 9, 4]),
         (".c", "struct pid c = {3, -6, 1};", "", "--variable", "--variable c", [3, -6, 1]),
+        (".c", "void f() { load({3, -6, 1}); }", "", "--variable", "--variable load", [3, -6, 1]),
+        (".c", "int pins[] = {3, -6, 1};", "", "--variable", "--variable pins", [3, -6, 1]),
+        (".c", "Biquad c[] = {3, -6, 1};", "", "--variable", "--variable c", [3, -6, 1]),
+        (".vhd", "constant h : t := (1 => (3, 9), 0 => (1, 5));", "", "--row", "--row 2", [3, 9]),
         (".c", "int iir_in[] = {3, -6, 1};", "", "--variable", "--variable iir_in", [3, -6, 1]),
         (
             ".v",
@@ -180,6 +187,18 @@ def test_the_options_that_a_message_names(attempt, suffix, content, tried, hint,
         ),
         (".h", "int h[] = {\n#if A\n1, 5\n#elif B\n2, 6\n#else\n3, 7\n#endif\n};"),
         (".c", "struct f all[] = {{.taps = {1, 5}},\n{.taps = {2, 6}},\n{.taps = {3, 7}}};"),
+        (".c", "int h[3][2] = {[LOW] = {1, 5}, [MID] = {2, 6}, [TOP] = {3, 7}};"),
+        (
+            ".h",
+            "#if A\nint h[] = {1, 5\n#elif B\nint h[] = {2, 6\n#else\nint h[] = {3, 7\n#endif\n};",
+        ),
+        (
+            ".bd",
+            "".join(
+                f'"f{n}": {{"vlnv": "fir", "CoefficientVector": {{"value": "{n},{n + 4}"}}}},'
+                for n in (1, 2, 3)
+            ),
+        ),
         (".c", "struct f all[] = {{8, {1, 5}}, {8, {2, 6}}, {9, {3, 7}}};"),
         (
             ".v",
@@ -227,6 +246,14 @@ def test_each_array_on_offer_can_be_chosen(attempt, suffix, content):
             "1 => 0, 2 =>",
         ),
         (".sv", "localparam int H [A:B] = '{5, 0, 7};", "Write it in numbers", "A:B", "0:2"),
+        (".v", "parameter c0 = 5, c1 = 0, c_mid = 7;", "number it", "c_mid", "c2"),
+        (
+            ".v",
+            "always @* case (a) 0: coef = 5; B: coef = 0; 2: coef = 7; endcase",
+            "with its number",
+            "B",
+            "1",
+        ),
         (".mem", "@0 0005 @2 0007", "a zero tap is 0", "@2", "0000"),
         (".mem", "@0 0005 xxxx 0007", "a zero tap is 0", "xxxx", "0"),
         (".mem", "taps\n@0 0005 0000 0007", "put // before it", "taps", "// taps"),

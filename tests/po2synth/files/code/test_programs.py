@@ -36,6 +36,18 @@ def case(arms):
         (".c", "void f() { h[0] = h[4] = -3; h[1] = h[3] = 9; h[2] = 40; }", [-3, 9, 40, 9, -3]),
         (".c", "#if 1\nint h[] = {1, 5, 2};\n#else\nint h[] = {3, 4};\n#endif", [1, 5, 2]),
         (".m", "#include <a.h>\nstatic const int h[] = {1, 5, 2};", [1, 5, 2]),
+        (".v", "always @* begin c = 0; case (a) 0: c = -3; 2: c = 40; endcase end", [-3, 0, 40]),
+        (
+            ".v",
+            "reg [7:0] h [0:3]; initial begin for (i = 0; i < 4; i = i + 1) h[i] = 0;\n"
+            "h[0] = 9; h[2] = 4; end",
+            [9, 0, 4, 0],
+        ),
+        (".v", "localparam W = 8; localparam [2*W-1:0] c0 = 8'hEB, c1 = -'d5;", [235, -5]),
+        (".vhd", "constant h0, h2 : integer := -3;\nconstant H1 : integer := 9;", [-3, 9, -3]),
+        (".vhd", "constant h : t := ((others => '1'), x\"23\", (others => '0'));", [-1, 35, 0]),
+        (".vhd", "constant h : t(0 to 2**2) := (9, -5, others => 0);", [9, -5, 0, 0, 0]),
+        (".rs", "fn tap(n: usize) -> i32 { match n { 0 => 9, 1..=2 => 5, 3 => 7 } }", [9, 5, 5, 7]),
         (".py", "h = 1, -5, 2", [1, -5, 2]),
         (".txt", "static values for the filter\nh[0] = 1;\nh[1] = 5;\nh[2] = 2;", [1, 5, 2]),
         (".txt", "N = 3\nint16_t h[3] = {0xFFFF, 5, 2};", [-1, 5, 2]),
@@ -55,6 +67,10 @@ def test_readings(taps, suffix, text, expected):
             [-3, 9, 40, 7],
         ),
         (".v", "parameter c0 = 1, c1 = 4, c2 = 9, c3 = 30, c4 = 70;", "half", [1, 4, 9, 30, 70]),
+        (".c", "const uint8_t pins[] = {2, 3, 13};", "other data", [2, 3, 13]),
+        (".c", "config_t c = {3, -6, 1};", "structure", [3, -6, 1]),
+        (".vhd", "constant h : t := (9, -5, others => 0);", "zeros at the end", [9, -5]),
+        (".c", "int h[] = {65515, 35, 96, 7};", "two's", [65515, 35, 96, 7]),
         (".c", "#define N 4\nint h[N] = {1, 5, 2};", "its type has 4", [1, 5, 2]),
         (".py", "h = [1, 5, 2]\nfraction_bits = width - 1", "is computed", [1, 5, 2]),
         (
@@ -100,6 +116,21 @@ def test_a_doubtful_reading_is_announced(taps, suffix, text, warning, expected):
             "parameter coeff1 = 5; //sfix8_En7\nparameter coeff2 = 9; //sfix8_En5",
             "one format",
         ),
+        (".v", case("1: c = -3; 2: c = 9; 4: c = 40; default: c = 0;"), "too far apart"),
+        (".v", case("8: c = -3; 16: c = 9; 48: c = 40; default: c = 0;"), "too far apart"),
+        (".v", case("A: coef = -3; B: coef = 9; C: coef = 40;"), "'A' on line 1"),
+        (".v", case("0: seg = 7'h40; 1: seg = 7'h79; 2: seg = 7'h24;"), "not named as taps"),
+        (".v", "localparam H0 = -3, H1 = 9, H_CENTER = 40;", "'H_CENTER'"),
+        (".v", "localparam c0 = 8'd300, c1 = 9, c2 = 5;", "only 8 bits"),
+        (".v", "assign h[7:0] = 3; assign h[15:8] = 9; assign h[19:16] = 1;", "different lengths"),
+        (".vhd", "constant h : integer_vector(a'range) := (1, 5, 2);", "direction"),
+        (".c", "config_t low = {3, -6, 40, 7};", "structure"),
+        (".c", "float c[] = {1, 2, 1, .5, .2};\nvoid f() { arm_biquad_init(&s, 1, c); }", "IIR"),
+        (".c", "Biquad low[] = {{1, 2, 1, .5, .2}, {1, 2, 1, .4, .1}};", "IIR"),
+        (".c", "float ACoef[] = {1, 2, 1}; float BCoef[] = {1, .5, .2};", "IIR"),
+        (".cpp", "int main() { auto h = design_fir(31, {0.1, 0.2, 0.5}); }", "may not be taps"),
+        (".csv", "fs,1000\ntaps,f(1),f(5),f(2)\n", "no plain list"),
+        (".srec", "S00600004844521B\nS1050000FFEB10\nS9030000FC\n", "S-records"),
         (".sv", "localparam int H [A:B] = '{1, 5, 2};", "direction"),
         (".vhd", "constant h : t := (to_signed(integer(0.1 * 256.0), 9), 5);", "evaluates nothing"),
         (".vhd", "constant h : t := (0 => 1, 1 => 5, others => 2);", "range"),
@@ -153,3 +184,12 @@ def test_refusals_name_the_cause(refusal, suffix, text, cause):
 def test_matlabs_format_scales_only_integers(load, header, declaration, fraction_bits):
     text = f"/*\n * Numerator : {header} -> [-1 1)\n */\nconst {declaration};"
     assert load(text, ".h").fraction_bits == fraction_bits
+
+
+@pytest.mark.parametrize("language", ["verilog", "vhdl"])
+def test_a_generated_core_gives_its_taps_and_not_its_schedule(taps, language):
+    from po2synth.hdl import Core
+
+    given = [-21, 35, 140, 301, 96, -48, 7]
+    text = getattr(Core(given, clocks_per_sample=30), language)("core")
+    assert taps(text, {"verilog": ".v", "vhdl": ".vhd"}[language]) == given
