@@ -1,5 +1,6 @@
 """Each example project is built and simulated with the tools that its users have."""
 
+import json
 import os
 import re
 import shutil
@@ -65,3 +66,17 @@ def test_the_vhdl_project_decimates_a_packet(project):
     printed = project("vhdl", "make", "ghdl")("make")
     assert outputs(printed) == list(np.convolve([-100] * 12, HALF_BAND)[1:12:2])
     assert "End of the packet" in printed
+
+
+def test_stereo_audio_goes_through_both_banks_on_an_hx1k(project, tmp_path):
+    printed = project("stereo", "make", "iverilog", "yosys", "nextpnr-ice40")("make simulate fit")
+    assert int(re.search(r"ICESTORM_LC: +(\d+)/ 1280", printed)[1]) < 1000
+    assert "PASS at 12.00 MHz" in printed
+
+    design = json.loads((tmp_path / "32e.json").read_text())
+    taps = np.array(design["coefficients"]) / design["scale"] / 2 ** design["fraction_bits"]
+    power = np.abs(np.fft.fft(taps, 48)) ** 2
+    for side, kilohertz in {"Left": 1, "Right": 15}.items():
+        ripple = abs(power[kilohertz] + power[kilohertz + 24] - 1)
+        snr = float(re.search(rf"{side}: SNR (\S+) dB", printed)[1])
+        assert 10 ** (-snr / 20) == pytest.approx(ripple, rel=0.01, abs=3e-4)

@@ -41,8 +41,8 @@ def test_a_core_that_does_not_fit_still_gets_its_area(tools):
 def test_another_target_measures_the_core_built_for_it(tools, monkeypatch):
     written, verilog = [], Core.verilog
     monkeypatch.setattr(Core, "verilog", lambda *a: written.append(a[0].target) or verilog(*a))
-    assert synthesize(SMALL, target="xilinx").target == "xilinx"
-    assert written == ["xilinx"]
+    assert synthesize(SMALL, target="ecp5", seeds=0).target == "ecp5"
+    assert written == ["ecp5"]
 
 
 def test_native_tools_give_much_the_same_and_are_named(tools):
@@ -60,3 +60,16 @@ def test_native_tools_give_much_the_same_and_are_named(tools):
 def test_bad_options_are_refused(options):
     with pytest.raises(HardwareError, match="must be"):
         synthesize(SMALL, **options)
+
+
+@pytest.mark.parametrize(
+    ("target", "channels", "style"),
+    [("ice40", 2, "block"), ("ecp5", 2, "distributed"), ("xilinx", 64, "block")],
+)
+def test_memories_become_rams(tools, target, channels, style):
+    core = Core([7, -23, 7], input_width=8, clocks_per_sample=20, channels=channels, target=target)
+    (history,) = (each for each in core.memories if each.style != "logic")
+    result = synthesize(core, target=target, seeds=0)
+    assert history.style == style
+    assert (result.rams, result.lut_rams > 0) == ((1, False) if style == "block" else (0, True))
+    assert result.flip_flops < history.depth * history.width
