@@ -106,10 +106,9 @@ def _formula(core: Blueprint) -> str:
 
 
 def _structures(core: Blueprint) -> str:
-    sections = [each for each in core.datapath.sections if each.adders] or core.datapath.sections[
-        :1
-    ]
-    return "; then ".join(dict.fromkeys(_structure(core, section) for section in sections))
+    sections = core.datapath.sections
+    summing = [each for each in sections if each.adders] or sections[:1]
+    return "; then ".join(dict.fromkeys(_structure(core, section) for section in summing))
 
 
 def _structure(core: Blueprint, section: Section) -> str:
@@ -155,7 +154,7 @@ def _word(word: Word, port: str) -> str:
 
 
 def _side_bands(core: Blueprint) -> str:
-    last = "tlast on the last output that a packet's end reaches first" * core.tlast
+    last = "tlast, which a change of rate delays but never loses" * core.tlast
     user = f"{core.tuser_width} bits of tuser from an output's newest input" * bool(
         core.tuser_width
     )

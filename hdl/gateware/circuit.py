@@ -23,12 +23,15 @@ class Circuit:
         self._fresh: Signal | None = None
 
     def begin(self, heading: str) -> None:
-        """The next signal starts a commented section of the text."""
+        """The next signal or memory starts a commented section of the text."""
         self._heading = heading
 
+    def _section(self) -> dict[str, int | str]:
+        heading, self._heading = self._heading, None
+        return {"section": heading} if heading else {}
+
     def signal(self, name: str, shape: ShapeLike = 1, **how: Any) -> Signal:
-        attrs, self._heading = {"section": self._heading} if self._heading else {}, None
-        return Signal(shape, name=self.prefix + name, attrs=attrs, **how)
+        return Signal(shape, name=self.prefix + name, attrs=self._section(), **how)
 
     def wire(self, name: str, value: Value, shape: ShapeLike | None = None) -> Signal:
         signal = self.signal(name, shape or value.shape())
@@ -84,6 +87,7 @@ class Circuit:
         attrs: dict[str, int | str] = {"ram_style": plan.style, "no_rw_check": 1}
         if contents is not None:
             attrs = {"rom_style": "block" if plan.style == "block" else "logic"}
+        attrs |= self._section()
         made = Ram(shape=plan.width, depth=plan.depth, init=contents or [], attrs=attrs)
         self.m.submodules[self.prefix + plan.name] = made
         return made

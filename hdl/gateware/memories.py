@@ -44,6 +44,7 @@ class Table:
         self._places: dict[Column, slice] = {}
         if not (plan := storage.table_memory(section, target)):
             return
+        circuit.begin("Schedule: a row for each slot")
         rows, start = [0] * plan.depth, 0
         for column in storage.table_columns(section):
             bits = storage.column_bits(column)
@@ -72,6 +73,7 @@ class History:
 
     def __init__(self, circuit: Circuit, section: Section, slots: Sequencer) -> None:
         self._circuit = circuit
+        circuit.begin("Addresses in the history of the input")
         self.depth = storage.history_depth(section)
         self._writes = circuit.wire("writes", circuit.moving(slots.taken))
         filled = circuit.signal("filled", self.depth.bit_length())

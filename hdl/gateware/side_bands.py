@@ -60,7 +60,7 @@ def carried(lowering: Lowering, side: SideBands) -> SideBands:
         held, stage = circuit.signal("side_s1", len(word), reset_less=True), 1
         circuit.load(held, word, circuit.moving(slots.taken))
         word = held
-    if len(side.last):
+    if len(side.last) and not isinstance(ends_run, Const):
         word = Cat(word[0] & circuit.later(f"ends_s{stage}", ends_run), word[1:])
     for later in range(stage + 1, section.stages + 1):
         word = circuit.later(f"side_s{later}", word)

@@ -1,0 +1,59 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy import signal
+
+from po2synth.base.digits import term_count
+from po2synth.hdl import Core
+from po2synth.hdl.flow.nodes import Recall
+
+LOW_PASS = np.rint(signal.firwin(20, 0.45) * 2**11).astype(int).tolist()
+TERMS = sum(map(term_count, LOW_PASS))
+
+
+def test_with_time_to_spare_one_adder_takes_a_clock_a_term():
+    core = Core(LOW_PASS, clocks_per_sample=500)
+    assert (core.adders, core.clocks_per_beat) == (1, TERMS)
+    assert len(core.memories) == 2
+
+
+def test_a_decimator_computes_only_what_it_keeps():
+    assert Core(LOW_PASS, decimate=4, clocks_per_sample=-(-TERMS // 4)).adders == 1
+
+
+def test_both_bands_of_a_bank_share_their_terms():
+    core = Core(LOW_PASS, block="analysis", clocks_per_sample=TERMS // 2 + 2)
+    assert core.adders == 1 + 2
+
+
+def test_channels_cost_memory_and_no_adders():
+    one, many = (Core(LOW_PASS, clocks_per_sample=500, channels=count) for count in (1, 64))
+    assert many.adders == 1
+    assert many.area.cells < 1.3 * one.area.cells
+
+
+@pytest.mark.parametrize("target", ["ice40", "ecp5"])
+@pytest.mark.parametrize(
+    "shape", [{}, {"block": "synthesis"}, {"decimate": 3, "channels": 2}], ids=str
+)
+def test_area_never_rises_with_the_clocks(shape, target):
+    budgets = [2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 1000]
+    cores = [
+        Core(LOW_PASS, clocks_per_sample=each, target=target, effort="fast", **shape)
+        for each in budgets
+    ]
+    cells = [core.area.cells for core in cores]
+    assert cells == sorted(cells, reverse=True)
+    assert cells[-1] < cells[0] / 2
+    assert all(core.clocks_per_beat <= each for core, each in zip(cores, budgets, strict=True))
+
+
+@settings(max_examples=30)
+@given(
+    st.lists(st.integers(-(2**14), 2**14), min_size=8, max_size=30).filter(any), st.integers(4, 24)
+)
+def test_no_engine_is_always_idle(taps, clocks):
+    (section,) = Core(taps, clocks_per_sample=clocks, effort="fast").datapath.sections
+    engines = [node for node in section.nodes if isinstance(node, Recall)]
+    assert all(set(engine.positions) != {None} for engine in engines)
