@@ -53,7 +53,7 @@ def _logic_only(verilog):
 
     code = re.sub(r"//[^\n]*|/\*.*?\*/|\(\* .*?\*\)|`[^\n]*", blank, verilog, flags=re.DOTALL)
     code = re.sub(r"\bmodule .*?\);", blank, code, count=1, flags=re.DOTALL)
-    return re.sub(r"\binitial (?:for \(.*?\)\s+[^;]*|(?!begin)[^;]*);", blank, code)
+    return re.sub(r"\binitial (?:for \([^)]*\)[^;]*|(?!begin)[^;]*);", blank, code)
 
 
 def _reads(code, pattern):

@@ -1,6 +1,7 @@
 """Puts one core's mutants before `sim`'s bench and the exported one."""
 
 import subprocess
+from dataclasses import replace
 from typing import NamedTuple
 
 from mutating.equivalence import is_equivalent
@@ -8,6 +9,8 @@ from mutating.piped import piped
 from po2synth.sim import export_testbench
 from po2synth.sim.stimulus.answers import contract_of
 from po2synth.sim.stimulus.scenarios import standard_scenarios
+
+_QUICK_RESETS = 40
 
 
 class Verdict(NamedTuple):
@@ -23,26 +26,30 @@ class Verdict(NamedTuple):
 
 
 class Trial:
-    """The benches have the defaults of `sim`. They must pass the core as it is."""
+    """`samples` is as for `sim`. Both benches must pass the core as it is."""
 
-    def __init__(self, core, folder):
+    def __init__(self, core, folder, samples=4000):
         self.folder, self.contract, self.original = folder, contract_of(core), core.verilog("dut")
-        self.scenarios = standard_scenarios(core, samples=4000, seed=0)
-        self.scenarios.insert(1, self.scenarios.pop())  # the resets, which catch the most
-        export_testbench(core, folder, name="dut")
-        if self._caught(self.original) or self._caught_by_export(self.original):
+        self.scenarios = standard_scenarios(core, samples=samples, seed=0)
+        resets = next(each for each in self.scenarios if each.name == "resets")
+        self.quick = [*self.scenarios[:2], replace(resets, bursts=resets.bursts[:_QUICK_RESETS])]
+        export_testbench(core, folder, name="dut", samples=samples)
+        if self._caught(self.original, self.scenarios) or self._caught_by_export(self.original):
             raise RuntimeError("A core fails with no fault in it.")
 
     def judge(self, mutant):
-        """Only what survives `sim` is worth a proof."""
-        if self._caught(mutant.verilog):
-            return Verdict(False, True, self._caught_by_export(mutant.verilog))
-        same = is_equivalent(self.original, mutant.verilog, self.contract, self.folder)
-        return Verdict(same, False, not same and self._caught_by_export(mutant.verilog))
+        """The start of `sim` catches most. For the rest, a proof costs less than all of it."""
+        text = mutant.verilog
+        if self._caught(text, self.quick):
+            return Verdict(False, True, self._caught_by_export(text))
+        same = is_equivalent(self.original, text, self.contract, self.folder)
+        if same:
+            return Verdict(True, False, False)
+        return Verdict(same, self._caught(text, self.scenarios), self._caught_by_export(text))
 
-    def _caught(self, verilog):
+    def _caught(self, verilog, scenarios):
         with piped(verilog, self.contract, self.folder) as run:
-            return any(run(scenario).failure for scenario in self.scenarios)
+            return any(run(scenario).failure for scenario in scenarios)
 
     def _caught_by_export(self, verilog):
         (self.folder / "dut.v").write_text(verilog)

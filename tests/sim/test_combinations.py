@@ -72,7 +72,8 @@ int main(void) {
 
 def taps_of(options, generator):
     if "stages" not in options:
-        half = [generator.randint(-60, 60) for _ in range(generator.randint(1, 5))] + [73]
+        length = generator.randint(1, 5 // options.get("levels", 1))  # a tree's checks are long
+        half = [generator.randint(-60, 60) for _ in range(length)] + [73]
         return half + (half[::-1] if "block" in options else generator.choice([half[-2::-1], [-9]]))
     taps = [1]
     for stage, spread in options["stages"]:
@@ -80,20 +81,24 @@ def taps_of(options, generator):
     return taps.tolist()
 
 
-def drawn(block, generator):
+def dealt(name, number):
+    """The values of an option take turns, in a new order each round."""
+    rounds, turn = divmod(number, len(CHOICES[name]))
+    return random.Random(f"{name}{rounds}").sample(CHOICES[name], len(CHOICES[name]))[turn]
+
+
+def drawn(number):
+    generator, block = random.Random(number), BLOCKS[number % len(BLOCKS)]
+    options = block | {name: dealt(name, number) for name in CHOICES}
     while True:
-        options = block | {name: generator.choice(values) for name, values in CHOICES.items()}
-        if options["input_format"] == "pdm":
-            del options["input_width"]
+        width = {"input_width": 1} if options["input_format"] == "pdm" else {}
         with suppress(HardwareError):  # not every combination can be asked for
-            return Core(taps_of(options, generator), **options)
+            return Core(taps_of(options, generator), **options | width)
+        name = generator.choice(list(CHOICES))
+        options[name] = generator.choice(CHOICES[name])
 
 
-def sample(count):
-    return [drawn(BLOCKS[number % len(BLOCKS)], random.Random(number)) for number in range(count)]
-
-
-SAMPLE = sample(len(BLOCKS) + int(os.environ.get("PO2SYNTH_COMBINATIONS", 0)))
+SAMPLE = list(map(drawn, range(len(BLOCKS) + int(os.environ.get("PO2SYNTH_COMBINATIONS", 0)))))
 each_core = pytest.mark.parametrize("core", SAMPLE, ids=range(len(SAMPLE)))
 
 

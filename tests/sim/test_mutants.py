@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from po2synth.hdl import Core
+from po2synth.hdl.flow.nodes import Node
 
 with pytest.MonkeyPatch.context() as patch:
     patch.syspath_prepend(Path(__file__).parents[2] / "benchmarks")
@@ -20,24 +21,33 @@ pytestmark = [
 ]
 
 
-@pytest.mark.parametrize("name", CORES)
+def test_the_cores_have_every_kind_of_node_and_memory():
+    cores = [make() for make in CORES.values()]
+    sections = [section for core in cores for section in core.datapath.sections]
+    kinds = {type(node).__name__ for section in sections for node in section.nodes}
+    assert {kind.__name__ for kind in Node.__subclasses__()} - kinds == {"Meet"}  # never built
+    memories = {memory.name.split("_")[-1] for core in cores for memory in core.memories}
+    assert memories == {"line", "history", "table"}
+
+
+@pytest.mark.parametrize("name", ["fir", "synthesis", "rational", "multiplier", "delays-in-ram"])
 def test_no_mutant_escapes(tmp_path, name):
-    trial, generator = Trial(CORES[name](), tmp_path), random.Random(name)
+    trial, generator = Trial(CORES[name](), tmp_path, samples=500), random.Random(name)
     everything = mutants(trial.original)
-    for kind in ("reset", KINDS[1 + list(CORES).index(name) % (len(KINDS) - 1)]):
+    for kind in KINDS:
         mutant = generator.choice([each for each in everything if each.kind == kind])
         assert not trial.judge(mutant).escaped, mutant.change
 
 
 def test_every_dropped_reset_of_a_core_without_ready_is_caught(tmp_path):
-    trial = Trial(CORES["no-ready"](), tmp_path)
+    trial = Trial(CORES["no-ready"](), tmp_path, samples=500)
     dropped = [each for each in mutants(trial.original) if each.kind == "reset"]
     assert len(dropped) > 5
     assert [each.change for each in dropped if trial.judge(each).escaped] == []
 
 
 def test_the_prover_tells_a_fault_from_none(tmp_path):
-    trial = Trial(Core([1, 3], input_width=3), tmp_path)
+    trial = Trial(Core([1, 3], input_width=3), tmp_path, samples=1)
     faulty = next(each for each in mutants(trial.original) if each.kind == "sign").verilog
     for text, same in ((trial.original, True), (faulty, False)):
         assert equivalence.is_equivalent(trial.original, text, trial.contract, tmp_path) is same
