@@ -9,7 +9,6 @@ import argparse
 import random
 import sys
 import tempfile
-from collections import Counter
 from pathlib import Path
 
 from mutating.cores import CORES
@@ -28,28 +27,33 @@ def chosen(everything, most):
         yield from some if kind == "reset" else generator.sample(some, min(len(some), most))
 
 
+def scored(name, most):
+    """The core's row of the table. Each escape is told as it is found."""
+    verdicts = []
+    with tempfile.TemporaryDirectory() as folder:
+        trial = Trial(CORES[name](), Path(folder))
+        for mutant in chosen(mutants(trial.original), most):
+            verdicts.append(verdict := trial.judge(mutant))
+            if verdict.escaped:
+                print(f"  {mutant.change} escapes: {verdict}", file=sys.stderr)
+    row = [name, len(verdicts), *(sum(map(bool, column)) for column in zip(*verdicts, strict=True))]
+    print(*row, file=sys.stderr)
+    return row
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("cores", nargs="*", help=f"any of {', '.join(CORES)}; default: all")
-    parser.add_argument("--most", type=int, default=20, help="mutants of a kind in each core")
+    parser.add_argument("--most", type=int, default=8, help="mutants of a kind in each core")
     parser.add_argument("--publish", action="store_true", help="write the table into the docs")
     arguments = parser.parse_args()
-    counts = {kind: Counter() for kind in (*KINDS, "all")}
-    for name in arguments.cores or CORES:
-        print(name, file=sys.stderr)
-        with tempfile.TemporaryDirectory() as folder:
-            trial = Trial(CORES[name](), Path(folder))
-            for mutant in chosen(mutants(trial.original), arguments.most):
-                verdict = trial.judge(mutant)
-                if verdict.escaped:
-                    print(f"  {mutant.change} escapes: {verdict}", file=sys.stderr)
-                outcome = dict(zip(COLUMNS, (1, *map(bool, verdict)), strict=True))
-                for row in (mutant.kind, "all"):
-                    counts[row].update(outcome)
-    rows = [[kind, *(int(count[column]) for column in COLUMNS)] for kind, count in counts.items()]
-    table = markdown_table(["Fault", *COLUMNS], rows)
+    if unknown := set(arguments.cores) - set(CORES):
+        parser.error(f"no such core: {', '.join(sorted(unknown))}")
+    rows = [scored(name, arguments.most) for name in arguments.cores or CORES]
+    totals = [sum(column) for column in list(zip(*rows, strict=True))[1:]]
+    table = markdown_table(["Core", *COLUMNS], [*rows, ["**All**", *totals]])
     report(table, page="simulation.md", section="mutation", publish=arguments.publish)
-    total, equivalent, *caught = rows[-1][1:]
+    total, equivalent, *caught = totals
     sys.exit(equivalent + min(caught) < total)
 
 

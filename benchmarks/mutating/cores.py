@@ -7,7 +7,7 @@ from po2synth.hdl import Core
 _EVEN = [3, -11, 5, 53, 53, 5, -11, 3]
 _ODD = [-5, 0, 19, 37, 22, -7, 1]
 _SHORT = [-1, 5, 5, -1]
-_LONG = [1, -3, 7, -14, 9, 48, 48, 9, -14, 7, -3, 1]
+_LONG = [1, -2, 4, -7, 8, 31, 31, 8, -7, 4, -2, 1]
 _CIC = [*range(1, 8), *range(8, 0, -1)]
 _STAGES = [([1, 1], 1), ([1, 1], 1), ([-1, 5, -1], 2)]
 _CASCADE = [-1, -2, 4, 10, 4, -2, -1]
@@ -16,6 +16,9 @@ _CASCADE = [-1, -2, 4, 10, 4, -2, -1]
 def _core(taps, **options):
     return partial(Core, taps, **{"input_width": 8} | options)
 
+
+# Few bits keep the proofs on memories short.
+_shared = partial(_core, input_width=4)
 
 CORES = {
     "fir": _core(_ODD, output_width=8),
@@ -28,12 +31,12 @@ CORES = {
     "rational": _core(_ODD, interpolate=2, decimate=3, tlast=True, tuser_width=2),
     "channels": _core(_SHORT, channels=3, decimate=2, tlast=True, reset_polarity="low"),
     "parallel": _core(_SHORT, samples_per_clock=2, lanes=2, input_format="unsigned"),
-    "time-shared": _core(_EVEN, clocks_per_sample=24, channels=2),
-    "shared-synthesis": _core(_LONG, block="synthesis", clocks_per_sample=60, ready=False),
-    "shared-analysis": _core(_LONG, block="analysis", clocks_per_sample=30, output_width=9),
-    "shared-decimator": _core(_LONG, decimate=2, channels=2, clocks_per_sample=12, tlast=True),
-    "multiplier": _core(_ODD, architecture="multiplier", clocks_per_sample=8, target="xilinx"),
-    "delays-in-ram": _core([3, -5, 1], channels=9),
+    "time-shared": _shared(_EVEN, clocks_per_sample=14, channels=2),
+    "shared-synthesis": _shared(_LONG, block="synthesis", clocks_per_sample=26, ready=False),
+    "shared-analysis": _shared(_LONG, block="analysis", clocks_per_sample=18, output_width=6),
+    "shared-decimator": _shared(_LONG, decimate=2, channels=2, clocks_per_sample=12, tlast=True),
+    "multiplier": _shared(_ODD, architecture="multiplier", clocks_per_sample=8, target="xilinx"),
+    "delays-in-ram": _shared([3, -5, 1], channels=9),
     "cic": _core(_CIC, stages=[([1] * 8, 1)] * 2, decimate=8, channels=2, input_width=4),
     "cascade": _core(_CASCADE, stages=_STAGES, decimate=2, input_format="pdm", input_width=1),
     "uniform-tree": _core(_SHORT, block="analysis", levels=2),

@@ -76,7 +76,8 @@ class Contract:
     """The streams repeat every `period` input beats, which cause an output for each of `causes`.
 
     Output j of a period is complete with its input `causes[j]`, and comes `delays[j]` clocks
-    later if nothing stalls.
+    later if nothing stalls. Input beats are taken at least every `clocks_per_beat` clocks, and
+    never fewer than `least_gap` unstalled clocks apart.
     """
 
     input: Payload
@@ -85,6 +86,7 @@ class Contract:
     causes: tuple[int, ...]
     delays: tuple[int, ...]
     clocks_per_beat: int
+    least_gap: int
     ready: bool
     channels: int
     reset_low: bool

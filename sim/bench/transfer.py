@@ -51,7 +51,7 @@ class _Transfer:
         self.accepted_at: list[int] = []
         self.received: list[int] = []
         self.last_move = -1  # the last clock with a transfer
-        self.accept_by = 0
+        self.accept_from = self.accept_by = 0
         self.hung_at = self.settling + _PATIENCE
         self.timed = True  # until the first stall
         self.output_waits = False
@@ -126,8 +126,14 @@ class _Transfer:
 
     def _watch_input(self, ready: bool) -> None:
         pace = self.contract.clocks_per_beat
+        if ready and self.clock < self.accept_from:
+            raise _Disagreement(
+                f"input {len(self.accepted_at)} was taken too soon; the core needs "
+                f"{self.contract.least_gap} unstalled clocks for each"
+            )
         if ready:
             self.accepted_at.append(self.clock)
+            self.accept_from = self.clock + self.contract.least_gap
             self.last_move, self.accept_by = self.clock, self.clock + pace
             self.hung_at = self.clock + self.settling + _PATIENCE
             self._plan_input(self.clock + (1 if self.contract.ready else pace))
@@ -147,6 +153,8 @@ class _Transfer:
         else:
             self.sink_pause -= clocks
             self.timed = False
+            if self.clock - clocks + 1 < self.accept_from:
+                self.accept_from += clocks
             self.accept_by = max(self.accept_by, self.clock + self.contract.clocks_per_beat)
 
     def _checked(self, beat: int | None) -> int:

@@ -46,6 +46,7 @@ class Dialect:
             "OUTPUT_BITS": contract.output.bits,
             "HAS_READY": spell[contract.ready],
             "INPUT_PACE": contract.clocks_per_beat,
+            "LEAST_GAP": contract.least_gap,
             "OUTPUT_PACE": contract.clocks_per_output,
             "SETTLING": contract.settling,
             "PERIOD": contract.period,

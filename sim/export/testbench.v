@@ -8,6 +8,7 @@ module @MODULE@_tb;
   localparam OUTPUTS = @OUTPUTS@, OUTPUT_BITS = @OUTPUT_BITS@;
   localparam HAS_READY = @HAS_READY@;
   localparam INPUT_PACE = @INPUT_PACE@, OUTPUT_PACE = @OUTPUT_PACE@;  // clocks a beat
+  localparam LEAST_GAP = @LEAST_GAP@;  // unstalled clocks from one input to the next
   localparam SETTLING = @SETTLING@;  // clocks in which the core finishes with an input
   // Every PERIOD inputs cause PHASES outputs, each a fixed delay after one of those inputs.
   localparam PERIOD = @PERIOD@, PHASES = @PHASES@;
@@ -59,6 +60,7 @@ module @MODULE@_tb;
   // core for one clock. Only silence, which is as good as a reset, goes before such a period.
   task run(input integer start, beats, clocks, input stalls, blocked);
     integer clock, reset_at, sent, received, offer_at, accept_by, hung_at, sink_pause, cause;
+    integer accept_from;
     reg timed, waiting;
     begin
       {clock, waiting, reset} = 0;
@@ -67,7 +69,7 @@ module @MODULE@_tb;
       reset_at = beats == 0 ? clocks : -1;
       offer_at = pause(stalls, INPUT_PACE);
       sink_pause = pause(stalls && HAS_READY, OUTPUT_PACE);
-      accept_by = 0;
+      {accept_from, accept_by} = 0;
       hung_at = offer_at + SETTLING + 100;
       timed = 1;
       while (clock != reset_at) begin
@@ -101,6 +103,7 @@ module @MODULE@_tb;
         if (waiting) begin
           sink_pause = sink_pause - 1;
           timed = 0;
+          if (clock < accept_from) accept_from = accept_from + 1;
           if (accept_by < clock + INPUT_PACE) accept_by = clock + INPUT_PACE;
         end else if (m_valid) begin
           received = received + 1;
@@ -109,9 +112,13 @@ module @MODULE@_tb;
           if (received == start * PHASES + beats && blocked && HAS_READY) sink_pause = clocks + 1;
         end
 
-        if (accepted) begin
+        if (accepted && clock < accept_from) begin
+          $display("FAIL: input %0d was taken too soon", sent);
+          stop;
+        end else if (accepted) begin
           accepted_at[sent] = clock;
           sent = sent + 1;
+          accept_from = clock + LEAST_GAP;
           accept_by = clock + INPUT_PACE;
           offer_at = (HAS_READY ? clock + 1 : accept_by) + pause(stalls, INPUT_PACE);
           hung_at = offer_at + SETTLING + 100;

@@ -17,6 +17,7 @@ architecture bench of @MODULE@_tb is
   constant HAS_READY : boolean := @HAS_READY@;
   constant INPUT_PACE : natural := @INPUT_PACE@;  -- clocks a beat
   constant OUTPUT_PACE : natural := @OUTPUT_PACE@;
+  constant LEAST_GAP : positive := @LEAST_GAP@;  -- unstalled clocks from one input to the next
   constant SETTLING : natural := @SETTLING@;  -- clocks in which the core finishes with an input
   -- Every PERIOD inputs cause PHASES outputs, each a fixed delay after one of those inputs.
   constant PERIOD : natural := @PERIOD@;
@@ -102,7 +103,7 @@ begin
       variable reset_at : integer := -1;
       variable offer_at : natural := pause(stalls, INPUT_PACE);
       variable sink_pause : natural := pause(stalls and HAS_READY, OUTPUT_PACE);
-      variable accept_by : natural := 0;
+      variable accept_from, accept_by : natural := 0;
       variable hung_at : natural := offer_at + SETTLING + 100;
       variable timed : boolean := true;
       variable waiting : boolean := false;
@@ -135,6 +136,7 @@ begin
           if waiting then
             sink_pause := sink_pause - 1;
             timed := false;
+            accept_from := accept_from + 1 when clock < accept_from;
             accept_by := maximum(accept_by, clock + INPUT_PACE);
           else
             received := received + 1;
@@ -145,7 +147,9 @@ begin
         end if;
 
         if s_valid and s_ready then
+          check(clock >= accept_from, "input", sent, "was taken too soon");
           accepted_at(sent) := clock;
+          accept_from := clock + LEAST_GAP;
           sent := sent + 1;
           accept_by := clock + INPUT_PACE;
           offer_at := clock + 1 when HAS_READY else accept_by;

@@ -46,6 +46,13 @@ def test_a_core_slower_than_promised_is_caught(needs_icarus, tmp_path):
     assert "input 1 had to wait" in report.failures[0].failure
 
 
+def test_a_core_that_outruns_its_own_pace_is_caught(needs_icarus, edited):
+    core = Core([1, -3, 7, 48, 48, 7, -3, 1], decimate=2, channels=2, clocks_per_sample=12)
+    hasty = edited(core, "if (rst) too_soon_for", "if (1'b0) too_soon_for")
+    (failure,) = simulate(core, simulator="icarus", verilog=hasty, samples=1).failures
+    assert "input 1 was taken too soon" in failure.failure
+
+
 def test_a_leak_between_channels_is_caught(needs_icarus, tmp_path):
     (tmp_path / "mono.v").write_text(Core([3, 0, 5], channels=3).verilog("mono"))
     stereo = Core([3, 0, 5], channels=2)
