@@ -33,7 +33,7 @@ CORES = {
     "parallel": _core(_SHORT, samples_per_clock=2, lanes=2, input_format="unsigned"),
     "time-shared": _shared(_EVEN, clocks_per_sample=14, channels=2),
     "shared-synthesis": _shared(_LONG, block="synthesis", clocks_per_sample=26, ready=False),
-    "shared-analysis": _shared(_LONG, block="analysis", clocks_per_sample=18, output_width=6),
+    "shared-analysis": _core(_LONG, block="analysis", clocks_per_sample=18, output_width=9),
     "shared-decimator": _shared(_LONG, decimate=2, channels=2, clocks_per_sample=12, tlast=True),
     "multiplier": _shared(_ODD, architecture="multiplier", clocks_per_sample=8, target="xilinx"),
     "delays-in-ram": _shared([3, -5, 1], channels=9),
