@@ -27,7 +27,7 @@ _ERROR = "reconstruction_error"
 _SIZE = ("estimated_cells", "logic_cells", "rams", "fmax_mhz")
 
 
-class Entry(NamedTuple):
+class UnsizedPoint(NamedTuple):
     """A point before its core is sized, with that core's taps and keywords."""
 
     point: Point
@@ -38,7 +38,7 @@ class Entry(NamedTuple):
 
 def designed_entries(
     planned: Sequence[tuple[DesignJob, CoreSetting]], batches: Batches
-) -> list[Entry]:
+) -> list[UnsizedPoint]:
     settings = {job.key: job.settings | job.options.steering(core.varied) for job, core in planned}
     axes = varying(list(settings.values())) or ["seed"]
 
@@ -60,7 +60,7 @@ def designed_entries(
     # A QMF designed from bands has another limit at each length; ratios need a common one.
     loosest = max((design["limits"].get(_ERROR, 0) for design in designs.values()), default=0)
     return [
-        Entry(
+        UnsizedPoint(
             point(job, results[job.key], loosest, **core.varied),
             job.options.kind,
             _bare(designs[job.key]) if job.key in designs else None,
@@ -70,7 +70,7 @@ def designed_entries(
     ]
 
 
-def kept_entries(source: Source, cores: Sequence[CoreSetting]) -> list[Entry]:
+def kept_entries(source: Source, cores: Sequence[CoreSetting]) -> list[UnsizedPoint]:
     """The source's own taps in each core."""
     taps = source.integer_taps()
     design = source.design or Design(name="", coefficients=taps, fraction_bits=0, scale=1)
@@ -79,7 +79,7 @@ def kept_entries(source: Source, cores: Sequence[CoreSetting]) -> list[Entry]:
     is_saved = source.design and source.origin not in ("", STANDARD_STREAM)
     path, limit = Path(source.origin) if is_saved else None, design.limits.get(_ERROR, 0)
     return [
-        Entry(
+        UnsizedPoint(
             _point(document, limit, settings={**dict.fromkeys(AXES), **core.varied}, path=path),
             document.get("kind", FirOptions.kind),
             _bare(document) if source.design else Source("", taps),
@@ -90,7 +90,7 @@ def kept_entries(source: Source, cores: Sequence[CoreSetting]) -> list[Entry]:
 
 
 def sized_points(
-    entries: Sequence[Entry], synthesis: Synthesis | None, batches: Batches
+    entries: Sequence[UnsizedPoint], synthesis: Synthesis | None, batches: Batches
 ) -> list[Point]:
     """The points with the size of their cores, where they meet their limits."""
     jobs = {

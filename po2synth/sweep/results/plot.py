@@ -72,7 +72,7 @@ def _draw_against(axes: Axes, sweep: TradeOff, names: Sequence[str]) -> None:
         color, title = SERIES[number % len(SERIES)], title * (number < _MOST_LABELS)
         axes.plot(*zip(*places, strict=True), "o-", color=color, label=title)
         for point, place in zip(points, places, strict=True):
-            if len(sweep.front) <= _MOST_LABELS:
+            if len(lines) == 1 and len(points) <= _MOST_LABELS:
                 fmax = f"\n{point.fmax_mhz:.0f} MHz" if point.fmax_mhz else ""
                 axes.annotate(f"{place[1]}{fmax}", place, (5, 5), textcoords="offset points")
     _frame(axes, sweep, [])

@@ -11,7 +11,7 @@ from po2synth.base.paths import check_distinct
 from po2synth.base.threads import available_cores
 from po2synth.sweep.workers import store
 from po2synth.sweep.workers.cluster import run_on_cluster
-from po2synth.sweep.workers.job import Job, JobResult
+from po2synth.sweep.workers.job import JobResult, SweepJob
 from po2synth.sweep.workers.local import run_locally
 
 
@@ -31,7 +31,7 @@ class Batches:
     _said: set[str] = field(default_factory=set)
 
     def complete(
-        self, jobs: Iterable[Job], noun: str, describe: Callable[[Any, JobResult], str]
+        self, jobs: Iterable[SweepJob], noun: str, describe: Callable[[Any, JobResult], str]
     ) -> dict[str, JobResult]:
         """The outcome of each job, by its key."""
         distinct = {job.key: job for job in jobs}
@@ -50,7 +50,7 @@ class Batches:
                 self.progress(f"[{len(outcomes)}/{len(distinct)}] {describe(job, outcome)}")
         return outcomes
 
-    def _saved(self, jobs: Iterable[Job], noun: str) -> dict[str, JobResult]:
+    def _saved(self, jobs: Iterable[SweepJob], noun: str) -> dict[str, JobResult]:
         saved = {}
         for job in jobs:
             if (document := store.load(self.folder, job)) is not None:
@@ -62,7 +62,7 @@ class Batches:
         self.reused.update(saved)
         return saved
 
-    def _run(self, jobs: Sequence[Job]) -> Generator[tuple[Job, JobResult], None, None]:
+    def _run(self, jobs: Sequence[SweepJob]) -> Generator[tuple[SweepJob, JobResult], None, None]:
         if self.scheduler is not None:
             return run_on_cluster(jobs, self.scheduler, self._say_once)
         return run_locally(jobs, self.cores or available_cores(), self._say_once)

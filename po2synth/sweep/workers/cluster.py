@@ -13,7 +13,7 @@ from importlib import metadata
 from typing import Any
 
 from po2synth.base.errors import InputError, ToolError
-from po2synth.sweep.workers.job import Job, JobResult, Say, version
+from po2synth.sweep.workers.job import JobResult, Say, SweepJob, version
 from po2synth.sweep.workers.local import run_alone
 
 _SECONDS_TO_CONNECT = 5
@@ -21,8 +21,8 @@ _SUBMISSIONS = 3
 
 
 def run_on_cluster(
-    jobs: Sequence[Job], address: str, say: Say
-) -> Generator[tuple[Job, JobResult], None, None]:
+    jobs: Sequence[SweepJob], address: str, say: Say
+) -> Generator[tuple[SweepJob, JobResult], None, None]:
     """Each job with its outcome, as it finishes. Closing the generator cancels the rest."""
     distributed = _import_distributed()
     with _quiet("distributed.client"), _connect(distributed, address) as client:
@@ -92,11 +92,11 @@ def _check_workers(client: Any, say: Say) -> None:
         say("The cluster has no workers yet; waiting for one to join.")
 
 
-def _submit(client: Any, jobs: Sequence[Job]) -> Any:
+def _submit(client: Any, jobs: Sequence[SweepJob]) -> Any:
     return client.map(_task, jobs, wanted_version=version(), pure=False)
 
 
-def _task(job: Job, wanted_version: str) -> JobResult:
+def _task(job: SweepJob, wanted_version: str) -> JobResult:
     if version() != wanted_version:  # a worker that joined late
         return JobResult(error=f"A Dask worker has po2synth {version()}, not {wanted_version}.")
     return run_alone(job)

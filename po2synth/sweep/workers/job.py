@@ -11,7 +11,7 @@ Document = dict[str, Any]
 Say = Callable[[str], None]
 
 
-class Job(Protocol):
+class SweepJob(Protocol):
     @property
     def key(self) -> str:
         """A digest of everything that the result depends on."""

@@ -17,7 +17,7 @@ from contextlib import closing, suppress
 from functools import cache
 from typing import Any
 
-from po2synth.sweep.workers.job import Job, JobResult, Say
+from po2synth.sweep.workers.job import JobResult, Say, SweepJob
 
 _ATTEMPTS = 2
 _FIRST_USE = threading.Lock()
@@ -25,15 +25,15 @@ _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM
 
 
 def run_locally(
-    jobs: Sequence[Job], cores: int, say: Say
-) -> Generator[tuple[Job, JobResult], None, None]:
+    jobs: Sequence[SweepJob], cores: int, say: Say
+) -> Generator[tuple[SweepJob, JobResult], None, None]:
     """Each job with its outcome, as it finishes. Closing the generator ends the workers."""
     workers = [Worker() for _ in range(min(cores, len(jobs)))]
     idle: queue.Queue[Worker] = queue.Queue()
     for worker in workers:
         idle.put(worker)
 
-    def run(job: Job) -> tuple[Job, JobResult]:
+    def run(job: SweepJob) -> tuple[SweepJob, JobResult]:
         worker = idle.get()
         try:
             return job, worker.run(job, cores // len(workers), say)
@@ -53,7 +53,7 @@ def run_locally(
             worker.close()
 
 
-def run_alone(job: Job) -> JobResult:
+def run_alone(job: SweepJob) -> JobResult:
     """Run one job on one core, in a process of its own."""
     with closing(Worker()) as worker:
         return worker.run(job, 1, lambda notice: None)
@@ -67,7 +67,7 @@ class Worker:
         self._stopped = False
         self._starting = threading.Lock()
 
-    def run(self, job: Job, threads: int, say: Say) -> JobResult:
+    def run(self, job: SweepJob, threads: int, say: Say) -> JobResult:
         cause = "it was stopped"
         for _ in range(_ATTEMPTS):
             with self._starting:
