@@ -1,53 +1,58 @@
 """`design --minimize cells`: iCE40 cells by `synth`, beside the first release's smallest cores."""
 
+import sys
 import time
-from functools import cache
 
 from first_release import RELEASE, released_output
 from measuring import run_sections
 from publishing import markdown_table
 
 from po2synth import CATALOG, design_qmf
-from po2synth.hdl import Core, synthesize
+from po2synth.hdl import synthesize
 
 FAITHFUL = {"output_width": 16, "rounding": "faithful"}
+FIRST_STAGE_FOR_CELLS = "other lengths"
 
 
-def core_of(design, **options):
-    gain = design.scale * 2**design.fraction_bits
-    return Core(design.coefficients, filter_gain=gain, **options)
+def smallest(name, bits, **options):
+    """The design, and its CPU time over that of its first part, which is `--minimize adders`."""
+    start, reached = time.process_time(), {}
 
+    def note(progress):
+        reached.setdefault(progress.stage, time.process_time() - start)
 
-@cache
-def designed(name, bits, minimize, **options):
-    """The design, and the CPU seconds that it took."""
-    start = time.process_time()
-    design = design_qmf(name, bits=bits, minimize=minimize, **options)
+    design = design_qmf(name, bits=bits, minimize="cells", progress=note, **options)
     assert design.meets_limits, name
-    return design, time.process_time() - start
+    return design, f"{(time.process_time() - start) / reached[FIRST_STAGE_FOR_CELLS]:.2f}"
 
 
-def released(name, bits, flags):
-    _, file = released_output(f"design {name} --bits {bits} --minimize adders")
-    return released_output(f"synth {file} --output-width 16 {flags}")[0]
+def shown(*row):
+    """A whole table takes minutes."""
+    print(*row, file=sys.stderr)
+    return row
 
 
 def cells(_):
-    """Each core is designed for, and set beside the same core on the fewest adders' taps."""
-    cores = {
-        "FIR, exact": {},
-        "FIR, faithful 16-bit": FAITHFUL,
-        "Analysis bank, faithful 16-bit": FAITHFUL | {"block": "analysis"},
-        "FIR, exact, 128 clocks a sample": {"clocks_per_sample": 128},
-        "FIR, exact, 16 clocks a sample": {"clocks_per_sample": 16},
-    }
-    (lean, lean_seconds), rows = designed("32e", 3, "adders"), []
-    for title, options in cores.items():
-        design, seconds = designed("32e", 3, "cells", **options)
-        core = core_of(design, **options)
-        before, after = synthesize(core_of(lean, **options), seeds=0), synthesize(core, seeds=3)
-        figures = before.logic_cells, after.logic_cells, core.area.cells, f"{after.fmax_mhz:.0f}"
-        rows.append([title, *figures, len(core.taps), f"{seconds / lean_seconds:.2f}"])
+    lean = design_qmf("32e", bits=3, minimize="adders")
+
+    def row(title, design, slowdown, seeds=0, **options):
+        core = design.core(**options)
+        before, after = synthesize(lean.core(**options), seeds=0), synthesize(core, seeds=seeds)
+        counts = before.logic_cells, after.logic_cells, core.area.cells
+        clock = f"{after.fmax_mhz:.0f}" if seeds else ""
+        return shown(title, *counts, clock, len(core.taps), slowdown)
+
+    small = smallest("32e", 3, **FAITHFUL)
+    rows = [
+        row("FIR, faithful 16-bit", *small, seeds=3, **FAITHFUL),
+        row("That design's analysis bank", *small, block="analysis", **FAITHFUL),
+        row("FIR, exact", *smallest("32e", 3)),
+    ]
+    for clocks in (16, 128):
+        pace = {"clocks_per_sample": clocks}
+        rows.append(
+            row(f"FIR, exact, {clocks} clocks a sample", *smallest("32e", 3, **pace), **pace)
+        )
     header = ["Core", "Fewest adders", "Fewest cells", "Its estimate", "MHz", "Taps", "Time"]
     return markdown_table(header, rows)
 
@@ -55,12 +60,14 @@ def cells(_):
 def catalog_cells(_):
     rows = []
     for name in CATALOG:
-        design, _ = designed(name, 4, "cells", **FAITHFUL)
-        core = core_of(design, **FAITHFUL)
-        then, now = released(name, 4, "--seeds 0")["logic_cells"], synthesize(core, seeds=0)
-        figures = then, now.logic_cells, f"{now.logic_cells / then:.2f}", core.area.cells
-        rows.append([name, *figures, len(core.taps)])
-    return markdown_table(["Filter", RELEASE, "Now", "Ratio", "Estimate", "Taps"], rows)
+        design, slowdown = smallest(name, 4, **FAITHFUL)
+        core = design.core(**FAITHFUL)
+        now = synthesize(core, seeds=0).logic_cells
+        _, file = released_output(f"design {name} --bits 4 --minimize adders")
+        then = released_output(f"synth {file} --output-width 16 --seeds 0")[0]["logic_cells"]
+        figures = then, now, f"{now / then:.2f}", core.area.cells, len(core.taps), slowdown
+        rows.append(shown(name, *figures))
+    return markdown_table(["Filter", RELEASE, "Now", "Ratio", "Estimate", "Taps", "Time"], rows)
 
 
 if __name__ == "__main__":

@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
@@ -23,7 +23,7 @@ from po2synth.qmf.search import Found, Heats, QmfSearch, repriced
 from po2synth.qmf.space import QmfSpace
 from po2synth.qmf.target import Target
 from po2synth.qmf.thesis import thesis_search
-from po2synth.search.cells import cell_prices, core_cells, finalist_count, smallest
+from po2synth.search.cells import cell_prices, check_buildable, finalist_count, smallest
 from po2synth.search.designer import designer
 from po2synth.search.prices import Prices
 from po2synth.search.space import best_of, without_common_twos
@@ -36,7 +36,9 @@ _SPARE_TAPS = 8
 _HEAVIER_WEIGHTS = (4, 16, 32, 64, 128)
 _ADDER_WORDS = range(-3, 6)  # around the shortest word of the design with the least error
 _ADDER_HEATS = Heats(widths=(300, 3_000, 14_000), survivors=(8, 4, 0))
-_CELL_HEATS = Heats(widths=(200, 2_000, 8_000), survivors=(10, 4, 0))
+_CELL_HEATS = Heats(widths=(100, 2_000), survivors=(6, 0))
+_CELL_WORDS = 6  # of those words; the longer ones seldom give a smaller core
+_SIZING_EFFORT = 0.3
 
 
 @designer(QmfOptions)
@@ -51,6 +53,8 @@ def design_qmf(source: Source | None, options: QmfOptions, watch: Watch) -> Desi
     If no design meets the limits the nearest miss is returned, so check `meets_limits`.
     Raises `InputError` for a request that makes no sense.
     """
+    if options.minimize == "cells":
+        check_buildable(options.core_options())
     watch.begin("real-valued optimum")
     misses = []
     for prototype, length in _attempts(source, options):
@@ -141,24 +145,26 @@ class _Designer:
     def _fewest_cells(self, search: QmfSearch, finds: list[Found], words: list[int]) -> Design:
         """A second race, priced in cells. The fewest adders, first of `finds`, are to be beaten."""
         options, incumbent = self.options, self._finished(finds[0])
-        prices = cell_prices(options.core_options(), incumbent.coefficients)
-        optima = list(search.optima[:2])
+        hardware, optima = options.core_options(), list(search.optima[:2])
+        prices = cell_prices(hardware, incumbent.coefficients)
         if options.taps is None:
             self.watch.begin("other lengths")
             optima += optima_of_other_lengths(search.optima[0], self.watch.stopped)
         finds = [repriced(found, prices) for found in finds]
-        finds += search.cheapest(finds[0], prices, optima, words, _CELL_HEATS)
-        self.watch.begin("sizing the finalists")
-        count = finalist_count(self.symmetry.taps, options.effort)
-        trimmed = partial(self._finished, trim=options.taps is None)
-        best = smallest(
-            finds[0], finds, lambda found: self._cells(trimmed(found)), count, self.watch.stopped
-        )
-        return min(trimmed(best), incumbent, key=self._cells)
+        finds += search.cheapest(finds[0], prices, optima, words[:_CELL_WORDS], _CELL_HEATS)
 
-    def _cells(self, design: Design) -> int:
-        gain = design.scale * 2.0**design.fraction_bits
-        return core_cells(design.coefficients, self.options.core_options(), gain=gain)
+        self.watch.begin("sizing the finalists")
+        taps = self.symmetry.taps
+        # A short filter's races are quick, so they leave time for few cores.
+        count = finalist_count(taps, options.effort * min(_SIZING_EFFORT, taps / 80))
+        trimmed = partial(self._finished, trim=options.taps is None)
+        area = cache(lambda core: core.area)  # equal cores are built once
+
+        def cells(design: Design) -> int:
+            return area(design.core(**hardware)).cells
+
+        best = smallest(finds[0], finds, lambda f: cells(trimmed(f)), count, self.watch.stopped)
+        return min(trimmed(best), incumbent, key=cells)
 
     def _finished(self, found: Found, trim: bool = False) -> Design:
         word, unit = found.space.fraction_bits, found.space.assess(found.point[None])[1][0]

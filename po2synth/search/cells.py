@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from po2synth.base.errors import HardwareError, InputError
+from po2synth.filters.options import MOST_TAPS
 from po2synth.hdl.core import Core
 from po2synth.search.adder_estimate import FactorPrices
 from po2synth.search.chain import Chain
@@ -12,6 +14,14 @@ from po2synth.search.prices import Prices
 from po2synth.search.space import AnySpace, Candidate
 
 _ADDER_GROWTH = 6  # bits by which a typical adder is wider than a sample
+
+
+def check_buildable(core_options: Mapping[str, Any]) -> None:
+    """Refuse, before any search, options that no taps could be built with."""
+    try:
+        Core((2**40,) * MOST_TAPS, **core_options)
+    except HardwareError as error:
+        raise InputError(str(error)) from error
 
 
 def cell_prices(core_options: Mapping[str, Any], taps: Sequence[int]) -> Prices:
@@ -24,24 +34,19 @@ def cell_prices(core_options: Mapping[str, Any], taps: Sequence[int]) -> Prices:
         core.input_width,
         phases=max(core.inputs_per_output, core.outputs_per_input),
         output_width=core.output_width,
-        narrowed=core_options.get("rounding") == "faithful",
+        narrowed=core.rounding == "faithful",
         gain_per_norm=gain / float(np.linalg.norm(np.array(taps, dtype=float))),
     )
     bit = 1 / (core.input_width + _ADDER_GROWTH)
+    # A product that the chain narrows is about as wide as the output, whatever its factor.
+    kept, growth = (core.output.width, 0.0) if chain.narrowed else (core.input_width, bit)
     return Prices(
         tap=0.0,
-        block=FactorPrices(factor=core.input_width * bit, bit=bit, term=0.15, helper=1.0),
+        block=FactorPrices(factor=(kept + 1) * bit, bit=growth, term=0.12, helper=0.7, feeder=0.35),
         chain=chain,
         held_bit=bit if core.target == "ice40" else 0.0,
         added_bit=1.05 * bit,
     )
-
-
-def core_cells(
-    taps: Sequence[int], core_options: Mapping[str, Any], *, gain: float, **more: Any
-) -> int:
-    """The area model's estimate for taps with this pass-band gain. `more` are `Core`'s keywords."""
-    return Core(taps, filter_gain=gain, **core_options, **more).area.cells
 
 
 def finalist_count(taps: int, effort: float) -> int:

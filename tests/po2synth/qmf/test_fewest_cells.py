@@ -1,16 +1,18 @@
 import pytest
 
-from po2synth import CATALOG, design_qmf, load_design
+from po2synth import CATALOG, InputError, design_qmf, load_design
 from po2synth.base.digits import term_count
-from po2synth.hdl import Core
 
 FAITHFUL = {"output_width": 16, "rounding": "faithful"}
 QUICK = {"bits": 4, "effort": 0.05}
 
 
 def cells(design, **options):
-    gain = design.scale * 2**design.fraction_bits
-    return Core(design.coefficients, filter_gain=gain, **options).area.cells
+    return design.core(**options).area.cells
+
+
+def terms(design):
+    return sum(map(term_count, design.coefficients))
 
 
 @pytest.fixture(scope="module")
@@ -18,7 +20,9 @@ def fewest_adders():
     return design_qmf("16c", minimize="adders", **QUICK)
 
 
-@pytest.mark.parametrize("core", [{}, FAITHFUL, {"block": "analysis", "input_width": 8}])
+@pytest.mark.parametrize(
+    "core", [{}, FAITHFUL, {"block": "analysis", "input_width": 8}, {"target": "xilinx"}]
+)
 def test_it_is_within_the_limits_and_no_larger_than_the_fewest_adders(
     fewest_adders, plain_metrics, core
 ):
@@ -27,6 +31,11 @@ def test_it_is_within_the_limits_and_no_larger_than_the_fewest_adders(
     assert all(value <= limits[name] for name, value in plain_metrics(design.taps).items())
     assert max(map(term_count, design.coefficients)) <= 4
     assert cells(design, **core) <= cells(fewest_adders, **core)
+
+
+def test_on_one_adder_it_saves_terms(fewest_adders):
+    design = design_qmf("16c", minimize="cells", clocks_per_sample=64, **QUICK)
+    assert design.meets_limits and terms(design) < terms(fewest_adders)
 
 
 def test_loose_limits_give_a_shorter_filter_unless_the_length_is_given(tmp_path):
@@ -42,6 +51,17 @@ def test_loose_limits_give_a_shorter_filter_unless_the_length_is_given(tmp_path)
 def test_a_given_word_and_scale_are_kept():
     design = design_qmf("16c", minimize="cells", bits=6, fraction_bits=18, scale=1, effort=0.05)
     assert (design.fraction_bits, design.scale, design.meets_limits) == (18, 1, True)
+
+
+@pytest.mark.parametrize(
+    ("core", "mend"),
+    [({"rounding": "faithful"}, "--output-width"), ({"block": "analysis", "decimate": 3}, "fir")],
+)
+def test_a_core_that_cannot_be_built_is_refused_before_the_search(core, mend):
+    stages = []
+    with pytest.raises(InputError, match=mend):
+        design_qmf("32e", minimize="cells", progress=stages.append, **core)
+    assert not stages
 
 
 def test_the_thread_count_makes_no_difference():
