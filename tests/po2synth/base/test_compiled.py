@@ -52,3 +52,15 @@ def test_the_cache_loads_without_the_compiler_and_survives_edits_and_damage(tmp_
     assert run(5)[:2] == ["10", "False"]
     next(tmp_path.rglob("*.nbi")).write_bytes(b"damaged")
     assert run(5)[:2] == ["10", "False"]
+
+
+def test_with_no_folder_to_write_to_it_compiles_anew(tmp_path):
+    (tmp_path / "callee.py").write_text(CALLEE.format(1))
+    (tmp_path / "caller.py").write_text(CALLER)
+    blocked = tmp_path / "__pycache__"
+    blocked.touch()  # unlike a folder's permissions, a file stops root too
+    folders = dict.fromkeys(("NUMBA_CACHE_DIR", "HOME", "XDG_CACHE_HOME"), str(blocked))
+    command = [sys.executable, "-B", tmp_path / "caller.py"]
+    output = subprocess.check_output(command, env=os.environ | folders, text=True)
+    assert output.split()[:2] == ["2", "False"]
+    assert not list(tmp_path.rglob("*.nbi"))
