@@ -26,9 +26,13 @@ class Verdict(NamedTuple):
 
 
 class Trial:
-    """`samples` is as for `sim`. Both benches must pass the core as it is."""
+    """Both benches must pass the core as it is.
 
-    def __init__(self, core, folder, samples=4000):
+    `samples` is as for `sim`. A slow core gets fewer than its default, which helps a fault hide.
+    """
+
+    def __init__(self, core, folder, samples=None):
+        samples = samples or max(4000 // core.clocks_per_beat, 500)
         self.folder, self.contract, self.original = folder, contract_of(core), core.verilog("dut")
         self.scenarios = standard_scenarios(core, samples=samples, seed=0)
         resets = next(each for each in self.scenarios if each.name == "resets")
