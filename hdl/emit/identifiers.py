@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Container
 from typing import Literal
 
 from po2synth.base.errors import HardwareError
@@ -63,8 +63,8 @@ _VHDL_VOCABULARY = """
 _RESERVED = frozenset((_VERILOG_KEYWORDS + _VHDL_KEYWORDS + _VHDL_VOCABULARY).split())
 
 
-def name_fault(name: str, language: Language = "Verilog") -> str | None:
-    """Why `name` cannot be a module's, or None if it can."""
+def name_fault(name: str, language: Language = "Verilog", ports: Container[str] = ()) -> str | None:
+    """Why `name` cannot be a module's, or None. `ports` adds those that only some cores have."""
     if language == "VHDL":
         name = name.lower() if name.isascii() else name
         if not _VHDL_IDENTIFIER.fullmatch(name):
@@ -79,19 +79,17 @@ def name_fault(name: str, language: Language = "Verilog") -> str | None:
         return "is not a Verilog identifier: letters, digits and _, with no digit first"
     elif name in _VERILOG_KEYWORDS.split():
         return "is a Verilog or SystemVerilog keyword"
-    if _PORTS.fullmatch(name):
+    if _PORTS.fullmatch(name) or name in ports:
         return "is the name of one of the module's ports"
     if len(name) > MAX_NAME_LENGTH:
         return f"is longer than {MAX_NAME_LENGTH} characters"
     return None
 
 
-def check_module_name(name: str, language: Language = "Verilog", ports: Iterable[str] = ()) -> None:
-    """`ports` adds those that only some cores have."""
-    fault = name_fault(name, language)
-    if (name.lower() if language == "VHDL" else name) in ports:
-        fault = "is the name of one of the module's ports"
-    if fault:
+def check_module_name(
+    name: str, language: Language = "Verilog", ports: Container[str] = ()
+) -> None:
+    if fault := name_fault(name, language, ports):
         raise HardwareError(
             f"The module name {name!r} {fault}. Try {module_name('fir', name)!r} instead."
         )

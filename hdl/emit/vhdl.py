@@ -22,6 +22,11 @@ from po2synth.hdl.emit.vhdl_expressions import BIT, UNSIGNED, Expressions, liter
 
 Update = tuple[Assignment, Expression]  # a register, and its next value or one case of that
 
+# Of the spellings that GHDL obeys, this one is not among those that AMD's UG901 lists for Vivado.
+_HIDE_FROM_GHDL = (
+    "-- For block designs. GHDL 2's synthesis fails on an input's attribute, so it skips these.",
+    "-- pragma synthesis_off",
+)
 _FUNCTIONS = {
     "choose": """\
 function choose(if_bit : std_logic; if_set, if_clear : {type}) return {type} is
@@ -78,7 +83,8 @@ class _Entity:
             mode = "in " if port.direction == "input" else "out"
             yield f"    {port.name:<13} : {mode} {self._typed(port)}{';' * (port is not ports[-1])}"
         yield "  );"
-        yield from indented(line for port in ports for line in self._attributes(port))
+        if marks := [line for port in ports for line in self._attributes(port)]:
+            yield from indented([*_HIDE_FROM_GHDL, *marks, "-- pragma synthesis_on"])
         yield from ["end entity;", "", f"architecture rtl of {name} is"]
         for function, kind in self.expressions.functions:
             yield from indented(["", *_FUNCTIONS[function].format(type=kind).splitlines()])

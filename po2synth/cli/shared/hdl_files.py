@@ -61,7 +61,8 @@ def writing_command(language: Language) -> click.Command:
         to_file = descriptor_of(output) is None
         if name is None:
             stem = Path(output).stem
-            is_usable = to_file and not name_fault(stem, language)
+            ports = [port.name for port in core.ports]
+            is_usable = to_file and not name_fault(stem, language, ports)
             name = stem if is_usable else default_name(source, core)
         _warn_of_other_language(output, language)
         write = core.verilog if language == "Verilog" else core.vhdl

@@ -79,3 +79,8 @@ def test_the_json_gives_the_figures_of_the_header(language):
 def test_an_exact_core_has_no_error_and_no_memory():
     figures = json.loads(run("verilog taps.txt -o lp.v --json").stdout)
     assert (figures["error_bound"], figures["memories"], figures["clocks_per_sample"]) == (0, [], 1)
+
+
+@pytest.mark.parametrize("line", ["verilog -o rst_n.v", "vhdl -o M_AXIS_TLAST.vhd"])
+def test_a_file_named_like_a_port_lends_no_name(line):
+    assert " fir_taps " in run(f"{line} taps.txt --reset-polarity low --tlast").stdout
