@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 from po2synth.hdl import exact
 from po2synth.hdl.flow.analysis import analyse
-from po2synth.hdl.flow.area import parts_of, price
+from po2synth.hdl.flow.area import Area, parts_of
 from po2synth.hdl.flow.check import Signal, check, error_bound
 from po2synth.hdl.flow.datapath import Datapath
 from po2synth.hdl.flow.interpreter import interpret
@@ -32,16 +32,17 @@ from po2synth.hdl.structures.serial import serial
 _ERROR_SHARES = (1, 0.9, 0.75, 0.5, 0.25)
 _MEAN_LIMIT = 0.075
 _NOISE_BEATS = 1500
+_NO_AREA = Area(0, 0, 0)
 
 
 @dataclass(frozen=True)
 class _Chain:
-    """The sections so far, with what leaves them and their price."""
+    """The sections so far, with what leaves them and their area."""
 
     signal: Signal
     timing: Timing
     sections: tuple[Section, ...] = ()
-    price: float = 0
+    area: Area = _NO_AREA
 
 
 def assemble(spec: Specification) -> Datapath:
@@ -69,9 +70,11 @@ class _Assembler:
         for index, job in enumerate(self.jobs):
             best: _Chain | None = None
             for steps in self._ways(job):
-                if not (best and self._is_hopeless(steps, chain, best)):
-                    longer = self._extended(chain, index, steps)
-                    best = longer if longer and (not best or longer.price < best.price) else best
+                if best and self._is_hopeless(steps, chain, best):
+                    continue
+                longer = self._extended(chain, index, steps)
+                if longer and (not best or _is_smaller(longer.area, best.area, steps[-1][0])):
+                    best = longer
             assert best, "a slot a clock always keeps up"
             chain = best
         return chain
@@ -96,7 +99,7 @@ class _Assembler:
         structure, job = steps[-1]
         bits = min(min(feed.bits for feed in chain.signal.feeds), self.scaling.width) / 2
         floor = bits * sum(max(len(row) - 1, 0) for row in job.transfer.rows) * self.spec.lanes
-        return structure is parallel and floor > best.price - chain.price
+        return structure is parallel and floor > best.area.price - chain.area.price
 
     def _extended(
         self, chain: _Chain, index: int, steps: Sequence[tuple[Structure, Job]]
@@ -124,7 +127,7 @@ class _Assembler:
             section, analysis = sized(section)
             if spec.target == "ice40":
                 section = with_free_inversions(section)
-            total = chain.price + price(parts_of(section, spec.target, spec.lanes), spec.target)
+            total = chain.area + Area.of(parts_of(section, spec.target, spec.lanes), spec.target)
             signal = chain.signal.through(section, analysis)
             chain = _Chain(signal, timing, (*chain.sections, section), total)
         return chain
@@ -145,6 +148,11 @@ class _Assembler:
         if index < self.last_sum:
             return section
         return centred(section, signal.errors_after(analyse(section)))
+
+
+def _is_smaller(area: Area, best: Area, structure: Structure) -> bool:
+    """Time-sharing must never take more cells than a slot a clock, whatever RAMs it saves."""
+    return area.price < best.price or (structure is parallel and area.cells < best.cells)
 
 
 def _size(job: Job) -> int:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import operator
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 from po2synth.hdl.flow import storage
 from po2synth.hdl.flow.adders import bits_read, layout_of
@@ -40,12 +41,13 @@ class Area:
         flip_flops = parts["flip-flop"] + parts["packed flip-flop"] + parts["counter"]
         return cls(round(cells), flip_flops, parts["block RAM"])
 
+    @property
+    def price(self) -> int:
+        """One figure by which to choose between structures."""
+        return self.cells + BLOCK_RAM_PRICE * self.rams
 
-def price(parts: Parts, target: Target) -> float:
-    """One figure by which to choose between structures. Flip-flops count a little where they
-    are not part of the cells."""
-    area = Area.of(parts, target)
-    return area.cells + BLOCK_RAM_PRICE * area.rams + area.flip_flops / 4 * (target != "ice40")
+    def __add__(self, other: Area) -> Area:
+        return Area(*map(operator.add, astuple(self), astuple(other)))
 
 
 def parts_of(section: Section, target: Target, lanes: int = 1) -> Parts:
@@ -73,17 +75,15 @@ def parts_of(section: Section, target: Target, lanes: int = 1) -> Parts:
 def count_memory(parts: Parts, memory: storage.Memory, target: Target) -> None:
     depth, width = memory.depth, memory.width
     if memory.style == "block":
-        shapes = BLOCK_RAM_SHAPES[target]
-        parts["block RAM"] += min(-(-depth // deep) * -(-width // wide) for deep, wide in shapes)
+        grids = ((-(-depth // deep), -(-width // wide)) for deep, wide in BLOCK_RAM_SHAPES[target])
+        blocks, rows = min((rows * columns, rows) for rows, columns in grids)
+        parts.update({"block RAM": blocks, "multiplexer": (rows - 1) * width})
     elif memory.style == "distributed":
         parts["LUT RAM"] += -(-depth // 16) * -(-width // 4)
         parts["flip-flop"] += width
-    elif memory.style == "registers":
+    else:
         parts["flip-flop"] += depth * width
         parts["multiplexer"] += (depth - 1) * width
-        parts["packed flip-flop"] += width
-    else:
-        parts["table"] += width * max(depth - 8, 4) // 4
         parts["packed flip-flop"] += width
 
 
@@ -96,7 +96,6 @@ def _count_node(parts: Parts, section: Section, index: int, target: Target) -> N
             bits = max(node.top + node.halvings - layout.low - layout.passed, 0)
             parts["adder bit"] += max(bits - (index in section.keeps_sign), 0)
             parts["adder"] += 1
-            parts["carry in"] += layout.subtracts != node.complemented
         case Register() | Delay():
             _count_storage(parts, section, index, target)
         case Integrate():
@@ -157,40 +156,57 @@ def _is_wiring(node: Round | Limit) -> bool:
 
 
 def _count_control(parts: Parts, section: Section, target: Target) -> None:
-    schedule, nodes = section.schedule, section.nodes
-    phase_bits, channel_bits = (
-        (schedule.period - 1).bit_length(),
-        (schedule.channels - 1).bit_length(),
-    )
+    schedule = section.schedule
+    phase_bits = _bits(schedule.period)
     parts.update({"section": 1, "flip-flop": section.stages, "counter": phase_bits})
     parts["counter"] += schedule.pause.bit_length()
     if schedule.batched or len(schedule.segments) > 1:
-        parts["counter"] += channel_bits
+        parts["counter"] += _bits(schedule.channels)
     if schedule.batched:
-        parts["counter"] += channel_bits + (schedule.takes - 1).bit_length() + 2
-    timed = [node for node in nodes if isinstance(node, Register | Delay) and node.phases]
-    enables = {(node.stage - node.clocks, node.phases) for node in timed}
-    parts["enable"] += len(enables) * (1 + phase_bits // 4)
-    if schedule.period > len(schedule.segments):
-        parts.update(
-            {"enable": len(schedule.segments) * (1 + phase_bits // 4), "flip-flop": section.stages}
-        )
-    elif schedule.period > 1:
+        parts["counter"] += _bits(schedule.channels) + _bits(schedule.takes) + 2
+    timed = (node for node in section.nodes if isinstance(node, Register | Delay) and node.phases)
+    comparisons = len({(node.stage - node.clocks, node.phases) for node in timed})
+    if schedule.is_serial:
+        is_announced = schedule.segment_ends in storage.mark_columns(section)
+        comparisons += 1 if is_announced else len(schedule.segments)
+        parts["flip-flop"] += section.stages
+    else:
         parts["flip-flop"] += phase_bits * max(section.stages - 1, 0)
-    lines = {
+    parts["enable"] += comparisons * (1 + phase_bits // 4)
+    _count_addresses(parts, section, target)
+    _count_table(parts, section, target)
+
+
+def _count_table(parts: Parts, section: Section, target: Target) -> None:
+    """In logic, each distinct bit that varies takes a LUT, and more for each further 16 rows."""
+    table = storage.table_memory(section, target)
+    if table and table.style == "block":
+        count_memory(parts, table, target)
+    elif table:
+        bits = {
+            tuple(value >> bit & 1 for value in column)
+            for column in storage.table_columns(section)
+            for bit in range(storage.column_bits(column))
+        }
+        varying = sum(len(set(each)) > 1 for each in bits)
+        parts.update({"table bit": varying, "packed flip-flop": varying})
+        parts["deep table bit"] += varying * ((table.depth - 1) // 16)
+
+
+def _count_addresses(parts: Parts, section: Section, target: Target) -> None:
+    rings = {
         (node.stage, getattr(node, "phases", None), memory.depth)
-        for node in nodes
+        for node in section.nodes
         if (memory := storage.line_memory(section, node, target))
     }
-    parts["counter"] += sum((depth - 1).bit_length() + 2 for *_, depth in lines)
-    recalls = sum(isinstance(node, Recall) for node in nodes)
-    if recalls:
-        address_bits = storage.history_depth(section).bit_length()
-        parts["counter"] += address_bits * (
-            1 + schedule.batched + 2 * storage.counts_from_newest(section)
-        )
-        parts.update(
-            {"adder bit": recalls * address_bits, "adder": recalls, "flip-flop": 2 * recalls + 3}
-        )
-    if table := storage.table_memory(section, target):
-        count_memory(parts, table, target)
+    parts["counter"] += sum(_bits(depth) + 2 for *_, depth in rings)
+    if engines := sum(isinstance(node, Recall) for node in section.nodes):
+        bits = storage.history_depth(section).bit_length()
+        pointers = 1 + section.schedule.batched + 2 * storage.counts_from_newest(section)
+        parts.update({"counter": bits * pointers, "flip-flop": 2 * engines + 3})
+        parts.update({"adder bit": engines * bits, "adder": engines, "engine": engines})
+        parts["tree of engines"] += engines > 1
+
+
+def _bits(count: int) -> int:
+    return (count - 1).bit_length()

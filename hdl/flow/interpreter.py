@@ -1,6 +1,7 @@
 """Runs a graph on samples, bit for bit as its hardware does, wires' widths included."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -30,8 +31,30 @@ _SAFE_TOP = 60
 def interpret(sections: Sequence[Section], beats: Array) -> Array:
     """Rows of output words from rows of input words, with zeros to fill the last period."""
     for section in sections:
-        beats = _Run(section, beats).outputs()
+        # Dropped bits leave zeros below every wire. Without them, values tend to fit an int64.
+        zeros = min([node.low for node in section.nodes] + [feed.low for feed in section.feeds])
+        beats = _Run(_in_units(section, zeros), beats >> zeros).outputs()
+        tops = (section.nodes[term.node].top + term.shift for term in section.outputs)
+        beats = (beats if max(tops) < _SAFE_TOP else beats.astype(object)) << zeros
     return beats
+
+
+def _in_units(section: Section, bits: int) -> Section:
+    """The same section on values that are `bits` bits lower."""
+
+    def lowered(node: Node) -> Node:
+        match node:
+            case Constant():
+                node = replace(node, values=tuple(value >> bits for value in node.values))
+            case Accumulate():
+                node = replace(node, unit=node.unit - bits)
+            case Round():
+                node = replace(node, bias=node.bias >> bits)
+        return replace(node, low=node.low - bits)
+
+    feeds = (replace(feed, span=feed.span >> bits, low=feed.low - bits) for feed in section.feeds)
+    lower = replace(section, feeds=tuple(feeds), nodes=tuple(map(lowered, section.nodes)))
+    return lower if bits else section
 
 
 def wrapped(value: Array, top: int, signed: bool) -> Array:
@@ -117,8 +140,10 @@ class _Run:
 
     def _read(self, read: Read, cut: int) -> Array:
         node, shift, sign = read.term
-        value = self._earlier(self.values[node][read.phase], read.ago) << shift
-        return sign * (value >> cut << cut)
+        value = self._earlier(self.values[node][read.phase], read.ago)
+        value = value << shift if shift else value
+        value = value >> cut << cut if cut > self.section.nodes[node].low + shift else value
+        return value if sign > 0 else -value
 
     def _recalled(self, position: int | None) -> Array:
         if position is None:

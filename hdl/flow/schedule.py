@@ -50,6 +50,19 @@ class Schedule:
             range(self.starts[run.start], self.starts[run.stop]) for run in self.run_segments
         )
 
+    @property
+    def segment_ends(self) -> Phases:
+        return tuple(start - 1 for start in self.starts[1:])
+
+    @property
+    def run_ends(self) -> Phases:
+        return tuple(run[-1] for run in self.run_phases if run)
+
+    @property
+    def is_serial(self) -> bool:
+        """Whether a segment has several slots."""
+        return self.period > len(self.segments)
+
     @cached_property
     def beat_of(self) -> tuple[int, ...]:
         """For each phase, the input beat that set it off."""

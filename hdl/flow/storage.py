@@ -6,7 +6,17 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
-from po2synth.hdl.flow.nodes import Accumulate, Constant, Delay, Integrate, Node, Product, Recall
+from po2synth.hdl.flow.nodes import (
+    Accumulate,
+    Constant,
+    Delay,
+    Integrate,
+    Node,
+    Phases,
+    Product,
+    Recall,
+    Register,
+)
 from po2synth.hdl.flow.section import Section
 from po2synth.hdl.spec.choices import Target
 from po2synth.hdl.spec.span import Span
@@ -19,6 +29,7 @@ _LONGEST_IN_REGISTERS = 8
 _DEEPEST_IN_LUTS = 64
 _LONGEST_TABLE_IN_LUTS = {"ice40": 32, "ecp5": 64, "xilinx": 128}
 _FEWEST_BITS_IN_A_BLOCK = 64
+_MOST_PHASES_COMPARED = 8
 
 
 @dataclass(frozen=True)
@@ -106,9 +117,28 @@ def columns_of(section: Section, node: Node) -> dict[str, Column]:
     return {}
 
 
+def marked_phases(section: Section) -> list[Phases]:
+    """The sets of phases that the control must tell from the others."""
+    schedule = section.schedule
+    loads = (node.phases for node in section.nodes if isinstance(node, Register) and node.phases)
+    return list(dict.fromkeys([schedule.run_ends, schedule.segment_ends, schedule.emits, *loads]))
+
+
+def mark_columns(section: Section) -> dict[Phases, Column]:
+    """A large set is cheaper to look up than to compare with. A row comes a clock late, so the
+    slot before announces each of its phases, which therefore cannot start a segment."""
+    schedule = section.schedule
+    return {
+        phases: tuple(int(phase + 1 in marked) for phase in range(schedule.period))
+        for phases in marked_phases(section)
+        if len(marked := set(phases)) > _MOST_PHASES_COMPARED and marked.isdisjoint(schedule.starts)
+    }
+
+
 def table_columns(section: Section) -> list[Column]:
     """The columns of the section's one table: those that vary, each once."""
-    columns = (each for node in section.nodes for each in columns_of(section, node).values())
+    columns = [each for node in section.nodes for each in columns_of(section, node).values()]
+    columns += mark_columns(section).values()
     return [column for column in dict.fromkeys(columns) if len(set(column)) > 1]
 
 

@@ -8,6 +8,7 @@ from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from po2synth.hdl.blueprint import Blueprint
+from po2synth.hdl.flow.storage import mark_columns
 from po2synth.hdl.gateware import side_bands
 from po2synth.hdl.gateware.arithmetic import Wire
 from po2synth.hdl.gateware.circuit import Circuit
@@ -91,7 +92,7 @@ def _build(core: Blueprint, source: _Port, sink: _Port) -> Module:
             prefix, title = f"s{index + 1}_", f"{section.title.capitalize()}. "
             circuit.begin(f"{title}Slots")
         circuit.prefix = prefix
-        slots = control.sequencer(section.schedule, section.stages)
+        slots = control.sequencer(section.schedule, section.stages, mark_columns(section))
         lowering = Lowering(circuit, section, slots, core.target)
         if index == 0:
             side = side_bands.gathered(circuit, core, side, control.taken)

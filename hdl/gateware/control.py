@@ -41,8 +41,10 @@ class StreamControl:
             circuit.m.d.comb += self.taken.eq(source.valid & self._free)
         self._is_first = not pace
 
-    def sequencer(self, schedule: Schedule, stages: int) -> "Sequencer":
-        made = Sequencer(self._circuit, schedule, self._offered, stages)
+    def sequencer(
+        self, schedule: Schedule, stages: int, announced: Iterable[Phases] = ()
+    ) -> "Sequencer":
+        made = Sequencer(self._circuit, schedule, self._offered, stages, announced)
         if self._is_first:
             self._free, self.taken, self._is_first = made.free, made.taken, False
         self._offered = made.emitting
@@ -59,22 +61,31 @@ class Sequencer:
     """Issues a section's slots, and follows each down the pipeline. Stage 0 is the clock of issue.
 
     `taken` is high for a beat that enters, and `emitting` for one that leaves after `stages`.
-    `free`, unless None, is low while no beat can enter.
+    `free`, unless None, is low while no beat can enter. Each `announced` set of phases needs a
+    call of `announce`.
     """
 
-    def __init__(self, circuit: Circuit, schedule: Schedule, offered: Value, stages: int) -> None:
+    def __init__(
+        self,
+        circuit: Circuit,
+        schedule: Schedule,
+        offered: Value,
+        stages: int,
+        announced: Iterable[Phases],
+    ) -> None:
         self._circuit, self._schedule = circuit, schedule
-        self._is_serial = schedule.period > len(schedule.segments)
         self._counts_channels = schedule.channels > 1 and (
             schedule.batched or len(schedule.segments) > 1
         )
         self._phases = [circuit.counter("phase", schedule.period)] if schedule.period > 1 else []
-        self._flags: dict[Phases, list[Value]] = {}
+        self._flags: dict[Phases, list[Value]] = {
+            phases: [circuit.signal(f"at{phases[0]}")] for phases in announced
+        }
         self._enables: dict[tuple[int, Phases | None], Value] = {}
         self.channel = (
             circuit.counter("channel", schedule.channels) if self._counts_channels else Const(0)
         )
-        self.ends_run = self.among(0, [run[-1] for run in schedule.run_phases if run])
+        self.ends_run = self.among(0, schedule.run_ends)
         self.free: Value | None = None
         self.taken = offered
         slot = circuit.signal("slot")
@@ -94,14 +105,20 @@ class Sequencer:
             )
         return self._phases[stage]
 
-    def among(self, stage: int, phases: Sequence[int]) -> Value:
+    def announce(self, phases: Phases, is_next: Value) -> None:
+        """`is_next` says, in stage 1, that the slot which follows has one of these phases."""
+        self._circuit.m.d.comb += self._flags[phases][0].eq(self._valid[1] & is_next)
+
+    def among(self, stage: int, phases: Phases) -> Value:
         """Whether the slot in `stage` has one of these phases."""
         if len(phases) == self._schedule.period:
             return Const(1)
-        if not (self._is_serial and stage):
+        if not self._schedule.is_serial:
             return is_among(self.phase(stage), phases, self._schedule.period)
         # A serial section's phase is long, so one bit goes down the pipeline in its place.
-        flags = self._flags.setdefault(tuple(phases), [self.among(0, phases)])
+        if phases not in self._flags:
+            self._flags[phases] = [is_among(self.phase(0), phases, self._schedule.period)]
+        flags = self._flags[phases]
         while len(flags) <= stage:
             flags.append(self._circuit.later(f"at{phases[0]}_s{len(flags)}", flags[-1]))
         return flags[stage]
@@ -150,7 +167,7 @@ class Sequencer:
             circuit.count(beat, schedule.takes, circuit.moving(sets_off))
             causes = [index for index, count in enumerate(schedule.runs) if count]
             sets_off = sets_off & is_among(beat, causes, schedule.takes)
-        self.started = circuit.later("started", sets_off, resets=True)
+        self.started = circuit.later("started", sets_off)
         running = circuit.signal("running")
         is_done = slot & self.ends_run & self._is_last_channel
         circuit.load(running, sets_off | running & ~is_done, circuit.advance)
@@ -162,7 +179,7 @@ class Sequencer:
 
     @property
     def _ends_segment(self) -> Value:
-        return self.among(0, [start - 1 for start in self._schedule.starts[1:]])
+        return self.among(0, self._schedule.segment_ends)
 
     @property
     def _is_last_channel(self) -> Value:
@@ -180,7 +197,7 @@ class Sequencer:
             return
         phase = self.phase(0)
         following = successor(phase, schedule.period)
-        if self._counts_channels and not self._is_serial:
+        if self._counts_channels and not self._schedule.is_serial:
             slot = slot & self._is_last_channel
         elif self._counts_channels and len(schedule.segments) > 1:
             start = circuit.counter("segment_start", schedule.period)

@@ -53,6 +53,8 @@ class Table:
             ]
             self._places[column], start = slice(start, start + bits), start + bits
         self._row = circuit.read(circuit.memory(plan, rows), slots.phase(0), circuit.advance)
+        for phases, column in storage.mark_columns(section).items():
+            slots.announce(phases, self.look_up(f"before{phases[0]}", column, 1))
 
     def look_up(self, name: str, column: Column, stage: int) -> Value:
         if len(set(column)) == 1:

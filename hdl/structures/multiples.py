@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from functools import lru_cache
 
 from po2synth.base.digits import odd_part
-from po2synth.hdl.flow.area import parts_of, price
+from po2synth.hdl.flow.area import Area, parts_of
 from po2synth.hdl.flow.builder import Builder
 from po2synth.hdl.flow.nodes import Product, Register, Sum, Term
 from po2synth.hdl.flow.schedule import Schedule
@@ -100,7 +100,13 @@ def _smallest_graph(
         ruling = (graph for graph in graphs if graph is graphs[0] or graph in leanest)
         stages = blocks[min(ruling, key=lambda graph: _wire_bits(blocks[graph]))].stages
         graphs = tuple(graph for graph in graphs if blocks[graph].stages == stages)
-    return min(graphs, key=lambda graph: price(parts_of(blocks[graph], target), target))
+    return min(graphs, key=lambda graph: _price(blocks[graph], target))
+
+
+def _price(block: Section, target: Target) -> float:
+    """Flip-flops count a little where they are not part of the cells."""
+    area = Area.of(parts_of(block, target), target)
+    return area.cells + area.flip_flops / 4 * (target != "ice40")
 
 
 def _wire_bits(block: Section) -> int:

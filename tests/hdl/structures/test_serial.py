@@ -7,6 +7,8 @@ from scipy import signal
 from po2synth.base.digits import term_count
 from po2synth.hdl import Core
 from po2synth.hdl.flow.nodes import Recall
+from po2synth.hdl.flow.storage import mark_columns
+from po2synth.sim import simulate
 
 LOW_PASS = np.rint(signal.firwin(20, 0.45) * 2**11).astype(int).tolist()
 TERMS = sum(map(term_count, LOW_PASS))
@@ -57,3 +59,11 @@ def test_no_engine_is_always_idle(taps, clocks):
     (section,) = Core(taps, clocks_per_sample=clocks, effort="fast").datapath.sections
     engines = [node for node in section.nodes if isinstance(node, Recall)]
     assert all(set(engine.positions) != {None} for engine in engines)
+
+
+@pytest.mark.parametrize("options", [{"channels": 2, "tlast": True}, {"ready": False}], ids=str)
+def test_a_resampler_with_many_phases_looks_their_ends_up(options):
+    core = Core(LOW_PASS, interpolate=10, decimate=9, clocks_per_sample=40, **options)
+    (section,) = core.datapath.sections
+    assert section.schedule.segment_ends in mark_columns(section)
+    assert simulate(core, simulator="amaranth", samples=12).failures == ()
