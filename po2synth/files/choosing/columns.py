@@ -112,7 +112,9 @@ def _evident_vector(
     is_alone = len(numeric) == 1
     indexes = [at for at in numeric if _is_index(columns[at], headings[at], is_alone, shortest)]
     values = [at for at in numeric if at not in indexes]
-    if imaginary := [at for at in values[1:] if _IMAGINARY_HEADING.fullmatch(headings[at])]:
+    if imaginary := [
+        at for at in values if values[1:] and _IMAGINARY_HEADING.fullmatch(headings[at])
+    ]:
         if any(rough_value(cell) != 0 for cell in columns[imaginary[0]]):
             raise InputError("its taps are complex, and must be real. Choose a part with --column.")
         values.remove(imaginary[0])

@@ -21,6 +21,7 @@ _KEEPING = (
     *("to_stdlogicvector", "unchecked", "int8_c", "int16_c", "int32_c", "int64_c", *_TO_BITS),
 )
 _LONGEST_VALUE = 24
+_PLAIN_INDEX = re.compile("0|[1-9][0-9]{0,8}")
 
 
 class NotConstant(InputError):
@@ -68,6 +69,8 @@ class Scope:
 
     def whole(self, tokens: Tokens, depth: int = 0) -> int | None:
         """An index or a bound, such as `3'd5`, `"101"`, `-3` or `2 * W - 1`."""
+        if len(tokens) == 1 and _PLAIN_INDEX.fullmatch(tokens[0].text):
+            return int(tokens[0].text)
         return arithmetic(tokens, lambda operand: self._operand(operand, depth))
 
     def _operand(self, tokens: Tokens, depth: int) -> int | None:
@@ -99,6 +102,8 @@ class Values:
     def _numeral(self, tokens: Tokens, depth: int) -> Numeral | None:
         first, *rest = tokens
         types = self.scope.types
+        if not rest and first.kind != "group":
+            return self._single(first)
         if parts := word_parts(tokens, self.scope.language.name):
             return joined([self._bits(part, depth) for part in parts])
         if numeral := filling(tokens):
@@ -117,7 +122,7 @@ class Values:
         if first.opens("(") and first.items and all(map(types.names_type, first.items)):
             return self.held_in(self.numeral(rest, depth), types.of(first.items))
         if not rest:
-            return self._single(first)
+            return None
         if len(rest) == 1 and first.text in self.scope.indexed:
             index = self.scope.whole(rest[0].items, depth)
             return self.scope.constants.get(f"{first.text}[{index}]")

@@ -67,7 +67,7 @@ _PASTED_RULES: tuple[Rule, ...] = (
 )
 _COMMON_RULES: tuple[Rule, ...] = (
     # Notes above pasted code are often in another language's style.
-    (r"^[ \t]*+(?:%(?!\{)|--(?![\d.]))(?!.*[;{})][ \t]*+$).*", Comment),
+    (r"^[ \t]*+(?:%(?!\{)|--(?![\d.]))(?!.*[;{})][ \t]{0,99}+$).*", Comment),
     (r"^[ \t]*+(?:;[ \t]*+[^\W\d]|#[ \t]++(?!if|el|endif|define)).*", Comment),
     (r"\n|[ \t]++|\\[ \t]*+\n", Whitespace),
 )

@@ -7,6 +7,7 @@ from itertools import pairwise
 from po2synth.files.code.constants import NotConstant, Scope, Values, computed
 from po2synth.files.code.declarations import Range, Type
 from po2synth.files.code.numbers import Numeral
+from po2synth.files.code.sizes import TOO_LONG
 from po2synth.files.code.tokens import Token, Tokens, position, spelling, split
 from po2synth.files.code.wrappers import find_literal
 from po2synth.files.text.numerals import is_linear_phase
@@ -51,6 +52,8 @@ class ListReader:
         items = group.items
         if position(items, "...") is not None:
             raise NotConstant("is shortened with '...'. Print all of it, as with h.tolist().")
+        if position(items[:3], TOO_LONG) is not None:
+            raise NotConstant(f"has more than {MAX_TAPS} values, which is the limit for taps.")
         if len(items) == 1 and items[0].opens("{") and len(ranges) < 2 and not self.kind.is_complex:
             return self.rows(items[0], ranges)  # std::array's second pair of braces
         lines = self._lines(items)

@@ -1,5 +1,6 @@
 """A number literal of any of the languages, respelled as `text.numerals` reads it."""
 
+import functools
 import re
 from typing import NamedTuple
 
@@ -48,6 +49,7 @@ class Numeral(NamedTuple):
         return -self.magnitude if self.is_negated else self.magnitude
 
 
+@functools.lru_cache(maxsize=1024)
 def read_numeral(text: str) -> Numeral | None:
     word = re.sub(r"[_ \t]", "", text.lower())
     try:

@@ -12,6 +12,7 @@ from po2synth.files.code.gathering import gathered
 from po2synth.files.code.languages import PASTED, Language
 from po2synth.files.code.literals import LiteralReader
 from po2synth.files.code.numbers import Numeral
+from po2synth.files.code.sizes import check_assignments, without_long_lists
 from po2synth.files.code.statements import Statement, statements
 from po2synth.files.code.strays import stray_lists
 from po2synth.files.code.tokens import Token, calls, leaves, position, spelling, split, tokenise
@@ -31,7 +32,7 @@ from po2synth.files.values.options import ReadOptions
 _IN_PLACE = re.compile(r"(.+)\.(append|extend|insert|pop|push|push_back|remove|reverse|sort)")
 _NUMBERED_LETTER = re.compile(r"(?:[bch]|tap)_?\d+", re.IGNORECASE)
 _BLANKS = ("zeros", "empty", "new", "make", "0", "0.0", "others")
-_MOST_FAMILIES = 64
+_MOST_FAMILIES = _SAMPLED_WORDS = 64
 
 
 class Program:
@@ -40,7 +41,11 @@ class Program:
     def __init__(self, text: str, language: Language, options: ReadOptions) -> None:
         self.language = language
         self.scope = scope = Scope(language, options)
-        self.tokens = tokens = tokenise(text, language)
+        check_assignments(text)
+        takes_a_part = options.row is not None or options.column is not None or options.sets
+        self.tokens = tokens = tokenise(
+            text if takes_a_part else without_long_lists(text), language
+        )
         self.statements = statements(tokens, self.language)
         self.formulas: list[Statement] = []
         self.scalars: dict[str, Array] = {}
@@ -65,7 +70,11 @@ class Program:
             self._read_strays()
 
     def _literal(self, statement: Statement) -> Literal | None:
-        if is_match(statement.value) or Values(self.scope).is_word(statement.value):
+        is_whole_filter = _is_the_filter(statement.name) and not (
+            statement.indices or statement.arm
+        )
+        is_word = not is_whole_filter and Values(self.scope).is_word(statement.value)
+        if is_word or is_match(statement.value):
             return None
         literal = find_literal(statement.value) or _unbracketed(statement, self.language)
         return literal or self._joined_words(statement)
@@ -75,7 +84,8 @@ class Program:
         parts = split(statement.value, "&")
         if self.language.name != "VHDL" or len(parts) < 3 or not names_filter(statement.name):
             return None
-        numerals = (self._numeral(replace(statement, name="", type=(), value=p)) for p in parts)
+        bare = replace(statement, name="", type=())
+        numerals = (self._numeral(replace(bare, value=part)) for part in parts[:_SAMPLED_WORDS])
         sizes = {numeral.size if numeral else 0 for numeral in numerals} - {None}
         if len(sizes) > 1 or sizes & {0, 1}:
             return None
@@ -96,11 +106,14 @@ class Program:
     def _learn_names(self) -> None:
         """Types, and the names and elements that are only ever given one number."""
         assigned = [each for each in self.statements if each.operator not in ("", ":", "return")]
-        spellings = defaultdict(set)
+        by_target = defaultdict(list)
         for each in assigned:
-            spellings[each.name, spelling(each.indices)].add((each.operator, spelling(each.value)))
+            by_target[each.name, spelling(each.indices)].append(each)
         settled = {
-            each for each in assigned if len(spellings[each.name, spelling(each.indices)]) == 1
+            statement
+            for alike in by_target.values()
+            if not alike[1:] or len({(each.operator, spelling(each.value)) for each in alike}) == 1
+            for statement in alike
         }
         for statement in self.statements:
             self.scope.types.declare(statement)

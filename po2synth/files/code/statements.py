@@ -12,7 +12,8 @@ _MEMBER_MARKS = (":", "=>")
 _CONTINUING = ("+", "-", "*", "/", "^", ".")
 _ATTRIBUTES = ("progmem", "aligned", "alignas")
 _JAVA_TYPES = ("byte", "short", "int", "long", "float", "double")
-_LONGEST_NAME = 64
+_LONGEST_NAME = _MOST_NAMES = 64
+_MOST_REPEATED = 100_000
 
 
 @dataclass(eq=False)
@@ -127,7 +128,10 @@ class _Block:
             return
         *others, last = split(self.arms.past_control(clause[:at]), ",")
         for declarator in filter(None, others):
-            if self.language.name == "VHDL" and clause[at:] and (colon := position(last, ":")):
+            is_shared = (
+                self.language.name == "VHDL" and at < len(clause) and len(others) <= _MOST_NAMES
+            )
+            if is_shared and (colon := position(last, ":")):
                 # `constant a, b : integer := 1` gives both the value.
                 target = [*declarator, *last[colon:]]
                 yield from self._assignments(target, clause[at], clause[at + 1 :])
@@ -145,7 +149,8 @@ class _Block:
     def _assignments(self, target: Tokens, operator: Token, value: Tokens) -> Iterator[Statement]:
         """Also each of the chain `h[0] = h[6] = -21`."""
         *targets, last = split(value, "=") if operator.text == "=" else [list(value)]
-        if not all(len(each) in (1, 2) and each[0].kind == "name" for each in targets):
+        is_chain = all(len(each) in (1, 2) and each[0].kind == "name" for each in targets)
+        if not is_chain or len(targets) * len(last) > _MOST_REPEATED:
             targets, last = [], list(value)
         last = list(_without_delay(last)) if self.language.is_hdl else last
         for each in (target, *targets):

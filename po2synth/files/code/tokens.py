@@ -74,7 +74,7 @@ def tokenise(text: str, language: Language) -> list[Token]:
     """A bracket without its partner is no error yet, since it may stand in a title."""
     stack = [Token("group", "", 0)]
     for token in _Scanner(language).tokens(text):
-        while _are_alternatives(stack[-1], token):
+        while token.branches and _are_alternatives(stack[-1], token):
             _set_aside(stack)
         closed = (
             [at for at, group in enumerate(stack) if _CLOSERS.get(group.text) == token.text]
@@ -110,7 +110,8 @@ def _set_aside(stack: list[Token]) -> None:
 def _close_alternatives(group: Token, siblings: Tokens) -> None:
     for other in siblings[-_LONGEST_HEADS:] if group.branches else ():
         if other.opens(group.text) and not other.is_closed and _are_alternatives(other, group):
-            other.items += [token for token in group.items if not _are_alternatives(other, token)]
+            own = group.branches[-1]
+            other.items += [token for token in group.items if own not in token.branches]
             other.is_closed = True
 
 
@@ -137,12 +138,12 @@ class _Scanner:
         self.spellings: dict[str, str] = {}
 
     def tokens(self, text: str) -> Iterator[Token]:
-        is_spaced = starts_line = True
+        is_spaced = starts_line = is_live = True
         is_in_macro = is_macro_name = False
         for kind, piece in self._pieces(text):
             if kind is CONDITION:
                 self._follow(piece)
-            is_live = not any(branch.label == _NEVER for branch in self.branches)
+                is_live = not any(branch.label == _NEVER for branch in self.branches)
             if kind in (DEFINITION, INCLUSION) or (piece == "\n" and is_in_macro):
                 is_in_macro = is_macro_name = kind is DEFINITION
                 if is_live:
@@ -221,7 +222,10 @@ def split(tokens: Tokens, *separators: str) -> list[list[Token]]:
 
 
 def position(tokens: Tokens, *words: str) -> int | None:
-    return next((at for at, token in enumerate(tokens) if token.word in words), None)
+    for at, token in enumerate(tokens):
+        if token.text.lower() in words:
+            return at
+    return None
 
 
 def is_numbers(tokens: Tokens) -> bool:

@@ -7,7 +7,7 @@ from po2synth.base.errors import InputError
 from po2synth.files.values.arrays import Cell, Number, Reading, iir_refusal
 
 _LINE = r"^[-/*%#; \t]++"
-_IIR = re.compile(rf"{_LINE}Discrete-Time IIR", re.IGNORECASE | re.MULTILINE)
+_IIR = re.compile(rf"{_LINE}Discrete-Time IIR Filter", re.IGNORECASE | re.MULTILINE)
 _FORMAT = re.compile(rf"{_LINE}Numerator *+: *+[su](\d{{1,3}}),(-?\d{{1,3}})\b", re.I | re.M)
 _LENGTH = re.compile(rf"{_LINE}Filter Length *+: *+(\d{{1,5}})\b", re.IGNORECASE | re.MULTILINE)
 _FOLDED = re.compile(rf"{_LINE}Filter Structure *+: *+Direct-Form (Anti)?symmetric", re.I | re.M)

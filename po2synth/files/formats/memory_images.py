@@ -23,7 +23,9 @@ BYTES_MARK = re.compile(r"^[ \t]*+@[0-9a-f]++(?:\s++[0-9a-f]{2}\b){2}", re.I | r
 _COMMENT = re.compile(r"/\*(?s:.*?)(?:\*/|\Z)|(?://|#|--(?!\d)|^[ \t]*+[;%]).*|^v2\.0 raw", re.M)
 _WORD = re.compile(r"@[0-9a-f][0-9a-f_]{0,15}|[0-9a-fxz][0-9a-fxz_]*", re.IGNORECASE)
 _RADIX_OF_SUFFIX = {".hex": 16, ".memh": 16, ".vmem": 16, ".memb": 2, ".mem": None}
-_SAYS_HEXADECIMAL = re.compile(r"\b(?:hex(?:adecimal)?|readmemh)\b|v2\.0 raw", re.IGNORECASE)
+_SAYS_HEXADECIMAL = re.compile(
+    r"(?<!\.)(?<!not )\b(?:hex(?:adecimal)?|readmemh)\b|v2\.0 raw", re.IGNORECASE
+)
 _SAYS_DECIMAL = re.compile(r"\bdecimal\b", re.IGNORECASE)
 _SAYS_WIDTH = re.compile(r"\b(\d{1,3})[- ]?bits?\b|\bwidth ?[=:] ?(\d{1,3})\b", re.IGNORECASE)
 _DATA, _END, _SEGMENT, _PAGE = 0, 1, 2, 4

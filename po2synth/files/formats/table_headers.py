@@ -20,6 +20,7 @@ _SETTING = re.compile(
     r"|bits|width|interval|seconds|version|channels?|peak \w+|cut-?off)\b",
     re.IGNORECASE,
 )
+_ONE_TAP = re.compile(r"\b(?:first|last|cent(?:er|re)) tap\b|\b(?:tap |[bch][\[(]?)\d", re.I)
 _FEEDBACK = re.compile(
     r"^[^\w\n]*+(?:(denominator|sos matrix|biquad[ _]?\d*)[^\w\n]*+$"
     r"|(restype\W++iir)\b|Filter[ \d]*+: *+ON +(PK|[LH]P|[LH]S)\w*+ +Fc\b)",
@@ -53,7 +54,7 @@ def without_settings(body: list[Row], remarks: dict[int, str], reading: Reading)
     cells = [cell for row in body for cell in row]
     if not top or is_linear_phase(cells):
         return body
-    named = [at for at, c in enumerate(top, start=1) if _SETTING.search(remarks.get(c.line, ""))]
+    named = [at for at, c in enumerate(top, start=1) if _names_setting(remarks.get(c.line, ""))]
     unremarked = next((at for at, cell in enumerate(top) if cell.line not in remarks), len(top))
     gaps = [at for at in range(1, len(top) + 1) if body[at][0].line > top[at - 1].line + 1]
     is_named = bool(named) and named[0] <= unremarked and len(named) < len(cells) / 2 + 1
@@ -72,6 +73,10 @@ def without_settings(body: list[Row], remarks: dict[int, str], reading: Reading)
     return body
 
 
+def _names_setting(remark: str) -> bool:
+    return bool(_SETTING.search(remark)) and not _ONE_TAP.search(remark)
+
+
 def _may_be_header(cells: Sequence[Cell], evidence: str) -> InputError:
     last = cells[-1].line
     return InputError(
@@ -84,6 +89,8 @@ def row_of_taps(rows: Sequence[Row]) -> Row | None:
     """`taps,1,2,1` among rows of one name and one value each, as GNU Radio's designer saves."""
     filled = [[cell for cell in row if cell.text] for row in rows]
     lists = [at for at, row in enumerate(filled) if len(row) > 2 and not is_label(row[-1])]
+    if len(lists) > 1 and any(row[0].text.lower() == "restype" for row in filled if row):
+        lists = [at for at in lists if names_taps(filled[at][0].text)]
     if len(lists) != 1 or len(rows) < 2 or not all(is_label(row[0]) for row in filled if row):
         return None
     name, *taps = filled[lists[0]]

@@ -197,8 +197,10 @@ def _check_left_out(
 
 
 def _is_damaged_row(row: Row, mirror: Row, numeric: frozenset[int]) -> bool:
-    numbers = (rough_value(cell) for at, cell in enumerate(row) if at in numeric)
-    return len(row) == len(mirror) and any(number is not None for number in numbers)
+    cells = (cell for at, cell in enumerate(row) if at in numeric)
+    return len(row) == len(mirror) and any(
+        rough_value(cell) is not None or signed_digits.is_signed_digits(cell.text) for cell in cells
+    )
 
 
 def _is_damaged_value(line: Cell, mirror: Row, is_title: bool) -> bool:

@@ -39,9 +39,14 @@ def decode(data: bytes, encoding: str | None) -> str:
     """The text, with newline for every line end and without a Markdown fence around it."""
     text = _decode(data, encoding).lstrip("\ufeff").rstrip("\x1a")  # DOS ends a file with ^Z
     text = _TERMINAL_COLOUR.sub("", text)
-    if _CONTROL.search(text):
-        raise NotText("it has control characters.")
-    return _FENCE.sub("", re.sub(r"\r\n?", "\n", text))
+    text = re.sub(r"\r\n?", "\n", text)
+    if control := _CONTROL.search(text):
+        sample = text[: control.start() + 999]
+        if len(re.findall(r"[^ -~\n\t]", sample)) > len(sample) / 20:
+            raise NotText("it has control characters.")
+        line = text.count("\n", 0, control.start()) + 1
+        raise InputError(f"line {line} has the control character {control[0]!r}. Delete it.")
+    return _FENCE.sub("", text)
 
 
 def _decode(data: bytes, encoding: str | None) -> str:

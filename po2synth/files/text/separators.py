@@ -44,6 +44,9 @@ def find_separator(lines: Sequence[str], options: ReadOptions) -> str:
         return BLANKS if _commas_do_both(sample, options) else ","
     if any("\t" in body for body in sample):
         return BLANKS if any(re.search(r"\d +[-+.\d]", body) for body in numeric) else "\t"
+    has_empty_first_cell = any(re.match(r"\s*,\d", line) for line in lines)
+    if has_empty_first_cell and _has_two_headings(bodies) and not options.decimal_mark:
+        return ","
     if any("," in body for body in sample) and _commas_separate(sample, bodies, options):
         return ","
     # Only line ends part the numbers, but there may be empty columns or quoted cells beside them.
@@ -101,6 +104,10 @@ def _commas_do_both(sample: Sequence[str], options: ReadOptions) -> bool:
     return options.decimal_mark == "comma"
 
 
+def _has_two_headings(bodies: Sequence[str]) -> bool:
+    return any(re.fullmatch(r"[^\W\d][^,\s]*, ?[^\W\d][^,\s]*", body) for body in bodies)
+
+
 def _commas_separate(sample: Sequence[str], bodies: Sequence[str], options: ReadOptions) -> bool:
     """Whether `1,5` is two numbers. Where that stays open, the two columns get refused later."""
     if options.decimal_mark == "comma":
@@ -115,8 +122,11 @@ def _commas_separate(sample: Sequence[str], bodies: Sequence[str], options: Read
         return True
     if any("," not in word for word in words[:-1]):
         return False
-    has_two_headings = any(re.fullmatch(r"[^\W\d][^,\s]*, ?[^\W\d][^,\s]*", b) for b in bodies)
-    if options.decimal_mark == "point" or has_two_headings or any("." in word for word in words):
+    if (
+        options.decimal_mark == "point"
+        or _has_two_headings(bodies)
+        or any("." in word for word in words)
+    ):
         return True
     all_below_one = all(word.startswith("0,") for word in with_comma)
     return not (all_below_one or any(map(_SURELY_DECIMAL_COMMA.fullmatch, with_comma)))

@@ -48,6 +48,8 @@ def case(arms):
         (".vhd", "constant h : t := ((others => '1'), x\"23\", (others => '0'));", [-1, 35, 0]),
         (".vhd", "constant h : t(0 to 2**2) := (9, -5, others => 0);", [9, -5, 0, 0, 0]),
         (".rs", "fn tap(n: usize) -> i32 { match n { 0 => 9, 1..=2 => 5, 3 => 7 } }", [9, 5, 5, 7]),
+        (".txt", "# not hex, as taps.hex is\n21\n35\n140", [21, 35, 140]),
+        (".txt", "-21 # first tap, at unity gain\n35\n140", [-21, 35, 140]),
         (".py", "h = 1, -5, 2", [1, -5, 2]),
         (".txt", "static values for the filter\nh[0] = 1;\nh[1] = 5;\nh[2] = 2;", [1, 5, 2]),
         (".txt", "N = 3\nint16_t h[3] = {0xFFFF, 5, 2};", [-1, 5, 2]),
@@ -68,6 +70,7 @@ def test_readings(taps, suffix, text, expected):
         ),
         (".v", "parameter c0 = 1, c1 = 4, c2 = 9, c3 = 30, c4 = 70;", "half", [1, 4, 9, 30, 70]),
         (".c", "const uint8_t pins[] = {2, 3, 13};", "other data", [2, 3, 13]),
+        (".v", "parameter H = {8'd1, 12'd500};", "leftmost", [1, 500]),
         (".c", "config_t c = {3, -6, 1};", "structure", [3, -6, 1]),
         (".vhd", "constant h : t := (9, -5, others => 0);", "zeros at the end", [9, -5]),
         (".c", "int h[] = {65515, 35, 96, 7};", "two's", [65515, 35, 96, 7]),
@@ -193,3 +196,11 @@ def test_a_generated_core_gives_its_taps_and_not_its_schedule(taps, language):
     given = [-21, 35, 140, 301, 96, -48, 7]
     text = getattr(Core(given, clocks_per_sample=30), language)("core")
     assert taps(text, {"verilog": ".v", "vhdl": ".vhd"}[language]) == given
+
+
+def test_a_list_past_the_limit_is_refused_but_hides_no_other(taps, refusal):
+    signal = "short x[] = {" + "-1,\n" * 17000 + "};\n"
+    assert "more than 16384" in refusal(signal, ".c")
+    assert taps(signal + "int h[] = {1, 5, 2};", ".c", variable="h") == [1, 5, 2]
+    assert "line 17002" in refusal(signal + "int h[] = {1, 5 * 2};", ".c", variable="h")
+    assert "assignments" in refusal("h[0] = 1;" * 20001, ".c")
