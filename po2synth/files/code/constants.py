@@ -41,6 +41,13 @@ def computed(tokens: Tokens) -> NotConstant:
     return NotConstant(f"has {quoted(spelling(tokens))}{place}, so it {COMPUTED}")
 
 
+def _as_word(numeral: Numeral, size: int) -> Numeral:
+    """`$signed(-8'd128)` negates within the word, and only then takes its sign."""
+    if not numeral.is_negated:
+        return numeral._replace(is_signed=True)
+    return Numeral(f"{int(numeral.value) % (1 << size):x}", 16, size, is_signed=True)
+
+
 @dataclass
 class Scope:
     """What a file's names stand for.
@@ -203,7 +210,7 @@ class Values:
         numeral = self.numeral(arguments[0], depth)
         width = self.scope.whole(arguments[1], depth) if arguments[1:] else None
         if name == "signed" and numeral.size:
-            return numeral._replace(is_signed=True)
+            return _as_word(numeral, numeral.size)
         if name in _TO_BITS:
             return self.held_in(numeral, Type(width, True, True))
         if name == "unsigned" and self.scope.language.name != "VHDL":
@@ -223,6 +230,9 @@ class Values:
             raise NotConstant(f"rounds {numeral.spelled} to an integer, so it {COMPUTED}")
         if numeral.radix == 10 and numeral.size and numeral.magnitude >= 1 << numeral.size:
             raise NotConstant(f"has {numeral.digits} in only {numeral.size} bits. Mend either.")
+        if kind.unsigned_width and numeral.magnitude >= 1 << kind.unsigned_width:
+            bits = kind.unsigned_width
+            raise NotConstant(f"limits {numeral.spelled} to {bits} bits, so it {COMPUTED}")
         if kind.is_signed is False and language == "VHDL" and numeral.size:
             return Numeral(str(numeral.magnitude))
         if not width and kind.is_integer and (numeral.radix, len(numeral.digits)) == (16, 8):

@@ -10,6 +10,7 @@ from po2synth.files.code.statements import Statement
 from po2synth.files.code.tokens import Token, Tokens, position, split
 
 _SIZED = re.compile(r"(?:s?int|s?word|fract|[qsi])(8|16|32|64)(?:_?t)?|q(7|15|31|63)(?:_t)?")
+_UNSIGNED = re.compile(r"u(?:int)?(8|16)(?:_?t)?")
 _NAMED_WIDTHS = {"short": 16, "shortint": 16, "sbyte": 8, "longint": 64, "fractional": 16}
 _INTEGER = re.compile(
     r"(?:ap_|sc_)?u?int(?:_\w+?)?\d*(?:_?t)?|u\d+|integer|long|char|byte|[iu]size"
@@ -37,9 +38,13 @@ class Range(NamedTuple):
 
 @dataclass(frozen=True)
 class Type:
-    """`is_signed` is None for plain bits. `bits` is the range of a lone Verilog vector."""
+    """`is_signed` is None for plain bits. `bits` is the range of a lone Verilog vector.
+
+    Software's unsigned types have an `unsigned_width` but no `width`: they often hold signed taps.
+    """
 
     width: int | None = None
+    unsigned_width: int | None = None
     is_signed: bool | None = None
     is_integer: bool = False
     is_complex: bool = False
@@ -160,6 +165,8 @@ class Types:
             sized = _SIZED.fullmatch(word)
             if width := int(sized[1] or int(sized[2]) + 1) if sized else widths.get(word):
                 found = replace(found, width=width, is_signed=True, is_integer=True)
+            if unsigned := _UNSIGNED.fullmatch(word):
+                found = replace(found, unsigned_width=int(unsigned[1]))
         if words & {"signed", "unsigned"}:
             found = replace(found, is_signed="unsigned" not in words, is_integer=True)
         return replace(

@@ -39,6 +39,8 @@ def gathered(family: Family, scope: Scope) -> Definition | None:
     try:
         array = replace(array, rows=[reader.taps()], notes=tuple(reader.values.notes.values()))
     except NotConstant as error:
+        if array.doubt:
+            return None
         array = replace(array, rows=[list(reader.cells.values())], problem=str(error))
     members = {entry.statement.name for entry in family.entries if family.kind == "numbered"}
     return Definition(

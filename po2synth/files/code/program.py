@@ -97,7 +97,7 @@ class Program:
         for stray in stray_lists(self.tokens):
             if stray.start.line in taken:
                 continue
-            for each in self.reader.definitions(stray, Literal(stray.start, ())):
+            for each in self.reader.definitions(stray, Literal(stray.start, stray.value[:-1])):
                 if not mentions_taps(stray.name):
                     doubt = f"is given a list on line {each.line}, which may not be taps"
                     each.array = replace(each.array, doubt=doubt, is_minor=True)

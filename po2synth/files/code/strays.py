@@ -17,9 +17,9 @@ def stray_lists(tokens: Tokens, outer: Token | None = None) -> Iterator[Statemen
         ):
             name = token
         elif token.opens("[{") and is_numbers(token.items) and len(split(token.items, ",")) > 2:
-            is_typed = at > 1 and token.opens("{") and tokens[at - 1].opens("[")
-            kind = tokens[at - 2 : at] if is_typed else ()
-            yield Statement(name.text if name else "", token, kind, operator=":", value=[token])
+            label = name.text[:64] if name else f"line{token.line}"
+            tick = [mark for mark in tokens[max(at - 1, 0) : at] if mark.text == "'"]
+            yield Statement(label, token, operator=":", value=[*tick, token])
         elif token.kind == "group":
             yield from stray_lists(token.items, name)
         if token.text == ";" or token.opens("{"):

@@ -136,9 +136,10 @@ def _radix(cells: Sequence[Cell], suffix: str, comments: str, has_addresses: boo
         return 16
     elif _SAYS_DECIMAL.search(comments) and not says_hexadecimal:
         return 10
+    binary = "--radix 2 for $readmemb's, " * (digits <= {"0", "1"})
     raise cells[0].refusal(
         "may be in any radix: no word of this memory image has a letter. Give --radix 16 for "
-        "$readmemh's words, --radix 2 for $readmemb's, or --radix 10."
+        f"$readmemh's words, {binary}or --radix 10."
     )
 
 

@@ -11,6 +11,7 @@ from po2synth.files.formats import matlab_header, table_headers
 from po2synth.files.formats.ip_settings import parse_tcl
 from po2synth.files.formats.tables import parse_table
 from po2synth.files.text.labels import names_scaling
+from po2synth.files.text.yaml_lists import with_lists_bracketed
 from po2synth.files.values.arrays import COMPUTED, Array, Cell, Reading, quoted
 
 _NUMBER_LINE = re.compile(r"[ \t]*+[-+.]*+\d[-+.,;\deE \t]*+")
@@ -21,8 +22,9 @@ def parse_code_or_table(text: str, suffix: str, reading: Reading) -> list[Array]
     """In the first of its likely languages that finds an array; failing that, as a table."""
     if reading.options.variable is None:
         matlab_header.refuse_iir(text)
+    text = with_lists_bracketed(text) if suffix in (".yaml", ".yml", "") else text
     languages = languages_of(text, suffix)
-    may_be_code = re.search(r"[\[{(=]|define|set[ _]|CONFIG\.", text)
+    may_be_code = re.search(r"[\[{(=]|define|set[ _]|CONFIG\.|`include|ieee", text)
     programs = []
     for language in languages if may_be_code else ():
         if language.name == TCL.name:
@@ -85,6 +87,8 @@ def _is_all_code(text: str, language: Language, programs: list[Program]) -> bool
     numeric = sum(bool(_BEGINS_WITH_NUMBER.match(line)) for line in lines)
     if language.is_sure and not language.is_script:
         return assigns or not numeric
+    if language.is_sure and programs:  # its numbers may all stand in comments and strings
+        numeric = sum(t.kind == "number" and t.starts_line for t in programs[0].tokens)
     return not numeric or (assigns and 2 * numeric < len(lines) and text.count(";") > 1)
 
 

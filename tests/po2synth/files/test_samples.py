@@ -12,6 +12,7 @@ from po2synth.files.values.arrays import Reading
 from po2synth.files.values.options import ReadOptions
 
 COMMENTS = {".vhd": "--", ".py": "#", ".m": "%", ".tcl": "#", ".xco": "#", ".coe": ";", ".csv": "#"}
+COMMENTS |= {".yaml": "#", ".toml": "#"}
 NOTE = 'Don\'t use h = {9, 8} (old), [1 2 3] or "4"'
 
 
@@ -27,7 +28,8 @@ def test_it_reads(load, samples, sample):
 
 def test_it_reads_the_same_however_it_is_saved(samples, sample):
     text, marker = sample.text, COMMENTS.get(sample.suffix, "//")
-    spaced = re.sub(r"(?<!\\)\n", " \n\n\t", text) if sample.suffix != ".py" else f"\n\n{text}\n\n"
+    is_indented = sample.suffix in (".py", ".yaml")
+    spaced = re.sub(r"(?<!\\)\n", " \n\n\t", text) if not is_indented else f"\n\n{text}\n\n"
     noted = re.sub(r"(?<![\\/])\n(?! \*)", f"\n{marker} {NOTE}\n", f"\n{text}\n")
     for data in (
         text.replace("\n", "\r\n").encode("utf-16"),
@@ -81,6 +83,9 @@ def test_icarus_sees_the_same_taps(tmp_path, taps):
         "'hfff0",
         "8'd200",
         "-8'shF0",
+        "$signed(-8'd128)",
+        "-'d21",
+        "{4'hF, 12'd4000}",
     ]
     text = "".join(f"localparam signed [15:0] c{n} = {v};\n" for n, v in enumerate(values))
     shown = "".join(f'$display("%0d", c{n});' for n in range(len(values)))

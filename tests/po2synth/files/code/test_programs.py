@@ -140,6 +140,7 @@ def test_a_doubtful_reading_is_announced(taps, suffix, text, warning, expected):
         (".vhd", "constant h : t := (0 => 1, 1 => 5, 1 => 2);", "two values"),
         (".c", "short h[] = {Q15(1), Q15(0)};", "evaluates nothing"),
         (".c", "int h[] = {(int)0.5, (int)2.5};", "rounds"),
+        (".c", "int h[] = {(uint8_t)300, 5};", "to 8 bits"),
         (".c", "int h[] = {1, 3\n-4};", "'3 -4'"),
         (".c", "int h[] = {1 2, 3};", "lacks a comma"),
         (".c", 'int h[] = {\n#include "taps.inc"\n};', "#include"),
