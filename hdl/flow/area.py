@@ -20,7 +20,7 @@ from po2synth.hdl.flow.nodes import (
     Select,
     Sum,
 )
-from po2synth.hdl.flow.prices import BLOCK_RAM_PRICE, BLOCK_RAM_SHAPES, PRICES
+from po2synth.hdl.flow.prices import BLOCK_RAM_PRICE, PRICES, RAM_SHAPES, ROWS_IN_A_LUT
 from po2synth.hdl.flow.section import Section
 from po2synth.hdl.spec.choices import Target
 
@@ -74,17 +74,15 @@ def parts_of(section: Section, target: Target, lanes: int = 1) -> Parts:
 
 def count_memory(parts: Parts, memory: storage.Memory, target: Target) -> None:
     depth, width = memory.depth, memory.width
-    if memory.style == "block":
-        grids = ((-(-depth // deep), -(-width // wide)) for deep, wide in BLOCK_RAM_SHAPES[target])
-        blocks, rows = min((rows * columns, rows) for rows, columns in grids)
-        parts.update({"block RAM": blocks, "multiplexer": (rows - 1) * width})
-    elif memory.style == "distributed":
-        parts["LUT RAM"] += -(-depth // 16) * -(-width // 4)
-        parts["flip-flop"] += width
+    if memory.style == "registers":
+        rows = depth
+        parts.update({"flip-flop": depth * width, "packed flip-flop": width})
     else:
-        parts["flip-flop"] += depth * width
-        parts["multiplexer"] += (depth - 1) * width
-        parts["packed flip-flop"] += width
+        part = "block RAM" if memory.style == "block" else "LUT RAM"
+        grids = ((-(-depth // deep), -(-width // wide)) for deep, wide in RAM_SHAPES[target][part])
+        count, rows = min((rows * columns, rows) for rows, columns in grids)
+        parts.update({part: count, "flip-flop": width * (part == "LUT RAM")})
+    parts["multiplexer"] += (rows - 1) * width
 
 
 def _count_node(parts: Parts, section: Section, index: int, target: Target) -> None:
@@ -116,7 +114,7 @@ def _count_node(parts: Parts, section: Section, index: int, target: Target) -> N
             parts.update({"increment bit": node.top - lowest, "adder": 1})
             parts["gate"] += (node.rounding == "half-even") * (node.low - source.low + 3) // 3
         case Limit(overflow="saturate"):
-            parts["gate"] += node.bits + max(source.top - node.top, 0) // 2
+            parts["saturation bit"] += node.bits + max(source.top - node.top, 0) // 2
         case Product(a_sign=False):
             rows = max(
                 map(int.bit_count if len(node.factors) == 1 else int.bit_length, node.factors)
@@ -178,7 +176,7 @@ def _count_control(parts: Parts, section: Section, target: Target) -> None:
 
 
 def _count_table(parts: Parts, section: Section, target: Target) -> None:
-    """In logic, each distinct bit that varies takes a LUT, and more for each further 16 rows."""
+    """In logic, each distinct bit that varies takes a LUT, and more if it has more rows."""
     table = storage.table_memory(section, target)
     if table and table.style == "block":
         count_memory(parts, table, target)
@@ -190,7 +188,7 @@ def _count_table(parts: Parts, section: Section, target: Target) -> None:
         }
         varying = sum(len(set(each)) > 1 for each in bits)
         parts.update({"table bit": varying, "packed flip-flop": varying})
-        parts["deep table bit"] += varying * ((table.depth - 1) // 16)
+        parts["deep table bit"] += varying * ((table.depth - 1) // ROWS_IN_A_LUT[target])
 
 
 def _count_addresses(parts: Parts, section: Section, target: Target) -> None:

@@ -1,0 +1,114 @@
+"""How near `Core.area` comes to `synth`, on random filters that its prices were not fitted to.
+
+    python benchmarks/area_model.py [--cores N] [--publish]
+    python benchmarks/area_model.py --fit TARGET
+
+`--fit` uses other seeds, and prints the prices for hdl/flow/prices.py.
+"""
+
+import argparse
+import os
+import random
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+from publishing import markdown_table, report
+from scipy import optimize, signal
+
+from po2synth.hdl import Core, synthesize
+from po2synth.hdl.flow.prices import PRICES
+
+# The second range has only time-shared cores, whose control has the most kinds of part.
+FITTED_SEEDS = [*range(1000, 1020), *range(1022, 1060, 4)]
+NOT_FITTED = ("adder bit", "flip-flop", "inverter")  # their prices follow from the cell
+KINDS = {
+    "A sample a clock, exact or rounded": lambda draw: _rounding(draw, "half-even", "half-up"),
+    "Faithful": lambda draw: _rounding(draw, "faithful") | {"output_width": draw.randint(8, 16)},
+    "Time-shared": lambda draw: {
+        "clocks_per_sample": draw.choice([4, 8, 16, 32, 64, 256]),
+        "channels": draw.choice([1, 1, 2, 6]),
+        **_rounding(draw, "half-even", "faithful"),
+    },
+    "Other structures": lambda draw: draw.choice(
+        [
+            {"architecture": "direct"},
+            {"channels": draw.choice([2, 3, 12])},
+            {"samples_per_clock": 2, "decimate": 1, "interpolate": 1},
+            {"pipeline": "none", "output_width": 12, "target_gain": 1},
+        ]
+    ),
+}
+
+
+def _rounding(draw, *rules):
+    narrowed = {"output_width": draw.randint(8, 18), "rounding": draw.choice(rules)}
+    return draw.choice([{}, narrowed])
+
+
+def drawn_core(seed, target):
+    draw = random.Random(seed)
+    kind = list(KINDS)[seed % len(KINDS)]
+    shape = signal.firwin(draw.randint(12, 44), draw.uniform(0.15, 0.6))
+    taps = np.rint(shape * 2 ** draw.randint(9, 14)).astype(int).tolist()
+    blocks = [{}, {}, {"block": "analysis"}, {"block": "synthesis"}]
+    rates = [{"decimate": draw.randint(2, 4)}, {"interpolate": draw.randint(2, 4)}]
+    options = {
+        "input_width": draw.choice([8, 12, 16, 16, 18]),
+        "pipeline": draw.choice(["balanced", "balanced", "balanced", "full"]),
+        "ready": draw.random() < 0.8,
+    }
+    return kind, Core(
+        taps, target=target, **options | draw.choice(blocks + rates) | KINDS[kind](draw)
+    )
+
+
+def measured(seeds, target):
+    """Each core's kind, the core, and its cells by the tools."""
+    kinds, cores = zip(*(drawn_core(seed, target) for seed in seeds), strict=True)
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        results = pool.map(lambda core: synthesize(core, target=target, seeds=0), cores)
+        return list(zip(kinds, cores, (each.logic_cells for each in results), strict=True))
+
+
+def fitted_prices(runs, target):
+    """The least squares of the relative errors, drawn a little towards the present prices."""
+    names, present = list(PRICES[target]), np.array(list(PRICES[target].values()))
+    shares = np.array([[core._parts[name] / cells for name in names] for _, core, cells in runs])
+    pull = np.diag(
+        [
+            100 if name in NOT_FITTED else 0.02 / max(price, 1)
+            for name, price in PRICES[target].items()
+        ]
+    )
+    wanted = np.concatenate([np.ones(len(runs)), pull @ present])
+    prices, _ = optimize.nnls(np.vstack([shares, pull]), wanted)
+    return dict(zip(names, prices.round(2).tolist(), strict=True))
+
+
+def errors_table(runs_by_target):
+    def errors(runs, kind):
+        found = [abs(core.area.cells / cells - 1) for own, core, cells in runs if own == kind]
+        return f"{np.mean(found):.1%}, {max(found):.1%}"
+
+    return markdown_table(
+        ["Cores", *(f"`{target}`: mean, worst" for target in runs_by_target)],
+        ([kind, *(errors(runs, kind) for runs in runs_by_target.values())] for kind in KINDS),
+    )
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--cores", type=int, default=16, help="for each target")
+    parser.add_argument("--fit", choices=PRICES, metavar="TARGET")
+    parser.add_argument("--publish", action="store_true", help="write the table into the docs")
+    arguments = parser.parse_args()
+    if target := arguments.fit:
+        print(fitted_prices(measured(FITTED_SEEDS, target), target))
+        return
+    table = errors_table({each: measured(range(arguments.cores), each) for each in PRICES})
+    text = f"{table}\n\nEach figure is of {arguments.cores // len(KINDS)} cores."
+    report(text, page="synthesis.md", section="area-model", publish=arguments.publish)
+
+
+if __name__ == "__main__":
+    main()
