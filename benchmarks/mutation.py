@@ -44,7 +44,7 @@ def scored(name, most):
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("cores", nargs="*", help=f"any of {', '.join(CORES)}; default: all")
-    parser.add_argument("--most", type=int, default=8, help="mutants of a kind in each core")
+    parser.add_argument("--most", type=int, default=5, help="mutants of a kind in each core")
     parser.add_argument("--publish", action="store_true", help="write the table into the docs")
     arguments = parser.parse_args()
     if unknown := set(arguments.cores) - set(CORES):

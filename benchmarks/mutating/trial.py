@@ -2,6 +2,7 @@
 
 import subprocess
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from mutating.equivalence import is_equivalent
@@ -42,14 +43,16 @@ class Trial:
             raise RuntimeError("A core fails with no fault in it.")
 
     def judge(self, mutant):
-        """The start of `sim` catches most. For the rest, a proof costs less than all of it."""
+        """The start of `sim` catches most, and an easy proof costs less than the rest of it."""
         text = mutant.verilog
-        if self._caught(text, self.quick):
-            return Verdict(False, True, self._caught_by_export(text))
-        same = is_equivalent(self.original, text, self.contract, self.folder)
-        if same:
-            return Verdict(True, False, False)
-        return Verdict(same, self._caught(text, self.scenarios), self._caught_by_export(text))
+        prove = partial(is_equivalent, self.original, text, self.contract, self.folder)
+        if not self._caught(text, self.quick):
+            if prove(attempts=1, seconds=1):
+                return Verdict(True, False, False)
+            if not self._caught(text, self.scenarios):
+                same = prove()
+                return Verdict(same, False, not same and self._caught_by_export(text))
+        return Verdict(False, True, self._caught_by_export(text))
 
     def _caught(self, verilog, scenarios):
         with piped(verilog, self.contract, self.folder) as run:
