@@ -9,7 +9,6 @@ import numpy as np
 import pytest
 
 from po2synth.hdl import Core, HardwareError
-from po2synth.hdl.emit.c_model import c_model
 
 TAPS = [3, -11, -11, 53, 12, -156, 362, 951, 951, 362, -156, 12, 53, -11, -11, 3]
 STRICT = ["-Wall", "-Wextra", "-Wpedantic", "-Wconversion", "-Wshadow", "-Werror"]
@@ -72,7 +71,7 @@ CORES = {
 def compiled(folder, core, compiler=("gcc", "-std=c99")):
     if not shutil.which(compiler[0]):
         pytest.skip(f"{compiler[0]} is not installed")
-    (folder / "dut.h").write_text(c_model(core, "dut"))
+    (folder / "dut.h").write_text(core.c_model("dut"))
     (folder / "driver.c").write_text(DRIVER)
     checks = ["-fsanitize=undefined,bounds", "-fsanitize-undefined-trap-on-error"]
     subprocess.run([*compiler, *STRICT, *checks, "driver.c"], cwd=folder, check=True)
@@ -115,7 +114,7 @@ def test_two_models_share_a_file_and_text_stays_in_comments(tmp_path):
     if not shutil.which("gcc"):
         pytest.skip("gcc is not installed")
     commands = {"int": "x\n#error out */ ??/", "b": "$name \\"}
-    headers = [c_model(Core(TAPS), name, command=text) for name, text in commands.items()]
+    headers = [Core(TAPS).c_model(name, command=text) for name, text in commands.items()]
     (tmp_path / "both.c").write_text("".join(headers * 2))
     subprocess.run(["gcc", "-std=c99", *STRICT, "-c", "both.c"], cwd=tmp_path, check=True)
 
@@ -123,9 +122,9 @@ def test_two_models_share_a_file_and_text_stays_in_comments(tmp_path):
 @pytest.mark.parametrize("name", ["", "1a", "a-b", "é", "_A", "a\n"])
 def test_a_name_that_c_cannot_take_is_refused(name):
     with pytest.raises(HardwareError, match="C identifiers"):
-        c_model(Core([1]), name)
+        Core([1]).c_model(name)
 
 
 def test_a_core_too_wide_for_c_is_refused():
     with pytest.raises(HardwareError, match="at most 127"):
-        c_model(Core([3, 5], input_width=130), "dut")
+        Core([3, 5], input_width=130).c_model("dut")

@@ -6,11 +6,10 @@ import subprocess
 import pytest
 
 from po2synth.hdl import Core
-from po2synth.hdl.emit.c_model import c_model
 
 LETTERS = "мой  фильтр х 滤波器"  # noqa: RUF001 - its UTF-8 has 0x85, a line's end in Latin-1
 COMMAND = f"{LETTERS} \n\r\v\f\x85\u2028\u202e broken */ /* `define ??/ \\"
-WRITERS = {"v": Core.verilog, "vhd": Core.vhdl, "h": c_model}
+WRITERS = {"v": Core.verilog, "vhd": Core.vhdl, "h": Core.c_model}
 
 
 @pytest.mark.parametrize(
