@@ -39,12 +39,13 @@ def choose_array(arrays: Sequence[Array], reading: Reading) -> Array:
 
 
 def _named(arrays: Sequence[Array], wanted: str) -> Array:
-    """By its name, then in any case, then without the record or the branch that it is in."""
+    """By its name, then in any case, without its record or its branch, or by its record alone."""
     key = wanted.lower()
     matches = (
         [array for array in arrays if array.name == wanted]
         or [array for array in arrays if array.name.lower() == key]
-        or [array for array in arrays if f".{key}@" in f".{array.name.lower()}@"]
+        or [array for array in arrays if f".{key}@" in f".{array.name.lower()}@".replace(":", ".")]
+        or [array for array in _vectors(arrays) if array.name.lower().startswith(f"{key}.")]
     )
     if len(matches) == 1:
         return matches[0]

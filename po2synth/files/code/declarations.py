@@ -44,13 +44,13 @@ class Type:
     """
 
     width: int | None = None
-    unsigned_width: int | None = None
     is_signed: bool | None = None
     is_integer: bool = False
     is_complex: bool = False
     is_constant: bool = False
     bits: Range | None = None
     ranges: tuple[Range, ...] = ()
+    unsigned_width: int | None = None
 
 
 def plain_word(token: Token) -> str:

@@ -12,6 +12,7 @@ from po2synth.files.code.gathering import gathered
 from po2synth.files.code.languages import PASTED, Language
 from po2synth.files.code.literals import LiteralReader
 from po2synth.files.code.numbers import Numeral
+from po2synth.files.code.phases import with_phases_joined
 from po2synth.files.code.sizes import check_assignments, without_long_lists
 from po2synth.files.code.statements import Statement, statements
 from po2synth.files.code.strays import stray_lists
@@ -57,6 +58,7 @@ class Program:
         self.reader = LiteralReader(scope, Selections(tokens, scope))
         self.definitions: list[Definition] = []
         self.has_literal = False
+        self.taken: set[Token] = set()
         plain = []
         for statement in filter(_is_own, self.statements):
             if literal := self._literal(statement):
@@ -66,7 +68,7 @@ class Program:
                 plain.append(statement)
         self.definitions += filter(None, (gathered(each, scope) for each in families(plain, scope)))
 
-        if not (language.is_script or any(not each.array.is_minor for each in self.definitions)):
+        if not language.is_script:
             self._read_strays()
 
     def _literal(self, statement: Statement) -> Literal | None:
@@ -93,9 +95,10 @@ class Program:
         return _listed(statement, "&", items)
 
     def _read_strays(self) -> None:
-        taken = {each.line for each in self.definitions}
-        for stray in stray_lists(self.tokens):
-            if stray.start.line in taken:
+        """Beside other arrays, only those count that software names as taps."""
+        has_others = any(not each.array.is_minor for each in self.definitions)
+        for stray in stray_lists(self.tokens, self.taken):
+            if has_others and (self.language.is_hdl or not mentions_taps(stray.name)):
                 continue
             for each in self.reader.definitions(stray, Literal(stray.start, stray.value[:-1])):
                 if not mentions_taps(stray.name):
@@ -150,6 +153,7 @@ class Program:
         found = list(self.reader.definitions(statement, literal))
         self.definitions += found
         self.has_literal |= bool(found)
+        self.taken |= {literal.group} if found else set()
         is_changed = statement.is_update or self.scope.types.is_element(statement)
         if statement.operator and (is_changed or not (found and literal.is_whole)):
             self.formulas.append(statement)
@@ -180,6 +184,7 @@ class Program:
                 is_overwritten = self.language.is_script and name in self.scalars
                 is_changed = (name in changed or is_overwritten) and not each.is_constant
                 arrays.append(self._changed(array) if is_changed else array)
+        arrays = with_phases_joined(arrays)
         return [*arrays, *(each for name, each in self.scalars.items() if name not in by_name)]
 
     def _section_marks(self) -> dict[str, str]:

@@ -23,8 +23,10 @@ class Selections:
             if name.kind == "name" and group.opens("["):
                 colon = position(group.items, ":")
                 base = group.items[:colon]
-                if colon and base[-1].text in "+-" and self._varies(base):
-                    self.counts_up[name.text].add(not self._is_subtracted(base[:-1]))
+                if colon and base[-1].text not in "+-":  # as in `[k * W + W - 1 : k * W]`
+                    base = group.items[colon + 1 :] if self._varies(base) else []
+                if colon and self._varies(base):
+                    self.counts_up[name.text].add(not self._is_subtracted(base))
         for token in tokens:
             self._look_through(token.items)
 

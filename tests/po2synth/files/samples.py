@@ -176,6 +176,14 @@ VERILOG = [
         "high_end_first.v",
         module(f"localparam [N*W-1:0] H = {{{each('{v}')}}};\nwire [11:0] c = H[(N-1-a)*W +: W];"),
     ),
+    Sample(
+        "bit_ranges.v",
+        module(
+            f"localparam [N*W-1:0] H = {{{each('{v}', taps=TAPS[::-1])}}};\n"
+            "wire [11:0] c = H[(g+1)*W-1 : g*W];"
+        ),
+        "rightmost",
+    ),
     Sample("unused_vector.v", f"localparam [83:0] H = {{{each('{v}')}}};", "leftmost"),
     Sample(
         "named_values.sv",

@@ -3,6 +3,14 @@
 import pytest
 
 
+def phases(*branches):
+    return "".join(
+        f"parameter coeffphase{phase}_{at} = {tap};\n"
+        for phase, branch in enumerate(branches, start=1)
+        for at, tap in enumerate(branch, start=1)
+    )
+
+
 def case(arms):
     return f"always @* case (a) {arms} endcase"
 
@@ -50,6 +58,8 @@ def case(arms):
         (".rs", "fn tap(n: usize) -> i32 { match n { 0 => 9, 1..=2 => 5, 3 => 7 } }", [9, 5, 5, 7]),
         (".txt", "# not hex, as taps.hex is\n21\n35\n140", [21, 35, 140]),
         (".txt", "-21 # first tap, at unity gain\n35\n140", [-21, 35, 140]),
+        (".v", phases([-3, 40, -3], [9, 9, 0]), [-3, 9, 40, 9, -3]),
+        (".v", phases([1, 4], [2, 5], [3, 0]), [1, 2, 3, 4, 5, 0]),
         (".py", "h = 1, -5, 2", [1, -5, 2]),
         (".txt", "static values for the filter\nh[0] = 1;\nh[1] = 5;\nh[2] = 2;", [1, 5, 2]),
         (".txt", "N = 3\nint16_t h[3] = {0xFFFF, 5, 2};", [-1, 5, 2]),
@@ -69,8 +79,9 @@ def test_readings(taps, suffix, text, expected):
             [-3, 9, 40, 7],
         ),
         (".v", "parameter c0 = 1, c1 = 4, c2 = 9, c3 = 30, c4 = 70;", "half", [1, 4, 9, 30, 70]),
+        (".cpp", "int x[] = {9, 8}; void f() { g.setTaps({1, 5, 2}); }", "not 'x'", [1, 5, 2]),
         (".c", "const uint8_t pins[] = {2, 3, 13};", "other data", [2, 3, 13]),
-        (".v", "parameter H = {8'd1, 12'd500};", "leftmost", [1, 500]),
+        (".v", "parameter H = {8'd1, 12'd300};", "leftmost", [1, 300]),
         (".c", "config_t c = {3, -6, 1};", "structure", [3, -6, 1]),
         (".vhd", "constant h : t := (9, -5, others => 0);", "zeros at the end", [9, -5]),
         (".c", "int h[] = {65515, 35, 96, 7};", "two's", [65515, 35, 96, 7]),
@@ -127,6 +138,12 @@ def test_a_doubtful_reading_is_announced(taps, suffix, text, warning, expected):
         (".v", "localparam c0 = 8'd300, c1 = 9, c2 = 5;", "only 8 bits"),
         (".v", "assign h[7:0] = 3; assign h[15:8] = 9; assign h[19:16] = 1;", "different lengths"),
         (".vhd", "constant h : integer_vector(a'range) := (1, 5, 2);", "direction"),
+        (".v", phases([-3, 40, -3]), "polyphase"),
+        (
+            ".rs",
+            "const LOW: F = F::new(&[1, 5, 2]);\nconst TOP: F = F::new(&[3, 9, 4]);",
+            "'LOW', 'TOP'",
+        ),
         (".c", "config_t low = {3, -6, 40, 7};", "structure"),
         (".c", "float c[] = {1, 2, 1, .5, .2};\nvoid f() { arm_biquad_init(&s, 1, c); }", "IIR"),
         (".c", "Biquad low[] = {{1, 2, 1, .5, .2}, {1, 2, 1, .4, .1}};", "IIR"),
@@ -205,3 +222,8 @@ def test_a_list_past_the_limit_is_refused_but_hides_no_other(taps, refusal):
     assert taps(signal + "int h[] = {1, 5, 2};", ".c", variable="h") == [1, 5, 2]
     assert "line 17002" in refusal(signal + "int h[] = {1, 5 * 2};", ".c", variable="h")
     assert "assignments" in refusal("h[0] = 1;" * 20001, ".c")
+
+
+def test_an_array_is_chosen_by_its_record_or_without_its_class(taps):
+    text = "fir rx = {3, {1, 5, 2}, {0, 0}};\nconst short Radio::LOW[] = {3, 9, 4};"
+    assert [taps(text, ".cpp", variable=name) for name in ("rx", "low")] == [[1, 5, 2], [3, 9, 4]]
