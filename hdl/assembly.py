@@ -17,6 +17,7 @@ from po2synth.hdl.passes.narrow import centred, narrowed
 from po2synth.hdl.passes.pipeline import pipelined
 from po2synth.hdl.passes.polarity import with_free_inversions
 from po2synth.hdl.passes.sizing import sized
+from po2synth.hdl.passes.twins import with_inverted_twins
 from po2synth.hdl.spec.specification import Specification
 from po2synth.hdl.spec.transfer import Transfer
 from po2synth.hdl.structures.banks import bank_jobs
@@ -125,10 +126,10 @@ class _Assembler:
             if self.error_share and ends_job and not job.regroups:
                 section = self._narrowed(section, index, chain.signal)
             section, analysis = sized(section)
-            if spec.target == "ice40":
-                section = with_free_inversions(section)
-            total = chain.area + Area.of(parts_of(section, spec.target, spec.lanes), spec.target)
             signal = chain.signal.through(section, analysis)
+            if spec.target == "ice40":
+                section = with_inverted_twins(with_free_inversions(section))
+            total = chain.area + Area.of(parts_of(section, spec.target, spec.lanes), spec.target)
             chain = _Chain(signal, timing, (*chain.sections, section), total)
         return chain
 

@@ -38,13 +38,17 @@ def _staged(spec: Specification) -> Iterator[Job]:
     downs[0] = 1
     steps = list(zip(groups, downs, downs[1:], strict=False))
     words = spec.samples_per_clock
-    for number, (group, fast, slow) in enumerate(
-        reversed(steps) if spec.interpolate > 1 else steps
-    ):
+    for group, fast, slow in reversed(steps) if spec.interpolate > 1 else steps:
         up, down = (slow // fast, 1) if spec.interpolate > 1 else (1, slow // fast)
-        job = _job(f"stage {number + 1}", group, fast, up, down, words, spec.channels)
+        job = _job(_title(spec, group), group, fast, up, down, words, spec.channels)
         words = job.transfer.words_out
         yield job
+
+
+def _title(spec: Specification, group: Sequence[_Stage]) -> str:
+    """By the design's own numbers, as the header lists them."""
+    numbers = [str(at) for at, stage in enumerate(spec.stages, 1) if stage == group[0]]
+    return f"stage{'s' * (len(numbers) > 1)} {', '.join(numbers)}"
 
 
 def _job(

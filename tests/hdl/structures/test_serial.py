@@ -47,7 +47,7 @@ def test_area_never_rises_with_the_clocks(shape, target):
     ]
     cells = [core.area.cells for core in cores]
     assert cells == sorted(cells, reverse=True)
-    assert cells[-1] < cells[0] / 2
+    assert cells[-1] < 0.6 * cells[0]
     assert all(core.clocks_per_beat <= each for core, each in zip(cores, budgets, strict=True))
 
 

@@ -1,0 +1,61 @@
+"""Moves a row of inverters from after a register to before a twin of it.
+
+On iCE40 a cell has a LUT and a flip-flop, so the twin takes no more cells than the inverters did,
+and the adders that read it start a LUT's delay sooner.
+"""
+
+from dataclasses import replace
+
+from po2synth.hdl.flow.adders import bits_read, layout_of
+from po2synth.hdl.flow.nodes import Input, Node, Register, Sum, Term
+from po2synth.hdl.flow.section import Section
+
+
+def with_inverted_twins(section: Section) -> Section:
+    opposed = [_opposed_terms(section, node) for node in section.nodes]
+    twinned = {
+        term.node
+        for node, terms in zip(section.nodes, opposed, strict=True)
+        for term in terms
+        if isinstance(node, Sum) and _is_worth_a_twin(section, node, term)
+    }
+    nodes: list[Node] = []
+    places: list[int] = []
+
+    def moved(term: Term, is_opposed: bool = False) -> Term:
+        return term._replace(node=places[term.node] + (is_opposed and term.node in twinned))
+
+    for index, (old, terms) in enumerate(zip(section.nodes, opposed, strict=True)):
+        node = replace(old, operands=tuple(moved(term, term in terms) for term in old.operands))
+        places.append(len(nodes))
+        nodes.append(node)
+        if index in twinned:
+            nodes.append(replace(node, inverted=not node.inverted))
+    return replace(section, nodes=tuple(nodes), outputs=tuple(map(moved, section.outputs)))
+
+
+def _opposed_terms(section: Section, node: Node) -> list[Term]:
+    """The operands that an adder needs in the other polarity."""
+    feeds = layout_of(section, node).feeds(node.complemented) if isinstance(node, Sum) else []
+    return [term for term, wanted in feeds if wanted != section.nodes[term.node].inverted]
+
+
+def _is_worth_a_twin(section: Section, adder: Sum, term: Term) -> bool:
+    """The register must not share cells with logic before it, and must be inverted whole."""
+    register = section.nodes[term.node]
+    return (
+        isinstance(register, Register)
+        and register.phases is None
+        and isinstance(section.nodes[register.operands[0].node], Input | Register)
+        and bits_read(section, adder, term) >= register.bits - 1
+        and _has_plain_reader(section, term.node)
+    )
+
+
+def _has_plain_reader(section: Section, index: int) -> bool:
+    readers = (section.nodes[at] for at in section.readers[index])
+    return any(
+        term.node == index and term not in _opposed_terms(section, reader)
+        for reader in readers
+        for term in reader.operands
+    )
