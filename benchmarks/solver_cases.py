@@ -28,6 +28,15 @@ class Case:
     about: dict = field(default_factory=dict)
     gap: float = 1e-3
 
+    @property
+    def counts(self):
+        """Whether it belongs in a total: a reconstructed problem may not be the published one."""
+        return not self.about.get("reconstructed")
+
+    @property
+    def label(self):
+        return self.name if self.counts else f"{self.name} †"
+
     def violation(self, x):
         """The largest violation, worked out here so that no solver marks its own work."""
         low, high = np.transpose(self.bounds)
@@ -84,10 +93,6 @@ def mixed_integer(case):
     chosen = np.lexsort((fractional, off_grid))[
         : printed["discrete"] if printed else len(best) // 2
     ]
-    names = list(case.about["bounds"])
-    about = case.about | {
-        "discrete": [names[index] for index in sorted(chosen)],
-        "grid_holds_optimum": not off_grid[chosen].any(),
-    }
+    about = case.about | {"grid_holds_optimum": not off_grid[chosen].any()}
     steps = np.where(np.isin(np.arange(len(best)), chosen), step, 0.0)
     return replace(case, kinds={"steps": steps}, about=about)

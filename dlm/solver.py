@@ -76,11 +76,11 @@ def minimize(
     values
         Maps a variable's index to the values that it may take.
     neighbourhood
-        ``neighbourhood(x)`` returns the points next to x. The plain method then makes these
+        ``neighbourhood(x)`` returns the points next to x. The thesis's method then makes these
         moves and no others; given `x0`, it reaches its later starts by them too.
     method
         "hybrid" adds scaling, compound moves and a local step on real variables to "thesis",
-        the plain method. A `Thesis` sets the plain method's options.
+        which only tries neighbours. A `Thesis` sets that method's options.
     tolerance
         A point is feasible when no constraint is violated by more than this.
     max_time, max_evaluations, max_starts

@@ -7,7 +7,8 @@ from solver_cases import floudas_pardalos
 
 from po2synth.dlm import Adaptation, Settings, search
 
-STARTS, MAX_ROUNDS, STEPS = 20, 700, 1000
+STARTS, MAX_ROUNDS, STEPS = 20, 300, 1000
+LADDER = np.outer(2 ** np.arange(10, -1, -1), [1, -1]).ravel()
 WEIGHTS = [10.0**exponent for exponent in range(-5, 6)]
 # As printed, for each weight: time to converge, percent converged, average and best solution.
 TABLE_3_1 = """1099 100 -24.7 -39.0; 1247 100 -29.4 -39.0; 1249 100 -29.3 -39.0;
@@ -19,20 +20,20 @@ TABLE_3_2 = """1249 100 -29.0 -39.0; 1249 100 -29.0 -39.0; 1248 100 -29.3 -39.0;
 
 
 class Discretised:
-    """Problem 2.6 on integers from 0 to 1000; a variable moves by ten or by one."""
+    """Problem 2.6 on integers from 0 to 1000; a variable moves by powers of two, longest first."""
 
     def __init__(self):
         self.case = next(case for case in floudas_pardalos() if case.name == "2.6")
         self.groups = len(self.case.bounds)
 
     def neighbours(self, point, group, rng):
-        points = point + np.outer([10, -10, 1, -1], np.arange(self.groups) == group)
-        return points[(points[:, group] >= 0) & (points[:, group] <= STEPS)]
+        points = np.clip(point + np.outer(LADDER, np.arange(self.groups) == group), 0, STEPS)
+        return points[points[:, group] != point[group]]
 
     def evaluate(self, points):
-        rows = (points / STEPS).tolist()
-        excess = [self.case.constraints[0].fun(row) for row in rows]
-        return np.array([self.case.fun(row) for row in rows]), np.maximum(excess, 0)
+        columns = points.T / STEPS
+        excess = np.transpose(self.case.constraints[0].fun(columns))
+        return self.case.fun(columns), np.maximum(excess, 0)
 
 
 def trajectory(problem, seed, weight, adaptive):
