@@ -11,6 +11,7 @@ from po2synth.dlm.blackbox.moves import Move, both_ways, digit_move, doublings, 
 from po2synth.dlm.blackbox.run import FunctionProblem, Run
 from po2synth.dlm.engine.problem import Array, Mask
 from po2synth.dlm.engine.trajectory import Snapshot
+from po2synth.dlm.thesis.near_miss import is_near_miss, land
 from po2synth.dlm.thesis.options import Thesis
 from po2synth.dlm.thesis.smooth_start import follow_smoothed
 
@@ -58,6 +59,8 @@ class ThesisSearch:
             return self._follow_printed(start)
         earlier = evaluator.best.rank if self._run.starts else None
         end, multipliers = follow_smoothed(self._run, start, self._smooth_rounds)
+        if is_near_miss(self._run, end):
+            end = land(self._run, end)
         if earlier is not None and not evaluator.best.rank.clearly_beats(earlier):
             return evaluator.record_of(end).rank.tier < 2
         # Any multipliers above the least ones make a saddle point too (Corollary 1).

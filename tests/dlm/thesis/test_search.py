@@ -132,3 +132,15 @@ def test_a_start_on_a_grid_without_a_feasible_point_ends_soon():
     result = minimize(sum, [(0, 9)] * 2, constraints=LinearConstraint([2, 2], 7, 7), **options)
     assert (result.success, result.maxcv) == (False, 1)
     assert len(result.trace) < 200
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_near_miss_on_a_grid_lands_on_its_equalities(seed):
+    rows, aim = np.array([[9, -4, 0, 6], [0, 2, -1, 0]]), np.array([55.5, 500, 1000, 250])
+    options = {"integrality": True, "method": "thesis", "rng": seed, "max_starts": 4}
+    balance = LinearConstraint(rows, 0, 0)
+    result = minimize(
+        lambda x: ((x - aim) ** 2).sum(), [(0, 1200)] * 4, constraints=balance, **options
+    )
+    assert not (rows @ result.x).any()
+    assert abs(result.x - aim).max() < 30
