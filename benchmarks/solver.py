@@ -27,7 +27,7 @@ def totals(cases, seconds, seed):
     """How many cases each solver solved. Prints every cell on the way."""
     solved, rows = dict.fromkeys(SOLVERS, 0), []
     for case in cases:
-        rows.append([case.label, f"{case.best_known:.6g}"])
+        rows.append([case.name, f"{case.best_known:.6g}"])
         for name, solver in SOLVERS.items():
             success, cell = contest(case, solver, seconds, seed)
             solved[name] += success

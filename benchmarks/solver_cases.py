@@ -33,10 +33,6 @@ class Case:
         """Whether it belongs in a total: a reconstructed problem may not be the published one."""
         return not self.about.get("reconstructed")
 
-    @property
-    def label(self):
-        return self.name if self.counts else f"{self.name} †"
-
     def violation(self, x):
         """The largest violation, worked out here so that no solver marks its own work."""
         low, high = np.transpose(self.bounds)

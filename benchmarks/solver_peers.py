@@ -121,7 +121,6 @@ def _with_integer_indices(case):
 
 SOLVERS = {
     "Default": dlm,
-    '`method="thesis"`': thesis_dlm,
     "`differential_evolution`": evolution,
     "Multi-start SLSQP": slsqp,
 }

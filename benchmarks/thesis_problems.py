@@ -15,15 +15,15 @@ SEED_COLUMNS = [f"Seed {seed}" for seed in SEEDS]
 
 
 def seeds_table(cases, aim):
-    """The thesis's method on each case. Reconstructed problems are shown but not counted."""
-    rows, totals = [], dict.fromkeys(SEEDS, 0)
+    """The thesis's method on each case."""
+    cases, rows, totals = [case for case in cases if case.counts], [], dict.fromkeys(SEEDS, 0)
     for case in cases:
-        rows.append([case.label, f"{case.best_known:.6g}"])
+        rows.append([case.name, f"{case.best_known:.6g}"])
         for seed in SEEDS:
             solved, cell = contest(case, thesis_dlm, SECONDS, seed)
-            totals[seed] += solved and case.counts
+            totals[seed] += solved
             rows[-1].append(cell)
-    rows.append([f"**Reached, of {sum(case.counts for case in cases)}**", "", *totals.values()])
+    rows.append([f"**Reached, of {len(cases)}**", "", *totals.values()])
     return markdown_table(["Problem", aim, *SEED_COLUMNS], rows)
 
 
