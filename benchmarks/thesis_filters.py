@@ -1,7 +1,6 @@
 """Our counterparts of chapter 5 of the thesis (Wu 1998), beside the values that it prints."""
 
 import time
-from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
@@ -14,11 +13,7 @@ from po2synth import CATALOG, design_qmf
 from po2synth.filters.qmf.options import QmfOptions
 from po2synth.filters.qmf.requirement import QmfRequirement
 from po2synth.qmf.relax import real_optima
-from po2synth.qmf.search import QmfSearch
-from po2synth.qmf.space import QmfSpace
 from po2synth.qmf.target import Target
-from po2synth.search.refine import refine
-from po2synth.search.watch import watched
 
 SYMBOLS = ["Er", "Ep", "Es", "dp", "ds", "Tt"]
 SEEDS = range(3)
@@ -138,36 +133,11 @@ def figures(publish):
     figure.legend(*axes.get_legend_handles_labels(), loc="outside right center", frameon=False)
     if publish:
         figure.savefig(DOCS / "images" / "taps-and-terms.png", dpi=100)
-    return markdown_table(["Figure", "At", "Printed", "Ours"], rows)
-
-
-@dataclass(frozen=True)
-class BeamOnly(QmfSearch):
-    def _refine(self, leader):
-        """Leave the DLM stage out."""
-
-
-def stages(_):
-    def cell(found):
-        return ratio_cell(found.space.assess(found.point[None])[0][0])
-
-    rows = []
-    for name, bits in (("16a", 3), ("g722", 3), ("32e", 3), ("48e", 3), ("48c", 4), ("64d", 4)):
-        with watched(None, None, None) as watch:
-            optima, rng = optima_of(name), np.random.default_rng
-            rounded = QmfSpace(optima[0], bits, 22, None).rounded(rng(0))
-            found = [rounded, refine(rounded, 0, rng(0), watch), refine(rounded, 8, rng(0), watch)]
-            found += [
-                kind(optima, None, 1, rng(0), watch).least_error(bits, 22)
-                for kind in (BeamOnly, QmfSearch)
-            ]
-        rows.append([f"{name}, {bits} terms", *map(cell, found)])
-    header = ["Problem", "Rounding", "DLM, single moves", "DLM, all moves", "Beam", "Beam and DLM"]
-    return markdown_table(header, rows)
+    # The first is 32e at 3 terms, which stands in qmf-results.md.
+    return markdown_table(["Figure", "At", "Printed", "Ours"], rows[1:])
 
 
 if __name__ == "__main__":
     design_qmf("16c", bits=3, method="thesis", effort=0.01)  # compile before any clock starts
     sections = {"table-5.2": table_5_2, "table-5.3": table_5_3, "table-5.4": table_5_4}
-    sections |= {"three-terms": three_terms}
-    run_sections(__doc__, "thesis.md", sections | {"figures": figures, "stages": stages})
+    run_sections(__doc__, "thesis.md", sections | {"three-terms": three_terms, "figures": figures})

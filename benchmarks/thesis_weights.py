@@ -69,14 +69,13 @@ def weight_table(adaptive):
 
 
 def plot_trajectories(path):
-    """All three panels start from the first point that does not converge at weight 1000."""
+    """All three panels start from the same point."""
     problem = Discretised()
-    seed = next(seed for seed in range(STARTS) if not trajectory(problem, seed, 1e3, False)[1])
     figure = Figure(figsize=(10, 4.6), layout="constrained")
-    panels = [(1e-5, False, "3.2"), (1e3, False, "3.3"), (1e4, True, "3.5")]
+    panels = [(1e-5, False, "3.2"), (1e4, False, "3.3"), (1e4, True, "3.5")]
     axes = figure.subplots(2, 3, sharex="col", sharey="row")
     for (top, bottom), (weight, adaptive, number) in zip(axes.T, panels, strict=True):
-        trace, _ = trajectory(problem, seed, weight, adaptive)
+        trace, _ = trajectory(problem, 0, weight, adaptive)
         rounds = [step.iteration / problem.groups for step in trace]
         top.plot(rounds, [step.objective for step in trace], linewidth=1)
         bottom.plot(rounds, [step.violation for step in trace], linewidth=1, color="tab:red")
