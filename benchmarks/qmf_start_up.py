@@ -12,7 +12,7 @@ from measuring import run_sections
 from publishing import markdown_table
 
 COMMAND = "design 32e --bits 3"
-REPEATS = 7
+REPEATS = 5
 
 
 def run(line, folder, cache):
@@ -43,14 +43,15 @@ def start_up(_):
         release, checkout = Path(name, "release"), Path(name, "checkout")
         unpack_release(release)
         checkout.mkdir()  # with nothing in it, the installed package is found
-        run("analyze 32e", release, Path(name, "unused"))  # fills the cache of bytecode
+        for folder in (release, checkout):  # fills the cache of bytecode
+            run("analyze 32e", folder, Path(name, "unused"))
         sides = [(folder, folder / "kernels") for folder in (release, checkout)]
         rows = [
             compare(f"`{COMMAND}`, first run ever", COMMAND, sides, 1),
             compare("", COMMAND, sides, REPEATS),
             compare("Its fixed part", f"{COMMAND} --time-limit 1e-9", sides, REPEATS),
-            compare("", f"{COMMAND} --minimize adders", sides, 2),
-            compare("", "design 64d --bits 4", sides, 2),
+            compare("", f"{COMMAND} --minimize adders", sides, 1),
+            compare("", "design 64d --bits 4", sides, 1),
         ]
     return markdown_table(["Command", RELEASE, "This version", "Ratio", "Design"], rows)
 

@@ -145,6 +145,9 @@ class _Designer:
     def _fewest_cells(self, search: QmfSearch, finds: list[Found], words: list[int]) -> Design:
         """A second race, priced in cells. The fewest adders, first of `finds`, are to be beaten."""
         options, incumbent = self.options, self._finished(finds[0])
+        # This may take as long as the first race, which is soon over for a short filter.
+        taps = self.symmetry.taps
+        search = replace(search, effort=search.effort * min(1, taps / 32) ** 1.5)
         hardware, optima = options.core_options(), list(search.optima[:2])
         prices = cell_prices(hardware, incumbent.coefficients)
         if options.taps is None:
@@ -154,9 +157,7 @@ class _Designer:
         finds += search.cheapest(finds[0], prices, optima, words[:_CELL_WORDS], _CELL_HEATS)
 
         self.watch.begin("sizing the finalists")
-        taps = self.symmetry.taps
-        # A short filter's races are quick, so they leave time for few cores.
-        count = finalist_count(taps, options.effort * min(_SIZING_EFFORT, taps / 80))
+        count = finalist_count(taps, _SIZING_EFFORT * search.effort)
         trimmed = partial(self._finished, trim=options.taps is None)
         area = cache(lambda core: core.area)  # equal cores are built once
 

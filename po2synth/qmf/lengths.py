@@ -11,13 +11,14 @@ _LEAST_SIZE = 2
 
 
 def optima_of_other_lengths(own: Optimum, stopped: Callable[[], bool]) -> list[Optimum]:
-    """Optima within the limits: at the three least lengths that have one, and three longer."""
+    """Optima within the limits: at the three least lengths that have one, and a few longer."""
     size = len(own.expansion.half)
     stride = max(1, size // 24)
     shorter: list[Optimum] = []
     while found := _resized(shorter[-1] if shorter else own, -stride, stopped):
         shorter.append(found)
-    longer = [_resized(own, more * stride, stopped) for more in (1, 2, 3)]
+    steps = min(3, max(1, size // 4))
+    longer = [_resized(own, more * stride, stopped) for more in range(1, steps + 1)]
     return [*shorter[-3:], *filter(None, longer)]
 
 
