@@ -7,7 +7,7 @@ from functools import cache
 
 import numpy as np
 
-from po2synth.base.errors import HardwareError, InputError
+from po2synth.base.errors import HardwareError
 from po2synth.filters.design import Design
 from po2synth.filters.fir.options import FirOptions
 from po2synth.filters.options import MOST_TAPS
@@ -18,11 +18,10 @@ from po2synth.fir.cascade.parts import Part, Parts, as_parts, unit_of
 from po2synth.fir.cascade.search import Entry, race_of_layouts
 from po2synth.fir.goal import Goal
 from po2synth.fir.search import FirSearch, Found
-from po2synth.hdl.core import Core
 from po2synth.hdl.flow.area import Area
 from po2synth.hdl.flow.prices import BLOCK_RAM_PRICE
 from po2synth.hdl.spec.options import CoreOptions
-from po2synth.search.cells import cell_prices, finalist_count, smallest
+from po2synth.search.cells import cell_prices, check_buildable, finalist_count, smallest
 from po2synth.search.prices import Prices
 from po2synth.search.space import best_of
 
@@ -38,10 +37,7 @@ class Sizer:
     """The area of the core that the options describe, on the design that parts would make."""
 
     def __init__(self, options: FirOptions, as_design: Callable[[Parts], Design]) -> None:
-        try:  # on taps so ample that only the options can be at fault
-            Core((2**40,) * MOST_TAPS, **options.core_options())
-        except HardwareError as error:
-            raise InputError(str(error)) from error
+        check_buildable(options.core_options())
         self.options, self._as_design = options, as_design
         self.fault: HardwareError | None = None
         self._area = cache(self._area_of)
