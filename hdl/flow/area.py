@@ -169,7 +169,7 @@ def _count_control(parts: Parts, section: Section, target: Target) -> None:
         comparisons += 1 if is_announced else len(schedule.segments)
         parts["flip-flop"] += section.stages
     else:
-        parts["flip-flop"] += phase_bits * max(section.stages - 1, 0)
+        parts["flip-flop"] += phase_bits * (section.stages - 1 - section.counting_stage)
     parts["enable"] += comparisons * (1 + phase_bits // 4)
     _count_addresses(parts, section, target)
     _count_table(parts, section, target)

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from po2synth.hdl.flow.nodes import Accumulate, Integrate, Node, Register, Sum, Term
+from po2synth.hdl.flow.nodes import Accumulate, Integrate, Node, Register, Select, Sum, Term
 from po2synth.hdl.flow.schedule import Schedule
 from po2synth.hdl.spec.span import Span
 
@@ -49,6 +49,19 @@ class Section:
     def stages(self) -> int:
         """Clocks from the start of a slot to its output beat."""
         return self.nodes[self.outputs[0].node].stage
+
+    @property
+    def counting_stage(self) -> int:
+        """Where the phase is counted. With a slot a beat, no earlier stage needs to know it."""
+        schedule = self.schedule
+        if schedule.batched or schedule.is_serial or schedule.period > schedule.takes:
+            return 0
+        timed = (
+            node.stage - node.clocks
+            for node in self.nodes
+            if isinstance(node, Select) or getattr(node, "phases", None)
+        )
+        return min([self.stages - 1, *timed])
 
     @property
     def adders(self) -> int:

@@ -92,7 +92,9 @@ def _build(core: Blueprint, source: _Port, sink: _Port) -> Module:
             prefix, title = f"s{index + 1}_", f"{section.title.capitalize()}. "
             circuit.begin(f"{title}Slots")
         circuit.prefix = prefix
-        slots = control.sequencer(section.schedule, section.stages, mark_columns(section))
+        slots = control.sequencer(
+            section.schedule, section.stages, mark_columns(section), section.counting_stage
+        )
         lowering = Lowering(circuit, section, slots, core.target)
         if index == 0:
             side = side_bands.gathered(circuit, core, side, control.taken)

@@ -42,9 +42,9 @@ class StreamControl:
         self._is_first = not pace
 
     def sequencer(
-        self, schedule: Schedule, stages: int, announced: Iterable[Phases] = ()
+        self, schedule: Schedule, stages: int, announced: Iterable[Phases] = (), counts_at: int = 0
     ) -> "Sequencer":
-        made = Sequencer(self._circuit, schedule, self._offered, stages, announced)
+        made = Sequencer(self._circuit, schedule, self._offered, stages, announced, counts_at)
         if self._is_first:
             self._free, self.taken, self._is_first = made.free, made.taken, False
         self._offered = made.emitting
@@ -62,7 +62,7 @@ class Sequencer:
 
     `taken` is high for a beat that enters, and `emitting` for one that leaves after `stages`.
     `free`, unless None, is low while no beat can enter. Each `announced` set of phases needs a
-    call of `announce`.
+    call of `announce`. The phase is known from stage `counts_at` on.
     """
 
     def __init__(
@@ -72,8 +72,9 @@ class Sequencer:
         offered: Value,
         stages: int,
         announced: Iterable[Phases],
+        counts_at: int,
     ) -> None:
-        self._circuit, self._schedule = circuit, schedule
+        self._circuit, self._schedule, self._counts_at = circuit, schedule, counts_at
         self._counts_channels = schedule.channels > 1 and (
             schedule.batched or len(schedule.segments) > 1
         )
@@ -91,19 +92,17 @@ class Sequencer:
         slot = circuit.signal("slot")
         circuit.m.d.comb += slot.eq(self._batched(slot) if schedule.batched else self._direct(slot))
         self._valid = [slot]
-        self._count_phases()
         for stage in range(1, stages):
             self._valid.append(circuit.later(f"valid_s{stage}", self._valid[-1], resets=True))
+        self._count_phases()
         last = self._holds(stages - 1, schedule.emits)
         self.emitting = circuit.later(f"valid_s{stages}", last, resets=True)
 
     def phase(self, stage: int) -> Value:
         """The phase of the slot that is in `stage`."""
-        while len(self._phases) <= stage:
-            self._phases.append(
-                self._circuit.later(f"phase_s{len(self._phases)}", self._phases[-1])
-            )
-        return self._phases[stage]
+        while (unknown := self._counts_at + len(self._phases)) <= stage:
+            self._phases.append(self._circuit.later(f"phase_s{unknown}", self._phases[-1]))
+        return self._phases[stage - self._counts_at]
 
     def announce(self, phases: Phases, is_next: Value) -> None:
         """`is_next` says, in stage 1, that the slot which follows has one of these phases."""
@@ -133,6 +132,13 @@ class Sequencer:
             self._enables[stage, phases] = self._circuit.wire(name, leaving)
         return self._enables[stage, phases]
 
+    def holds_through(self, stage: int, phases: Phases) -> Value:
+        """The enable of a register that keeps the value of these phases' slots for the others."""
+        arrivals = tuple(run.start for run in self._schedule.run_phases)
+        if stage == 0 and self.free is not None and phases == arrivals:
+            return self._circuit.moving(self.free)  # what it loads between runs is never read
+        return self.enable(stage, phases)
+
     def _holds(self, stage: int, phases: Phases | None) -> Value:
         if phases is None or len(phases) == self._schedule.period:
             return self._valid[stage]
@@ -143,8 +149,8 @@ class Sequencer:
         circuit, schedule = self._circuit, self._schedule
         if schedule.period == schedule.takes:
             return self.taken
-        if schedule.period == 2:
-            busy = self.phase(0)
+        if schedule.takes == 1 and (schedule.period == 2 or not schedule.is_serial):
+            busy = circuit.wire("busy", self.phase(0).any())
         else:
             busy = circuit.signal("busy")
             circuit.load(busy, ~self.ends_run, circuit.moving(slot))
@@ -188,14 +194,14 @@ class Sequencer:
     def _count_phases(self) -> None:
         """A segment is done again for each channel before the phase moves past it."""
         circuit, schedule = self._circuit, self._schedule
-        slot = self._valid[0]
+        slot = self._valid[self._counts_at]
         if self._counts_channels:
             circuit.count(
                 self.channel, schedule.channels, circuit.moving(slot & self._ends_segment)
             )
         if schedule.period == 1:
             return
-        phase = self.phase(0)
+        phase = self._phases[0]
         following = successor(phase, schedule.period)
         if self._counts_channels and not self._schedule.is_serial:
             slot = slot & self._is_last_channel

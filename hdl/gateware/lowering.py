@@ -73,7 +73,7 @@ class Lowering:
             case Register():
                 enable = self.circuit.advance
                 if node.phases is not None:
-                    enable = self.slots.enable(node.stage - 1, node.phases)
+                    enable = self.slots.holds_through(node.stage - 1, node.phases)
                 register = self._signal(node, reset_less=True)
                 self.circuit.load(
                     register, self._fitted(self._term(node.operands[0]), node), enable

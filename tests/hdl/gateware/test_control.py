@@ -16,13 +16,14 @@ STAGES = 2
 CONTROLS = {
     "a beat a clock": (Schedule((1,), (1,), (0,)), 1, [[2]]),
     "decimating": (Schedule((1, 1), (1, 1), (1,)), 1, [[], [2]]),
+    "decimating, counted late": (Schedule((1, 1), (1, 1), (1,)), 1, [[], [2]], 1),
     "interpolating": (Schedule((1, 1, 1), (3,), (0, 1, 2)), 3, [[2, 3, 4]]),
     "time-shared": (Schedule((3,), (1,), (2,)), 3, [[4]]),
     "batched": (Schedule((3,), (0, 1), (2,), batched=True), 2, [[], [5]]),
 }
 
 
-def watched(schedule, pace, delays, fault=None):
+def watched(schedule, pace, delays, counts_at=0, fault=None):
     """The control, and a wire `ok` that says whether it keeps the rules in this clock."""
     circuit = Circuit()
     m = circuit.m
@@ -32,7 +33,7 @@ def watched(schedule, pace, delays, fault=None):
     drained = m_ready | s_valid if fault == "ignores a stall" else m_ready
     source, sink = Handshake(s_valid, s_ready), Handshake(m_valid, drained)
     control = StreamControl(circuit, source, sink, pace if schedule.batched else None)
-    slots = control.sequencer(schedule, STAGES)
+    slots = control.sequencer(schedule, STAGES, counts_at=counts_at)
     control.finish()
     taken, stalled = s_valid & s_ready, m_valid & ~m_ready
 
@@ -73,4 +74,4 @@ def test_the_rules_hold_by_induction(name, tmp_path):
 @pytest.mark.parametrize("fault", ["ignores a stall", "outlives a reset"])
 def test_the_proof_fails_on_a_fault(fault, tmp_path):
     with pytest.raises(ToolError, match="proof did fail"):
-        prove(watched(*CONTROLS["decimating"], fault), tmp_path)
+        prove(watched(*CONTROLS["decimating"], fault=fault), tmp_path)
