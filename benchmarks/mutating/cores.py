@@ -17,8 +17,8 @@ def _core(taps, **options):
     return partial(Core, taps, **{"input_width": 8} | options)
 
 
-# Few bits keep the proofs on memories short.
-_shared = partial(_core, input_width=4)
+# Few bits keep the proofs short, where there are memories or long delay lines.
+_narrow = partial(_core, input_width=4)
 
 CORES = {
     "fir": _core(_ODD, output_width=8),
@@ -29,14 +29,14 @@ CORES = {
     "synthesis": _core(_EVEN, block="synthesis", pipeline="none"),
     "faithful": _core(_EVEN, output_width=8, rounding="faithful", input_format="offset-binary"),
     "rational": _core(_ODD, interpolate=2, decimate=3, tlast=True, tuser_width=2),
-    "channels": _core(_SHORT, channels=3, decimate=2, tlast=True, reset_polarity="low"),
+    "channels": _narrow(_SHORT, channels=3, decimate=2, tlast=True, reset_polarity="low"),
     "parallel": _core(_SHORT, samples_per_clock=2, lanes=2, input_format="unsigned"),
-    "time-shared": _shared(_EVEN, clocks_per_sample=14, channels=2),
-    "shared-synthesis": _shared(_LONG, block="synthesis", clocks_per_sample=26, ready=False),
+    "time-shared": _narrow(_EVEN, clocks_per_sample=14, channels=2),
+    "shared-synthesis": _narrow(_LONG, block="synthesis", clocks_per_sample=26, ready=False),
     "shared-analysis": _core(_LONG, block="analysis", clocks_per_sample=18, output_width=9),
-    "shared-decimator": _shared(_LONG, decimate=2, channels=2, clocks_per_sample=12, tlast=True),
-    "multiplier": _shared(_ODD, architecture="multiplier", clocks_per_sample=8, target="xilinx"),
-    "delays-in-ram": _shared([3, -5, 1], channels=9),
+    "shared-decimator": _narrow(_LONG, decimate=2, channels=2, clocks_per_sample=12, tlast=True),
+    "multiplier": _narrow(_ODD, architecture="multiplier", clocks_per_sample=8, target="xilinx"),
+    "delays-in-ram": _narrow([3, -5, 1], channels=9),
     "cic": _core(_CIC, stages=[([1] * 8, 1)] * 2, decimate=8, channels=2, input_width=4),
     "cascade": _core(_CASCADE, stages=_STAGES, decimate=2, input_format="pdm", input_width=1),
     "uniform-tree": _core(_SHORT, block="analysis", levels=2),
