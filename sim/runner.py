@@ -16,7 +16,7 @@ from po2synth.sim.bench.report import Report
 from po2synth.sim.bench.scenario import Scenario
 from po2synth.sim.choices import Simulator
 from po2synth.sim.simulators import amaranth_sim, ghdl, icarus, verilator
-from po2synth.sim.simulators.job import WAVEFORM, Job
+from po2synth.sim.simulators.rig import WAVEFORM, Rig
 from po2synth.sim.simulators.source import VERILOG, VHDL, Syntax
 from po2synth.sim.stimulus.answers import contract_of
 from po2synth.sim.stimulus.scenarios import standard_scenarios
@@ -107,9 +107,9 @@ def run_scenarios(
     with tempfile.TemporaryDirectory(prefix="po2synth-") as scratch:
         folder, trace = Path(scratch).absolute(), waveform is not None
         (folder / source).write_bytes(text)
-        job = Job(module, contract_of(core), scenarios, folder, trace, deadline, progress)
+        rig = Rig(module, contract_of(core), scenarios, folder, trace, deadline, progress)
         try:
-            report = _RUN[simulator](job) if simulator in _RUN else amaranth_sim.run(job, core)
+            report = _RUN[simulator](rig) if simulator in _RUN else amaranth_sim.run(rig, core)
         except ToolError as error:
             # The tools know the user's file only by the name of its copy.
             raise ToolError(str(error).replace(source, os.fspath(kept or source))) from None

@@ -1,4 +1,4 @@
-"""Runs a job on Amaranth's own simulator. It tests the component; no Verilog is involved."""
+"""Runs the bench on Amaranth's own simulator. It tests the component; no Verilog is involved."""
 
 from contextlib import nullcontext
 from importlib import metadata
@@ -12,14 +12,14 @@ from po2synth.hdl.gateware.component import AxiFilter
 from po2synth.sim.bench.contract import Seen
 from po2synth.sim.bench.report import Report
 from po2synth.sim.bench.transfer import Bench, run_scenario
-from po2synth.sim.simulators.job import WAVEFORM, Job
+from po2synth.sim.simulators.rig import WAVEFORM, Rig
 
 
-def run(job: Job, core: Core) -> Report:
-    contract = job.contract
+def run(rig: Rig, core: Core) -> Report:
+    contract = rig.contract
     top = Module()
     top.domains.sync = domain = ClockDomain()
-    top.submodules[job.module] = dut = AxiFilter(core)
+    top.submodules[rig.module] = dut = AxiFilter(core)
 
     def stream(side: str, *parts: str) -> Any:
         return Cat(getattr(dut, f"{side}_axis_{part}") for part in parts)
@@ -33,7 +33,7 @@ def run(job: Job, core: Core) -> Report:
     async def step_through(context: Any, bench: Bench) -> None:
         edge = context.tick().sample(*outputs)
         drive = next(bench)
-        while job.deadline.remaining:
+        while rig.deadline.remaining:
             for signal, value in zip(inputs, drive, strict=False):
                 context.set(signal, value)
             _clock, _reset, *seen = await edge
@@ -42,16 +42,16 @@ def run(job: Job, core: Core) -> Report:
             except StopIteration as end:
                 checks.append(end.value)
                 return
-        raise job.deadline.error("The simulation")
+        raise rig.deadline.error("The simulation")
 
     async def testbench(context: Any) -> None:
-        for scenario in job.scenarios:
+        for scenario in rig.scenarios:
             await step_through(context, run_scenario(contract, scenario))
 
-    job.progress("Simulating on Amaranth")
+    rig.progress("Simulating on Amaranth")
     simulator = Simulator(top)
     simulator.add_clock(1e-8)
     simulator.add_testbench(testbench)
-    with simulator.write_vcd(str(job.folder / WAVEFORM)) if job.trace else nullcontext():
+    with simulator.write_vcd(str(rig.folder / WAVEFORM)) if rig.trace else nullcontext():
         simulator.run()
-    return Report(job.module, "amaranth", tuple(checks), f"Amaranth {metadata.version('amaranth')}")
+    return Report(rig.module, "amaranth", tuple(checks), f"Amaranth {metadata.version('amaranth')}")

@@ -1,4 +1,4 @@
-"""The cocotb test module. It runs inside the simulator, in the job's folder."""
+"""The cocotb test module. It runs inside the simulator, in the rig's folder."""
 
 import pickle
 from pathlib import Path
@@ -12,7 +12,7 @@ from cocotb.triggers import First, Timer
 from po2synth.sim.bench.contract import Contract, Drive, Seen
 from po2synth.sim.bench.report import Check
 from po2synth.sim.bench.transfer import Bench, run_scenario
-from po2synth.sim.simulators.job import CHECKS, SCENARIOS
+from po2synth.sim.simulators.rig import CHECKS, SCENARIOS
 
 _PERIOD = 10  # ns
 _WORTH_A_CLOCK = 8  # edges; fewer are quicker to step by hand

@@ -16,25 +16,25 @@ from find_libpython import find_libpython
 from po2synth.base.errors import ToolError
 from po2synth.base.tools import excerpt, run_tool
 from po2synth.sim.bench.report import Check
-from po2synth.sim.simulators.job import CHECKS, SCENARIOS, Job
+from po2synth.sim.simulators.rig import CHECKS, SCENARIOS, Rig
 
 
 def run_under_cocotb(
-    command: Sequence[str | Path], job: Job, language: str = "verilog"
+    command: Sequence[str | Path], rig: Rig, language: str = "verilog"
 ) -> tuple[Check, ...]:
     """One check for each scenario; one that the simulator never finished has failed."""
-    (job.folder / SCENARIOS).write_bytes(pickle.dumps((job.contract, job.scenarios)))
+    (rig.folder / SCENARIOS).write_bytes(pickle.dumps((rig.contract, rig.scenarios)))
     run = run_tool(
         "The simulation",
         command,
-        folder=job.folder,
-        environment=_environment(job.module) | {"TOPLEVEL_LANG": language},
-        deadline=job.deadline,
+        folder=rig.folder,
+        environment=_environment(rig.module) | {"TOPLEVEL_LANG": language},
+        deadline=rig.deadline,
         check=False,
     )
-    checks = tuple(_saved_checks(job.folder / CHECKS))
+    checks = tuple(_saved_checks(rig.folder / CHECKS))
     failure = f"did not run: the simulator ended early. It said:\n{excerpt(run.stdout)}"
-    return checks + tuple(Check(each.name, failure) for each in job.scenarios[len(checks) :])
+    return checks + tuple(Check(each.name, failure) for each in rig.scenarios[len(checks) :])
 
 
 def _environment(module: str) -> dict[str, str]:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from po2synth.base.errors import HardwareError
 from po2synth.base.paths import STANDARD_STREAM
-from po2synth.sim.simulators import job
+from po2synth.sim.simulators import rig
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class Syntax:
 VERILOG = Syntax(
     "Verilog",
     "module",
-    job.VERILOG,
+    rig.VERILOG,
     re.compile(r"\bmodule\s+([A-Za-z_]\w*)"),
     re.compile(r'//[^\n]*|/\*.*?\*/|"(?:\\.|[^"\\\n])*"', re.DOTALL),
     ignores_case=False,
@@ -53,7 +53,7 @@ VERILOG = Syntax(
 VHDL = Syntax(
     "VHDL",
     "entity",
-    job.VHDL,
+    rig.VHDL,
     re.compile(r"\bentity\s+([A-Za-z]\w*)\s+is\b", re.IGNORECASE),
     re.compile(r'--[^\n]*|/\*.*?\*/|"[^"\n]*"', re.DOTALL),
     ignores_case=True,

@@ -22,7 +22,7 @@ from po2synth.base.tools import Deadline, run_tool
 from po2synth.sim.bench.report import Report
 from po2synth.sim.simulators.cache import build_once
 from po2synth.sim.simulators.cocotb_run import run_under_cocotb
-from po2synth.sim.simulators.job import VERILOG, Job
+from po2synth.sim.simulators.rig import VERILOG, Rig
 
 OLDEST_VERSION = (5, 36)  # what cocotb 2 needs, but does not check
 
@@ -68,38 +68,38 @@ def find_verilator() -> Verilator | None:
     return found
 
 
-def run(job: Job) -> Report:
+def run(rig: Rig) -> Report:
     verilator = find_verilator()
     if verilator is None:
         raise ToolError(
             f"{_WANTED} is not installed. Install it (with conda: conda install -c conda-forge "
             "verilator), or use --simulator icarus or --simulator amaranth."
         )
-    build = _Build(job, verilator, _compiler())
+    build = _Build(rig, verilator, _compiler())
     program = build.program()
-    job.progress("Simulating on Verilator")
-    checks = run_under_cocotb([program, "--trace"] if job.trace else [program], job)
-    return Report(job.module, "verilator", checks, verilator.build)
+    rig.progress("Simulating on Verilator")
+    checks = run_under_cocotb([program, "--trace"] if rig.trace else [program], rig)
+    return Report(rig.module, "verilator", checks, verilator.build)
 
 
 class _Build:
-    def __init__(self, job: Job, verilator: Verilator, compiler: list[str]) -> None:
-        self.job, self.verilator = job, verilator
+    def __init__(self, rig: Rig, verilator: Verilator, compiler: list[str]) -> None:
+        self.rig, self.verilator = rig, verilator
         self.include = verilator.root / "include"
         self.compile = [*compiler, *_COMPILE, f"-I{self.include}", f"-I{self.include / 'vltstd'}"]
         compiler_version = self._run("The C++ compiler", [*compiler, "--version"])
         self.toolchain = (verilator, self.compile, compiler_version)
 
     def program(self) -> Path:
-        job, program = self.job, self.job.folder / _PROGRAM
+        rig, program = self.rig, self.rig.folder / _PROGRAM
         cocotb = (config.libs_dir, metadata.version("cocotb"))
-        design = ((job.folder / VERILOG).read_bytes(), job.module, job.trace)
+        design = ((rig.folder / VERILOG).read_bytes(), rig.module, rig.trace)
         build_once(program, (self.toolchain, cocotb, design, _VERILATE, _LINK), self._build)
         program.chmod(0o700)
         return program
 
     def _build(self) -> None:
-        self.job.progress("Building with Verilator")
+        self.rig.progress("Building with Verilator")
         self._verilate()
         with ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
             design = pool.submit(self._design_object)
@@ -112,41 +112,41 @@ class _Build:
     def _verilate(self) -> None:
         # Only the ports are opened to cocotb, which leaves Verilator free to simplify the rest.
         public = (
-            f'public_flat_rw -module "{self.job.module}" -var "{ports}"\n'
+            f'public_flat_rw -module "{self.rig.module}" -var "{ports}"\n'
             for ports in ("clk", "rst", "rst_n", "?_axis_t*")
         )
-        (self.job.folder / "ports.vlt").write_text("`verilator_config\n" + "".join(public))
-        options = [*_VERILATE, *_TOLERATE, *(["--trace"] if self.job.trace else [])]
-        sources = ["--top-module", self.job.module, "ports.vlt", VERILOG]
+        (self.rig.folder / "ports.vlt").write_text("`verilator_config\n" + "".join(public))
+        options = [*_VERILATE, *_TOLERATE, *(["--trace"] if self.rig.trace else [])]
+        sources = ["--top-module", self.rig.module, "ports.vlt", VERILOG]
         self._run("Verilator", [str(self.verilator.program), *options, *sources])
 
     def _design_object(self) -> str:
         """One translation unit, so that Verilator's headers are read only once."""
-        folder = self.job.folder
+        folder = self.rig.folder
         shutil.copyfile(config.share_dir / "lib/verilator/verilator.cpp", folder / "main.cpp")
         parts = [*sorted(path.name for path in folder.glob("Vtop*.cpp")), "main.cpp"]
         (folder / "design.cpp").write_text("".join(f'#include "{part}"\n' for part in parts))
-        trace = f"-DVM_TRACE={self.job.trace:d}"
+        trace = f"-DVM_TRACE={self.rig.trace:d}"
         self._run("Compiling the core", [*self.compile, trace, "-c", "design.cpp"])
         return "design.o"
 
     def _runtime_names(self) -> list[str]:
-        listing = (self.job.folder / "Vtop_classes.mk").read_text()
+        listing = (self.rig.folder / "Vtop_classes.mk").read_text()
         return re.findall(r"^\s+(verilated\w*) \\$", listing, re.MULTILINE)
 
     def _runtime_object(self, name: str) -> str:
         command = [*self.compile, "-c", str(self.include / f"{name}.cpp")]
         build_once(
-            self.job.folder / f"{name}.o",
+            self.rig.folder / f"{name}.o",
             self.toolchain,
             lambda: self._run("Compiling Verilator's library", command),
         )
         return f"{name}.o"
 
     def _run(self, step: str, command: list[str]) -> str:
-        job, environment = self.job, self.verilator.environment
+        rig, environment = self.rig, self.verilator.environment
         return run_tool(
-            step, command, folder=job.folder, environment=environment, deadline=job.deadline
+            step, command, folder=rig.folder, environment=environment, deadline=rig.deadline
         ).stdout
 
 

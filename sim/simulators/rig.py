@@ -1,4 +1,4 @@
-"""What a simulator is asked to do."""
+"""What a simulator is given: a core, its bench, and a folder to work in."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ from po2synth.base.tools import Deadline
 from po2synth.sim.bench.contract import Contract
 from po2synth.sim.bench.scenario import Scenario
 
-# Files in a job's folder. Tools are given these relative names, whatever the folder's own holds.
+# Files in a rig's folder. Tools are given these relative names, whatever the folder's own holds.
 VERILOG = "core.v"
 VHDL = "core.vhd"
 WAVEFORM = "dump.vcd"
@@ -17,7 +17,7 @@ CHECKS = "checks.pickle"
 
 
 @dataclass(frozen=True)
-class Job:
+class Rig:
     """`folder` is temporary, with the core in VERILOG or VHDL. `trace` asks for WAVEFORM."""
 
     module: str
