@@ -119,7 +119,7 @@ class ThesisSearch:
                 evaluator,
                 self._moves,
                 tolerance=evaluator.tolerance,
-                slack=band * equal,
+                slack=np.where(equal, band, 0.0),
                 power=power,
             ),
             stage.point,
