@@ -16,7 +16,7 @@ from mutating.faults import KINDS, mutants
 from mutating.trial import Trial
 from publishing import markdown_table, report
 
-COLUMNS = ("Mutants", "Proven equivalent", "Caught by `sim`", "By the exported bench")
+COLUMNS = ("Mutants", "Proven equivalent", "Caught by `sim`", "By the exported bench", "Undecided")
 
 
 def chosen(everything, most):
@@ -37,6 +37,7 @@ def scored(name, most):
             if verdict.escaped:
                 print(f"  {mutant.change} escapes: {verdict}", file=sys.stderr)
     row = [name, len(verdicts), *(sum(map(bool, column)) for column in zip(*verdicts, strict=True))]
+    row.append(sum(verdict.equivalent is None for verdict in verdicts))
     print(*row, file=sys.stderr)
     return row
 
@@ -53,7 +54,7 @@ def main():
     totals = [sum(column) for column in list(zip(*rows, strict=True))[1:]]
     table = markdown_table(["Core", *COLUMNS], [*rows, ["**All**", *totals]])
     report(table, page="simulation.md", section="mutation", publish=arguments.publish)
-    total, equivalent, *caught = totals
+    total, equivalent, *caught, _undecided = totals
     sys.exit(equivalent + min(caught) < total)
 
 
