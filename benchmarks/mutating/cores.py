@@ -31,7 +31,7 @@ CORES = {
     "rational": _core(_ODD, interpolate=2, decimate=3, tlast=True, tuser_width=2),
     "channels": _narrow(_SHORT, channels=3, decimate=2, tlast=True, reset_polarity="low"),
     "parallel": _core(_SHORT, samples_per_clock=2, lanes=2, input_format="unsigned"),
-    "time-shared": _narrow(_EVEN, clocks_per_sample=14, channels=2),
+    "time-shared": _narrow(_LONG, clocks_per_sample=10, channels=2),
     "shared-synthesis": _narrow(_LONG, block="synthesis", clocks_per_sample=26, ready=False),
     "shared-analysis": _core(_LONG, block="analysis", clocks_per_sample=18, output_width=9),
     "shared-decimator": _narrow(_LONG, decimate=2, channels=2, clocks_per_sample=12, tlast=True),
