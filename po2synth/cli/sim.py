@@ -25,9 +25,16 @@ if TYPE_CHECKING:
 
 _INSTEAD = "Instead of the checks"
 _NOT_WITH = {
-    "wav": ("verilog", "vhdl", "waveform", "export_testbench", "block", "name", "samples", "seed"),
+    "wav": ("verilog", "vhdl", "waveform", "export_testbench", "name", "samples", "seed"),
     "export_testbench": ("verilog", "vhdl", "waveform", "junit"),
 }
+
+
+def _implies_a_bank(context: click.Context, _flag: click.Parameter, wav: str | None) -> str | None:
+    """Sound goes through banks, so --levels needs no --block."""
+    if wav is not None:
+        context.default_map = {**(context.default_map or {}), "block": "analysis"}
+    return wav
 
 
 @click.command("sim", cls=Command, short_help="Check the Verilog against the bit-exact model.")
@@ -56,7 +63,14 @@ _NOT_WITH = {
     "with --simulator ghdl in VHDL.",
     topic=_INSTEAD,
 )
-@flag("--wav", type=INPUT_FILE, help="Send this sound through both banks.", topic=_INSTEAD)
+@flag(
+    "--wav",
+    type=INPUT_FILE,
+    help="Send this sound through both banks.",
+    topic=_INSTEAD,
+    is_eager=True,
+    callback=_implies_a_bank,
+)
 @flag("--wav-output", type=OUTPUT_FILE, help="Write the sound that comes back.", topic=_INSTEAD)
 def command(
     source: Source,
@@ -103,6 +117,9 @@ def command(
 def _check_modes() -> None:
     if is_given("wav_output") and not is_given("wav"):
         raise click.UsageError("--wav-output needs a sound to start from. Add --wav FILE.")
+    source = click.get_current_context().get_parameter_source("block")
+    if is_given("wav") and source is click.core.ParameterSource.COMMANDLINE:
+        raise click.UsageError("--block does not go with --wav. Leave one of them out.")
     for mode, others in _NOT_WITH.items():
         for other in others:
             if is_given(mode) and is_given(other):

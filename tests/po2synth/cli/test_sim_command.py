@@ -2,8 +2,10 @@ import json
 from pathlib import Path
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
 from click.testing import CliRunner
+from scipy.io import wavfile
 
 from po2synth.cli.main import main
 from po2synth.hdl import Core
@@ -57,3 +59,11 @@ def test_sim_reads_and_writes_standard_streams_and_names_the_build():
 def test_a_mix_of_languages_is_explained(line, message):
     result = sim(f"taps.txt {line}")
     assert (result.exit_code, message in result.stderr) == (2, True)
+
+
+def test_sound_goes_through_a_tree_with_no_block_named():
+    Path("haar.txt").write_text("1\n1\n")
+    wavfile.write("in.wav", 8000, np.arange(9, dtype=np.int16))
+    line = "haar.txt --wav in.wav --levels 2 --tree octave --simulator amaranth --json"
+    assert json.loads(sim(line).stdout)["exact"]
+    assert "--block does not go with --wav" in sim(f"{line} --block analysis").stderr
