@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 _INSTEAD = "Instead of the checks"
 _NOT_WITH = {
-    "wav": ("verilog", "vhdl", "waveform", "export_testbench", "name", "samples", "seed"),
+    "wav": ("verilog", "vhdl", "waveform", "export_testbench", "block", "name", "samples", "seed"),
     "export_testbench": ("verilog", "vhdl", "waveform", "junit"),
 }
 
@@ -117,9 +117,6 @@ def command(
 def _check_modes() -> None:
     if is_given("wav_output") and not is_given("wav"):
         raise click.UsageError("--wav-output needs a sound to start from. Add --wav FILE.")
-    source = click.get_current_context().get_parameter_source("block")
-    if is_given("wav") and source is click.core.ParameterSource.COMMANDLINE:
-        raise click.UsageError("--block does not go with --wav. Leave one of them out.")
     for mode, others in _NOT_WITH.items():
         for other in others:
             if is_given(mode) and is_given(other):
