@@ -162,7 +162,7 @@ class _Designer:
         area = cache(lambda core: core.area)  # equal cores are built once
 
         def cells(design: Design) -> int:
-            return area(design.core(**hardware)).cells
+            return int(area(design.core(**hardware)).cells)
 
         best = smallest(finds[0], finds, lambda f: cells(trimmed(f)), count, self.watch.stopped)
         return min(trimmed(best), incumbent, key=cells)

@@ -33,9 +33,10 @@ def test_it_is_within_the_limits_and_no_larger_than_the_fewest_adders(
     assert cells(design, **core) <= cells(fewest_adders, **core)
 
 
-def test_on_one_adder_it_saves_terms(fewest_adders):
-    design = design_qmf("16c", minimize="cells", clocks_per_sample=64, **QUICK)
-    assert design.meets_limits and terms(design) < terms(fewest_adders)
+def test_it_saves_the_terms_that_would_need_a_second_adder():
+    design = design_qmf("24c", minimize="cells", clocks_per_sample=64, **QUICK)
+    assert design.meets_limits
+    assert terms(design) <= 64 < terms(design_qmf("24c", minimize="adders", **QUICK))
 
 
 def test_loose_limits_give_a_shorter_filter_unless_the_length_is_given(tmp_path):
