@@ -37,12 +37,14 @@ def ratio_cell(ratios):
 
 
 def run_sections(description, page, sections):
+    """`page` is the name of a doc, or maps each section to one."""
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("sections", nargs="*", help=f"any of {', '.join(sections)}; default: all")
-    parser.add_argument("--publish", action="store_true", help=f"write the results into {page}")
+    parser.add_argument("--publish", action="store_true", help="write the results into the docs")
     arguments = parser.parse_args()
     if unknown := set(arguments.sections) - set(sections):
         parser.error(f"no section {unknown.pop()}")
     for name in arguments.sections or sections:
         text = sections[name](arguments.publish)
-        report(text, page=page, section=name, publish=arguments.publish)
+        own_page = page if isinstance(page, str) else page[name]
+        report(text, page=own_page, section=name, publish=arguments.publish)

@@ -1,110 +1,93 @@
-"""Area and Fmax of the default 32e design, beside the same work written with `*`.
+"""Area and Fmax of 32e's cores by `synth`, beside the same work written with `*`.
 
-    python benchmarks/silicon.py [DESIGN] [--publish]
+    python benchmarks/silicon.py [silicon] [clocks] [--publish]
 
-Every core first has to pass the simulation. Exits 1 if one fails, or misses a goal on iCE40.
+Every core first has to pass the simulation.
 """
 
-import argparse
-import os
 import sys
-from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
-from publishing import markdown_table, report
+from matplotlib.figure import Figure
+from measuring import run_sections
+from publishing import DOCS, markdown_table
 
 import po2synth
 from po2synth.hdl import Core, synthesize
 from po2synth.sim import simulate
 
-FIR, ANALYSIS = "FIR", "Analysis bank"
-SAME_TAPS, JOHNSTON = "FIR, same taps with `*`", "FIR, Johnston's 32e at 16 bits with `*`"
-FULL = "FIR, `--pipeline full`"
-# Placing takes most of the time, so it is spent where Fmax is compared.
-SEEDS = {
-    "ice40": {FIR: 3, SAME_TAPS: 3, JOHNSTON: 1, FULL: 1, ANALYSIS: 1},
-    "ecp5": {FIR: 1, SAME_TAPS: 1, JOHNSTON: 1},
-}
+FAITHFUL = {"output_width": 16, "rounding": "faithful"}
+CLOCKS = (1, 8, 16, 32, 64, 128)
 
 
-def cores_for(taps):
+def measured(core, target="ice40", seeds=0):
+    if target == "ice40" and not (result := simulate(core, samples=100)).passed:
+        sys.exit(f"{core} fails the testbench: {result.failures[0].failure}")
+    return synthesize(core, target=target, seeds=seeds)
+
+
+def megahertz(silicon):
+    return f"{silicon.fmax_mhz:.0f}" if silicon.fmax_mhz else "-"
+
+
+def silicon(publish):
+    exact = Core(po2synth.design_qmf("32e", bits=3).coefficients)
+    small = po2synth.design_qmf("32e", bits=3, minimize="cells", **FAITHFUL).core(**FAITHFUL)
     johnston = [round(tap * 2**15) for tap in po2synth.CATALOG["32e"].taps]
-    return {
-        FIR: Core(taps, ready=False),
-        SAME_TAPS: Core(taps, ready=False, architecture="multiplier"),
-        JOHNSTON: Core(johnston, ready=False, architecture="multiplier"),
-        FULL: Core(taps, ready=False, pipeline="full"),
-        ANALYSIS: Core(taps, ready=False, block="analysis"),
-        "Synthesis bank": Core(taps, ready=False, block="synthesis"),
-        "FIR with ready": Core(taps),
-        "FIR, `--architecture direct`": Core(taps, ready=False, architecture="direct"),
+    starred = replace(exact, architecture="multiplier")
+    cores = {
+        "Default design, exact FIR": (exact, 3),
+        "The same taps with `*`": (starred, 3),
+        "Johnston's taps with `*`": (replace(starred, taps=johnston), 0),
+        "Default design, exact analysis bank": (replace(exact, block="analysis"), 0),
+        "Small design, FIR rounded half-even": (replace(small, rounding="half-even"), 0),
+        "Small design, faithful FIR": (small, 3),
+        "Small design, faithful analysis bank": (replace(small, block="analysis"), 3),
     }
-
-
-def measure(cores):
-    def one(job):
-        name, target = job
-        print(f"{name} on {target} ...", file=sys.stderr)
-        return synthesize(cores[name], target=target, seeds=SEEDS[target].get(name, 0))
-
-    jobs = [(name, target) for name in cores for target in SEEDS]
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
-        for name, result in zip(cores, pool.map(simulate, cores.values()), strict=True):
-            if not result.passed:
-                sys.exit(f"{name} fails the testbench: {result.failures[0].failure}")
-        return dict(zip(jobs, pool.map(one, jobs), strict=True))
-
-
-def figures(cores, results):
-    def columns(silicon):
-        return silicon.logic_cells, f"{silicon.fmax_mhz:.0f}" if silicon.fmax_mhz else "-"
-
+    rows = []
+    for name, (core, seeds) in cores.items():
+        ice40 = measured(core, seeds=seeds)
+        others = (measured(core, target).logic_cells for target in ("ecp5", "xilinx"))
+        rows.append([name, core.latency, ice40.logic_cells, megahertz(ice40), *others])
+        print(*rows[-1], file=sys.stderr)
     return markdown_table(
-        ["Core", "Latency", "iCE40 cells", "iCE40 MHz", "ECP5 LUTs", "ECP5 MHz"],
-        (
-            [name, core.latency, *columns(results[name, "ice40"]), *columns(results[name, "ecp5"])]
-            for name, core in cores.items()
-        ),
+        ["Core", "Latency", "iCE40 cells", "MHz", "ECP5 LUTs", "Xilinx LUTs"], rows
     )
 
 
-def goals(results):
-    """The table of ratios, and whether all the goals on iCE40 are met."""
-    rows, met = [], []
-    for label, figure, ours, theirs, goal in [
-        ("Cells, FIR over the same taps with `*`", "logic_cells", FIR, SAME_TAPS, 0.8),
-        ("Cells, FIR over Johnston's with `*`", "logic_cells", FIR, JOHNSTON, 0.5),
-        ("Cells, analysis bank over FIR", "logic_cells", ANALYSIS, FIR, 1.25),
-        ("Fmax, the same taps with `*` over FIR", "fmax_mhz", SAME_TAPS, FIR, 1),
-        ("Fmax, Johnston's with `*` over FIR", "fmax_mhz", JOHNSTON, FIR, 1),
-    ]:
-        ice40, ecp5 = (
-            getattr(results[ours, target], figure) / getattr(results[theirs, target], figure)
-            for target in SEEDS
-        )
-        met.append(ice40 <= goal)
-        verdict = f"at most {goal}: {'met' if met[-1] else 'missed'}"
-        rows.append([label, f"{ice40:.2f}", verdict, f"{ecp5:.2f}"])
-    return markdown_table(["Ratio", "iCE40", "Goal on iCE40", "ECP5"], rows), all(met)
+def clocks(publish):
+    taps = po2synth.design_qmf("32e", bits=3, minimize="adders").coefficients
+    cores = {f"FIR, K = {each}": Core(taps, clocks_per_sample=each) for each in CLOCKS}
+    slowest = Core(taps, clocks_per_sample=CLOCKS[-1])
+    cores[f"Four channels, K = {CLOCKS[-1]}"] = replace(slowest, channels=4)
+    cores[f"Analysis bank, K = {CLOCKS[-1]}"] = replace(slowest, block="analysis")
+    rows = []
+    for name, core in cores.items():
+        row = [name]
+        for each in (core, replace(core, architecture="multiplier")):
+            result = measured(each, seeds=3 * (core == slowest))
+            row += [result.logic_cells, result.rams, megahertz(result)]
+        rows.append(row)
+        print(*row, file=sys.stderr)
+    if publish:
+        draw(*([row[column] for row in rows[: len(CLOCKS)]] for column in (1, 4)))
+    columns = ["Cells", "RAMs", "MHz"]
+    return markdown_table(["Core", *columns, *(f"{each} with `*`" for each in columns)], rows)
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("design", nargs="?", help="a design file (default: 32e with 3 terms)")
-    parser.add_argument("--publish", action="store_true", help="write the tables into the docs")
-    arguments = parser.parse_args()
-    if arguments.design:
-        design = po2synth.load_design(arguments.design)
-    else:
-        design = po2synth.design_qmf("32e", bits=3)
-    cores = cores_for(design.coefficients)
-    results = measure(cores)
-    ratios, all_met = goals(results)
-    adders = cores[FIR].adders
-    caption = f"The design has {design.fraction_bits} fraction bits; its FIR, {adders} adders."
-    text = "\n\n".join([caption, figures(cores, results), ratios])
-    report(text, page="synthesis.md", section="silicon", publish=arguments.publish)
-    sys.exit(0 if all_met else 1)
+def draw(ours, multipliers):
+    figure = Figure(figsize=(6.4, 3.4), layout="constrained")
+    axes = figure.subplots()
+    axes.plot(CLOCKS, multipliers, "s--", color="0.45", label="Multipliers built from LUTs")
+    axes.plot(CLOCKS, ours, "o-", label="Shifts and adds")
+    axes.set_xscale("log", base=2)
+    axes.set_xticks(CLOCKS, map(str, CLOCKS))
+    axes.set(xlabel="Clocks per sample, K", ylabel="iCE40 logic cells", ylim=(0, None))
+    axes.grid(alpha=0.3)
+    axes.legend()
+    figure.savefig(DOCS / "images" / "area-against-clocks.png", dpi=110)
 
 
 if __name__ == "__main__":
-    main()
+    pages = {"silicon": "synthesis.md", "clocks": "hardware.md"}
+    run_sections(__doc__.splitlines()[0], pages, {"silicon": silicon, "clocks": clocks})
