@@ -25,6 +25,7 @@ def fewest_feeders(values):
             pairs = product((1, *feeders), (1, *feeders), range(10), (1, -1))
             if set(values) <= {odd_part((a << shift) + sign * b) for a, b, shift, sign in pairs}:
                 return size
+    return None
 
 
 @pytest.mark.parametrize(
