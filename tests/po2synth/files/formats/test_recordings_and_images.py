@@ -67,7 +67,7 @@ def test_intel_hex_with_any_words_a_record(taps, samples, words, data):
         ("1.0 + 2.0i\n3.0 + 0.0i\n", "complex"),
         ("1e+00j\n2\n", "complex"),
         ("0+0-\n+0-0\n0+2-\n", "line 3"),
-        (gzip.compress(b"1\n5\n"), "Unpack"),
+        (gzip.compress(b"1\n5\n", mtime=0), "Unpack"),
         ('{"h": [1, 5], "fraction_bits": 8, "scale": null}', "scale"),
     ],
 )
