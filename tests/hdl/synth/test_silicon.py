@@ -67,7 +67,8 @@ def test_bad_options_are_refused(options):
     [("ice40", 2, "block"), ("ecp5", 2, "distributed"), ("xilinx", 64, "block")],
 )
 def test_memories_become_rams(tools, target, channels, style):
-    core = Core([7, -23, 7], input_width=8, clocks_per_sample=20, channels=channels, target=target)
+    taps = [7, -23, 45, -91, 171, -91, 45, -23, 7]  # enough for one adder to be the smallest
+    core = Core(taps, input_width=8, clocks_per_sample=40, channels=channels, target=target)
     (history,) = (each for each in core.memories if each.style != "logic")
     result = synthesize(core, target=target, seeds=0)
     assert history.style == style
