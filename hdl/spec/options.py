@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import get_args
+from typing import Any, get_args
 
 from po2synth.base.errors import HardwareError
 from po2synth.base.options import (
@@ -43,6 +43,13 @@ _WIDTH = Whole(2, MAX_WIDTH)
 _FACTOR = Whole(1, MAX_FACTOR)
 _HERTZ = Number(unit="Hz")
 _GAIN = Number(1e-30, 1e30, closed=True)
+
+
+class _SampleWidth(Whole):
+    """One bit passes here, since whether it suits the format is checked with that."""
+
+    def checked(self, value: Any) -> int:
+        return 1 if type(value) is int and value == 1 else super().checked(value)
 
 
 def _one_of(literal: object) -> Choice:
@@ -114,7 +121,7 @@ class CoreOptions:
 
     input_width: int = option(
         16,
-        Whole(1, MAX_WIDTH),
+        _SampleWidth(2, MAX_WIDTH),
         "Bits in a sample; for synthesis, in one band's.",
         topic=_NUMBERS,
         metavar="BITS",

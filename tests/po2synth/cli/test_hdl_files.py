@@ -63,10 +63,10 @@ def test_a_low_reset_is_named_rst_n(language):
 
 @pytest.mark.parametrize("language", ["verilog", "vhdl"])
 def test_the_json_gives_the_figures_of_the_header(language):
-    options = "--clocks-per-sample 20 --channels 8 --output-width 16 --rounding faithful"
-    figures = json.loads(run(f"{language} taps.txt {options} --target ecp5 -o lp --json").stdout)
+    options = "--clocks-per-sample 99 --channels 8 --output-width 16 --rounding faithful"
+    figures = json.loads(run(f"{language} g722 {options} --target ecp5 -o lp --json").stdout)
     text = Path("lp").read_text()
-    assert 1 < figures["clocks_per_sample"] <= 20
+    assert 1 < figures["clocks_per_sample"] <= 99
     assert f"one input in {figures['clocks_per_sample']} clocks" in text
     assert f" {figures['latency']} clocks\n" in text
     assert 0.5 <= figures["error_bound"] <= 1
