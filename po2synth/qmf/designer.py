@@ -154,7 +154,9 @@ class _Designer:
             self.watch.begin("other lengths")
             optima += optima_of_other_lengths(search.optima[0], self.watch.stopped)
         finds = [repriced(found, prices) for found in finds]
-        finds += search.cheapest(finds[0], prices, optima, words[:_CELL_WORDS], _CELL_HEATS)
+        finds += search.cheapest(
+            finds[0], prices, optima, words[:_CELL_WORDS], _CELL_HEATS, "fewest cells"
+        )
 
         self.watch.begin("sizing the finalists")
         count = finalist_count(taps, _SIZING_EFFORT * search.effort)

@@ -117,6 +117,7 @@ class QmfSearch:
         optima: Sequence[Optimum],
         words: Sequence[int],
         heats: Heats,
+        goal: str = "fewest adders",
     ) -> list[Found]:
         """Race the optima and word lengths; give the cheapest design, then what each beam found."""
         spaces = [
@@ -127,7 +128,9 @@ class QmfSearch:
         ]
         leader = Leader(repriced(replace(start, runners_up=()), prices), self.watch)
         widths = [self._width(nominal, priced=True) for nominal in heats.widths]
-        rounds = race(spaces, widths, lambda n, best: best[: heats.survivors[n]], self.rng, leader)
+        rounds = race(
+            spaces, widths, lambda n, best: best[: heats.survivors[n]], self.rng, leader, goal
+        )
         self.watch.begin("discrete Lagrangian search")
         starts = [leader.best, *rounds[-1][1:2]]
         refined = refine_all(starts, self._compound_groups, self.rng, leader)

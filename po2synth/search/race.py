@@ -14,6 +14,7 @@ def race(
     advance: Callable[[int, list[AnySpace]], Sequence[AnySpace]],
     rng: np.random.Generator,
     leader: Leader[AnySpace],
+    goal: str = "cheapest design",
 ) -> list[list[Candidate[AnySpace]]]:
     """Run a round of beams for each width; give each round's results, best first.
 
@@ -22,7 +23,7 @@ def race(
     """
     rounds, stopped = [], leader.watch.stopped
     for number, width in enumerate(widths):
-        leader.watch.begin(f"round {number + 1} of {len(widths)}: {len(spaces)} beams")
+        leader.watch.begin(f"{goal}, round {number + 1} of {len(widths)}: {len(spaces)} beams")
         results = parallel_map(
             lambda job: None if stopped() else job[0].search(job[1], job[2], stopped),
             zip(spaces, [width] * len(spaces), rng.spawn(len(spaces)), strict=True),
