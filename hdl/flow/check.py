@@ -116,7 +116,7 @@ def _check_widths(section: Section, analysis: Analysis) -> None:
 def _check_storage(section: Section) -> None:
     """What is read is there: in its stage, in its channel, and not from before the reset."""
     schedule = section.schedule
-    arrivals = {phases.start for phases in schedule.run_phases}
+    arrivals = set(schedule.run_starts)
     for node, phases in zip(section.nodes, section.live, strict=True):
         reads = [(phase, read) for phase in phases for read in node.reads(phase)]
         is_state = isinstance(node, Delay) and node.is_state

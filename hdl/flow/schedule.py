@@ -54,6 +54,11 @@ class Schedule:
     def segment_ends(self) -> Phases:
         return tuple(start - 1 for start in self.starts[1:])
 
+    @cached_property
+    def run_starts(self) -> Phases:
+        """The phases in which a beat arrives, unless the slots are batched."""
+        return tuple(run.start for run in self.run_phases)
+
     @property
     def run_ends(self) -> Phases:
         return tuple(run[-1] for run in self.run_phases if run)

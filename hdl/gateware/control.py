@@ -134,8 +134,7 @@ class Sequencer:
 
     def holds_through(self, stage: int, phases: Phases) -> Value:
         """The enable of a register that keeps the value of these phases' slots for the others."""
-        arrivals = tuple(run.start for run in self._schedule.run_phases)
-        if stage == 0 and self.free is not None and phases == arrivals:
+        if stage == 0 and self.free is not None and phases == self._schedule.run_starts:
             return self._circuit.moving(self.free)  # what it loads between runs is never read
         return self.enable(stage, phases)
 

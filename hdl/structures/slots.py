@@ -44,7 +44,7 @@ def parallel_schedule(job: Job, setting: Setting) -> Schedule:
 def held(builder: Builder, name: str, term: Term, setting: Setting) -> Term:
     """A value made from the slot's beat, for all the slots that the beat sets off."""
     schedule = builder.schedule
-    arrivals = tuple(phases.start for phases in schedule.run_phases)
+    arrivals = schedule.run_starts
     if schedule.batched or (len(arrivals) == schedule.period and not setting.is_at_port):
         return term
     return builder.register(name, term, arrivals)
