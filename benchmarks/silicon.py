@@ -17,7 +17,7 @@ from po2synth.hdl import Core, synthesize
 from po2synth.sim import simulate
 
 FAITHFUL = {"output_width": 16, "rounding": "faithful"}
-CLOCKS = (1, 8, 16, 32, 64, 128)
+CLOCKS = (1, 2, 4, 8, 16, 32, 64, 128)
 
 
 def measured(core, target="ice40", seeds=0):

@@ -23,7 +23,8 @@ from po2synth.hdl.spec.transfer import Transfer
 from po2synth.hdl.structures.banks import bank_jobs
 from po2synth.hdl.structures.cascade import filter_jobs
 from po2synth.hdl.structures.cic import cic
-from po2synth.hdl.structures.job import Job, Setting, Structure
+from po2synth.hdl.structures.digit_serial import digit_serial_steps
+from po2synth.hdl.structures.job import Job, Setting, Step
 from po2synth.hdl.structures.output import scaled
 from po2synth.hdl.structures.parallel import parallel
 from po2synth.hdl.structures.serial import serial
@@ -33,6 +34,7 @@ from po2synth.hdl.structures.serial import serial
 _ERROR_SHARES = (1, 0.9, 0.75, 0.5, 0.25)
 _MEAN_LIMIT = 0.075
 _NOISE_BEATS = 1500
+_CELLS_FOR_A_DIGIT = 3  # the least that a tap takes, a digit at a time
 _NO_AREA = Area(0, 0, 0)
 
 
@@ -74,14 +76,14 @@ class _Assembler:
                 if best and self._is_hopeless(steps, chain, best):
                     continue
                 longer = self._extended(chain, index, steps)
-                if longer and (not best or _is_smaller(longer.area, best.area, steps[-1][0])):
+                if longer and (not best or _is_smaller(longer.area, best.area, steps)):
                     best = longer
             assert best, "a slot a clock always keeps up"
             chain = best
         return chain
 
-    def _ways(self, job: Job) -> Iterator[list[tuple[Structure, Job]]]:
-        """Each is one or two sections that do the job."""
+    def _ways(self, job: Job) -> Iterator[list[Step]]:
+        """Each is a row of sections that does the job."""
         if job.sums:
             yield [(cic, job)]
         if not (self.spec.is_plain or job.regroups):
@@ -91,20 +93,24 @@ class _Assembler:
             if job.before:
                 mix = Job(f"{job.title}'s butterfly", Transfer.of_mix(job.words_in, job.before))
                 yield [(parallel, mix), (serial, replace(job, before=None))]
+            # Its adders are small but many, which only a user who gives it clocks expects.
+            is_welcome = (
+                self.spec.asked_clocks or 1
+            ) > 1 and self.spec.architecture != "multiplier"
+            if is_welcome and (steps := digit_serial_steps(job)):
+                yield steps
         yield [(parallel, job)]
 
-    def _is_hopeless(
-        self, steps: Sequence[tuple[Structure, Job]], chain: _Chain, best: _Chain
-    ) -> bool:
-        """Spares the search for an adder graph where the chain's adders alone would cost more."""
-        structure, job = steps[-1]
+    def _is_hopeless(self, steps: Sequence[Step], chain: _Chain, best: _Chain) -> bool:
+        """Spares building a graph where an adder for each tap would alone cost more."""
+        if any(structure is serial for structure, _ in steps):
+            return False
         bits = min(min(feed.bits for feed in chain.signal.feeds), self.scaling.width) / 2
-        floor = bits * sum(max(len(row) - 1, 0) for row in job.transfer.rows) * self.spec.lanes
-        return structure is parallel and floor > best.area.price - chain.area.price
+        adders = sum(max(len(row) - 1, 0) for _, job in steps for row in job.transfer.rows)
+        floor = (bits if _is_parallel(steps) else _CELLS_FOR_A_DIGIT) * adders * self.spec.lanes
+        return floor > best.area.price - chain.area.price
 
-    def _extended(
-        self, chain: _Chain, index: int, steps: Sequence[tuple[Structure, Job]]
-    ) -> _Chain | None:
+    def _extended(self, chain: _Chain, index: int, steps: Sequence[Step]) -> _Chain | None:
         spec = self.spec
         for structure, job in steps:
             ends_job = job is steps[-1][1]
@@ -151,9 +157,13 @@ class _Assembler:
         return centred(section, signal.errors_after(analyse(section)))
 
 
-def _is_smaller(area: Area, best: Area, structure: Structure) -> bool:
+def _is_smaller(area: Area, best: Area, steps: Sequence[Step]) -> bool:
     """Time-sharing must never take more cells than a slot a clock, whatever RAMs it saves."""
-    return area.price < best.price or (structure is parallel and area.cells < best.cells)
+    return area.price < best.price or (_is_parallel(steps) and area.cells < best.cells)
+
+
+def _is_parallel(steps: Sequence[Step]) -> bool:
+    return all(structure is parallel for structure, _ in steps)
 
 
 def _size(job: Job) -> int:

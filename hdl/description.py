@@ -115,6 +115,8 @@ def _structure(core: Blueprint, section: Section) -> str:
     kinds = Counter(map(type, section.nodes))
     if kinds[Integrate]:
         return f"integrators and combs of order {kinds[Integrate]}"
+    if section.digits:
+        return f"time-shared, a {section.digits[0].width}-bit digit of every sample a clock"
     if not kinds[Accumulate]:
         return _ARCHITECTURES[core.architecture]
     work = "multiplication" if core.architecture == "multiplier" else "signed-digit term"

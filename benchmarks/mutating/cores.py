@@ -8,6 +8,7 @@ _EVEN = [3, -11, 5, 53, 53, 5, -11, 3]
 _ODD = [-5, 0, 19, 37, 22, -7, 1]
 _SHORT = [-1, 5, 5, -1]
 _LONG = [1, -2, 4, -7, 8, 31, 31, 8, -7, 4, -2, 1]
+_DENSE = [21, -43, 75, 181, 181, 75, -43, 21]
 _CIC = [*range(1, 8), *range(8, 0, -1)]
 _STAGES = [([1, 1], 1), ([1, 1], 1), ([-1, 5, -1], 2)]
 _CASCADE = [-1, -2, 4, 10, 4, -2, -1]
@@ -31,10 +32,12 @@ CORES = {
     "rational": _core(_ODD, interpolate=2, decimate=3, tlast=True, tuser_width=2),
     "channels": _narrow(_SHORT, channels=3, decimate=2, tlast=True, reset_polarity="low"),
     "parallel": _core(_SHORT, samples_per_clock=2, lanes=2, input_format="unsigned"),
-    "time-shared": _narrow(_LONG, clocks_per_sample=10, channels=2),
+    "time-shared": _narrow(_DENSE, clocks_per_sample=20, channels=2, target="xilinx"),
     "shared-synthesis": _narrow(_LONG, block="synthesis", clocks_per_sample=26, ready=False),
     "shared-analysis": _core(_LONG, block="analysis", clocks_per_sample=18, output_width=9),
     "shared-decimator": _narrow(_LONG, decimate=2, channels=2, clocks_per_sample=12, tlast=True),
+    "digit-serial": _core(_LONG, clocks_per_sample=4, channels=2),
+    "digit-serial-bank": _core(_LONG, block="analysis", clocks_per_sample=2, target="xilinx"),
     "multiplier": _narrow(_ODD, architecture="multiplier", clocks_per_sample=8, target="xilinx"),
     "delays-in-ram": _narrow([3, -5, 1], channels=9),
     "cic": _core(_CIC, stages=[([1] * 8, 1)] * 2, decimate=8, channels=2, input_width=4),

@@ -12,6 +12,7 @@ from po2synth.hdl.flow.nodes import (
     Accumulate,
     Constant,
     Delay,
+    Digit,
     Input,
     Integrate,
     Limit,
@@ -82,6 +83,7 @@ class SectionInC:
         self._lines: list[str] = []
         recalls = (node for node in section.nodes if isinstance(node, Recall))
         positions = [place for node in recalls for place in node.positions if place is not None]
+        positions += [digit.position for digit in section.digits]
         self._period_words = self._schedule.takes * len(section.feeds)
         reach = self._period_words - min([0, *positions])
         self._ring = 1 << (reach - 1).bit_length() if positions else 0
@@ -169,6 +171,12 @@ class SectionInC:
                 return f"beat[{word}]"
             case Recall():
                 return self._recalled(node, name)
+            case Digit(width=width):
+                digit = f"{self._from_history(node.position % self._ring)} >> phase * {width}"
+                if node.offset:
+                    last = self._in({self._schedule.period - 1}, "last")
+                    digit = f"({digit}) + ({c.word}){last} * {c.number(node.offset << node.low)}"
+                return digit
             case Constant(values=values):
                 return self._by_phase(name, values)
             case Sum(halvings=halvings) if halvings:
@@ -213,13 +221,15 @@ class SectionInC:
             word = "0"
         else:
             places = [(position or 0) % self._ring for position in node.positions]
-            index = f"lane->{self.name}.period_start + {self._by_phase(name, places)}"
-            word = f"{self._own('history')}[({index}) % {self._ring}]"
+            word = self._from_history(self._by_phase(name, places))
             if idle := {phase for phase, place in enumerate(node.positions) if place is None}:
                 word = f"({self._in(idle, f'{name}_idle')} ? 0 : {word})"
         if node.negate:
             return f"{word} ^ -({self.c.word}){self._in(node.negate, f'{name}_negated')}"
         return word
+
+    def _from_history(self, place: object) -> str:
+        return f"{self._own('history')}[(lane->{self.name}.period_start + {place}) % {self._ring}]"
 
     def _load(self, node: Delay, name: str, value: str) -> None:
         line, at = self._own(name), f"{self._own(name)}__at"

@@ -11,6 +11,7 @@ from po2synth.hdl.flow.forms import Algebra, Form
 from po2synth.hdl.flow.nodes import (
     Accumulate,
     Constant,
+    Digit,
     Input,
     Integrate,
     Limit,
@@ -24,7 +25,7 @@ from po2synth.hdl.flow.nodes import (
 from po2synth.hdl.flow.section import Section
 from po2synth.hdl.spec.scaling import rounded_span
 from po2synth.hdl.spec.span import ZERO, Span
-from po2synth.hdl.spec.transfer import Transfer
+from po2synth.hdl.spec.transfer import Row, Transfer
 
 
 class GraphError(HardwareError):
@@ -58,7 +59,8 @@ def analyse(section: Section) -> Analysis:
 class _Analyser:
     def __init__(self, section: Section) -> None:
         self.section = section
-        self.algebra = Algebra([feed.span for feed in section.feeds], section.schedule.takes)
+        spans = _digit_spans(section) if section.digits else [feed.span for feed in section.feeds]
+        self.algebra = Algebra(spans, section.schedule.takes)
         self.forms: dict[int, dict[int, Form]] = {}
         self.spans: list[Span | None] = []
         self.partial_sums: dict[int, Span] = {}
@@ -81,7 +83,7 @@ class _Analyser:
         transfer = Transfer(
             schedule.takes,
             len(section.feeds),
-            tuple(tuple(form.row for form in beat) for beat in beats),
+            tuple(tuple(_on_words(section, form.row) for form in beat) for beat in beats),
             tuple(schedule.beat_of[phase] for phase in schedule.emits),
         )
         words = zip(*beats, strict=True)
@@ -110,6 +112,10 @@ class _Analyser:
                 form = Form({}) if position is None else self._fed(node, position)
                 unit = Span(-1 << node.low, -1 << node.low)
                 return form.scaled(-1).erring(unit) if phase in node.negate else form
+            case Digit(position=position):
+                count = self.section.schedule.period
+                offset = (phase == count - 1) * node.offset << node.low
+                return self.algebra.input(position * count + phase).erring(Span(offset, offset))
             case Constant(values=values):
                 return Form({}, error=Span(values[phase], values[phase]))
             case Product():
@@ -147,7 +153,7 @@ class _Analyser:
         reads = node.reads(last)
         steps = [node.powers[read.phase] for read in reads]
         rises = {later - earlier for earlier, later in zip([0, *steps], steps, strict=False)}
-        if not rises <= {0, 1} or (steps[0], steps[-1]) != (0, max(node.powers)):
+        if not rises <= {0, node.rise} or (steps[0], steps[-1]) != (0, max(node.powers)):
             raise GraphError(self.section, f"{node.name} skips a power of two")
         for read, power in zip(reads, steps, strict=True):
             carried = node.carried(read.phase)
@@ -177,6 +183,31 @@ class _Analyser:
             limits = Span.of_width(node.width) * (1 << node.low)
             return limits if source & limits != source else source
         return span & (source >> node.low) * (1 << node.low)
+
+
+def _digit_spans(section: Section) -> list[Span]:
+    """Each digit of each word is an input of its own."""
+    first, count = section.digits[0], section.schedule.period
+    full, spans = Span(0, (1 << first.width) - 1), []
+    shapes = {(digit.low, digit.width, digit.offset) for digit in section.digits}
+    for feed in section.feeds:
+        last = feed.span >> first.low + (count - 1) * first.width
+        fits = last + Span(first.offset, first.offset) | full == full
+        if not fits or len(shapes) > 1 or first.low > feed.low:
+            raise GraphError(section, "the digits do not hold the input")
+        spans += [span * (1 << first.low) for span in [full] * (count - 1) + [last]]
+    return spans
+
+
+def _on_words(section: Section, row: Row) -> Row:
+    """Weights on digits are weights on their words, if each digit counts as its place says."""
+    if not section.digits:
+        return row
+    width, count = section.digits[0].width, section.schedule.period
+    words = {at // count: weight for at, weight in row.items() if not at % count}
+    if row != {at * count + p: by << p * width for at, by in words.items() for p in range(count)}:
+        raise GraphError(section, "a digit has the wrong weight")
+    return words
 
 
 def _cut(form: Form, low: int, cut: int, sign: int = 1) -> Form:

@@ -65,6 +65,7 @@ def parts_of(section: Section, target: Target, lanes: int = 1) -> Parts:
             source = section.nodes[at := node.operands[0].node]
             inverted[at] = max(inverted.get(at, 0), source.bits * source.inverted)
     parts["inverter"] += sum(inverted.values())
+    _count_digits(parts, section, target)
     for memory in storage.sample_memories(section, target):
         count_memory(parts, memory, target)
     parts = Counter({part: count * lanes for part, count in parts.items()})
@@ -121,6 +122,18 @@ def _count_node(parts: Parts, section: Section, index: int, target: Target) -> N
             )
             parts["multiplier bit"] += source.bits * (rows - 1)
             parts["adder bit"] += node.bits
+
+
+def _count_digits(parts: Parts, section: Section, target: Target) -> None:
+    if not (digits := section.digits):
+        return
+    newest = len(storage.digit_ages(section)) * section.schedule.period * digits[0].width
+    parts.update({"multiplexer": newest, "packed flip-flop": newest})
+    parts["gate"] += len(digits) * bool(digits[0].offset)
+    if (line := storage.digit_line(section, target)) and line.style == "registers":
+        parts["flip-flop"] += line.depth * line.width
+    elif line:
+        parts["gate"] += line.width
 
 
 def _count_storage(parts: Parts, section: Section, index: int, target: Target) -> None:
@@ -197,6 +210,8 @@ def _count_addresses(parts: Parts, section: Section, target: Target) -> None:
         for node in section.nodes
         if (memory := storage.line_memory(section, node, target))
     }
+    if (line := storage.digit_line(section, target)) and line.style != "registers":
+        rings.add((1, None, line.depth))
     parts["counter"] += sum(_bits(depth) + 2 for *_, depth in rings)
     if engines := sum(isinstance(node, Recall) for node in section.nodes):
         bits = storage.history_depth(section).bit_length()

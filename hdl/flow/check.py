@@ -12,6 +12,7 @@ from po2synth.hdl.flow.analysis import Analysis, GraphError, analyse
 from po2synth.hdl.flow.nodes import (
     Accumulate,
     Delay,
+    Digit,
     Input,
     Limit,
     Node,
@@ -123,6 +124,8 @@ def _check_storage(section: Section) -> None:
         is_sound = is_state or not any(read.ago for _, read in reads)
         if isinstance(node, Input):
             is_sound = phases <= arrivals and not schedule.batched
+        elif isinstance(node, Digit):
+            is_sound = node.position < len(section.feeds) and len(schedule.segments) == 1
         elif isinstance(node, Recall):
             is_sound = all(
                 (node.positions[phase] or 0) // len(section.feeds) <= schedule.beat_of[phase]

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from po2synth.hdl.flow.nodes import (
     Accumulate,
     Constant,
+    Digit,
     Input,
     Integrate,
     Limit,
@@ -121,6 +122,10 @@ class _Run:
             case Recall():
                 value = self._recalled(node.positions[phase])
                 return -value - (1 << node.low) if phase in node.negate else value
+            case Digit(width=width):
+                digit = self._recalled(node.position) >> node.low + phase * width
+                offset = node.offset * (phase == self.section.schedule.period - 1)
+                return np.asarray((digit + offset & (1 << width) - 1) << node.low)
             case Constant(values=values):
                 return total + values[phase]
             case Sum(halvings=halvings):

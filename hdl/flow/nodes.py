@@ -90,6 +90,20 @@ class Recall(Node):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Digit(Node):
+    """In phase p, digit p of the input word at `position`, which is zero before the reset.
+
+    Digits have `width` bits, from bit `low` up. Only the last has the word's sign, and `offset`
+    is added to it so that it is never negative.
+    """
+
+    position: int
+    width: int
+    offset: int
+    clocks = 1
+
+
+@dataclass(frozen=True, kw_only=True)
 class Constant(Node):
     values: tuple[int, ...]
     clocks = 1
@@ -177,13 +191,14 @@ class Delay(Node):
 class Accumulate(Node):
     """Sums `(operand + carry) << powers[phase]`, afresh from each of `firsts`.
 
-    The powers rise by one at most, so in hardware the sum shifts down past an adder of
+    A power is the one before or `rise` more, so in hardware the sum shifts down past an adder of
     `adder_bits`. Only the last phase of a run can be read. `unit` is the operand's `low`.
     """
 
     powers: tuple[int, ...]
     firsts: Phases
     unit: int
+    rise: int = 1
     carries: frozenset[int] = frozenset()
     adder_bits: int = 0
     clocks = 1

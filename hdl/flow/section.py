@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from po2synth.hdl.flow.nodes import Accumulate, Integrate, Node, Register, Select, Sum, Term
+from po2synth.hdl.flow.nodes import Accumulate, Digit, Integrate, Node, Register, Select, Sum, Term
 from po2synth.hdl.flow.schedule import Schedule
 from po2synth.hdl.spec.span import Span
 
@@ -66,6 +66,11 @@ class Section:
     @property
     def adders(self) -> int:
         return sum(isinstance(node, Sum | Accumulate | Integrate) for node in self.nodes)
+
+    @cached_property
+    def digits(self) -> list[Digit]:
+        """The section reads its input through these alone, if it has any."""
+        return [node for node in self.nodes if isinstance(node, Digit)]
 
     @cached_property
     def readers(self) -> list[list[int]]:

@@ -10,6 +10,7 @@ from po2synth.hdl.flow.nodes import (
     Accumulate,
     Constant,
     Delay,
+    Digit,
     Integrate,
     Node,
     Phases,
@@ -17,6 +18,7 @@ from po2synth.hdl.flow.nodes import (
     Recall,
     Register,
 )
+from po2synth.hdl.flow.prices import RAM_SHAPES
 from po2synth.hdl.flow.section import Section
 from po2synth.hdl.spec.choices import Target
 from po2synth.hdl.spec.span import Span
@@ -26,6 +28,8 @@ Column = tuple[int, ...]
 """A value for each phase."""
 
 _LONGEST_IN_REGISTERS = 8
+_DIGITS_IN_ICE40_CELLS = 3
+_CHANNELS_OF_DIGITS_IN_REGISTERS = 2
 _DEEPEST_IN_LUTS = 64
 _LONGEST_TABLE_IN_LUTS = {"ice40": 32, "ecp5": 64, "xilinx": 128}
 _FEWEST_BITS_IN_A_BLOCK = 64
@@ -60,6 +64,26 @@ def line_memory(section: Section, node: Node, target: Target) -> Memory | None:
     if depth <= _LONGEST_IN_REGISTERS:
         return None
     return Memory.for_samples(f"{node.name}_line", depth, node.bits, target)
+
+
+def digit_ages(section: Section) -> dict[int, int]:
+    """For each input word whose digits are read, how many beats back."""
+    places = sorted(divmod(digit.position, len(section.feeds)) for digit in section.digits)
+    return {word: -beat for beat, word in reversed(places)}
+
+
+def digit_line(section: Section, target: Target) -> Memory | None:
+    """The one line in which the digits of all earlier beats go round, side by side."""
+    if not (ages := sum(digit_ages(section).values())):
+        return None
+    channels = section.schedule.channels
+    depth = section.schedule.period * channels
+    # More digits make it deeper and narrower, which must never make it take more cells.
+    style: Style = "registers" if depth <= _DIGITS_IN_ICE40_CELLS else "block"
+    if target != "ice40":
+        style = "block" if depth > RAM_SHAPES[target]["LUT RAM"][0][0] else "distributed"
+        style = "registers" if channels <= _CHANNELS_OF_DIGITS_IN_REGISTERS else style
+    return Memory("digit_line", depth, ages * section.digits[0].width, style)
 
 
 def history_depth(section: Section) -> int:
@@ -103,11 +127,13 @@ def columns_of(section: Section, node: Node) -> dict[str, Column]:
                 "idle": tuple(int(at is None) for at in positions),
                 "negate": tuple(int(phase in node.negate) for phase in phases),
             }
+        case Digit(offset=offset) if offset:
+            return {"flip": tuple(int(phase == phases[-1]) for phase in phases)}
         case Accumulate(powers=powers):
             firsts = set(node.firsts)
             return {
                 "first": tuple(int(phase in firsts) for phase in phases),
-                "shift": tuple(int(powers[phase] > powers[phase - 1]) for phase in phases),
+                "shift": tuple(int(powers[phase] != powers[phase - 1]) for phase in phases),
                 "carry": tuple(int(phase in node.carries) for phase in phases),
             }
         case Constant(values=values):
@@ -161,7 +187,8 @@ def sample_memories(section: Section, target: Target) -> list[Memory]:
         else line_memory(section, node, target)
         for node in section.nodes
     )
-    return list(filter(None, memories))
+    line = digit_line(section, target)
+    return [*filter(None, memories), *([line] if line and line.style != "registers" else [])]
 
 
 def _ages(section: Section, node: Recall) -> list[int]:

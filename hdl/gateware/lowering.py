@@ -10,6 +10,7 @@ from po2synth.hdl.flow.nodes import (
     Accumulate,
     Constant,
     Delay,
+    Digit,
     Input,
     Integrate,
     Limit,
@@ -27,7 +28,7 @@ from po2synth.hdl.gateware import arithmetic
 from po2synth.hdl.gateware.arithmetic import Wire, extended
 from po2synth.hdl.gateware.circuit import Circuit
 from po2synth.hdl.gateware.control import Sequencer
-from po2synth.hdl.gateware.memories import History, Ring, Table
+from po2synth.hdl.gateware.memories import DigitLine, History, Ring, Table
 from po2synth.hdl.spec.choices import Target
 
 
@@ -48,11 +49,15 @@ class Lowering:
             )
             for node in recalls
         }
+        self._digit_line = DigitLine(circuit, section, slots, target)
         self._rings: dict[tuple[int, int], Ring] = {}
 
     def lane(self, inputs: Sequence[Wire], title: str) -> list[Wire]:
         """Add one lane's datapath, and return its output words."""
         self._inputs, self._wires, topic = inputs, list[Wire](), ""
+        if self.section.digits:
+            self.circuit.begin(f"{title}Digits of the samples, newest lowest")
+            self._digits = self._digit_line.digits_of(inputs)
         for index, node in enumerate(self.section.nodes):
             if (own := _topic(node)) and own != topic:
                 self.circuit.begin(f"{title}{(topic := own)}")
@@ -106,6 +111,11 @@ class Lowering:
                 return Wire(self._look_up(node, "value", node.stage), node.low)
             case Recall():
                 return self._recall(node)
+            case Digit():
+                bits = self._digits[node.position]
+                if node.offset:
+                    bits = Cat(bits[:-1], bits[-1] ^ self._look_up(node, "flip", node.stage))
+                return Wire(bits, node.low)
             case Product(a_sign=True, factors=(factor,)):
                 return Wire(Mux(operands[0].value()[-1], -factor, factor), operands[0].low)
             case Product():
@@ -170,9 +180,8 @@ class Lowering:
         )
         enable, upper_low = self.slots.enable(stage, None), node.unit + max(node.powers)
         upper = circuit.signal(f"{node.name}_upper", signed(node.adder_bits), reset_less=True)
-        so_far = circuit.wire(
-            f"{node.name}_so_far", Mux(first, 0, Mux(shifts, upper.shift_right(1), upper))
-        )
+        shifted = upper.shift_right(node.rise)
+        so_far = circuit.wire(f"{node.name}_so_far", Mux(first, 0, Mux(shifts, shifted, upper)))
         term = self._term(node.operands[0]).value(node.unit)
         # Below the lowest bits, 1 + carry carries into them: one adder, where `+ carry` makes two.
         total = Cat(Const(1, 1), so_far).as_signed() + Cat(carry, term).as_signed()
@@ -180,7 +189,8 @@ class Lowering:
         if node.low >= upper_low:
             return Wire(upper, upper_low).above(node.low)
         lower = circuit.signal(f"{node.name}_lower", upper_low - node.low, reset_less=True)
-        circuit.load(lower, Cat(lower[1:], upper[0]), enable & shifts)
+        finished = Cat(lower, extended(upper, node.rise))[node.rise :]
+        circuit.load(lower, finished, enable & shifts)
         return Wire(circuit.wire(node.name, Cat(lower, upper).as_signed()), node.low)
 
     def _recall(self, node: Recall) -> Wire:

@@ -11,6 +11,7 @@ from amaranth.hdl import Cat, Const, Mux, Signal, Value
 from po2synth.hdl.flow import storage
 from po2synth.hdl.flow.section import Section
 from po2synth.hdl.flow.storage import Column, Memory
+from po2synth.hdl.gateware.arithmetic import Wire, extended
 from po2synth.hdl.gateware.circuit import Circuit, successor
 from po2synth.hdl.gateware.control import Sequencer
 from po2synth.hdl.spec.choices import Target
@@ -31,6 +32,46 @@ class Ring:
         line = self._circuit.memory(plan)
         self._circuit.write(line, self._newest, word, self._enable)
         return Mux(self._is_full, self._circuit.read(line, self._oldest, self._enable), 0)
+
+
+class DigitLine:
+    """A beat's words shift out a digit a slot. Earlier beats' digits go round one wide delay line,
+    and each comes back a place higher, when the next beat's digit of its rank is due."""
+
+    def __init__(
+        self, circuit: Circuit, section: Section, slots: Sequencer, target: Target
+    ) -> None:
+        self._circuit, self._section, self._slots = circuit, section, slots
+        self._plan = storage.digit_line(section, target)
+        self._ring: Ring | None = None
+
+    def digits_of(self, inputs: Sequence[Wire]) -> dict[int, Value]:
+        """By position, each word's digit in stage 1."""
+        circuit, section = self._circuit, self._section
+        low, width = section.digits[0].low, section.digits[0].width
+        ages, words, digits = storage.digit_ages(section), len(section.feeds), {}
+        for word in ages:
+            rest = circuit.signal(f"x{word}_rest", width * section.schedule.period, reset_less=True)
+            whole, starts = extended(inputs[word].value(low), len(rest)), self._slots.among(0, (0,))
+            circuit.load(rest, Mux(starts, whole, rest[width:]), circuit.advance)
+            digits[word] = rest[:width]
+        if self._plan:
+            older = circuit.signal("older_digits", self._plan.width)
+            places = [word - age * words for word in ages for age in range(1, ages[word] + 1)]
+            digits |= {at: older.word_select(index, width) for index, at in enumerate(places)}
+            newer = Cat(digits[at + words] for at in places)
+            circuit.m.d.comb += older.eq(self._delayed(self._plan, newer))
+        return digits
+
+    def _delayed(self, plan: Memory, word: Value) -> Value:
+        circuit, enable = self._circuit, self._slots.enable(1, None)
+        if plan.style != "registers":
+            self._ring = self._ring or Ring(circuit, "digit", plan.depth, enable)
+            return self._ring.delayed(plan, word)
+        for age in range(1, plan.depth + 1):
+            circuit.load(register := circuit.signal(f"digits_z{age}", plan.width), word, enable)
+            word = register
+        return word
 
 
 class Table:

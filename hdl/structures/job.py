@@ -86,3 +86,4 @@ class Setting:
 
 Structure = Callable[[Job, Setting], Draft | None]
 """None where it cannot do the job in the time that it has."""
+Step = tuple[Structure, Job]

@@ -6,6 +6,7 @@ shifter, and the adder is only a few bits wider than a sample. Where one term a 
 several engines each read a term, and a tree sums them for the one accumulator.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -93,12 +94,13 @@ def _terms(row: Row, lowest: int, multiplies: bool) -> _Terms:
 
 def _fewest_engines(rows: Sequence[_Terms], owners: Sequence[int], room: int) -> _Plan | None:
     """The rows of each owner must fit `room` slots. Engines are added one by one, each to the band
-    that saves most, in an order that does not depend on `room`: more time never needs more."""
+    that saves most, in an order that does not depend on `room`: more time never needs more.
+    Of plans with as many it is the fastest, so time to spare changes nothing."""
     powers = 1 + max(power for row in rows for power in row)
     counts = np.array([[len(row.get(power, ())) for power in range(2 * powers)] for row in rows])
     if np.bincount(owners, counts.sum(axis=1)).max() > room * MAX_ENGINES:
         return None
-    best, most = None, MAX_ENGINES
+    best, least = None, (MAX_ENGINES, math.inf)
     for steps in sorted({-(-powers // bands) for bands in range(1, powers + 1)}, reverse=True):
         bands = -(-powers // steps)
         loads = counts[:, : bands * steps].reshape(len(rows), bands, steps)
@@ -106,12 +108,12 @@ def _fewest_engines(rows: Sequence[_Terms], owners: Sequence[int], room: int) ->
         slots = partial(_slots_needed, loads, owners)
         if np.bincount(owners).max() * steps > room:
             continue
-        while engines.sum() <= most and slots(engines)[0] > room:
+        while engines.sum() <= least[0] and slots(engines)[0] > room:
             useful = np.eye(bands, dtype=int)[engines < loads.max(axis=(0, 2))]
             engines = min(engines + useful, key=slots)
-        if engines.sum() <= most:
+        if (cost := (engines.sum(), slots(engines)[0])) < least:
             shifts = np.repeat(np.arange(bands) * steps, engines)
-            best, most = _Plan(tuple(shifts.tolist()), steps), engines.sum() - 1
+            best, least = _Plan(tuple(shifts.tolist()), steps), cost
     return best
 
 

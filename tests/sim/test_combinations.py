@@ -98,7 +98,16 @@ def drawn(number):
         options[name] = generator.choice(CHOICES[name])
 
 
+# Only longer filters than those drawn are worth a digit at a time, or several engines.
+LONG = [3, -11, 21, -45, 91, 437, 437, 91, -45, 21, -11, 3]
+IN_DIGITS = [
+    Core(LONG, clocks_per_sample=4, channels=2, lanes=2, tlast=True),
+    Core(LONG, block="analysis", clocks_per_sample=3, target="xilinx", output_width=12),
+    Core(LONG, interpolate=2, clocks_per_sample=5, target="xilinx", input_format="unsigned"),
+]
 SAMPLE = list(map(drawn, range(len(BLOCKS) + int(os.environ.get("PO2SYNTH_COMBINATIONS", 0)))))
+ON_ENGINES = Core([21, -43, 75, 181, 181, 75, -43, 21], clocks_per_sample=20, target="xilinx")
+SAMPLE += [*IN_DIGITS, ON_ENGINES]
 each_core = pytest.mark.parametrize("core", SAMPLE, ids=range(len(SAMPLE)))
 
 
@@ -110,6 +119,8 @@ def complaints(command, folder, **how):
 def test_the_sample_has_every_choice():
     for name, values in CHOICES.items():
         assert {getattr(core, name) for core in SAMPLE} >= set(values), name
+    assert all(any(each.digits for each in core.datapath.sections) for core in IN_DIGITS)
+    assert sum(each.name.endswith("history") for each in ON_ENGINES.memories) > 1
 
 
 @each_core

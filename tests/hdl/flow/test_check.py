@@ -7,7 +7,7 @@ from po2synth.hdl import Core
 from po2synth.hdl.flow.analysis import GraphError
 from po2synth.hdl.flow.check import check
 from po2synth.hdl.flow.interpreter import interpret
-from po2synth.hdl.flow.nodes import Accumulate, Delay, Integrate, Recall, Round, Sum
+from po2synth.hdl.flow.nodes import Accumulate, Delay, Digit, Integrate, Recall, Round, Sum
 
 TAPS = [3, -11, 53, 90, -21, 7]
 CIC = {"taps": [1, 2, 3, 4, 3, 2, 1], "stages": [([1] * 4, 1)] * 2, "decimate": 4}
@@ -69,6 +69,26 @@ def test_a_fault_in_any_node_is_rejected(name, fault):
 )
 def test_a_wrong_schedule_is_rejected(kind, change):
     core = Core(TAPS, clocks_per_sample=64)
+    for mutant in mutants(core, kind, change):
+        with pytest.raises(GraphError):
+            check(core, (mutant,))
+
+
+@pytest.mark.parametrize(
+    ("kind", "change"),
+    [
+        (Digit, lambda node: replace(node, position=node.position - 1)),
+        (Digit, lambda node: replace(node, offset=0)),
+        (Digit, lambda node: replace(node, width=node.width + 1)),
+        (Digit, lambda node: replace(node, bits=node.bits - 1)),
+        (Accumulate, lambda node: replace(node, rise=1)),
+        (Accumulate, lambda node: replace(node, powers=(0, 1, 2, 3), rise=1)),
+        FAULTS["sign"],
+        FAULTS["shift"],
+    ],
+)
+def test_a_wrong_digit_is_rejected(kind, change):
+    core = Core(TAPS * 2, clocks_per_sample=4, target="xilinx")
     for mutant in mutants(core, kind, change):
         with pytest.raises(GraphError):
             check(core, (mutant,))

@@ -1,0 +1,91 @@
+"""A job done over a few clocks, on one digit of every sample at a time.
+
+A filter is linear, so it can filter its samples' digits one after another, lowest first, and an
+accumulator can weigh the results. It has a direct form's adders, each little wider than a digit.
+"""
+
+import operator
+from collections import defaultdict
+from dataclasses import replace
+from functools import reduce
+
+from po2synth.base.digits import csd_terms, odd_part
+from po2synth.hdl.flow.builder import Builder
+from po2synth.hdl.flow.nodes import Accumulate, Constant, Digit, Term
+from po2synth.hdl.flow.schedule import Schedule
+from po2synth.hdl.flow.section import Feed
+from po2synth.hdl.spec.transfer import Row, Transfer
+from po2synth.hdl.structures.job import Draft, Job, Setting, Step
+from po2synth.hdl.structures.parallel import parallel
+
+
+def digit_serial_steps(job: Job) -> list[Step]:
+    """Digits move in step, so a period's beats are first gathered, and its outputs then dealt out.
+
+    There are no steps if that would make an output late.
+    """
+    transfer, given = job.transfer, len(job.transfer.beats)
+    if transfer.causes[0] < transfer.takes - 1:
+        return []
+    bare = replace(job, before=None, after=None, sums=None)
+    whole = replace(bare, transfer=transfer.regrouped(transfer.takes, given))
+    steps: list[Step] = [(digit_serial, whole if given > 1 else replace(whole, after=job.after))]
+    if transfer.takes > 1 or job.before:
+        gathered = Transfer.identity(transfer.words).regrouped(1, transfer.takes)
+        title = f"{job.title}'s input"
+        steps.insert(
+            0, (parallel, replace(bare, title=title, transfer=gathered, before=job.before))
+        )
+    if given > 1:
+        size = transfer.words_out
+        beats = tuple(tuple({at * size + word: 1} for word in range(size)) for at in range(given))
+        dealt = Transfer(1, given * size, beats, (0,) * given)
+        title = f"{job.title}'s output"
+        steps.append((parallel, replace(bare, title=title, transfer=dealt, after=job.after)))
+    return steps
+
+
+def digit_serial(job: Job, setting: Setting) -> Draft | None:
+    """For a job that gives one beat for each that it takes."""
+    span = reduce(operator.or_, (feed.span for feed in setting.feeds))
+    sample = Feed(span, min(feed.low for feed in setting.feeds))
+    width = -(-sample.bits // max(setting.room(job, (1,), False), 1))
+    count = -(-sample.bits // width)
+    if count < 2 or any(feed.a_sign for feed in setting.feeds):
+        return None
+    builder = setting.builder(job, Schedule((count,), (1,), (count - 1,), job.channels))
+    offset = sample.signed << width - 1
+    digit = Digit(name="digit", position=0, width=width, offset=offset, low=sample.low)
+    words = [
+        _filtered(builder, f"y{word}_" * (job.transfer.words_out > 1), row, digit) if row else None
+        for word, row in enumerate(job.transfer.rows)
+    ]
+    return builder, builder.mixed("band", words, job.after)
+
+
+def _filtered(builder: Builder, prefix: str, row: Row, digit: Digit) -> Term:
+    """Pre-adders for taps with one odd part, a tree of its signed powers, and the accumulator."""
+    count, words = builder.schedule.period, len(builder.feeds)
+    groups: defaultdict[int, list[Term]] = defaultdict(list)
+    for position, weight in sorted(row.items(), reverse=True):
+        name = f"digit{words - 1 - position}"
+        term = builder.add(replace(digit, name=name, position=position))
+        odd = odd_part(weight)
+        groups[odd].append(term.scaled(*csd_terms(weight // odd)[0]))
+    weighted = [(term, 1) for term in groups.pop(1, [])]
+    weighted += [(builder.total(f"{prefix}with{odd}", same), odd) for odd, same in groups.items()]
+    if excess := digit.offset * sum(row.values()):
+        values = (0,) * (count - 1) + (1 << digit.low,)
+        weighted.append((builder.add(Constant(name="last", values=values, low=digit.low)), -excess))
+    terms = [term.scaled(*each) for term, weight in weighted for each in csd_terms(weight)]
+    # Terms of one sign are summed first, which keeps their sums unsigned and a bit narrower.
+    total = builder.total(f"{prefix}terms", sorted(terms, key=lambda term: term.sign))
+    accumulator = Accumulate(
+        name=f"{prefix}total",
+        operands=(Term(total.node),),
+        powers=tuple(range(0, count * digit.width, digit.width)),
+        firsts=(0,),
+        unit=builder.nodes[total.node].low,
+        rise=digit.width,
+    )
+    return builder.add(accumulator).scaled(total.sign, total.shift)
