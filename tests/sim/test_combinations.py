@@ -106,7 +106,8 @@ IN_DIGITS = [
     Core(LONG, interpolate=2, clocks_per_sample=5, target="xilinx", input_format="unsigned"),
 ]
 SAMPLE = list(map(drawn, range(len(BLOCKS) + int(os.environ.get("PO2SYNTH_COMBINATIONS", 0)))))
-ON_ENGINES = Core([21, -43, 75, 181, 181, 75, -43, 21], clocks_per_sample=20, target="xilinx")
+DENSE = [21, -43, 75, 181, 181, 75, -43, 21]
+ON_ENGINES = Core(DENSE, clocks_per_sample=20, channels=2, input_width=6, target="xilinx")
 SAMPLE += [*IN_DIGITS, ON_ENGINES]
 each_core = pytest.mark.parametrize("core", SAMPLE, ids=range(len(SAMPLE)))
 
