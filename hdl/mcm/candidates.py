@@ -60,13 +60,7 @@ def pipelined_bits(
 
     Adders go as late as they can. One shares the cells of its register if only that reads it.
     """
-    followers = dict.fromkeys((1, *graph.fundamentals), 0)
-    for adder in reversed(graph.adders):
-        for source in adder.sources:
-            followers[source] = max(followers[source], followers[adder.value] + 1)
-    last = (graph.depth - 1) // adders_per_stage
-    stages = {value: last - count // adders_per_stage for value, count in followers.items()}
-    stages[1] = 0
+    stages, last = latest_stages(graph, adders_per_stage), (graph.depth - 1) // adders_per_stage
     read_in = {value: {last + 1} if value in targets else set() for value in stages}
     for adder in graph.adders:
         for source in adder.sources:
@@ -77,3 +71,14 @@ def pipelined_bits(
     )
     apart = (adder for adder in graph.adders if stages[adder.value] in read_in[adder.value])
     return registers + sum(logic_bits(adder, input_width) for adder in apart)
+
+
+def latest_stages(graph: AdderGraph, adders_per_stage: int) -> dict[int, int]:
+    """The stage of each fundamental, with adders as late as they can go."""
+    followers = dict.fromkeys((1, *graph.fundamentals), 0)
+    for adder in reversed(graph.adders):
+        for source in adder.sources:
+            followers[source] = max(followers[source], followers[adder.value] + 1)
+    last = (graph.depth - 1) // adders_per_stage
+    stages = {value: last - count // adders_per_stage for value, count in followers.items()}
+    return stages | {1: 0}

@@ -11,7 +11,7 @@ from po2synth.hdl.flow.nodes import Product, Register, Sum, Term
 from po2synth.hdl.flow.schedule import Schedule
 from po2synth.hdl.flow.section import Feed, Section
 from po2synth.hdl.mcm import find_adder_graph
-from po2synth.hdl.mcm.candidates import candidate_graphs
+from po2synth.hdl.mcm.candidates import candidate_graphs, latest_stages
 from po2synth.hdl.mcm.graph import AdderGraph
 from po2synth.hdl.passes.pipeline import ADDERS_PER_STAGE, pipelined
 from po2synth.hdl.passes.polarity import with_free_inversions
@@ -47,7 +47,7 @@ class Multiples:
         a_sign = setting.feeds[0].a_sign and spec.block != "synthesis"
         if spec.architecture == "transposed" and not a_sign:
             graph = choose_graph(spec, weights, max(feed.bits for feed in setting.feeds))
-            return _from_graph(builder, sample, graph, weights)
+            return _from_graph(builder, sample, graph, _negated(graph, weights, spec))
         wire, name = (Term(sample.node),), builder.name_of(sample)
         return {1: sample} | {
             odd: builder.add(
@@ -68,7 +68,13 @@ def choose_graph(spec: Specification, weights: Collection[int], bits: int) -> Ad
         spec.effort,
         spec.target,
         spec.is_plain,
+        _latency_hangs_on_signs(spec),
     )
+
+
+def _latency_hangs_on_signs(spec: Specification) -> bool:
+    """A branch with no positive tap may need a negator, unless one of its multiples is negated."""
+    return spec.is_plain and any(any(each.taps) and max(each.taps) <= 0 for each in spec.branches)
 
 
 @lru_cache(maxsize=256)
@@ -80,6 +86,7 @@ def _smallest_graph(
     effort: Effort,
     target: Target,
     keeps_latency: bool,
+    keeps_graph: bool,
 ) -> AdderGraph:
     """The one with the fewest adders can be deep, and a stage's registers cost more than the few
     adders that would save it. So each candidate is pipelined, and priced."""
@@ -96,10 +103,13 @@ def _smallest_graph(
     if keeps_latency:
         per_stage = ADDERS_PER_STAGE[pipeline] or 1
         depths = {-(-graph.depth // per_stage) * per_stage for graph in graphs}
-        leanest = [find_adder_graph(odd_parts, max_depth=depth, effort=effort) for depth in depths]
+        bounds = (depth for depth in depths if depth < graphs[0].depth)
+        leanest = [find_adder_graph(odd_parts, max_depth=depth, effort=effort) for depth in bounds]
         ruling = (graph for graph in graphs if graph is graphs[0] or graph in leanest)
-        stages = blocks[min(ruling, key=lambda graph: _wire_bits(blocks[graph]))].stages
-        graphs = tuple(graph for graph in graphs if blocks[graph].stages == stages)
+        ruler = min(ruling, key=lambda graph: _wire_bits(blocks[graph]))
+        if keeps_graph:
+            return ruler
+        graphs = tuple(graph for graph in graphs if blocks[graph].stages == blocks[ruler].stages)
     return min(graphs, key=lambda graph: _price(blocks[graph], target))
 
 
@@ -123,20 +133,17 @@ def _pipelined_block(
     graph: AdderGraph, odd_parts: Sequence[int], bits: int, pipeline: Pipeline
 ) -> Section:
     builder = Builder("multiples", Schedule((1,), (1,), (0,)), [Feed(Span.of_width(bits))])
-    built = _from_graph(builder, builder.register("x", builder.input(0)), graph, odd_parts)
+    built = _from_graph(builder, builder.register("x", builder.input(0)), graph, ())
     section = builder.section([builder.meet(built[odd]) for odd in odd_parts])
     return with_free_inversions(sized(pipelined(section, pipeline))[0])
 
 
 def _from_graph(
-    builder: Builder, sample: Term, graph: AdderGraph, weights: Collection[int]
+    builder: Builder, sample: Term, graph: AdderGraph, negated: Collection[int]
 ) -> dict[int, Term]:
-    """A difference that only negative taps use is built negated, which can spare a negator."""
-    wanted_plain = {odd_part(weight) for weight in weights if weight > 0}
-    wanted_plain.update(source for adder in graph.adders for source in adder.sources)
     built = {1: sample}
     for adder in graph.adders:
-        sign = 1 if adder.value in wanted_plain else adder.right.sign
+        sign = -1 if adder.value in negated else 1
         terms = [
             built[operand.source].scaled(operand.sign * sign, operand.shift)
             for operand in (adder.left, adder.right)
@@ -144,3 +151,27 @@ def _from_graph(
         name = f"{builder.name_of(sample)}{adder.value}"
         built[adder.value] = builder.total(name, terms, adder.right_shift, shared=True).scaled(sign)
     return built
+
+
+def _negated(graph: AdderGraph, weights: Collection[int], spec: Specification) -> set[int]:
+    """A difference that only negative taps use is built negated, which can spare a negator."""
+    free = {adder.value for adder in graph.adders if adder.right.sign < 0}
+    free -= {source for adder in graph.adders for source in adder.sources}
+    added = {odd_part(weight) for weight in weights if weight > 0}
+    if not _latency_hangs_on_signs(spec):
+        return free - added
+    # Users' designs count on that latency, so the rule is fixed: each branch keeps one positive
+    # product, and else the operand that is ready sooner is the one subtracted.
+    positive = ([odd_part(tap) for tap in each.taps if tap > 0] for each in spec.branches)
+    free -= {min(odds, key=graph.depth_of) for odds in positive if odds}
+    stages = latest_stages(graph, ADDERS_PER_STAGE[spec.pipeline] or graph.depth or 1)
+    lateness, negated = {1: (0, False)}, set()
+    for adder in graph.adders:
+        left, right = (
+            lateness[source] if stages[source] == stages[adder.value] else (0, False)
+            for source in adder.sources
+        )
+        lateness[adder.value] = 1 + max(left, right)[0], adder.right.sign < 0
+        if right > left or (right == left and adder.value not in added):
+            negated.add(adder.value)
+    return negated & free

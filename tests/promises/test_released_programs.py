@@ -10,6 +10,8 @@ from types import SimpleNamespace
 
 import pytest
 
+from po2synth.hdl import Core
+
 HERE = Path(__file__).parent
 today = SimpleNamespace(**runpy.run_path(str(HERE / "surface.py")))
 RELEASES = {path.stem: json.loads(path.read_text()) for path in (HERE / "releases").glob("*.json")}
@@ -102,3 +104,18 @@ def test_a_core_keeps_its_ports_and_latency(key, then):
 @recorded("documents")
 def test_json_keeps_its_keys(key, then):
     assert set(then) <= set(today.keys(key))
+
+
+@pytest.mark.parametrize(
+    ("taps", "options", "latency_at_c032e19"),
+    [
+        ([-263, 0], {"decimate": 4}, 4),
+        ([-7, -2, -55], {"block": "analysis", "output_width": 12}, 5),
+        ([-54, 1, -5, -1], {"block": "analysis", "pipeline": "full"}, 5),
+        ([-189, -932, -852], {"decimate": 4, "pipeline": "full"}, 8),
+        ([-1808, -2487, -5], {"decimate": 3}, 5),
+        ([-5, -244, -2, -1, -5, 0], {"decimate": 4, "pipeline": "full", "output_width": 12}, 9),
+    ],
+)
+def test_a_branch_with_no_positive_tap_keeps_its_latency(taps, options, latency_at_c032e19):
+    assert Core(taps, **options).latency == latency_at_c032e19
