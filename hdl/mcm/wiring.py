@@ -2,6 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
+from functools import lru_cache
+from operator import itemgetter
 
 from po2synth.base.digits import odd_part
 from po2synth.hdl.mcm.graph import Adder, AdderGraph, Operand
@@ -36,7 +38,14 @@ def assemble(targets: Iterable[int], adders: Mapping[int, Adder]) -> AdderGraph:
 
 def narrowest_adder(value: int, pairs: Iterable[tuple[int, int]]) -> Adder:
     """The cheapest adder that builds `value` from one of these pairs of sources."""
-    return min((adder for pair in pairs for adder in _adders(value, *pair)), key=logic_bits)
+    return min((_narrowest_of(value, *pair) for pair in pairs), key=itemgetter(0))[1]
+
+
+@lru_cache(maxsize=4096)
+def _narrowest_of(value: int, first: int, second: int) -> tuple[int, Adder]:
+    """A search wires much the same graph many times."""
+    adder = min(_adders(value, first, second), key=logic_bits)
+    return logic_bits(adder), adder
 
 
 def rank(graph: AdderGraph) -> tuple[int, int, int]:

@@ -49,6 +49,9 @@ class Commands(click.Group):
         # A console in a narrow code page can't show every name, and that must not end the job.
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(errors="backslashreplace")
+        # Searches keep BLAS to one thread, so a pool of them would only slow NumPy's import.
+        if "numpy" not in sys.modules:
+            os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         return super().main(*arguments, **settings)
 
     def list_commands(self, ctx: click.Context) -> list[str]:

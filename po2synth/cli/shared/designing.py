@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import functools
+import os
 import signal
 import sys
 import threading
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import Any
 
 import click
@@ -26,6 +27,8 @@ from po2synth.sources import ReadOptions
 from po2synth.sources.loading import as_source
 
 _LIKE_A_WORD_LENGTH = 10
+_POSING_AS_A_TERMINAL = {"FORCE_COLOR", "TTY_COMPATIBLE"}
+_Printer = Callable[[str], object]
 
 plot_option = flag("--plot", type=OUTPUT_FILE, help="Draw the responses to a .png or .svg file.")
 threads_option = flag(
@@ -110,9 +113,7 @@ def run_designer(
 class _ProgressLine:
     """A `progress` callback that keeps a status line current, and passes on a Ctrl-C."""
 
-    def __init__(
-        self, objective: str, show: Callable[[str], object], say: Callable[[str], object]
-    ) -> None:
+    def __init__(self, objective: str, show: _Printer, say: _Printer) -> None:
         self.objective, self.show, self.say = objective, show, say
         self.latest = Progress("starting")
         self.interrupted = self.announced = False
@@ -140,19 +141,27 @@ class _ProgressLine:
 
 @contextmanager
 def _progress_line(objective: str) -> Iterator[_ProgressLine]:
+    with _status() as (show, say):
+        line = _ProgressLine(objective, show, say)
+        # Signals reach the main thread only.
+        in_main_thread = threading.current_thread() is threading.main_thread()
+        previous = signal.signal(signal.SIGINT, line.interrupt) if in_main_thread else None
+        try:
+            yield line
+        finally:
+            if in_main_thread:
+                signal.signal(signal.SIGINT, previous)
+
+
+@contextmanager
+def _status() -> Iterator[tuple[_Printer, _Printer]]:
+    """How to show a passing status, and how to say a line that stays. Rich is slow to import."""
+    if not (sys.stderr.isatty() or os.environ.keys() & _POSING_AS_A_TERMINAL):
+        yield lambda _: None, functools.partial(click.echo, err=True)
+        return
     from rich.console import Console
 
     console = Console(stderr=True, markup=False, highlight=False, soft_wrap=True)
     status = console.status("starting", spinner="dots" if "utf" in console.encoding else "line")
-    line = _ProgressLine(objective, status.update, console.print)
-    # Signals reach the main thread only.
-    in_main_thread = threading.current_thread() is threading.main_thread()
-    previous = signal.signal(signal.SIGINT, line.interrupt) if in_main_thread else None
-    if console.is_terminal:
-        status.start()
-    try:
-        yield line
-    finally:
-        status.stop()
-        if in_main_thread:
-            signal.signal(signal.SIGINT, previous)
+    with status if console.is_terminal else nullcontext():
+        yield status.update, console.print
