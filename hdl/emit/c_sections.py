@@ -201,7 +201,8 @@ class SectionInC:
                 carry = self._in(node.carries, f"{name}_carries")
                 if node.carries:
                     total = f"({total} + (({c.word}){carry} << {node.unit}))"
-                self._lines.append(f"{self._when(node.firsts)}{self._member(name)} = 0;")
+                start = c.number(node.start << node.unit)
+                self._lines.append(f"{self._when(node.firsts)}{self._member(name)} = {start};")
                 step = f"{total} << {self._by_phase(f'{name}_powers', powers)}"
                 self._lines.append(f"{self._own(name)} += {step};")
                 return self._own(name)

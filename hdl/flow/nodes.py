@@ -189,7 +189,7 @@ class Delay(Node):
 
 @dataclass(frozen=True, kw_only=True)
 class Accumulate(Node):
-    """Sums `(operand + carry) << powers[phase]`, afresh from each of `firsts`.
+    """Sums `(operand + carry) << powers[phase]`, from `start` units at each of `firsts`.
 
     A power is the one before or `rise` more, so in hardware the sum shifts down past an adder of
     `adder_bits`. Only the last phase of a run can be read. `unit` is the operand's `low`.
@@ -199,6 +199,7 @@ class Accumulate(Node):
     firsts: Phases
     unit: int
     rise: int = 1
+    start: int = 0
     carries: frozenset[int] = frozenset()
     adder_bits: int = 0
     clocks = 1
@@ -213,7 +214,8 @@ class Accumulate(Node):
         return [Read(term.scaled(1, self.powers[each]), each) for each in range(first, phase + 1)]
 
     def carried(self, phase: int) -> int:
-        return (phase in self.carries) << self.unit + self.powers[phase]
+        units = (phase in self.carries) + self.start * (phase in self.firsts)
+        return units << self.unit + self.powers[phase]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -181,7 +181,9 @@ class Lowering:
         enable, upper_low = self.slots.enable(stage, None), node.unit + max(node.powers)
         upper = circuit.signal(f"{node.name}_upper", signed(node.adder_bits), reset_less=True)
         shifted = upper.shift_right(node.rise)
-        so_far = circuit.wire(f"{node.name}_so_far", Mux(first, 0, Mux(shifts, shifted, upper)))
+        so_far = circuit.wire(
+            f"{node.name}_so_far", Mux(first, node.start, Mux(shifts, shifted, upper))
+        )
         term = self._term(node.operands[0]).value(node.unit)
         # Below the lowest bits, 1 + carry carries into them: one adder, where `+ carry` makes two.
         total = Cat(Const(1, 1), so_far).as_signed() + Cat(carry, term).as_signed()

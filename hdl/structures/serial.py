@@ -11,7 +11,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -156,18 +156,26 @@ def _engines(
         terms.append(term.scaled(1, shift))
         for phase in negate:
             owed[phase] += 1 << shift
-    # A complement is one unit short of a negation. The accumulator's carry can pay one of them.
-    carries = frozenset(phase for phase, units in enumerate(owed) if units == 1)
-    if max(owed) > 1:
-        values, carries = tuple(units << low for units in owed), frozenset()
+    # A complement is one unit short of a negation. The accumulator's carry can pay one of them,
+    # and its start all that a sum owes, if each owes the same. Else that takes an adder.
+    ends = list(accumulate(map(len, sums), initial=0))
+    debts = {sum(owed[at] << slots[at].power for at in range(*run)) for run in pairwise(ends)}
+    carries, start = frozenset[int](), 0
+    if max(owed) <= 1:
+        carries = frozenset(phase for phase, units in enumerate(owed) if units)
+    elif len(debts) == 1:
+        start = debts.pop()
+    else:
+        values = tuple(units << low for units in owed)
         terms.append(builder.add(Constant(name="carries", values=values, low=low)))
     total = builder.total("terms", terms)
     accumulator = Accumulate(
         name="total",
         operands=(total,),
         powers=tuple(slot.power for slot in slots),
-        firsts=tuple(accumulate(map(len, sums), initial=0))[:-1],
+        firsts=tuple(ends[:-1]),
         unit=low,
+        start=start,
         carries=carries,
     )
     return builder.add(accumulator)

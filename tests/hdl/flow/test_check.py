@@ -94,6 +94,13 @@ def test_a_wrong_digit_is_rejected(kind, change):
             check(core, (mutant,))
 
 
+def test_a_wrong_start_is_rejected():
+    core = Core(TAPS * 4, clocks_per_sample=40)
+    for mutant in mutants(core, Accumulate, lambda node: replace(node, start=node.start - 1)):
+        with pytest.raises(GraphError):
+            check(core, (mutant,))
+
+
 def test_an_error_of_a_step_is_rejected():
     core = CORES["faithful"]
     for mutant in mutants(core, Round, lambda node: replace(node, bias=0)):

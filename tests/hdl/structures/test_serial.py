@@ -20,6 +20,14 @@ def test_with_time_to_spare_one_adder_takes_a_clock_a_term():
     assert len(core.memories) == 2
 
 
+def test_a_second_engine_takes_one_more_adder_though_both_negate():
+    core = Core(LOW_PASS, clocks_per_sample=TERMS * 2 // 3)
+    (section,) = core.datapath.sections
+    first, second = (node for node in section.nodes if isinstance(node, Recall))
+    assert first.negate & second.negate
+    assert core.adders == 2
+
+
 def test_a_decimator_computes_only_what_it_keeps():
     assert Core(LOW_PASS, decimate=4, clocks_per_sample=-(-TERMS // 4)).adders == 1
 
