@@ -19,8 +19,10 @@ from po2synth.hdl import Core, synthesize
 from po2synth.hdl.flow.prices import PRICES
 
 # The second range has only time-shared cores, whose control has the most kinds of part.
-FITTED_SEEDS = [*range(1000, 1020), *range(1022, 1060, 4)]
-NOT_FITTED = ("adder bit", "flip-flop", "inverter")  # their prices follow from the cell
+FITTED_SEEDS = [*range(1000, 1040), *range(1042, 1260, 4)]
+MULTIPLIER_SEEDS = [1000, 1001, 1004, 1008, *range(1002, 1042, 4)]
+# Their prices follow from the cell.
+NOT_FITTED = ("adder bit", "lone adder bit", "increment bit", "flip-flop", "inverter")
 KINDS = {
     "A sample a clock, exact or rounded": lambda draw: _rounding(draw, "half-even", "half-up"),
     "Faithful": lambda draw: _rounding(draw, "faithful") | {"output_width": draw.randint(8, 16)},
@@ -45,7 +47,7 @@ def _rounding(draw, *rules):
     return draw.choice([{}, narrowed])
 
 
-def drawn_core(seed, target):
+def drawn_core(seed, target, **fixed):
     draw = random.Random(seed)
     kind = list(KINDS)[seed % len(KINDS)]
     shape = signal.firwin(draw.randint(12, 44), draw.uniform(0.15, 0.6))
@@ -57,32 +59,28 @@ def drawn_core(seed, target):
         "pipeline": draw.choice(["balanced", "balanced", "balanced", "full"]),
         "ready": draw.random() < 0.8,
     }
-    return kind, Core(
-        taps, target=target, **options | draw.choice(blocks + rates) | KINDS[kind](draw)
-    )
+    options |= draw.choice(blocks + rates) | KINDS[kind](draw) | fixed
+    return kind, Core(taps, target=target, **options)
 
 
-def measured(seeds, target):
+def measured(seeds, target, **fixed):
     """Each core's kind, the core, and its cells by the tools."""
-    kinds, cores = zip(*(drawn_core(seed, target) for seed in seeds), strict=True)
+    kinds, cores = zip(*(drawn_core(seed, target, **fixed) for seed in seeds), strict=True)
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         results = pool.map(lambda core: synthesize(core, target=target, seeds=0), cores)
         return list(zip(kinds, cores, (each.logic_cells for each in results), strict=True))
 
 
-def fitted_prices(runs, target):
+def fitted_prices(runs, target, is_free=lambda name: name not in NOT_FITTED):
     """The least squares of the relative errors, drawn a little towards the present prices."""
     names, present = list(PRICES[target]), np.array(list(PRICES[target].values()))
     shares = np.array([[core._parts[name] / cells for name in names] for _, core, cells in runs])
     pull = np.diag(
-        [
-            100 if name in NOT_FITTED else 0.02 / max(price, 1)
-            for name, price in PRICES[target].items()
-        ]
+        [0.02 / max(price, 1) if is_free(name) else 100 for name, price in PRICES[target].items()]
     )
     wanted = np.concatenate([np.ones(len(runs)), pull @ present])
     prices, _ = optimize.nnls(np.vstack([shares, pull]), wanted)
-    return dict(zip(names, prices.round(2).tolist(), strict=True))
+    return dict(zip(names, prices.round(3).tolist(), strict=True))
 
 
 def errors_table(runs_by_target):
@@ -98,12 +96,15 @@ def errors_table(runs_by_target):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--cores", type=int, default=16, help="for each target")
+    parser.add_argument("--cores", type=int, default=40, help="for each target")
     parser.add_argument("--fit", choices=PRICES, metavar="TARGET")
     parser.add_argument("--publish", action="store_true", help="write the table into the docs")
     arguments = parser.parse_args()
     if target := arguments.fit:
-        print(fitted_prices(measured(FITTED_SEEDS, target), target))
+        PRICES[target] |= fitted_prices(measured(FITTED_SEEDS, target), target)
+        # The tool builds a multiplier as it likes, so those cores set no other price.
+        runs = measured(MULTIPLIER_SEEDS, target, architecture="multiplier")
+        print(fitted_prices(runs, target, lambda name: "multiplier" in name))
         return
     table = errors_table({each: measured(range(arguments.cores), each) for each in PRICES})
     text = f"{table}\n\nEach figure is of {arguments.cores // len(KINDS)} cores."

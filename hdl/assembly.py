@@ -35,6 +35,7 @@ _ERROR_SHARES = (1, 0.9, 0.75, 0.5, 0.25)
 _MEAN_LIMIT = 0.075
 _NOISE_BEATS = 1500
 _CELLS_FOR_A_DIGIT = 3  # the least that a tap takes, a digit at a time
+_MOST_CELLS_FOR_RAMS = 1.5
 _NO_AREA = Area(0, 0, 0)
 
 
@@ -158,8 +159,11 @@ class _Assembler:
 
 
 def _is_smaller(area: Area, best: Area, steps: Sequence[Step]) -> bool:
-    """Time-sharing must never take more cells than a slot a clock, whatever RAMs it saves."""
-    return area.price < best.price or (_is_parallel(steps) and area.cells < best.cells)
+    """Whatever RAMs it saves, time-sharing must never take more cells than a slot a clock, nor
+    far more than another way of sharing."""
+    if _is_parallel(steps):
+        return area.price < best.price or area.cells < best.cells
+    return area.price < best.price and area.cells < _MOST_CELLS_FOR_RAMS * best.cells
 
 
 def _is_parallel(steps: Sequence[Step]) -> bool:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import operator
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import astuple, dataclass
 
 from po2synth.hdl.flow import storage
@@ -20,7 +21,13 @@ from po2synth.hdl.flow.nodes import (
     Select,
     Sum,
 )
-from po2synth.hdl.flow.prices import BLOCK_RAM_PRICE, PRICES, RAM_SHAPES, ROWS_IN_A_LUT
+from po2synth.hdl.flow.prices import (
+    BLOCK_RAM_PRICE,
+    PRICES,
+    RAM_SHAPES,
+    ROWS_IN_A_LUT,
+    WIDEST_SUM_IN_LUTS,
+)
 from po2synth.hdl.flow.section import Section
 from po2synth.hdl.spec.choices import Target
 
@@ -91,10 +98,7 @@ def _count_node(parts: Parts, section: Section, index: int, target: Target) -> N
     source = section.nodes[node.operands[0].node] if node.operands else node
     match node:
         case Sum():
-            layout = layout_of(section, node)
-            bits = max(node.top + node.halvings - layout.low - layout.passed, 0)
-            parts["adder bit"] += max(bits - (index in section.keeps_sign), 0)
-            parts["adder"] += 1
+            _count_sum(parts, section, node, index in section.keeps_sign, target)
         case Register() | Delay():
             _count_storage(parts, section, index, target)
         case Integrate():
@@ -102,11 +106,13 @@ def _count_node(parts: Parts, section: Section, index: int, target: Target) -> N
             _count_storage(parts, section, index, target)
         case Accumulate():
             finished = max(max(node.powers) + node.unit - node.low, 0)
-            parts.update({"adder bit": node.adder_bits, "adder": 1, "gate": node.adder_bits})
+            parts.update({"adder bit": node.adder_bits, "adder": 1})
+            parts["gate"] += node.adder_bits
             parts.update({"packed flip-flop": node.adder_bits, "flip-flop": finished})
         case Recall():
             words = len(storage.words_of(section, node))
-            parts.update({"gate": node.bits, "multiplexer": node.bits * max(words - 2, 0)})
+            parts["recalled bit"] += node.bits * bool(node.negate or words < 2)
+            parts["multiplexer"] += node.bits * max(words - 1, 0)
         case Select():
             parts["multiplexer"] += node.bits * (len(node.operands) - 1)
             parts["gate"] += node.bits * (None in node.choices)
@@ -117,23 +123,35 @@ def _count_node(parts: Parts, section: Section, index: int, target: Target) -> N
         case Limit(overflow="saturate"):
             parts["saturation bit"] += node.bits + max(source.top - node.top, 0) // 2
         case Product(a_sign=False):
-            rows = max(
-                map(int.bit_count if len(node.factors) == 1 else int.bit_length, node.factors)
-            )
-            parts["multiplier bit"] += source.bits * (rows - 1)
+            is_fixed = len(node.factors) == 1
+            rows = max(map(int.bit_count if is_fixed else int.bit_length, node.factors))
+            parts["fixed " * is_fixed + "multiplier bit"] += source.bits * (rows - 1)
             parts["adder bit"] += node.bits
+
+
+def _count_sum(parts: Parts, section: Section, node: Sum, keeps_sign: bool, target: Target) -> None:
+    """A narrow sum gets no carry chain. Above an unsigned operand, a chain may need no LUTs."""
+    layout, top = layout_of(section, node), node.top + node.halvings
+    bits = max(top - layout.low - layout.passed - keeps_sign, 0)
+    if bits <= WIDEST_SUM_IN_LUTS[target]:
+        parts["narrow adder"] += bits * bits  # each bit depends on all below it
+        return
+    sources = ((section.nodes[term.node], term.shift) for term in node.operands)
+    ends = [source.top + shift for source, shift in sources if not source.signed]
+    lone = min(top - min([top, *ends]), bits) * (not layout.subtracts)
+    parts.update({"adder bit": bits - lone, "lone adder bit": lone, "adder": 1})
 
 
 def _count_digits(parts: Parts, section: Section, target: Target) -> None:
     if not (digits := section.digits):
         return
     newest = len(storage.digit_ages(section)) * section.schedule.period * digits[0].width
-    parts.update({"multiplexer": newest, "packed flip-flop": newest})
-    parts["gate"] += len(digits) * bool(digits[0].offset)
+    parts.update({"digit gate": newest, "packed flip-flop": newest})
+    parts["flipped bit"] += len(digits) * bool(digits[0].offset)
     if (line := storage.digit_line(section, target)) and line.style == "registers":
         parts["flip-flop"] += line.depth * line.width
     elif line:
-        parts["gate"] += line.width
+        parts["digit gate"] += line.width
 
 
 def _count_storage(parts: Parts, section: Section, index: int, target: Target) -> None:
@@ -189,19 +207,35 @@ def _count_control(parts: Parts, section: Section, target: Target) -> None:
 
 
 def _count_table(parts: Parts, section: Section, target: Target) -> None:
-    """In logic, each distinct bit that varies takes a LUT, and more if it has more rows."""
-    table = storage.table_memory(section, target)
-    if table and table.style == "block":
+    """In logic, each distinct bit that varies takes a LUT, and more for each further stretch of
+    rows in which it does. A bit that is wanted late goes through registers."""
+    if not (table := storage.table_memory(section, target)):
+        return
+    lateness: Counter[storage.Column] = Counter()
+    for node in section.nodes:
+        for key, column in storage.columns_of(section, node).items():
+            stage = node.stage - isinstance(node, Accumulate)
+            for bit in _varying_bits([column]) if key not in ("step", "idle") else ():
+                lateness[bit] = max(lateness[bit], stage - 1)
+    parts["flip-flop"] += lateness.total()
+    if table.style == "block":
         count_memory(parts, table, target)
-    elif table:
-        bits = {
-            tuple(value >> bit & 1 for value in column)
-            for column in storage.table_columns(section)
-            for bit in range(storage.column_bits(column))
-        }
-        varying = sum(len(set(each)) > 1 for each in bits)
-        parts.update({"table bit": varying, "packed flip-flop": varying})
-        parts["deep table bit"] += varying * ((table.depth - 1) // ROWS_IN_A_LUT[target])
+        return
+    bits, rows = _varying_bits(storage.table_columns(section)), ROWS_IN_A_LUT[target]
+    parts.update({"table bit": len(bits), "packed flip-flop": len(bits)})
+    for bit in bits:
+        parts["deep table row"] += max(len(bit) - rows, 0)
+        stretches = (bit[at : at + rows] for at in range(rows, len(bit), rows))
+        parts["table stretch"] += sum(len(set(each)) > 1 for each in stretches)
+
+
+def _varying_bits(columns: Iterable[storage.Column]) -> set[storage.Column]:
+    bits = {
+        tuple(value >> bit & 1 for value in column)
+        for column in columns
+        for bit in range(storage.column_bits(column))
+    }
+    return {bit for bit in bits if len(set(bit)) > 1}
 
 
 def _count_addresses(parts: Parts, section: Section, target: Target) -> None:
@@ -217,8 +251,7 @@ def _count_addresses(parts: Parts, section: Section, target: Target) -> None:
         bits = storage.history_depth(section).bit_length()
         pointers = 1 + section.schedule.batched + 2 * storage.counts_from_newest(section)
         parts.update({"counter": bits * pointers, "flip-flop": 2 * engines + 3})
-        parts.update({"adder bit": engines * bits, "adder": engines, "engine": engines})
-        parts["tree of engines"] += engines > 1
+        parts.update({"adder bit": engines * bits, "adder": engines})
 
 
 def _bits(count: int) -> int:
