@@ -11,7 +11,7 @@ from po2synth.sim.bench.scenario import FULL_RATE, Burst, Cut
 from po2synth.sim.choices import Language
 from po2synth.sim.export.dialects import DIALECTS
 from po2synth.sim.stimulus.resets import STALLING, Restart, reset_plan
-from po2synth.sim.stimulus.scenarios import stretches
+from po2synth.sim.stimulus.scenarios import FILLS_MEMORIES, stretches
 from po2synth.sim.stimulus.signals import Signals
 from po2synth.sim.stimulus.streams import Beat
 
@@ -72,7 +72,17 @@ def _one_stream(signals: Signals, samples: int) -> tuple[Burst, list[Restart]]:
     stream = signals.burst(beats)
     whole = Cut(len(stream.expected), 2 * contract.settling)
     runs = [run._replace(opening=starts[run.opening]) for run in plan]
-    return stream, [*runs, Restart(0, FULL_RATE, whole), Restart(0, STALLING, whole)]
+    # A reset does not empty a RAM, so noise goes early and leaves no word of it zero.
+    noisy = len(openings) + list(parts).index(FILLS_MEMORIES)
+    periods = len(parts[FILLS_MEMORIES][0]) // contract.period
+    filling = Restart(starts[noisy], FULL_RATE, Cut(periods * len(contract.causes), 0))
+    return stream, [
+        runs[0],
+        filling,
+        *runs[1:],
+        Restart(0, FULL_RATE, whole),
+        Restart(0, STALLING, whole),
+    ]
 
 
 def _hex_lines(words: Sequence[int], bits: int) -> str:

@@ -11,6 +11,7 @@ from po2synth.sim.stimulus.streams import Beat
 from po2synth.sim.stimulus.tone import tone_scenario
 
 MAX_SAMPLES = 1_000_000
+FILLS_MEMORIES = "noise at full rate"
 
 
 def standard_scenarios(core: Core, *, samples: int, seed: int) -> list[Scenario]:
@@ -38,7 +39,7 @@ def stretches(signals: Signals, samples: int) -> dict[str, tuple[list[Beat], Tra
         "impulse": (signals.impulses(), FULL_RATE),
         "steps": (signals.steps(), Traffic(0.2, 0.2)),
         "extremes": (signals.extremes() + signals.loud_noise(length // 4), Traffic(0.2, 0.2)),
-        "noise at full rate": (signals.noise(max(length, laps)), FULL_RATE),
+        FILLS_MEMORIES: (signals.noise(max(length, laps)), FULL_RATE),
         "noise, slow source": (signals.noise(length), Traffic(0.6, 0)),
         "noise, slow sink": (signals.noise(length), Traffic(0.1, 0.6)),
         "rounding ties": (signals.ties(length), Traffic(0.4, 1)),

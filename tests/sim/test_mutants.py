@@ -47,6 +47,18 @@ def test_every_dropped_reset_of_a_core_without_ready_is_caught(tmp_path):
     assert [each.change for each in dropped if trial.judge(each).escaped] == []
 
 
+def test_a_stale_word_in_a_ram_is_caught_by_both_benches(tmp_path):
+    trial = Trial(CORES["time-shared"](), tmp_path, samples=500)
+    (mutant,) = (
+        each
+        for each in mutants(trial.original)
+        if "filled <= 6'd0" in each.change and "6'd1" in each.change
+    )
+    verdict = trial.judge(mutant)
+    assert verdict.caught
+    assert verdict.caught_by_export
+
+
 def test_the_prover_tells_a_fault_from_none(tmp_path):
     trial = Trial(Core([1, 3], input_width=3), tmp_path, samples=1)
     faulty = next(each for each in mutants(trial.original) if each.kind == "sign").verilog
