@@ -52,17 +52,21 @@ def is_installed():
     return bool(shutil.which("yosys") and shutil.which("yosys-abc"))
 
 
-def is_equivalent(original, mutant, contract, folder, attempts=20, seconds=10):
+def is_equivalent(original, mutant, contract, folder, attempts=20, seconds=300):
     """True where that is proven, False where they differ, else None. Both modules are `dut`."""
     widths = {name: int(top or 0) + 1 for _, top, name in _REGISTER.findall(original)}
     text = _showing(original, widths) + _miter(contract, widths)
-    shared, script = set(widths), f"read miter.aig; strash; scleanup; scorr; pdr -T {seconds}"
+    # A bounded search finds a shallow difference far sooner than the prover does.
+    shared, engines = set(widths), ["bmc3 -T 3"] * (seconds > 3) + [f"pdr -T {seconds}"]
     for _ in range(attempts):
         (folder / "miter.v").write_text(text + _borrowing(mutant, widths, shared))
         subprocess.run(["yosys", "-qq", "-p", _TO_AIGER], cwd=folder, check=True)
-        said = subprocess.check_output(["yosys-abc", "-c", script], cwd=folder, text=True)
-        failed = re.search(r"Output +(\d+) .*was asserted", said)
-        if not failed:
+        for engine in engines:
+            script = f"read miter.aig; strash; scleanup; scorr; {engine}"
+            said = subprocess.check_output(["yosys-abc", "-c", script], cwd=folder, text=True)
+            if failed := re.search(r"Output +(\d+) .*was asserted", said):
+                break
+        else:
             return "Property proved" in said or None
         if failed[1] == "0":
             return False

@@ -41,3 +41,17 @@ def bits_read(section: Section, node: Sum, term: Term) -> int:
     layout, source = layout_of(section, node), section.nodes[term.node]
     lowest = max(source.low + term.shift, layout.low + layout.passed)
     return max(min(source.top + term.shift, node.top + node.halvings) - lowest, 1)
+
+
+def must_stay_apart(section: Section, index: int) -> bool:
+    """Whether Yosys would merge this sum of engines' terms and the next into a three-input adder.
+
+    That takes three rows of LUTs, where two carry chains take two. Sums of digits gain by it.
+    """
+    node, readers = section.nodes[index], [section.nodes[at] for at in section.readers[index]]
+    if section.digits or not section.schedule.is_serial:
+        return False
+    match node, readers:
+        case Sum() as first, [Sum() as second]:
+            return not (layout_of(section, first).passed or layout_of(section, second).passed)
+    return False

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from amaranth.hdl import Cat, Const, Mux, Shape, Signal, Value, signed
 
 from po2synth.hdl.flow import storage
-from po2synth.hdl.flow.adders import layout_of
+from po2synth.hdl.flow.adders import layout_of, must_stay_apart
 from po2synth.hdl.flow.nodes import (
     Accumulate,
     Constant,
@@ -93,6 +93,8 @@ class Lowering:
                 return self._accumulator(node)
         value = self._fitted(self._logic(index, node), node)
         self.circuit.m.d.comb += (signal := self._signal(node)).eq(value)
+        if must_stay_apart(self.section, index):
+            signal.attrs["keep"] = "true"
         return Wire(signal, node.low, node.inverted)
 
     def _signal(self, node: Node, suffix: str = "", **how: bool) -> Signal:

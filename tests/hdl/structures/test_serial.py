@@ -28,6 +28,12 @@ def test_a_second_engine_takes_one_more_adder_though_both_negate():
     assert core.adders == 2
 
 
+def test_the_first_of_two_sums_of_engines_is_kept_from_merging():
+    core = Core(LOW_PASS, clocks_per_sample=TERMS // 2 - 4, input_width=32)
+    assert core.adders == 3
+    assert core.verilog("three").count('(* keep = "true" *)') == 1
+
+
 def test_a_decimator_computes_only_what_it_keeps():
     assert Core(LOW_PASS, decimate=4, clocks_per_sample=-(-TERMS // 4)).adders == 1
 
