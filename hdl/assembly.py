@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from po2synth.hdl import exact
 from po2synth.hdl.flow.analysis import analyse
-from po2synth.hdl.flow.area import Area, parts_of
+from po2synth.hdl.flow.area import Area, Parts, parts_of
 from po2synth.hdl.flow.check import Signal, check, error_bound
-from po2synth.hdl.flow.datapath import Datapath
+from po2synth.hdl.flow.datapath import Datapath, pace_bits
 from po2synth.hdl.flow.interpreter import interpret
 from po2synth.hdl.flow.section import Section
 from po2synth.hdl.flow.timing import Timing
@@ -41,11 +42,12 @@ _NO_AREA = Area(0, 0, 0)
 
 @dataclass(frozen=True)
 class _Chain:
-    """The sections so far, with what leaves them and their area."""
+    """The sections so far, with what leaves them, their parts and their area."""
 
     signal: Signal
     timing: Timing
     sections: tuple[Section, ...] = ()
+    parts: Parts = field(default_factory=Counter)
     area: Area = _NO_AREA
 
 
@@ -113,14 +115,16 @@ class _Assembler:
 
     def _extended(self, chain: _Chain, index: int, steps: Sequence[Step]) -> _Chain | None:
         spec = self.spec
+        # Where steps share time, the sections round them only move words.
+        summing = next((job for way, job in steps if way is not parallel), steps[0][1])
         for structure, job in steps:
-            ends_job = job is steps[-1][1]
+            scales = job is steps[-1][1] and index == self.last_sum
             spaces = index < self.last_sum and not job.regroups
             setting = Setting(spec, chain.signal.feeds, chain.timing, not chain.sections, spaces)
             if (draft := structure(job, setting)) is None:
                 return None
             builder, words = draft
-            if ends_job and index == self.last_sum:
+            if scales:
                 names = [f"y{word}" if len(words) > 1 else "y" for word in range(len(words))]
                 words = [
                     word and scaled(builder, name, word, self.scaling, spec.can_overflow)
@@ -130,32 +134,33 @@ class _Assembler:
             timing = chain.timing.then(section.schedule, section.stages)
             if timing is None or timing.pace > spec.clock_budget:
                 return None
-            if self.error_share and ends_job and not job.regroups:
-                section = self._narrowed(section, index, chain.signal)
+            if self.error_share and (scales or job is summing) and not job.regroups:
+                section = self._narrowed(section, index, chain.signal, scales)
             section, analysis = sized(section)
             signal = chain.signal.through(section, analysis)
             if spec.target == "ice40":
                 section = with_inverted_twins(with_free_inversions(section))
-            total = chain.area + Area.of(parts_of(section, spec.target, spec.lanes), spec.target)
-            chain = _Chain(signal, timing, (*chain.sections, section), total)
+            sections = (*chain.sections, section)
+            parts = chain.parts + parts_of(section, spec.target, spec.lanes)
+            area = Area.of(parts + Counter(counter=pace_bits(sections, timing)), spec.target)
+            chain = _Chain(signal, timing, sections, parts, area)
         return chain
 
-    def _narrowed(self, section: Section, index: int, signal: Signal) -> Section:
+    def _narrowed(self, section: Section, index: int, signal: Signal, scales: bool) -> Section:
         """Each job gets a part of the error that goes with its size. The last gets what is left."""
         allowed = self.error_share * ((1 << self.scaling.shift) - 1)
         if index < self.last_sum:
             sizes = [_size(job) for job in self.jobs]
             own = allowed * sizes[index] / sum(sizes)
             gains = _gains(self.jobs[index + 1 :], self.scaling.multiplier)
-            budgets = [own / gain for gain in gains]
+            budgets = [own / gain for gain in gains] * (len(section.outputs) // len(gains))
         else:
+            allowed /= 1 if scales else self.scaling.multiplier
             inherited = analyse(section).transfer.spans(signal.errors)
             budgets = [allowed - (error.most - error.least) for error in inherited]
         if min(budgets) > 0:
             section = narrowed(section, budgets)
-        if index < self.last_sum:
-            return section
-        return centred(section, signal.errors_after(analyse(section)))
+        return centred(section, signal.errors_after(analyse(section))) if scales else section
 
 
 def _is_smaller(area: Area, best: Area, steps: Sequence[Step]) -> bool:

@@ -9,7 +9,7 @@ from functools import cached_property
 from po2synth.hdl.assembly import assemble
 from po2synth.hdl.flow import storage
 from po2synth.hdl.flow.area import Area, Parts, count_memory, parts_of
-from po2synth.hdl.flow.datapath import Datapath
+from po2synth.hdl.flow.datapath import Datapath, pace_bits
 from po2synth.hdl.flow.storage import Memory
 from po2synth.hdl.flow.timing import Timing
 from po2synth.hdl.mcm.graph import AdderGraph
@@ -86,7 +86,7 @@ class Blueprint(Specification):
     @property
     def _parts(self) -> Parts:
         path, side_bits = self.datapath, self.tlast + self.tuser_width
-        parts = Counter({"counter": path.timing.pace.bit_length() * path.counts_pace})
+        parts = Counter({"counter": pace_bits(path.sections, path.timing)})
         for section in path.sections:
             parts += parts_of(section, self.target, self.lanes)
             parts["flip-flop"] += side_bits * (section.stages - 2 * section.schedule.batched)

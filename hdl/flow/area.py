@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import operator
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 
 from po2synth.hdl.flow import storage
 from po2synth.hdl.flow.adders import bits_read, layout_of
@@ -52,9 +51,6 @@ class Area:
     def price(self) -> int:
         """One figure by which to choose between structures."""
         return self.cells + BLOCK_RAM_PRICE * self.rams
-
-    def __add__(self, other: Area) -> Area:
-        return Area(*map(operator.add, astuple(self), astuple(other)))
 
 
 def parts_of(section: Section, target: Target, lanes: int = 1) -> Parts:

@@ -32,6 +32,11 @@ class Datapath:
 
     @property
     def counts_pace(self) -> bool:
-        """Whether a counter must keep input beats apart. A lone section can say when it is busy."""
-        first, *later = self.sections
-        return self.timing.pace > 1 and (first.schedule.batched or bool(later))
+        return pace_bits(self.sections, self.timing) > 0
+
+
+def pace_bits(sections: tuple[Section, ...], timing: Timing) -> int:
+    """Of the counter that keeps input beats apart. A lone section can say when it is busy."""
+    first, *later = sections
+    is_counted = timing.pace > 1 and (first.schedule.batched or bool(later))
+    return timing.pace.bit_length() * is_counted

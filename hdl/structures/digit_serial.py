@@ -28,20 +28,17 @@ def digit_serial_steps(job: Job) -> list[Step]:
     if transfer.causes[0] < transfer.takes - 1:
         return []
     bare = replace(job, before=None, after=None, sums=None)
-    whole = replace(bare, transfer=transfer.regrouped(transfer.takes, given))
-    steps: list[Step] = [(digit_serial, whole if given > 1 else replace(whole, after=job.after))]
+    whole = replace(bare, transfer=transfer.regrouped(transfer.takes, given), after=job.after)
+    steps: list[Step] = [(digit_serial, whole)]
     if transfer.takes > 1 or job.before:
         gathered = Transfer.identity(transfer.words).regrouped(1, transfer.takes)
-        title = f"{job.title}'s input"
-        steps.insert(
-            0, (parallel, replace(bare, title=title, transfer=gathered, before=job.before))
-        )
+        gather = replace(bare, title=f"{job.title}'s input", transfer=gathered, before=job.before)
+        steps.insert(0, (parallel, gather))
     if given > 1:
         size = transfer.words_out
         beats = tuple(tuple({at * size + word: 1} for word in range(size)) for at in range(given))
         dealt = Transfer(1, given * size, beats, (0,) * given)
-        title = f"{job.title}'s output"
-        steps.append((parallel, replace(bare, title=title, transfer=dealt, after=job.after)))
+        steps.append((parallel, replace(bare, title=f"{job.title}'s output", transfer=dealt)))
     return steps
 
 

@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 from functools import cache
 
 from po2synth.hdl.flow.builder import Builder
-from po2synth.hdl.flow.nodes import Term
+from po2synth.hdl.flow.nodes import Recall, Term
 from po2synth.hdl.spec.transfer import Row
 from po2synth.hdl.structures.direct import DirectForm
 from po2synth.hdl.structures.job import Draft, Job, Setting
@@ -22,6 +22,10 @@ def parallel(job: Job, setting: Setting) -> Draft:
     emits, transfer, spec = builder.schedule.emits, job.transfer, setting.spec
     is_dealt = _is_dealt(job)
     sample = _samples(builder, job, setting, is_dealt)
+    if is_dealt and _only_picks(job):
+        return builder, [
+            _picked(builder, job, place, sample) for place in range(transfer.words_out)
+        ]
 
     def taps_of(row: Row, phase: int, place: int) -> list[Tap]:
         return _taps(builder, job, row, phase, lambda word: sample(place if is_dealt else word))
@@ -54,6 +58,22 @@ def _is_dealt(job: Job) -> bool:
     transfer = job.transfer
     is_single = all(len({at % transfer.words for at in row}) <= 1 for row in transfer.rows)
     return is_single and transfer.takes == 1 and min(len(transfer.beats), transfer.words) > 1
+
+
+def _only_picks(job: Job) -> bool:
+    """Whether each output is just a word of the beat that causes it."""
+    rows = job.transfer.rows
+    is_mixed = job.before or job.after
+    return not is_mixed and all(list(row.values()) == [1] and min(row) >= 0 for row in rows)
+
+
+def _picked(builder: Builder, job: Job, place: int, sample: Callable[[int], Term]) -> Term:
+    """From memory, one reader can take each slot's word."""
+    if not builder.schedule.batched:
+        return sample(place)
+    positions = tuple(min(beat[place]) for beat in job.transfer.beats)
+    low = min(builder.feeds[at].low for at in positions)
+    return builder.add(Recall(name=f"in{place}", positions=positions, low=low))
 
 
 def _samples(builder: Builder, job: Job, setting: Setting, is_dealt: bool) -> Callable[[int], Term]:

@@ -29,7 +29,7 @@ def test_a_second_engine_takes_one_more_adder_though_both_negate():
 
 
 def test_the_first_of_two_sums_of_engines_is_kept_from_merging():
-    core = Core(LOW_PASS, clocks_per_sample=TERMS // 2 - 4, input_width=32)
+    core = Core(LOW_PASS * 2, clocks_per_sample=TERMS * 3 // 4)
     assert core.adders == 3
     assert core.verilog("three").count('(* keep = "true" *)') == 1
 
