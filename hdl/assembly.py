@@ -96,12 +96,10 @@ class _Assembler:
             if job.before:
                 mix = Job(f"{job.title}'s butterfly", Transfer.of_mix(job.words_in, job.before))
                 yield [(parallel, mix), (serial, replace(job, before=None))]
-            # Its adders are small but many, which only a user who gives it clocks expects.
-            is_welcome = (
-                self.spec.asked_clocks or 1
-            ) > 1 and self.spec.architecture != "multiplier"
-            if is_welcome and (steps := digit_serial_steps(job)):
-                yield steps
+        # Its adders are small but many, which only a user who gives it clocks expects.
+        wants_digits = (self.spec.asked_clocks or 1) > 1 and self.spec.architecture != "multiplier"
+        if wants_digits and not job.regroups and (steps := digit_serial_steps(job)):
+            yield steps
         yield [(parallel, job)]
 
     def _is_hopeless(self, steps: Sequence[Step], chain: _Chain, best: _Chain) -> bool:
