@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 from first_release import RELEASE, unpack_release
@@ -16,16 +17,16 @@ REPEATS = 5
 
 
 def run(line, folder, cache):
-    """The CPU seconds of a command, and its design. `folder` is on the path."""
+    """A command's CPU seconds, design, and seconds by the clock. `folder` is on the path."""
     environment = os.environ | {
         "NUMBA_CACHE_DIR": str(cache),
         "PYTHONPYCACHEPREFIX": str(folder.parent / "bytecode"),
         "PYTHONDONTWRITEBYTECODE": "",
     }
     command = [sys.executable, "-m", "po2synth", *line.split(), "--json"]
-    before = sum(os.times()[2:4])
+    before, start = sum(os.times()[2:4]), time.perf_counter()
     output = subprocess.run(command, cwd=folder, env=environment, capture_output=True).stdout
-    return sum(os.times()[2:4]) - before, json.loads(output)
+    return sum(os.times()[2:4]) - before, json.loads(output), time.perf_counter() - start
 
 
 def compare(title, line, sides, repeats):
@@ -34,7 +35,8 @@ def compare(title, line, sides, repeats):
     then, now = (min(side, key=lambda result: result[0]) for side in zip(*runs, strict=True))
     same = then[1]["coefficients"] == now[1]["coefficients"]
     adders = " to ".join(str(result[1]["adders"]["total"]) for result in (then, now))
-    figures = f"{then[0]:.2f} s", f"{now[0]:.2f} s", f"{now[0] / then[0]:.2f}"
+    ratios = f"{now[0] / then[0]:.2f}", f"{now[2] / then[2]:.2f}"
+    figures = f"{then[0]:.2f} s", f"{now[0]:.2f} s", *ratios
     return [title or f"`{line}`", *figures, "the same" if same else f"{adders} adders"]
 
 
@@ -53,7 +55,8 @@ def start_up(_):
             compare("", f"{COMMAND} --minimize adders", sides, 1),
             compare("", "design 64d --bits 4", sides, 1),
         ]
-    return markdown_table(["Command", RELEASE, "This version", "Ratio", "Design"], rows)
+    header = ["Command", RELEASE, "This version", "Ratio", "By the clock", "Design"]
+    return markdown_table(header, rows)
 
 
 if __name__ == "__main__":
