@@ -156,7 +156,8 @@ def _progress_line(objective: str) -> Iterator[_ProgressLine]:
 @contextmanager
 def _status() -> Iterator[tuple[_Printer, _Printer]]:
     """How to show a passing status, and how to say a line that stays. Rich is slow to import."""
-    if not (sys.stderr.isatty() or os.environ.keys() & _POSING_AS_A_TERMINAL):
+    is_terminal = sys.stderr is not None and sys.stderr.isatty()  # None if it is closed
+    if not (is_terminal or os.environ.keys() & _POSING_AS_A_TERMINAL):
         yield lambda _: None, functools.partial(click.echo, err=True)
         return
     from rich.console import Console

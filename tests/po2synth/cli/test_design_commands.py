@@ -133,3 +133,8 @@ def test_ctrl_c_on_a_terminal_gives_the_best_design_so_far():
         document = json.loads(process.communicate()[0])
     assert process.returncode == 0 and b"best so far" in shown
     assert document["meets_limits"] and "cut short" in document["notes"][0]
+
+
+def test_a_design_needs_no_standard_error():
+    line = f"'{sys.executable}' -m po2synth design 8a --json 2>&-"
+    assert json.loads(subprocess.check_output(line, shell=True))["coefficients"]
