@@ -102,8 +102,7 @@ def _count_node(parts: Parts, section: Section, index: int, target: Target) -> N
             _count_storage(parts, section, index, target)
         case Accumulate():
             finished = max(max(node.powers) + node.unit - node.low, 0)
-            parts.update({"adder bit": node.adder_bits, "adder": 1})
-            parts["gate"] += node.adder_bits
+            parts.update({"adder bit": node.adder_bits, "adder": 1, "gate": node.adder_bits})
             parts.update({"packed flip-flop": node.adder_bits, "flip-flop": finished})
         case Recall():
             words = len(storage.words_of(section, node))

@@ -78,12 +78,18 @@ def digit_line(section: Section, target: Target) -> Memory | None:
         return None
     channels = section.schedule.channels
     depth = section.schedule.period * channels
-    # More digits make it deeper and narrower, which must never make it take more cells.
-    style: Style = "registers" if depth <= _DIGITS_IN_ICE40_CELLS else "block"
-    if target != "ice40":
-        style = "block" if depth > RAM_SHAPES[target]["LUT RAM"][0][0] else "distributed"
-        style = "registers" if channels <= _CHANNELS_OF_DIGITS_IN_REGISTERS else style
-    return Memory("digit_line", depth, ages * section.digits[0].width, style)
+    width = ages * section.digits[0].width
+    return Memory("digit_line", depth, width, _digit_style(depth, channels, target))
+
+
+def _digit_style(depth: int, channels: int, target: Target) -> Style:
+    """More digits make the line deeper and narrower, which must never make it take more cells."""
+    if target == "ice40":
+        return "registers" if depth <= _DIGITS_IN_ICE40_CELLS else "block"
+    if channels <= _CHANNELS_OF_DIGITS_IN_REGISTERS:
+        return "registers"
+    shallowest, _ = min(RAM_SHAPES[target]["LUT RAM"])
+    return "distributed" if depth <= shallowest else "block"
 
 
 def history_depth(section: Section) -> int:

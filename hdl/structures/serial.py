@@ -158,8 +158,8 @@ def _engines(
             owed[phase] += 1 << shift
     # A complement is one unit short of a negation. The accumulator's carry can pay one of them,
     # and its start all that a sum owes, if each owes the same. Else that takes an adder.
-    ends = list(accumulate(map(len, sums), initial=0))
-    debts = {sum(owed[at] << slots[at].power for at in range(*run)) for run in pairwise(ends)}
+    starts = list(accumulate(map(len, sums), initial=0))
+    debts = {sum(owed[at] << slots[at].power for at in range(*run)) for run in pairwise(starts)}
     carries, start = frozenset[int](), 0
     if max(owed) <= 1:
         carries = frozenset(phase for phase, units in enumerate(owed) if units)
@@ -173,7 +173,7 @@ def _engines(
         name="total",
         operands=(total,),
         powers=tuple(slot.power for slot in slots),
-        firsts=tuple(ends[:-1]),
+        firsts=tuple(starts[:-1]),
         unit=low,
         start=start,
         carries=carries,
