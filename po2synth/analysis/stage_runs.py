@@ -7,16 +7,16 @@ from typing import NamedTuple
 from po2synth.filters.stages import Stage
 
 
-class Run(NamedTuple):
+class StageRun(NamedTuple):
     name: str
     stage: Stage
     repeats: int
 
 
-def runs_of(stages: Sequence[Stage]) -> Iterator[Run]:
+def runs_of(stages: Sequence[Stage]) -> Iterator[StageRun]:
     first = 1
     for stage, equal in groupby(stages):
         repeats = len(list(equal))
         name = f"stages {first} to {first + repeats - 1}" if repeats > 1 else f"stage {first}"
-        yield Run(name, stage, repeats)
+        yield StageRun(name, stage, repeats)
         first += repeats

@@ -16,7 +16,7 @@ from po2synth.filters.stages import Stage
 from po2synth.sources import Source
 
 
-class Table(NamedTuple):
+class TextTable(NamedTuple):
     header: tuple[str, ...]
     rows: list[tuple[str, ...]]
 
@@ -29,11 +29,11 @@ def powers_of_two(value: int, fraction_bits: int = 0) -> str:
     return " ".join(terms) or "0"
 
 
-def coefficient_table(source: Source, symmetry: str) -> Table:
+def coefficient_table(source: Source, symmetry: str) -> TextTable:
     """One row for each tap, or for each mirrored pair. A cascade's taps are its stages'."""
     header = ("Tap", "Integer", "Powers of two") if source.is_integer else ("Tap", "Value")
     if not source.stages:
-        return Table(header, list(_tap_rows(source.taps, symmetry, source.fraction_bits)))
+        return TextTable(header, list(_tap_rows(source.taps, symmetry, source.fraction_bits)))
     rows: list[tuple[str, ...]] = []
     for name, stage, _ in runs_of(source.stages):
         taps = stage.coefficients
@@ -41,7 +41,7 @@ def coefficient_table(source: Source, symmetry: str) -> Table:
         if stage.is_running_sum:
             own = [(f"0 to {len(taps) - 1}", *own[0][1:])]
         rows += [(f"{name}: {label}", *rest) for label, *rest in own]
-    return Table(header, rows)
+    return TextTable(header, rows)
 
 
 def _tap_rows(
@@ -65,12 +65,12 @@ def in_decibels(name: str, value: float) -> str:
     return ""
 
 
-def metrics_table(metrics: Mapping[str, float]) -> Table:
+def metrics_table(metrics: Mapping[str, float]) -> TextTable:
     rows = [(name, f"{value:.6e}", in_decibels(name, value)) for name, value in metrics.items()]
-    return Table(("Metric", "Value", ""), list(rows))
+    return TextTable(("Metric", "Value", ""), list(rows))
 
 
-def limits_table(design: Design) -> Table:
+def limits_table(design: Design) -> TextTable:
     """Each metric beside its limit, and beside the reference's where that differs."""
     limits, ratios, requirement = design.limits, design.ratios, design.requirement
     reference = requirement.reference_values if requirement else {}
@@ -83,7 +83,7 @@ def limits_table(design: Design) -> Table:
         verdict = "ok" if value <= limits[name] else over
         figures = f"{value:.6e}", *own, f"{limits[name]:.6e}", f"{ratios[name]:.4f}"
         rows.append((name, *figures, verdict, in_decibels(name, value)))
-    return Table(("Metric", "Design", *titles, "Ratio", "", ""), rows)
+    return TextTable(("Metric", "Design", *titles, "Ratio", "", ""), rows)
 
 
 def adder_summary(cost: Cost) -> str:

@@ -30,10 +30,10 @@ def check_types(goal: Goal, options: FirOptions) -> None:
         )
     if options.taps and not goal.types(options.taps):
         taps = options.taps
-        mend = f"Give --taps {taps + 1}." if goal.types(taps + 1) else "Drop --symmetry."
+        fix = f"Give --taps {taps + 1}." if goal.types(taps + 1) else "Drop --symmetry."
         raise InputError(
             f"With --taps {taps}, every allowed linear-phase type has a gain of zero at an end "
-            f"of the spectrum that is in a pass band. {mend}"
+            f"of the spectrum that is in a pass band. {fix}"
         )
 
 
@@ -52,7 +52,7 @@ def too_long(longest: Polytope, options: FirOptions) -> InputError:
     estimate = estimated_taps(longest.goal.bands)
     needed = f"about {estimate} taps" if estimate > MOST_TAPS else "more"
     verdict = "proves" if longest.is_proven_empty else "finds, short of a proof,"
-    mend = (
+    fix = (
         "or give --stages auto."
         if options.stages == 1
         else f"or allow more --stages. No cascade of up to {MOST_CASCADED_TAPS} taps was found."
@@ -62,7 +62,7 @@ def too_long(longest: Polytope, options: FirOptions) -> InputError:
     return InputError(
         f"The limit is {MOST_TAPS} taps, and this spec needs {needed}. The linear program "
         f"{verdict} that {MOST_TAPS} leave the ripples {longest.ratio:.4g} times too large. Widen "
-        f"the narrowest transition between bands, allow more ripple, {mend}"
+        f"the narrowest transition between bands, allow more ripple, {fix}"
     )
 
 
@@ -74,7 +74,7 @@ def too_short(roomiest: Polytope) -> str:
         for factor in (1, ratio)
     )
     shortest = Lengths(replace(goal, headroom=1), lambda: False).shortest()
-    mend = (
+    fix = (
         f"Give --taps {shortest[0].symmetry.taps} or more, drop --taps,"
         if shortest
         else "No length within the limit will do: widen the transitions,"
@@ -86,7 +86,7 @@ def too_short(roomiest: Polytope) -> str:
     )
     return (
         f"Ripples of {asked} were asked for, but even with real coefficients "
-        f"{roomiest.symmetry.taps} taps reach only {reached}. {verdict} {mend} or allow more "
+        f"{roomiest.symmetry.taps} taps reach only {reached}. {verdict} {fix} or allow more "
         "ripple."
     )
 
@@ -94,10 +94,10 @@ def too_short(roomiest: Polytope) -> str:
 def search_failed(options: FirOptions) -> str:
     held = {"bits": "more --bits", "fraction_bits": "more --fraction-bits", "taps": "more --taps"}
     held |= {"scale": "a free scale", "time_limit": "a longer --time-limit"}
-    mends = [mend for name, mend in held.items() if getattr(options, name)]
+    fixes = [fix for name, fix in held.items() if getattr(options, name)]
     return (
         "Real coefficients can meet the spec, so a design may exist: the search merely failed to "
-        f"find one. Try {', '.join([*mends, 'more ripple'])}, or more --effort."
+        f"find one. Try {', '.join([*fixes, 'more ripple'])}, or more --effort."
     )
 
 

@@ -20,9 +20,9 @@ from po2synth.fir.cascade.parts import Parts, unit_of
 from po2synth.fir.cells import Sizer
 from po2synth.fir.goal import Goal, Pulse
 from po2synth.fir.reference import reference_taps
-from po2synth.fir.rivals import as_nyquist
 from po2synth.fir.search import FirSearch
 from po2synth.fir.selection import select
+from po2synth.fir.zero_patterns import as_nyquist
 from po2synth.search.designer import designer
 from po2synth.search.space import without_common_twos
 from po2synth.search.values import ANY_TERMS

@@ -9,9 +9,9 @@ import numpy as np
 from po2synth.base.arrays import Floats, Integers
 from po2synth.filters.amplitude import Symmetry, symmetry_of
 from po2synth.filters.fir.bands import Band
-from po2synth.filters.fir.response import Response
+from po2synth.filters.fir.response import AmplitudeResponse
 from po2synth.filters.fir.shapes import GivenFilter, RootRaisedCosine
-from po2synth.fir.mask import Mask, Setting, sample, with_ceilings
+from po2synth.fir.mask import Mask, StageContext, sample, with_ceilings
 
 
 class Zeros(NamedTuple):
@@ -42,16 +42,16 @@ class Goal:
     zeros: Zeros | None = None
     pulse: Pulse | None = None
     headroom: float = 1.0
-    setting: Setting = Setting()  # noqa: RUF009 (it is immutable)
+    context: StageContext = StageContext()  # noqa: RUF009 (it is immutable)
 
     def mask(self, taps: int, density: int) -> Mask:
         # A short stage meets bounds that vary faster than it can.
-        least = 24 if self.setting.others else 0
-        return sample(self._filled, self.setting, max(taps, least), density)
+        least = 24 if self.context.others else 0
+        return sample(self._filled, self.context, max(taps, least), density)
 
     def exact_ratios(self, taps: Floats) -> Floats:
         """Each metric of the whole filter over its limit."""
-        response = Response(taps)
+        response = AmplitudeResponse(taps)
         ratios = [band.deviation(response) / band.ripple for band in self.bands]
         if self.pulse:
             ratios.append(self.pulse.ideal.interference(taps[None])[0] / self.pulse.interference)

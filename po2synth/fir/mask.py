@@ -28,7 +28,7 @@ class Mask(NamedTuple):
     stretch: Integers
 
 
-class Setting(NamedTuple):
+class StageContext(NamedTuple):
     """A stage's taps are `spread` apart, and the other stages have this amplitude and length."""
 
     spread: int = 1
@@ -63,19 +63,19 @@ def folded(frequencies: Floats, spread: int) -> Floats:
     return np.asarray(abs((frequencies * spread + 1) % 2 - 1))
 
 
-def sample(bands: Sequence[Band], setting: Setting, taps: int, density: int) -> Mask:
+def sample(bands: Sequence[Band], context: StageContext, taps: int, density: int) -> Mask:
     """`density` points to each ripple of a filter of that length. The bands leave no gaps.
 
     A stage with a spread sees several frequencies as one, and is held to the bounds of them all.
     """
-    edges = folded(np.array([0, *(band.high for band in bands)]), setting.spread)
+    edges = folded(np.array([0, *(band.high for band in bands)]), context.spread)
     cuts = np.unique(np.append(edges, [0, 1]).round(12))
     parts = [
-        _sample_stretch(bands, setting, taps, density, low, high)
+        _sample_stretch(bands, context, taps, density, low, high)
         for low, high in itertools.pairwise(cuts.tolist())
     ]
     frequencies, lower, upper, unit = np.hstack(parts)
-    if setting.others:
+    if context.others:
         ceiling = _STAGE_CEILING * max(lower.max(), -upper.min())
         lower, upper, unit = (np.clip(values, -ceiling, ceiling) for values in (lower, upper, unit))
     stretch = np.repeat(np.arange(len(parts)), [part.shape[1] for part in parts])
@@ -83,10 +83,10 @@ def sample(bands: Sequence[Band], setting: Setting, taps: int, density: int) -> 
 
 
 def _sample_stretch(
-    bands: Sequence[Band], setting: Setting, taps: int, density: int, low: float, high: float
+    bands: Sequence[Band], context: StageContext, taps: int, density: int, low: float, high: float
 ) -> Floats:
     """The rows of a mask between two neighbouring cuts."""
-    spread, zones = setting.spread, np.arange(setting.spread)
+    spread, zones = context.spread, np.arange(context.spread)
 
     def aliases(frequencies: Floats) -> Floats:
         return (zones[:, None] + abs(zones[:, None] % 2 - frequencies)) / spread
@@ -94,7 +94,7 @@ def _sample_stretch(
     middles = aliases(np.array([(low + high) / 2]))[:, 0]
     owners = np.searchsorted([band.high for band in bands], middles)
     present = {int(owner): bands[owner] for owner in np.unique(owners)}
-    finer = math.ceil(setting.others_length / (spread * taps))
+    finer = math.ceil(context.others_length / (spread * taps))
     ripple = min(band.ripple / max(band.gain for band in bands) for band in present.values())
     grid = _grid(low, high, taps * finer, density, ripple)
     corners = folded(np.concatenate([band.corners for band in present.values()]), spread)
@@ -109,7 +109,7 @@ def _sample_stretch(
         unit[own] = tolerance[own]
         if band.name == _BETWEEN:
             unit[own] = _unit_between(bands, band, at[own], taps * spread)
-    others = setting.others(at) if setting.others else np.ones_like(at)
+    others = context.others(at) if context.others else np.ones_like(at)
     others = np.copysign(np.maximum(abs(others), 1e-14), others)
     wanted, tolerance, unit = wanted / others, tolerance / abs(others), unit / abs(others)
     lower, upper = (wanted - tolerance).max(axis=0), (wanted + tolerance).min(axis=0)

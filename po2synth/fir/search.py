@@ -156,7 +156,7 @@ class FirSearch:
         ]
 
     def _space(self, polytope: Polytope, gain: float, largest_first: bool = False) -> FirSpace:
-        prices = self.prices(polytope.goal.setting.spread)
+        prices = self.prices(polytope.goal.context.spread)
         return FirSpace(polytope, gain, self.terms, largest_first, prices=prices)
 
     def _gains(self, polytope: Polytope) -> Iterator[float]:

@@ -7,12 +7,12 @@ from dataclasses import replace
 from po2synth.fir.goal import Goal
 from po2synth.fir.lengths import Lengths
 from po2synth.fir.relax import Polytope
-from po2synth.fir.rivals import as_half_band, is_half_band, rivals
 from po2synth.fir.search import FirSearch, Found
+from po2synth.fir.zero_patterns import as_half_band, families_with_zeros, is_half_band
 
 HEADROOMS = (1, 1.25, 2, 8, 1000)  # for the gain between bands, if it can't be held
 _DENSEST = 64  # points to a ripple, for a goal that leaves next to no room
-_MOST_RIVALS = 2
+_MOST_PATTERNS = 2
 
 
 def cheapest(goal: Goal, search: FirSearch, taps: int | None = None) -> Found | None:
@@ -55,10 +55,10 @@ def of_any_length(lengths: Lengths, search: FirSearch) -> Found | None:
     shortest = lengths.shortest()
     if not shortest:
         return None
-    others = rivals(lengths.goal, shortest[0].symmetry.taps, search.watch.stopped)
+    others = families_with_zeros(lengths.goal, shortest[0].symmetry.taps, search.watch.stopped)
     families = [(each, least) for each in others if (least := each.shortest())]
     families.sort(key=lambda family: family[1][0].nonzero_taps)
-    families = [(lengths, shortest), *families[:_MOST_RIVALS]]
+    families = [(lengths, shortest), *families[:_MOST_PATTERNS]]
     families.sort(
         key=lambda family: family[1][0].nonzero_taps * (1.1 if family[0].goal.zeros else 1)
     )

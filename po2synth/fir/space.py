@@ -58,7 +58,7 @@ class FirSpace:
     def violation(self, point: Floats) -> float:
         """Judged at the true peaks of the response, where the grid leaves any doubt."""
         goal, (ratios, units) = self.polytope.goal, self.assess(point[None])
-        if not goal.setting.others and ratios.max() < 1 + _NEAR_MISS:
+        if not goal.context.others and ratios.max() < 1 + _NEAR_MISS:
             ratios = goal.exact_ratios(self.taps(point) * units[0])
         return float(excess(ratios).sum())
 

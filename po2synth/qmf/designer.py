@@ -19,7 +19,7 @@ from po2synth.qmf.johnston import johnston_prototype
 from po2synth.qmf.lengths import optima_of_other_lengths
 from po2synth.qmf.reference import Prototype, designed_prototype, given_prototype
 from po2synth.qmf.relax import real_optima
-from po2synth.qmf.search import Found, Heats, QmfSearch, repriced
+from po2synth.qmf.search import Found, QmfSearch, RaceRounds, repriced
 from po2synth.qmf.space import QmfSpace
 from po2synth.qmf.target import Target
 from po2synth.qmf.thesis import thesis_search
@@ -35,8 +35,8 @@ _PLENTY_OF_TERMS = 8
 _SPARE_TAPS = 8
 _HEAVIER_WEIGHTS = (4, 16, 32, 64, 128)
 _ADDER_WORDS = range(-3, 6)  # around the shortest word of the design with the least error
-_ADDER_HEATS = Heats(widths=(300, 3_000, 14_000), survivors=(8, 4, 0))
-_CELL_HEATS = Heats(widths=(100, 2_000), survivors=(6, 0))
+_ADDER_ROUNDS = RaceRounds(widths=(300, 3_000, 14_000), survivors=(8, 4, 0))
+_CELL_ROUNDS = RaceRounds(widths=(100, 2_000), survivors=(6, 0))
 _CELL_WORDS = 6  # of those words; the longer ones seldom give a smaller core
 _SIZING_EFFORT = 0.3
 
@@ -114,7 +114,7 @@ class _Designer:
         found = self._least_error(search)
         if found.violation == 0 and options.minimize != "error":
             words = self._adder_words(search, found)
-            finds = search.cheapest(found, Prices(), optima[:3], words, _ADDER_HEATS)
+            finds = search.cheapest(found, Prices(), optima[:3], words, _ADDER_ROUNDS)
             if options.minimize == "cells":
                 return self._fewest_cells(search, finds, words)
             found = finds[0]
@@ -155,7 +155,7 @@ class _Designer:
             optima += optima_of_other_lengths(search.optima[0], self.watch.stopped)
         finds = [repriced(found, prices) for found in finds]
         finds += search.cheapest(
-            finds[0], prices, optima, words[:_CELL_WORDS], _CELL_HEATS, "fewest cells"
+            finds[0], prices, optima, words[:_CELL_WORDS], _CELL_ROUNDS, "fewest cells"
         )
 
         self.watch.begin("sizing the finalists")
@@ -246,12 +246,12 @@ class _Designer:
                 "Not even real coefficients were found to meet these limits. "
                 f"Try {more_taps}, or a looser --limit."
             )
-        mends = ["more --bits (leave it out to find the fewest that do)"] if options.bits else []
+        fixes = ["more --bits (leave it out to find the fewest that do)"] if options.bits else []
         if options.fraction_bits and options.fraction_bits < search.fine_word:
-            mends.append("a longer word (--fraction-bits)")
+            fixes.append("a longer word (--fraction-bits)")
         if options.scale:
-            mends.append("a free scale")
-        return f"Try {', '.join([*mends, more_taps])}, a looser --limit, or more --effort."
+            fixes.append("a free scale")
+        return f"Try {', '.join([*fixes, more_taps])}, a looser --limit, or more --effort."
 
 
 def _noted(design: Design, note: str) -> Design:

@@ -20,13 +20,13 @@ from po2synth.search.watch import Watch
 
 WORD_TOLERANCE = 0.01  # the error ratio that a shorter word may cost
 _CLOSE_ENOUGH = 1e-3  # to the real optimum, for wider beams not to be worth their time
-_NEAR_MISS = 0.25  # a sum of violations that a much wider beam may still mend
+_NEAR_MISS = 0.25  # a sum of violations that a much wider beam may still fix
 _HOPELESS = 100.0  # one that is not worth polishing
 
 Found = Candidate[QmfSpace]
 
 
-class Heats(NamedTuple):
+class RaceRounds(NamedTuple):
     """The rounds of a race: the better a beam does, the wider its next one is."""
 
     widths: tuple[int, ...]
@@ -116,7 +116,7 @@ class QmfSearch:
         prices: Prices,
         optima: Sequence[Optimum],
         words: Sequence[int],
-        heats: Heats,
+        schedule: RaceRounds,
         goal: str = "fewest adders",
     ) -> list[Found]:
         """Race the optima and word lengths; give the cheapest design, then what each beam found."""
@@ -127,9 +127,9 @@ class QmfSearch:
             if optimum.allows(1.0)
         ]
         leader = Leader(repriced(replace(start, runners_up=()), prices), self.watch)
-        widths = [self._width(nominal, priced=True) for nominal in heats.widths]
+        widths = [self._width(nominal, priced=True) for nominal in schedule.widths]
         rounds = race(
-            spaces, widths, lambda n, best: best[: heats.survivors[n]], self.rng, leader, goal
+            spaces, widths, lambda n, best: best[: schedule.survivors[n]], self.rng, leader, goal
         )
         self.watch.begin("discrete Lagrangian search")
         starts = [leader.best, *rounds[-1][1:2]]

@@ -58,7 +58,7 @@ def refine(
         start.point,
         _SETTINGS,
         rng=rng,
-        # A violation costs much more than it gains at first, so near misses are mended, not left.
+        # A violation costs much more than it gains at first, so near misses are repaired, not left.
         multipliers=np.full(start.space.evaluate(start.point[None])[1].shape[1], 30.0),
         max_rounds=4,
         callback=lambda _: watch.stopped(),

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from po2synth.base.arrays import Floats
-from po2synth.filters.fir.response import Response
-from po2synth.filters.fir.shapes import CicDroop, Shape
+from po2synth.filters.fir.response import AmplitudeResponse
+from po2synth.filters.fir.shapes import CicDroop, GainShape
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Band:
     name: str
     low: float
     high: float
-    shape: Shape
+    shape: GainShape
     ripple: float
     droop: CicDroop | None = None
     relative: bool = False
@@ -40,7 +40,7 @@ class Band:
         wanted, tolerance = self.wanted(frequencies), self.tolerance(frequencies)
         return wanted - tolerance, wanted + tolerance
 
-    def deviation(self, response: Response) -> float:
+    def deviation(self, response: AmplitudeResponse) -> float:
         """The least ripple that this response would meet."""
 
         def over_tolerance(frequencies: Floats, amplitudes: Floats) -> Floats:

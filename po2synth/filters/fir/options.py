@@ -253,14 +253,14 @@ class FirOptions(DesignOptions):
         if not 0 <= low < high:
             raise InputError(f"{given}: a band's edges rise, from 0 up.")
         if self.in_units_of_pi(high) > 1:
-            mend = (
+            fix = (
                 f"the Nyquist frequency, {self.sample_rate / 2:g} Hz. Lower it, or raise "
                 "--sample-rate."
                 if self.sample_rate
                 else "1, the Nyquist frequency. Edges are in units of pi; for hertz, "
                 "give --sample-rate."
             )
-            raise InputError(f"{given}: the edge {high:g} is past {mend}")
+            raise InputError(f"{given}: the edge {high:g} is past {fix}")
 
     def _check_completeness(self) -> None:
         in_db = self.ripple_db is not None or self.attenuation is not None

@@ -13,7 +13,7 @@ from po2synth.filters import decibels
 from po2synth.filters.amplitude import Symmetry, symmetry_of
 from po2synth.filters.fir.bands import Band, gaps_between
 from po2synth.filters.fir.options import SHAPE_OPTIONS, FirOptions
-from po2synth.filters.fir.response import Response
+from po2synth.filters.fir.response import AmplitudeResponse
 from po2synth.filters.fir.shapes import RootRaisedCosine
 from po2synth.filters.fir.spec import PULSE_LIMIT, bands_of
 from po2synth.filters.options import MOST_TAPS
@@ -62,7 +62,7 @@ class FirRequirement(Requirement):
         return limits
 
     def measure(self, taps: Floats) -> dict[str, float]:
-        response = Response(taps)
+        response = AmplitudeResponse(taps)
         metrics = {band.name: band.deviation(response) for band in self.bands}
         if self.pulse:
             metrics["isi"] = float(self.pulse.interference(taps[None])[0])
@@ -70,7 +70,7 @@ class FirRequirement(Requirement):
 
     def overshoot(self, taps: Floats) -> tuple[float, float] | None:
         """The peak gain between bands and its frequency, if that is above all that bands allow."""
-        response = Response(taps)
+        response = AmplitudeResponse(taps)
         peaks = [response.peak(lambda _, gain: abs(gain), *gap) for gap in gaps_between(self.bands)]
         peak = max(peaks, default=(0.0, 0.0))
         return peak if peak[0] > max(band.top for band in self.bands) else None

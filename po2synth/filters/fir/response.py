@@ -26,7 +26,7 @@ def amplitude(taps: Floats, frequencies: ArrayLike) -> Floats:
     return np.asarray((response * _rotation(taps, at)).real)
 
 
-class Response:
+class AmplitudeResponse:
     """One filter's amplitude on a dense grid, from which the peaks of any band are refined."""
 
     def __init__(self, taps: Floats) -> None:

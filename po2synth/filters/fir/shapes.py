@@ -10,7 +10,7 @@ from po2synth.base.arrays import Floats
 from po2synth.filters.fir.response import amplitude
 
 
-class Shape(Protocol):
+class GainShape(Protocol):
     @property
     def corners(self) -> tuple[float, ...]:
         """The frequencies at which it is not smooth."""

@@ -10,7 +10,14 @@ import numpy as np
 from po2synth.base.errors import InputError
 from po2synth.filters.fir.bands import Band
 from po2synth.filters.fir.options import LEAST_RIPPLE, FirOptions
-from po2synth.filters.fir.shapes import CicDroop, GivenFilter, Lines, RootRaisedCosine, Shape, flat
+from po2synth.filters.fir.shapes import (
+    CicDroop,
+    GainShape,
+    GivenFilter,
+    Lines,
+    RootRaisedCosine,
+    flat,
+)
 
 PULSE_LIMIT = 0.01  # 40 dB, for a pulse shaper's stop band and interference
 _PULSE_RIPPLE = 0.05  # loose, since it is the interference that shapes the pulse
@@ -73,7 +80,7 @@ def _of_kind(options: FirOptions, kind: Literal["passband", "stopband"]) -> Iter
         yield band, words
 
 
-def _response_over(start: float, end: float, words: str, options: FirOptions) -> Shape:
+def _response_over(start: float, end: float, words: str, options: FirOptions) -> GainShape:
     frequencies, gains = zip(*options.response.rows, strict=True)
     if start < frequencies[0] * (1 - 1e-6) or end > frequencies[-1] * (1 + 1e-6):
         raise options.response.refusal(

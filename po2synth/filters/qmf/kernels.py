@@ -18,7 +18,7 @@ LIMITED, COLUMNS = 7, 10
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
-class Shape(NamedTuple):
+class PeakFacts(NamedTuple):
     """What doesn't change with the gain, measured at gain 1."""
 
     highest: float
@@ -72,7 +72,7 @@ def _power_series(series: Floats) -> tuple[float, float]:
 
 
 @subroutine
-def _shape(series: Floats, peaks: Floats, count: int, rule: Floats, work: Floats) -> Shape:
+def _shape(series: Floats, peaks: Floats, count: int, rule: Floats, work: Floats) -> PeakFacts:
     highest = lowest = amplitude_at(series, 0.5, 0.0, 0.0)[0]
     last_pass, first_stop, ripple = 0.0, math.pi, 0.0
     for i in range(count):
@@ -83,14 +83,14 @@ def _shape(series: Floats, peaks: Floats, count: int, rule: Floats, work: Floats
             first_stop, ripple = min(first_stop, peaks[0, i]), max(ripple, abs(peaks[1, i]))
     edge = falls_through(series, ripple, last_pass, first_stop)
     energy = _energy(series, 0.0, edge, math.pi, rule, work)
-    return Shape(highest, lowest, last_pass, first_stop, ripple, edge, energy)
+    return PeakFacts(highest, lowest, last_pass, first_stop, ripple, edge, energy)
 
 
 @subroutine
 def _measure_at(
     gain: float,
     series: Floats,
-    shape: Shape,
+    shape: PeakFacts,
     power: tuple[float, float],
     rule: Floats,
     work: Floats,
@@ -109,7 +109,7 @@ def _measure_at(
 
 @subroutine
 def _gain_range(
-    series: Floats, shape: Shape, leakage: float, limits: Floats
+    series: Floats, shape: PeakFacts, leakage: float, limits: Floats
 ) -> tuple[float, float]:
     """The gains within the limits on ripples, stop band and transition; else the nearest one."""
     least = (1 - limits[PASS_RIPPLE]) / shape.lowest

@@ -14,7 +14,7 @@ _LIMIT = re.compile(
 )
 
 
-class Limit(NamedTuple):
+class MetricLimit(NamedTuple):
     """An upper limit on a metric: `value`, times the reference's own if it is `relative`."""
 
     value: float
@@ -30,7 +30,7 @@ def metric_name(given: object) -> str:
     return name
 
 
-def parse_limit(name: str, text: str, sample_rate: float | None) -> Limit:
+def parse_limit(name: str, text: str, sample_rate: float | None) -> MetricLimit:
     angular = name == "transition_width"
     match = _LIMIT.fullmatch(text)
     if not match or match[2].lower() not in (("x", "", "pi", "hz") if angular else ("x", "", "db")):
@@ -50,7 +50,7 @@ def parse_limit(name: str, text: str, sample_rate: float | None) -> Limit:
         number *= 2 * math.pi / sample_rate
     if not 1e-30 < number < 1e12:
         raise InputError(f"--limit {name}={text}: a limit must be above zero, and finite.")
-    return Limit(number, relative=unit == "x")
+    return MetricLimit(number, relative=unit == "x")
 
 
 def _from_decibels(name: str, level: float) -> float:

@@ -121,7 +121,7 @@ class Builder:
         taps = np.trim_zeros(found.space.taps(found.point))
         reduced = without_common_twos(taps, 64)[0]
         unit = found.space.unit(found.point) * taps[0] / reduced[0]
-        return Part(Stage(tuple(map(int, reduced)), goal.setting.spread), float(unit))
+        return Part(Stage(tuple(map(int, reduced)), goal.context.spread), float(unit))
 
     def _is_upside_down(self, taps: Floats) -> bool:
         """A stage's mask knows magnitudes only."""

@@ -14,7 +14,7 @@ from po2synth.filters.stages import Stage, cascaded_length
 from po2synth.fir.advice import estimated_taps
 from po2synth.fir.cascade.images import Images
 from po2synth.fir.goal import Goal
-from po2synth.fir.mask import Setting
+from po2synth.fir.mask import StageContext
 from po2synth.fir.search import Found
 
 
@@ -54,7 +54,7 @@ def among(goal: Goal, spread: int, others: Parts, to_come: Images | None = None)
         goal.bands,
         symmetry,
         scale and scale / 2 ** float(np.ceil(np.log2(scale) - 1e-9)),
-        setting=Setting(spread, gain_of_others, length),
+        context=StageContext(spread, gain_of_others, length),
     )
 
 

@@ -49,13 +49,13 @@ def as_nyquist(goal: Goal, period: int) -> Goal:
     return replace(goal, symmetry="symmetric", zeros=Zeros(period, period, centre))
 
 
-def rivals(goal: Goal, taps: int, stopped: Callable[[], bool]) -> list[Lengths]:
+def families_with_zeros(goal: Goal, taps: int, stopped: Callable[[], bool]) -> list[Lengths]:
     """Goals with a pattern of zeros that about `taps` non-zero taps can meet."""
     found = []
-    for rival in _patterns(goal):
-        assert rival.zeros
-        most = math.ceil((taps + _SPARE_TAPS) / (1 - 1 / rival.zeros.period))
-        lengths = Lengths(rival, stopped)
+    for patterned in _patterns(goal):
+        assert patterned.zeros
+        most = math.ceil((taps + _SPARE_TAPS) / (1 - 1 / patterned.zeros.period))
+        lengths = Lengths(patterned, stopped)
         if not stopped() and any(each.has_room for each in lengths.longest(min(most, MOST_TAPS))):
             found.append(lengths)
     return found
@@ -74,11 +74,11 @@ def _patterns(goal: Goal) -> Iterator[Goal]:
     for period in range(2, _LONGEST_PERIOD + 1):
         cuts = (1 / period, 1 - 1 / period)
         fits = any(low < cut < high for low, high in gaps for cut in cuts)
-        if period == 2 if goal.setting.others else fits:
+        if period == 2 if goal.context.others else fits:
             yield as_nyquist(goal, period)
 
 
 def _has_two_plain_bands(goal: Goal) -> bool:
-    if goal.symmetry == "antisymmetric" or goal.setting.others or goal.reference is not None:
+    if goal.symmetry == "antisymmetric" or goal.context.others or goal.reference is not None:
         return False
     return sorted(band.gain if band.is_flat else -1 for band in goal.bands) == [0, 1]
