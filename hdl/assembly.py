@@ -9,23 +9,23 @@ from dataclasses import dataclass, field, replace
 from po2synth.hdl import exact
 from po2synth.hdl.flow.analysis import analyse
 from po2synth.hdl.flow.area import Area, Parts, parts_of
-from po2synth.hdl.flow.check import Signal, check, error_bound
-from po2synth.hdl.flow.datapath import Datapath, pace_bits
+from po2synth.hdl.flow.check import Stream, check, error_bound
+from po2synth.hdl.flow.datapath import Datapath, interval_counter_bits
 from po2synth.hdl.flow.interpreter import interpret
 from po2synth.hdl.flow.section import Section
 from po2synth.hdl.flow.timing import Timing
+from po2synth.hdl.passes.duplication import with_inverted_duplicates
 from po2synth.hdl.passes.narrow import centred, narrowed
 from po2synth.hdl.passes.pipeline import pipelined
 from po2synth.hdl.passes.polarity import with_free_inversions
 from po2synth.hdl.passes.sizing import sized
-from po2synth.hdl.passes.twins import with_inverted_twins
 from po2synth.hdl.spec.specification import Specification
 from po2synth.hdl.spec.transfer import Transfer
-from po2synth.hdl.structures.banks import bank_jobs
-from po2synth.hdl.structures.cascade import filter_jobs
+from po2synth.hdl.structures.banks import bank_operations
+from po2synth.hdl.structures.cascade import filter_operations
 from po2synth.hdl.structures.cic import cic
 from po2synth.hdl.structures.digit_serial import digit_serial_steps
-from po2synth.hdl.structures.job import Job, Setting, Step
+from po2synth.hdl.structures.operation import Context, Operation, Step
 from po2synth.hdl.structures.output import scaled
 from po2synth.hdl.structures.parallel import parallel
 from po2synth.hdl.structures.serial import serial
@@ -44,7 +44,7 @@ _NO_AREA = Area(0, 0, 0)
 class _Chain:
     """The sections so far, with what leaves them, their parts and their area."""
 
-    signal: Signal
+    stream: Stream
     timing: Timing
     sections: tuple[Section, ...] = ()
     parts: Parts = field(default_factory=Counter)
@@ -52,30 +52,34 @@ class _Chain:
 
 
 def assemble(spec: Specification) -> Datapath:
-    jobs = filter_jobs(spec) if spec.block == "fir" else bank_jobs(spec)
+    operations = filter_operations(spec) if spec.block == "fir" else bank_operations(spec)
     for share in _ERROR_SHARES if spec.rounding == "faithful" else ():
-        chain = _Assembler(spec, jobs, share).run()
-        if error_bound(chain.signal.errors, spec.scaling.shift) < 1 and _is_unbiased(spec, chain):
+        chain = _Assembler(spec, operations, share).run()
+        if error_bound(chain.stream.errors, spec.scaling.shift) < 1 and _is_unbiased(spec, chain):
             break
     else:
-        chain = _Assembler(spec, jobs, error_share=0).run()
+        chain = _Assembler(spec, operations, error_share=0).run()
     return Datapath(chain.sections, chain.timing, check(spec, chain.sections))
 
 
 class _Assembler:
-    def __init__(self, spec: Specification, jobs: Sequence[Job], error_share: float) -> None:
-        self.spec, self.jobs, self.error_share = spec, jobs, error_share
+    def __init__(
+        self, spec: Specification, operations: Sequence[Operation], error_share: float
+    ) -> None:
+        self.spec, self.operations, self.error_share = spec, operations, error_share
         self.scaling = spec.scaling
         if spec.rounding == "faithful" and not error_share:
             self.scaling = replace(spec.scaling, rounding="half-even")
         # Scaling comes before the words of a beat are gathered, so that they share it.
-        self.last_sum = max(index for index, job in enumerate(jobs) if not job.regroups)
+        self.last_sum = max(
+            index for index, operation in enumerate(operations) if not operation.regroups
+        )
 
     def run(self) -> _Chain:
-        chain = _Chain(Signal.entering(self.spec), Timing())
-        for index, job in enumerate(self.jobs):
+        chain = _Chain(Stream.entering(self.spec), Timing())
+        for index, operation in enumerate(self.operations):
             best: _Chain | None = None
-            for steps in self._ways(job):
+            for steps in self._ways(operation):
                 if best and self._is_hopeless(steps, chain, best):
                     continue
                 longer = self._extended(chain, index, steps)
@@ -85,41 +89,54 @@ class _Assembler:
             chain = best
         return chain
 
-    def _ways(self, job: Job) -> Iterator[list[Step]]:
-        """Each is a row of sections that does the job."""
-        if job.sums:
-            yield [(cic, job)]
-        if not (self.spec.is_plain or job.regroups):
-            yield [(serial, job.unmixed)]
-            if job.after:
-                yield [(serial, job)]
-            if job.before:
-                mix = Job(f"{job.title}'s butterfly", Transfer.of_mix(job.words_in, job.before))
-                yield [(parallel, mix), (serial, replace(job, before=None))]
+    def _ways(self, operation: Operation) -> Iterator[list[Step]]:
+        """Each is a row of sections that does the operation."""
+        if operation.sums:
+            yield [(cic, operation)]
+        if not (self.spec.is_plain or operation.regroups):
+            yield [(serial, operation.unmixed)]
+            if operation.after:
+                yield [(serial, operation)]
+            if operation.before:
+                mix = Operation(
+                    f"{operation.title}'s butterfly",
+                    Transfer.of_mix(operation.words_in, operation.before),
+                )
+                yield [(parallel, mix), (serial, replace(operation, before=None))]
         # Its adders are small but many, which only a user who gives it clocks expects.
         wants_digits = (self.spec.asked_clocks or 1) > 1 and self.spec.architecture != "multiplier"
-        if wants_digits and not job.regroups and (steps := digit_serial_steps(job)):
+        if wants_digits and not operation.regroups and (steps := digit_serial_steps(operation)):
             yield steps
-        yield [(parallel, job)]
+        yield [(parallel, operation)]
 
     def _is_hopeless(self, steps: Sequence[Step], chain: _Chain, best: _Chain) -> bool:
         """Spares building a graph where an adder for each tap would alone cost more."""
         if any(structure is serial for structure, _ in steps):
             return False
-        bits = min(min(feed.bits for feed in chain.signal.feeds), self.scaling.width) / 2
-        adders = sum(max(len(row) - 1, 0) for _, job in steps for row in job.transfer.rows)
+        bits = (
+            min(
+                min(word_format.bits for word_format in chain.stream.input_words),
+                self.scaling.width,
+            )
+            / 2
+        )
+        adders = sum(
+            max(len(row) - 1, 0) for _, operation in steps for row in operation.transfer.rows
+        )
         floor = (bits if _is_parallel(steps) else _CELLS_FOR_A_DIGIT) * adders * self.spec.lanes
         return floor > best.area.price - chain.area.price
 
     def _extended(self, chain: _Chain, index: int, steps: Sequence[Step]) -> _Chain | None:
         spec = self.spec
-        # Where steps share time, the sections round them only move words.
-        summing = next((job for way, job in steps if way is not parallel), steps[0][1])
-        for structure, job in steps:
-            scales = job is steps[-1][1] and index == self.last_sum
-            spaces = index < self.last_sum and not job.regroups
-            setting = Setting(spec, chain.signal.feeds, chain.timing, not chain.sections, spaces)
-            if (draft := structure(job, setting)) is None:
+        # Where steps share time, the sections around them only move words.
+        summing = next((operation for way, operation in steps if way is not parallel), steps[0][1])
+        for structure, operation in steps:
+            scales = operation is steps[-1][1] and index == self.last_sum
+            spaces = index < self.last_sum and not operation.regroups
+            context = Context(
+                spec, chain.stream.input_words, chain.timing, not chain.sections, spaces
+            )
+            if (draft := structure(operation, context)) is None:
                 return None
             builder, words = draft
             if scales:
@@ -128,37 +145,39 @@ class _Assembler:
                     word and scaled(builder, name, word, self.scaling, spec.can_overflow)
                     for name, word in zip(names, words, strict=True)
                 ]
-            section = pipelined(builder.section(words), spec.pipeline, at_port=setting.is_at_port)
+            section = pipelined(builder.section(words), spec.pipeline, at_port=context.is_at_port)
             timing = chain.timing.then(section.schedule, section.stages)
-            if timing is None or timing.pace > spec.clock_budget:
+            if timing is None or timing.interval > spec.clock_budget:
                 return None
-            if self.error_share and (scales or job is summing) and not job.regroups:
-                section = self._narrowed(section, index, chain.signal, scales)
+            if self.error_share and (scales or operation is summing) and not operation.regroups:
+                section = self._narrowed(section, index, chain.stream, scales)
             section, analysis = sized(section)
-            signal = chain.signal.through(section, analysis)
+            stream = chain.stream.through(section, analysis)
             if spec.target == "ice40":
-                section = with_inverted_twins(with_free_inversions(section))
+                section = with_inverted_duplicates(with_free_inversions(section))
             sections = (*chain.sections, section)
             parts = chain.parts + parts_of(section, spec.target, spec.lanes)
-            area = Area.of(parts + Counter(counter=pace_bits(sections, timing)), spec.target)
-            chain = _Chain(signal, timing, sections, parts, area)
+            area = Area.of(
+                parts + Counter(counter=interval_counter_bits(sections, timing)), spec.target
+            )
+            chain = _Chain(stream, timing, sections, parts, area)
         return chain
 
-    def _narrowed(self, section: Section, index: int, signal: Signal, scales: bool) -> Section:
-        """Each job gets a part of the error that goes with its size. The last gets what is left."""
+    def _narrowed(self, section: Section, index: int, stream: Stream, scales: bool) -> Section:
+        """Each operation gets a part of the error by its size. The last gets what is left."""
         allowed = self.error_share * ((1 << self.scaling.shift) - 1)
         if index < self.last_sum:
-            sizes = [_size(job) for job in self.jobs]
+            sizes = [_size(operation) for operation in self.operations]
             own = allowed * sizes[index] / sum(sizes)
-            gains = _gains(self.jobs[index + 1 :], self.scaling.multiplier)
+            gains = _gains(self.operations[index + 1 :], self.scaling.multiplier)
             budgets = [own / gain for gain in gains] * (len(section.outputs) // len(gains))
         else:
             allowed /= 1 if scales else self.scaling.multiplier
-            inherited = analyse(section).transfer.spans(signal.errors)
-            budgets = [allowed - (error.most - error.least) for error in inherited]
+            inherited = analyse(section).transfer.ranges(stream.errors)
+            budgets = [allowed - (error.max - error.min) for error in inherited]
         if min(budgets) > 0:
             section = narrowed(section, budgets)
-        return centred(section, signal.errors_after(analyse(section))) if scales else section
+        return centred(section, stream.errors_after(analyse(section))) if scales else section
 
 
 def _is_smaller(area: Area, best: Area, steps: Sequence[Step]) -> bool:
@@ -173,17 +192,17 @@ def _is_parallel(steps: Sequence[Step]) -> bool:
     return all(structure is parallel for structure, _ in steps)
 
 
-def _size(job: Job) -> int:
-    if job.sums:
-        return job.sums.order
-    return 0 if job.regroups else sum(map(len, job.transfer.rows))
+def _size(operation: Operation) -> int:
+    if operation.sums:
+        return operation.sums.order
+    return 0 if operation.regroups else sum(map(len, operation.transfer.rows))
 
 
-def _gains(jobs: Sequence[Job], multiplier: int) -> list[float]:
-    """For each word that enters these jobs, the most that an error in all such words can grow."""
-    gains = [float(multiplier)] * jobs[-1].unmixed.transfer.words_out
-    for job in reversed(jobs):
-        transfer = job.unmixed.transfer
+def _gains(operations: Sequence[Operation], multiplier: int) -> list[float]:
+    """For each word that enters these operations, the most that an error in it can grow."""
+    gains = [float(multiplier)] * operations[-1].unmixed.transfer.words_out
+    for operation in reversed(operations):
+        transfer = operation.unmixed.transfer
         earlier = [1.0] * transfer.words
         for beat in transfer.beats:
             for row, gain in zip(beat, gains, strict=True):

@@ -9,7 +9,7 @@ from functools import cached_property
 from po2synth.hdl.assembly import assemble
 from po2synth.hdl.flow import storage
 from po2synth.hdl.flow.area import Area, Parts, count_memory, parts_of
-from po2synth.hdl.flow.datapath import Datapath, pace_bits
+from po2synth.hdl.flow.datapath import Datapath, interval_counter_bits
 from po2synth.hdl.flow.storage import Memory
 from po2synth.hdl.flow.timing import Timing
 from po2synth.hdl.mcm.graph import AdderGraph
@@ -39,7 +39,7 @@ class Blueprint(Specification):
     @property
     def clocks_per_beat(self) -> int:
         """The clocks that input beats need between them. It can be fewer than were allowed."""
-        return self.timing.pace
+        return self.timing.interval
 
     @property
     def adders(self) -> int:
@@ -86,7 +86,7 @@ class Blueprint(Specification):
     @property
     def _parts(self) -> Parts:
         path, side_bits = self.datapath, self.tlast + self.tuser_width
-        parts = Counter({"counter": pace_bits(path.sections, path.timing)})
+        parts = Counter({"counter": interval_counter_bits(path.sections, path.timing)})
         for section in path.sections:
             parts += parts_of(section, self.target, self.lanes)
             parts["flip-flop"] += side_bits * (section.stages - 2 * section.schedule.batched)

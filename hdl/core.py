@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike
 from po2synth.base.errors import HardwareError
 from po2synth.hdl import exact
 from po2synth.hdl.blueprint import Blueprint
-from po2synth.hdl.description import header
 from po2synth.hdl.flow.interpreter import interpret
+from po2synth.hdl.header import header
 from po2synth.hdl.model import Samples
 
 if TYPE_CHECKING:

@@ -25,25 +25,25 @@ def decoded(spec: Specification, samples: ArrayLike) -> Samples:
     except TypeError as error:
         raise HardwareError(f"The samples must be integers: {error}.") from None
     for extreme in (min(values, default=0), max(values, default=0)):
-        if not word.span.least <= extreme <= word.span.most:
+        if not word.span.min <= extreme <= word.span.max:
             raise HardwareError(
-                f"{word.width}-bit samples run from {word.span.least} to {word.span.most}, "
+                f"{word.width}-bit samples run from {word.span.min} to {word.span.max}, "
                 f"and {extreme} does not fit. Scale them, or raise the input width."
             )
     x: Samples = np.array(values, dtype=_kind(spec)).reshape(-1, len(word.fields))
     x *= 1 + (word.format == "pdm")
-    x += word.values.least - word.span.least
+    x += word.values.min - word.span.min
     return x
 
 
 def noise(spec: Specification, beats: int) -> Samples:
     """Seeded values for one lane, spread evenly over the input's range."""
-    words, span = spec.transfer.words, spec.input.values
-    pieces = np.random.default_rng(0).integers(1 << 32, size=(beats, words, span.width // 32 + 1))
-    kind = _kind(spec) if span.width < 32 else object
+    words, bounds = spec.transfer.words, spec.input.values
+    pieces = np.random.default_rng(0).integers(1 << 32, size=(beats, words, bounds.width // 32 + 1))
+    kind = _kind(spec) if bounds.width < 32 else object
     bits = sum(pieces[..., at].astype(kind) << 32 * at for at in range(pieces.shape[-1]))
     step = 2 if spec.input_format == "pdm" else 1
-    return np.asarray(bits % (1 << spec.input.width) * step + span.least, dtype=_kind(spec))
+    return np.asarray(bits % (1 << spec.input.width) * step + bounds.min, dtype=_kind(spec))
 
 
 def sums(spec: Specification, x: Samples, count: Callable[[int], int]) -> Samples:

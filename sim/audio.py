@@ -121,7 +121,7 @@ def _beats(analysis: Core, channels: Sequence[Sequence[int]], delay: int) -> lis
     length += -length % (analysis.inputs_per_output * streams.fields)
     values = np.zeros((len(channels) + -len(channels) % len(streams), length), dtype=object)
     values[: len(channels), : len(channels[0])] = channels
-    words = values + (word.span.least - word.values.least)
+    words = values + (word.span.min - word.values.min)
     return [streams.woven(run, 0) for run in np.split(words, len(words) // len(streams))]
 
 

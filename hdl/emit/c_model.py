@@ -8,10 +8,10 @@ from string import Template
 
 from po2synth.base.errors import HardwareError
 from po2synth.hdl.blueprint import Blueprint
-from po2synth.hdl.description import header
 from po2synth.hdl.emit.c_sections import Dialect, SectionInC, bits_needed
 from po2synth.hdl.emit.identifiers import module_name
 from po2synth.hdl.emit.layout import comments, folded, indented
+from po2synth.hdl.header import header
 from po2synth.hdl.spec.ports import Word
 
 _WORD_SIZES = (32, 64, 128)

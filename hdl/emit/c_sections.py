@@ -13,13 +13,13 @@ from po2synth.hdl.flow.nodes import (
     Constant,
     Delay,
     Digit,
+    HistoryRead,
     Input,
     Integrate,
     Limit,
     Node,
     Phases,
     Product,
-    Recall,
     Register,
     Round,
     Select,
@@ -64,7 +64,7 @@ class Dialect:
 def bits_needed(section: Section) -> int:
     """Of a word that holds every value on the way, with a sign."""
     nodes = section.nodes
-    tops = [node.top + getattr(node, "halvings", 0) for node in nodes]
+    tops = [node.top + getattr(node, "right_shift", 0) for node in nodes]
     terms = [*section.outputs, *(term for node in nodes for term in node.operands)]
     tops += [nodes[term.node].top + term.shift for term in terms]
     return max(tops) + 1
@@ -81,10 +81,12 @@ class SectionInC:
         self._members: list[str] = []
         self._values: list[str] = []
         self._lines: list[str] = []
-        recalls = (node for node in section.nodes if isinstance(node, Recall))
-        positions = [place for node in recalls for place in node.positions if place is not None]
+        history_reads = (node for node in section.nodes if isinstance(node, HistoryRead))
+        positions = [
+            place for node in history_reads for place in node.positions if place is not None
+        ]
         positions += [digit.position for digit in section.digits]
-        self._period_words = self._schedule.takes * len(section.feeds)
+        self._period_words = self._schedule.takes * len(section.input_words)
         reach = self._period_words - min([0, *positions])
         self._ring = 1 << (reach - 1).bit_length() if positions else 0
         if self._ring:
@@ -110,7 +112,7 @@ class SectionInC:
         yield from [*indented(self._take()), "}"]
 
     def _take(self) -> Iterator[str]:
-        schedule, state, words = self._schedule, f"lane->{self.name}", len(self.section.feeds)
+        schedule, state, words = self._schedule, f"lane->{self.name}", len(self.section.input_words)
         firsts = [*(run.start for run in schedule.run_segments), len(schedule.segments)]
         yield self._table_text("first_segment", firsts)
         yield self._table_text("first_phase", schedule.starts)
@@ -169,8 +171,8 @@ class SectionInC:
         match node:
             case Input(word=word):
                 return f"beat[{word}]"
-            case Recall():
-                return self._recalled(node, name)
+            case HistoryRead():
+                return self._from_memory(node, name)
             case Digit(width=width):
                 digit = f"{self._from_history(node.position % self._ring)} >> phase * {width}"
                 if node.offset:
@@ -179,8 +181,8 @@ class SectionInC:
                 return digit
             case Constant(values=values):
                 return self._by_phase(name, values)
-            case Sum(halvings=halvings) if halvings:
-                return f"({total}) >> {halvings}"
+            case Sum(right_shift=right_shift) if right_shift:
+                return f"({total}) >> {right_shift}"
             case Product():
                 factors = [node.factor(phase) for phase in range(self._schedule.period)]
                 return f"{total} * {self._by_phase(name, factors)}"
@@ -217,7 +219,7 @@ class SectionInC:
                 return c.call("saturate", total, node.low + node.width)
         return total
 
-    def _recalled(self, node: Recall, name: str) -> str:
+    def _from_memory(self, node: HistoryRead, name: str) -> str:
         if not self._ring:
             word = "0"
         else:

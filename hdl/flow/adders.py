@@ -6,7 +6,7 @@ from po2synth.hdl.flow.nodes import Sum, Term
 from po2synth.hdl.flow.section import Section
 
 
-class Layout(NamedTuple):
+class AdderLayout(NamedTuple):
     """`first +- second`, from bit `low` up. A negator has no `first`.
 
     The lowest `passed` bits are those of `first`, and go by the adder.
@@ -21,26 +21,26 @@ class Layout(NamedTuple):
     def subtracts(self) -> bool:
         return self.second.sign < 0
 
-    def feeds(self, complemented: bool) -> list[tuple[Term, bool]]:
+    def operands(self, complemented: bool) -> list[tuple[Term, bool]]:
         """Each operand, and whether the carry chain takes its complement."""
         second = (self.second, self.subtracts != complemented)
         return [(self.first, complemented), second] if self.first else [second]
 
 
-def layout_of(section: Section, node: Sum) -> Layout:
+def layout_of(section: Section, node: Sum) -> AdderLayout:
     def low_of(term: Term) -> int:
         return max(section.nodes[term.node].low + term.shift, node.cut)
 
     *firsts, second = sorted(node.operands, key=lambda term: (-term.sign, low_of(term)))
     low = min(map(low_of, node.operands))
-    return Layout(firsts[0] if firsts else None, second, low, low_of(second) - low)
+    return AdderLayout(firsts[0] if firsts else None, second, low, low_of(second) - low)
 
 
 def bits_read(section: Section, node: Sum, term: Term) -> int:
     """The bits of an operand's wire that enter the carry chain."""
     layout, source = layout_of(section, node), section.nodes[term.node]
     lowest = max(source.low + term.shift, layout.low + layout.passed)
-    return max(min(source.top + term.shift, node.top + node.halvings) - lowest, 1)
+    return max(min(source.top + term.shift, node.top + node.right_shift) - lowest, 1)
 
 
 def must_stay_apart(section: Section, index: int) -> bool:

@@ -12,19 +12,19 @@ from po2synth.hdl.flow.nodes import (
     Accumulate,
     Constant,
     Digit,
+    HistoryRead,
     Input,
     Integrate,
     Limit,
     Node,
     Product,
     Read,
-    Recall,
     Round,
     Sum,
 )
 from po2synth.hdl.flow.section import Section
-from po2synth.hdl.spec.scaling import rounded_span
-from po2synth.hdl.spec.span import ZERO, Span
+from po2synth.hdl.spec.ranges import ZERO, Range
+from po2synth.hdl.spec.scaling import rounded_range
 from po2synth.hdl.spec.transfer import Row, Transfer
 
 
@@ -39,38 +39,42 @@ class GraphError(HardwareError):
 
 
 @dataclass(frozen=True)
-class Analysis:
-    """`spans` has each node's range over the slots that count; None if it has no bound.
+class SectionAnalysis:
+    """`ranges` has each node's range over the slots that count; None if it has no bound.
 
     `partial_sums` has the range at each accumulator's adder. `errors` bound what each output
     word differs by from `transfer`, overflow aside.
     """
 
     transfer: Transfer
-    errors: tuple[Span, ...]
-    spans: list[Span | None]
-    partial_sums: dict[int, Span]
+    errors: tuple[Range, ...]
+    ranges: list[Range | None]
+    partial_sums: dict[int, Range]
 
 
-def analyse(section: Section) -> Analysis:
+def analyse(section: Section) -> SectionAnalysis:
     return _Analyser(section).run()
 
 
 class _Analyser:
     def __init__(self, section: Section) -> None:
         self.section = section
-        spans = _digit_spans(section) if section.digits else [feed.span for feed in section.feeds]
-        self.algebra = Algebra(spans, section.schedule.takes)
+        ranges = (
+            _digit_ranges(section)
+            if section.digits
+            else [word_format.bounds for word_format in section.input_words]
+        )
+        self.algebra = Algebra(ranges, section.schedule.takes)
         self.forms: dict[int, dict[int, Form]] = {}
-        self.spans: list[Span | None] = []
-        self.partial_sums: dict[int, Span] = {}
+        self.ranges: list[Range | None] = []
+        self.partial_sums: dict[int, Range] = {}
 
-    def run(self) -> Analysis:
+    def run(self) -> SectionAnalysis:
         section, schedule = self.section, self.section.schedule
         kept = {term.node for term in section.outputs}
         for index, node in enumerate(section.nodes):
             self.forms[index] = self._forms(index, node)
-            self.spans.append(self._span(index, node))
+            self.ranges.append(self._bounds(index, node))
             for source in {term.node for term in node.operands} - kept:
                 if section.readers[source][-1] == index:
                     del self.forms[source]  # or a long chain's would fill the memory
@@ -82,13 +86,13 @@ class _Analyser:
             raise GraphError(section, "an integrator is not undone")
         transfer = Transfer(
             schedule.takes,
-            len(section.feeds),
+            len(section.input_words),
             tuple(tuple(_on_words(section, form.row) for form in beat) for beat in beats),
             tuple(schedule.beat_of[phase] for phase in schedule.emits),
         )
         words = zip(*beats, strict=True)
         errors = tuple(reduce(operator.or_, (form.error for form in word), ZERO) for word in words)
-        return Analysis(transfer, errors, self.spans, self.partial_sums)
+        return SectionAnalysis(transfer, errors, self.ranges, self.partial_sums)
 
     def _forms(self, index: int, node: Node) -> dict[int, Form]:
         phases = sorted(self.section.live[index])
@@ -106,47 +110,49 @@ class _Analyser:
         match node:
             case Input(word=word):
                 beat = self.section.schedule.beat_of[phase]
-                return self._fed(node, beat * len(self.section.feeds) + word)
-            case Recall(positions=positions):
+                return self._fed(node, beat * len(self.section.input_words) + word)
+            case HistoryRead(positions=positions):
                 position = positions[phase]
                 form = Form({}) if position is None else self._fed(node, position)
-                unit = Span(-1 << node.low, -1 << node.low)
+                unit = Range(-1 << node.low, -1 << node.low)
                 return form.scaled(-1).erring(unit) if phase in node.negate else form
             case Digit(position=position):
                 count = self.section.schedule.period
                 offset = (phase == count - 1) * node.offset << node.low
-                return self.algebra.input(position * count + phase).erring(Span(offset, offset))
+                return self.algebra.input(position * count + phase).erring(Range(offset, offset))
             case Constant(values=values):
-                return Form({}, error=Span(values[phase], values[phase]))
+                return Form({}, error=Range(values[phase], values[phase]))
             case Product():
                 return total.scaled(node.factor(phase))
-            case Sum(halvings=halvings) if halvings:
+            case Sum(right_shift=right_shift) if right_shift:
                 return self._halved(node, total)
             case Round():
                 lost = (1 << node.low) - (1 << node.cut) * (node.rounding != "half-even")
-                return total.erring(Span(node.added - lost, node.added))
+                return total.erring(Range(node.added - lost, node.added))
         return total
 
     def _fed(self, node: Node, position: int) -> Form:
-        feeds = self.section.feeds
-        if node.low > feeds[position % len(feeds)].low:
+        input_words = self.section.input_words
+        if node.low > input_words[position % len(input_words)].low:
             raise GraphError(self.section, f"{node.name} loses low bits of the input")
         return self.algebra.input(position)
 
     def _read(self, read: Read, cut: int) -> Form:
         node, shift, sign = read.term
         form = self.algebra.earlier(self.forms[node][read.phase], read.ago).scaled(sign << shift)
-        if read.ago and not form.error.least <= 0 <= form.error.most:
+        if read.ago and not form.error.min <= 0 <= form.error.max:
             form = form._replace(error=form.error | ZERO)  # as it is just after a reset
         return _cut(form, self.section.nodes[node].low + shift, cut, sign)
 
     def _halved(self, node: Sum, total: Form) -> Form:
-        by = node.halvings
+        by = node.right_shift
         if total.error != ZERO or any(weight % (1 << by) for weight in total.weights.values()):
             raise GraphError(self.section, f"{node.name} halves an odd number")
         weights = {position: weight >> by for position, weight in total.weights.items()}
         form = Form(weights, total.offset, total.linear >> by)
-        return _cut(form, min(feed.low for feed in self.section.feeds), node.low)
+        return _cut(
+            form, min(word_format.low for word_format in self.section.input_words), node.low
+        )
 
     def _accumulated(self, index: int, node: Accumulate, last: int) -> Form:
         total, partial = Form({}), self.partial_sums.get(index, ZERO)
@@ -157,46 +163,46 @@ class _Analyser:
             raise GraphError(self.section, f"{node.name} skips a power of two")
         for read, power in zip(reads, steps, strict=True):
             carried = node.carried(read.phase)
-            total = self.algebra.sum([total, self._read(read, 0)]).erring(Span(carried, carried))
+            total = self.algebra.sum([total, self._read(read, 0)]).erring(Range(carried, carried))
             partial |= (total.linear + total.error) >> power + node.unit
         self.partial_sums[index] = partial
         return _cut(total, node.unit, node.low)
 
-    def _span(self, index: int, node: Node) -> Span | None:
-        spans = [form.span for form in self.forms[index].values()]
-        if None in spans:
+    def _bounds(self, index: int, node: Node) -> Range | None:
+        ranges = [form.bounds for form in self.forms[index].values()]
+        if None in ranges:
             return None
-        span = reduce(operator.or_, filter(None, spans), ZERO)
+        bounds = reduce(operator.or_, filter(None, ranges), ZERO)
         if not node.operands:
-            return span
+            return bounds
         # Errors make forms loose, and know nothing of limits. A lone operand's range is tighter.
         term, *others = node.operands
-        source = self.spans[term.node]
+        source = self.ranges[term.node]
         if others or not source or isinstance(node, Sum | Product | Accumulate | Integrate):
-            return span
+            return bounds
         source *= 1 << term.shift
         if isinstance(node, Round):
-            moved = source + Span(node.bias, node.bias)
+            moved = source + Range(node.bias, node.bias)
             rounding = "truncate" if node.rounding == "faithful" else node.rounding
-            return rounded_span(moved, node.low, rounding) * (1 << node.low) | ZERO
+            return rounded_range(moved, node.low, rounding) * (1 << node.low) | ZERO
         if isinstance(node, Limit):
-            limits = Span.of_width(node.width) * (1 << node.low)
+            limits = Range.of_width(node.width) * (1 << node.low)
             return limits if source & limits != source else source
-        return span & (source >> node.low) * (1 << node.low)
+        return bounds & (source >> node.low) * (1 << node.low)
 
 
-def _digit_spans(section: Section) -> list[Span]:
+def _digit_ranges(section: Section) -> list[Range]:
     """Each digit of each word is an input of its own."""
     first, count = section.digits[0], section.schedule.period
-    full, spans = Span(0, (1 << first.width) - 1), []
+    full, ranges = Range(0, (1 << first.width) - 1), []
     shapes = {(digit.low, digit.width, digit.offset) for digit in section.digits}
-    for feed in section.feeds:
-        last = feed.span >> first.low + (count - 1) * first.width
-        fits = last + Span(first.offset, first.offset) | full == full
-        if not fits or len(shapes) > 1 or first.low > feed.low:
+    for word_format in section.input_words:
+        last = word_format.bounds >> first.low + (count - 1) * first.width
+        fits = last + Range(first.offset, first.offset) | full == full
+        if not fits or len(shapes) > 1 or first.low > word_format.low:
             raise GraphError(section, "the digits do not hold the input")
-        spans += [span * (1 << first.low) for span in [full] * (count - 1) + [last]]
-    return spans
+        ranges += [bounds * (1 << first.low) for bounds in [full] * (count - 1) + [last]]
+    return ranges
 
 
 def _on_words(section: Section, row: Row) -> Row:
@@ -212,4 +218,4 @@ def _on_words(section: Section, row: Row) -> Row:
 
 def _cut(form: Form, low: int, cut: int, sign: int = 1) -> Form:
     """A multiple of 2**low loses its bits below 2**cut."""
-    return form.erring(Span((1 << low) - (1 << cut), 0) * sign) if cut > low else form
+    return form.erring(Range((1 << low) - (1 << cut), 0) * sign) if cut > low else form

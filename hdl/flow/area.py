@@ -11,10 +11,10 @@ from po2synth.hdl.flow.adders import bits_read, layout_of
 from po2synth.hdl.flow.nodes import (
     Accumulate,
     Delay,
+    HistoryRead,
     Integrate,
     Limit,
     Product,
-    Recall,
     Register,
     Round,
     Select,
@@ -59,9 +59,9 @@ def parts_of(section: Section, target: Target, lanes: int = 1) -> Parts:
     for index, node in enumerate(section.nodes):
         _count_node(parts, section, index, target)
         if isinstance(node, Sum):
-            for term, wanted in layout_of(section, node).feeds(node.complemented):
+            for term, wanted in layout_of(section, node).operands(node.complemented):
                 source = section.nodes[term.node]
-                if wanted != source.inverted and not getattr(source, "a_sign", False):
+                if wanted != source.inverted and not getattr(source, "is_bipolar", False):
                     bits = bits_read(section, node, term)
                     inverted[term.node] = max(inverted.get(term.node, 0), bits)
         elif isinstance(node, Round | Accumulate | Integrate):
@@ -104,7 +104,7 @@ def _count_node(parts: Parts, section: Section, index: int, target: Target) -> N
             finished = max(max(node.powers) + node.unit - node.low, 0)
             parts.update({"adder bit": node.adder_bits, "adder": 1, "gate": node.adder_bits})
             parts.update({"packed flip-flop": node.adder_bits, "flip-flop": finished})
-        case Recall():
+        case HistoryRead():
             words = len(storage.words_of(section, node))
             parts["recalled bit"] += node.bits * bool(node.negate or words < 2)
             parts["multiplexer"] += node.bits * max(words - 1, 0)
@@ -117,7 +117,7 @@ def _count_node(parts: Parts, section: Section, index: int, target: Target) -> N
             parts["gate"] += (node.rounding == "half-even") * (node.low - source.low + 3) // 3
         case Limit(overflow="saturate"):
             parts["saturation bit"] += node.bits + max(source.top - node.top, 0) // 2
-        case Product(a_sign=False):
+        case Product(is_bipolar=False):
             is_fixed = len(node.factors) == 1
             rows = max(map(int.bit_count if is_fixed else int.bit_length, node.factors))
             parts["fixed " * is_fixed + "multiplier bit"] += source.bits * (rows - 1)
@@ -126,7 +126,7 @@ def _count_node(parts: Parts, section: Section, index: int, target: Target) -> N
 
 def _count_sum(parts: Parts, section: Section, node: Sum, keeps_sign: bool, target: Target) -> None:
     """A narrow sum gets no carry chain. Above an unsigned operand, a chain may need no LUTs."""
-    layout, top = layout_of(section, node), node.top + node.halvings
+    layout, top = layout_of(section, node), node.top + node.right_shift
     bits = max(top - layout.low - layout.passed - keeps_sign, 0)
     if bits <= WIDEST_SUM_IN_LUTS[target]:
         parts["narrow adder"] += bits * bits  # each bit depends on all below it
@@ -165,13 +165,13 @@ def _packed_bits(section: Section, index: int) -> int:
     at = node.operands[0].node
     while isinstance(source := section.nodes[at], Round | Limit) and _is_wiring(source):
         at = source.operands[0].node
-    is_logic = isinstance(source, Sum | Select | Recall | Round | Limit | Product)
+    is_logic = isinstance(source, Sum | Select | HistoryRead | Round | Limit | Product)
     if len(section.readers[at]) > 1 or not is_logic:
         return 0
     if not isinstance(source, Sum):
         return node.bits
     layout = layout_of(section, source)
-    lowest = max(layout.low + layout.passed - source.halvings, node.low)
+    lowest = max(layout.low + layout.passed - source.right_shift, node.low)
     return max(node.top - lowest - (at in section.keeps_sign), 0)
 
 
@@ -242,7 +242,7 @@ def _count_addresses(parts: Parts, section: Section, target: Target) -> None:
     if (line := storage.digit_line(section, target)) and line.style != "registers":
         rings.add((1, None, line.depth))
     parts["counter"] += sum(_bits(depth) + 2 for *_, depth in rings)
-    if engines := sum(isinstance(node, Recall) for node in section.nodes):
+    if engines := sum(isinstance(node, HistoryRead) for node in section.nodes):
         bits = storage.history_depth(section).bit_length()
         pointers = 1 + section.schedule.batched + 2 * storage.counts_from_newest(section)
         parts.update({"counter": bits * pointers, "flip-flop": 2 * engines + 3})

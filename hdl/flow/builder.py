@@ -8,21 +8,21 @@ from dataclasses import replace
 
 from po2synth.base.digits import csd_terms
 from po2synth.hdl.flow.nodes import (
+    Align,
     Constant,
     Delay,
+    HistoryRead,
     Input,
     Limit,
-    Meet,
     Node,
     Phases,
-    Recall,
     Register,
     Select,
     Sum,
     Term,
 )
 from po2synth.hdl.flow.schedule import Schedule
-from po2synth.hdl.flow.section import Feed, Section
+from po2synth.hdl.flow.section import Section, WordFormat
 from po2synth.hdl.spec.transfer import Mix
 
 Words = Sequence[Term | None]
@@ -30,8 +30,15 @@ Words = Sequence[Term | None]
 
 
 class Builder:
-    def __init__(self, title: str, schedule: Schedule, feeds: Sequence[Feed], bands: int = 1):
-        self.title, self.schedule, self.feeds, self.bands = title, schedule, tuple(feeds), bands
+    def __init__(
+        self, title: str, schedule: Schedule, input_words: Sequence[WordFormat], bands: int = 1
+    ):
+        self.title, self.schedule, self.input_words, self.bands = (
+            title,
+            schedule,
+            tuple(input_words),
+            bands,
+        )
         self.nodes: list[Node] = []
         self._known: dict[tuple[object, ...], int] = {}
         self._names: Counter[str] = Counter()
@@ -42,15 +49,17 @@ class Builder:
             self.positive(term) if term else self.add(Constant(name="zero", values=zeros))
             for term in outputs
         )
-        return Section(self.title, self.schedule, self.feeds, tuple(self.nodes), terms, self.bands)
+        return Section(
+            self.title, self.schedule, self.input_words, tuple(self.nodes), terms, self.bands
+        )
 
     def add(self, node: Node) -> Term:
         """Append a node, unless an equal one is there. It starts with the `low` of its operands."""
         key = (type(node), *(value for name, value in vars(node).items() if name != "name"))
         if key not in self._known:
             if node.operands and not node.low and not isinstance(node, Limit):
-                halvings = node.halvings if isinstance(node, Sum) else 0
-                if (low := min(map(self.low_of, node.operands)) - halvings) > 0:
+                right_shift = node.right_shift if isinstance(node, Sum) else 0
+                if (low := min(map(self.low_of, node.operands)) - right_shift) > 0:
                     node = replace(node, low=low)
             self._names[node.name] += 1
             if (uses := self._names[node.name]) > 1:
@@ -67,28 +76,28 @@ class Builder:
 
     def input(self, word: int) -> Term:
         """A word of the slot's beat: as it comes, or from memory if the slots are batched."""
-        name, low = f"in{word}", self.feeds[word].low
+        name, low = f"in{word}", self.input_words[word].low
         if not self.schedule.batched:
             return self.add(Input(name=name, word=word, low=low))
-        positions = tuple(beat * len(self.feeds) + word for beat in self.schedule.beat_of)
-        return self.add(Recall(name=name, positions=positions, low=low))
+        positions = tuple(beat * len(self.input_words) + word for beat in self.schedule.beat_of)
+        return self.add(HistoryRead(name=name, positions=positions, low=low))
 
     def sum(self, name: str, words: Iterable[Term | None]) -> Term | None:
         terms = [term for term in words if term]
         return self.total(name, terms) if terms else None
 
     def total(
-        self, name: str, terms: Sequence[Term], halvings: int = 0, shared: bool = False
+        self, name: str, terms: Sequence[Term], right_shift: int = 0, shared: bool = False
     ) -> Term:
-        """`sum(terms) / 2**halvings`, a whole number. It is negative only if all terms are."""
+        """`sum(terms) / 2**right_shift`, a whole number. It is negative only if all terms are."""
         if len(terms) == 1:
             return terms[0]
         common = min(term.shift for term in terms)
         sign = max(term.sign for term in terms)
         operands = tuple(term.scaled(sign, -common) for term in terms)
-        left = max(halvings - common, 0)
-        node = Sum(name=name, operands=operands, halvings=left, shared=shared)
-        return self.add(node).scaled(sign, max(common - halvings, 0))
+        left = max(right_shift - common, 0)
+        node = Sum(name=name, operands=operands, right_shift=left, shared=shared)
+        return self.add(node).scaled(sign, max(common - right_shift, 0))
 
     def times(self, name: str, term: Term, constant: int) -> Term:
         """`term * constant` from its signed digits, with one adder fewer than it has."""
@@ -154,6 +163,6 @@ class Builder:
         node = Register(name=name, operands=(Term(term.node),), phases=phases)
         return self.add(node).scaled(term.sign, term.shift)
 
-    def meet(self, term: Term) -> Term:
-        node = Meet(name=self.name_of(term), operands=(Term(term.node),))
+    def align(self, term: Term) -> Term:
+        node = Align(name=self.name_of(term), operands=(Term(term.node),))
         return self.add(node).scaled(term.sign, term.shift)

@@ -8,88 +8,90 @@ from __future__ import annotations
 from dataclasses import dataclass
 from fractions import Fraction
 
-from po2synth.hdl.flow.analysis import Analysis, GraphError, analyse
+from po2synth.hdl.flow.analysis import GraphError, SectionAnalysis, analyse
 from po2synth.hdl.flow.nodes import (
     Accumulate,
     Delay,
     Digit,
+    HistoryRead,
     Input,
     Limit,
     Node,
-    Recall,
     Register,
     Sum,
 )
-from po2synth.hdl.flow.section import Feed, Section
-from po2synth.hdl.spec.span import ZERO, Span
+from po2synth.hdl.flow.section import Section, WordFormat
+from po2synth.hdl.spec.ranges import ZERO, Range
 from po2synth.hdl.spec.specification import Specification
 from po2synth.hdl.spec.transfer import Transfer
 
 
 @dataclass(frozen=True)
-class Signal:
+class Stream:
     """A stream between sections: `transfer` of inputs in `source`, give or take `errors`."""
 
-    source: Span
+    source: Range
     transfer: Transfer
-    errors: tuple[Span, ...]
-    feeds: tuple[Feed, ...]
+    errors: tuple[Range, ...]
+    input_words: tuple[WordFormat, ...]
     is_limited: bool = False
 
     @classmethod
-    def entering(cls, spec: Specification) -> Signal:
-        span, words = spec.input.values, spec.transfer.words
-        feed = Feed(span, a_sign=spec.input_format == "pdm")
-        return cls(span, Transfer.identity(words), (ZERO,) * words, (feed,) * words)
+    def entering(cls, spec: Specification) -> Stream:
+        bounds, words = spec.input.values, spec.transfer.words
+        word_format = WordFormat(bounds, is_bipolar=spec.input_format == "pdm")
+        return cls(bounds, Transfer.identity(words), (ZERO,) * words, (word_format,) * words)
 
-    def errors_after(self, analysis: Analysis) -> tuple[Span, ...]:
-        inherited = analysis.transfer.spans(self.errors)
+    def errors_after(self, analysis: SectionAnalysis) -> tuple[Range, ...]:
+        inherited = analysis.transfer.ranges(self.errors)
         return tuple(a + b for a, b in zip(inherited, analysis.errors, strict=True))
 
-    def through(self, section: Section, analysis: Analysis) -> Signal:
+    def through(self, section: Section, analysis: SectionAnalysis) -> Stream:
         transfer = self.transfer.then(analysis.transfer.interleaved(section.bands))
         errors = self.errors_after(analysis)
-        exact = transfer.spans([self.source] * transfer.words)
+        exact = transfer.ranges([self.source] * transfer.words)
         is_limited = self.is_limited or any(isinstance(each, Limit) for each in section.nodes)
-        feeds = []
-        for term, span, error in zip(section.outputs, exact, errors, strict=True):
-            node, own = section.nodes[term.node], (analysis.spans[term.node] or ZERO)
+        input_words = []
+        for term, bounds, error in zip(section.outputs, exact, errors, strict=True):
+            node, own = section.nodes[term.node], (analysis.ranges[term.node] or ZERO)
             own *= 1 << term.shift
             # The whole response is tighter than the last section's alone, unless it was limited.
-            low, whole = node.low + term.shift, span + error
-            multiples = Span(-(-whole.least >> low), whole.most >> low) * (1 << low)
-            feeds.append(Feed(own if is_limited else own & multiples, low))
-        return Signal(self.source, transfer, errors, tuple(feeds), is_limited)
+            low, whole = node.low + term.shift, bounds + error
+            multiples = Range(-(-whole.min >> low), whole.max >> low) * (1 << low)
+            input_words.append(WordFormat(own if is_limited else own & multiples, low))
+        return Stream(self.source, transfer, errors, tuple(input_words), is_limited)
 
 
 def check(spec: Specification, sections: tuple[Section, ...]) -> Fraction:
     """The most that an output errs by, in steps. Raises `GraphError` on any fault."""
-    signal = Signal.entering(spec)
+    stream = Stream.entering(spec)
     for section in sections:
-        if section.feeds != signal.feeds:
+        if section.input_words != stream.input_words:
             raise GraphError(section, "the input has another range than it is built for")
         analysis = analyse(section)
         _check_widths(section, analysis)
         _check_storage(section)
-        signal = signal.through(section, analysis)
+        stream = stream.through(section, analysis)
     scaling, last = spec.scaling, sections[-1]
-    if not signal.transfer.equals(spec.transfer.scaled(scaling.multiplier)):
+    if not stream.transfer.equals(spec.transfer.scaled(scaling.multiplier)):
         raise GraphError(last, "the response is not the taps")
-    for feed in signal.feeds:
-        is_whole = feed.low >= scaling.shift or feed.span == ZERO
+    for word_format in stream.input_words:
+        is_whole = word_format.low >= scaling.shift or word_format.bounds == ZERO
         # Where a tie ends the range, only the rounding rule tells that it goes inwards.
         may_exceed = spec.can_overflow or scaling.rounding != "half-even"
-        if not is_whole or (may_exceed and (feed.span >> scaling.shift).width > scaling.width):
+        if not is_whole or (
+            may_exceed and (word_format.bounds >> scaling.shift).width > scaling.width
+        ):
             raise GraphError(last, "an output does not fit its port")
-    bound = error_bound(signal.errors, scaling.shift)
+    bound = error_bound(stream.errors, scaling.shift)
     is_nearest = scaling.rounding.startswith("half")
     if bound >= 1 or (is_nearest and bound > Fraction(1, 2)):
         raise GraphError(last, f"an output errs by up to {float(bound):g} steps")
     return bound
 
 
-def error_bound(errors: tuple[Span, ...], shift: int) -> Fraction:
-    return Fraction(max(max(-error.least, error.most) for error in errors), 1 << shift)
+def error_bound(errors: tuple[Range, ...], shift: int) -> Fraction:
+    return Fraction(max(max(-error.min, error.max) for error in errors), 1 << shift)
 
 
 def needs_whole_operands(node: Node) -> bool:
@@ -97,15 +99,15 @@ def needs_whole_operands(node: Node) -> bool:
     return isinstance(node, Accumulate) or (isinstance(node, Limit) and node.overflow == "saturate")
 
 
-def _check_widths(section: Section, analysis: Analysis) -> None:
+def _check_widths(section: Section, analysis: SectionAnalysis) -> None:
     """Each wire holds its whole value, or wraps and is read only modulo its size."""
-    for index, (node, span) in enumerate(zip(section.nodes, analysis.spans, strict=True)):
-        room = Span.of_width(node.bits) if node.signed else Span(0, (1 << node.bits) - 1)
-        if not node.wraps and (span is None or span >> node.low | room != room):
+    for index, (node, bounds) in enumerate(zip(section.nodes, analysis.ranges, strict=True)):
+        room = Range.of_width(node.bits) if node.signed else Range(0, (1 << node.bits) - 1)
+        if not node.wraps and (bounds is None or bounds >> node.low | room != room):
             raise GraphError(section, f"{node.name} overflows its {node.bits} bits")
         if isinstance(node, Accumulate) and analysis.partial_sums[index].width > node.adder_bits:
             raise GraphError(section, f"{node.name} overflows its adder")
-        top = node.top + (node.halvings if isinstance(node, Sum) else 0)
+        top = node.top + (node.right_shift if isinstance(node, Sum) else 0)
         for term in node.operands:
             source = section.nodes[term.node]
             if source.wraps and (needs_whole_operands(node) or source.top + term.shift < top):
@@ -125,10 +127,10 @@ def _check_storage(section: Section) -> None:
         if isinstance(node, Input):
             is_sound = phases <= arrivals and not schedule.batched
         elif isinstance(node, Digit):
-            is_sound = node.position < len(section.feeds) and len(schedule.segments) == 1
-        elif isinstance(node, Recall):
+            is_sound = node.position < len(section.input_words) and len(schedule.segments) == 1
+        elif isinstance(node, HistoryRead):
             is_sound = all(
-                (node.positions[phase] or 0) // len(section.feeds) <= schedule.beat_of[phase]
+                (node.positions[phase] or 0) // len(section.input_words) <= schedule.beat_of[phase]
                 for phase in phases
             )
         elif schedule.channels > 1 and isinstance(node, Delay):

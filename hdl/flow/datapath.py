@@ -31,12 +31,12 @@ class Datapath:
         return any(isinstance(node, Accumulate) for each in self.sections for node in each.nodes)
 
     @property
-    def counts_pace(self) -> bool:
-        return pace_bits(self.sections, self.timing) > 0
+    def has_interval_counter(self) -> bool:
+        return interval_counter_bits(self.sections, self.timing) > 0
 
 
-def pace_bits(sections: tuple[Section, ...], timing: Timing) -> int:
+def interval_counter_bits(sections: tuple[Section, ...], timing: Timing) -> int:
     """Of the counter that keeps input beats apart. A lone section can say when it is busy."""
     first, *later = sections
-    is_counted = timing.pace > 1 and (first.schedule.batched or bool(later))
-    return timing.pace.bit_length() * is_counted
+    is_counted = timing.interval > 1 and (first.schedule.batched or bool(later))
+    return timing.interval.bit_length() * is_counted

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from po2synth.hdl.spec.span import ZERO, Span
+from po2synth.hdl.spec.ranges import ZERO, Range
 
 
 class Form(NamedTuple):
@@ -17,8 +17,8 @@ class Form(NamedTuple):
 
     weights: dict[int, int]
     offset: int = 0
-    linear: Span = ZERO
-    error: Span = ZERO
+    linear: Range = ZERO
+    error: Range = ZERO
     order: int = 0
 
     @property
@@ -26,10 +26,10 @@ class Form(NamedTuple):
         return {position + self.offset: weight for position, weight in self.weights.items()}
 
     @property
-    def span(self) -> Span | None:
+    def bounds(self) -> Range | None:
         return None if self.order else self.linear + self.error
 
-    def erring(self, error: Span) -> Form:
+    def erring(self, error: Range) -> Form:
         return self._replace(error=self.error + error)
 
     def scaled(self, factor: int) -> Form:
@@ -40,14 +40,14 @@ class Form(NamedTuple):
 
 
 class Algebra:
-    """Sums and delays of forms, for a period of `takes` beats whose words lie in `spans`."""
+    """Sums and delays of forms, for a period of `takes` beats whose words lie in `ranges`."""
 
-    def __init__(self, spans: Sequence[Span], takes: int) -> None:
-        self._spans = spans
-        self._period = takes * len(spans)
+    def __init__(self, ranges: Sequence[Range], takes: int) -> None:
+        self._ranges = ranges
+        self._period = takes * len(ranges)
 
     def input(self, position: int) -> Form:
-        return Form({position: 1}, 0, self._spans[position % len(self._spans)])
+        return Form({position: 1}, 0, self._ranges[position % len(self._ranges)])
 
     def earlier(self, form: Form, periods: int) -> Form:
         return form._replace(offset=form.offset - periods * self._period) if periods else form
@@ -79,9 +79,12 @@ class Algebra:
             position += moved
             if (before := weights.pop(position, 0)) * weight < 0:
                 # The two partly cancel, so their ranges do not simply add.
-                span, lost = self._spans[position % len(self._spans)], min(abs(before), abs(weight))
-                slack = (span.most - span.least) * lost
-                linear = Span(linear.least + slack, linear.most - slack)
+                bounds, lost = (
+                    self._ranges[position % len(self._ranges)],
+                    min(abs(before), abs(weight)),
+                )
+                slack = (bounds.max - bounds.min) * lost
+                linear = Range(linear.min + slack, linear.max - slack)
             if before + weight:
                 weights[position] = before + weight
         return Form(weights, long.offset, linear, long.error + short.error, long.order)
@@ -102,6 +105,8 @@ class Algebra:
                     quotient[position] = weight
             if any(position < oldest + self._period for position in quotient):
                 break
-            spans = (self._spans[at % len(self._spans)] * weight for at, weight in quotient.items())
-            form = Form(quotient, form.offset, sum(spans, ZERO), form.error, form.order - 1)
+            ranges = (
+                self._ranges[at % len(self._ranges)] * weight for at, weight in quotient.items()
+            )
+            form = Form(quotient, form.offset, sum(ranges, ZERO), form.error, form.order - 1)
         return form

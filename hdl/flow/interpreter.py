@@ -11,19 +11,19 @@ from po2synth.hdl.flow.nodes import (
     Accumulate,
     Constant,
     Digit,
+    HistoryRead,
     Input,
     Integrate,
     Limit,
     Node,
     Product,
     Read,
-    Recall,
     Round,
     Sum,
 )
 from po2synth.hdl.flow.section import Section
+from po2synth.hdl.spec.ranges import Range
 from po2synth.hdl.spec.scaling import round_off
-from po2synth.hdl.spec.span import Span
 
 Array = NDArray[Any]
 _SAFE_TOP = 60
@@ -33,7 +33,10 @@ def interpret(sections: Sequence[Section], beats: Array) -> Array:
     """Rows of output words from rows of input words, with zeros to fill the last period."""
     for section in sections:
         # Dropped bits leave zeros below every wire. Without them, values tend to fit an int64.
-        zeros = min([node.low for node in section.nodes] + [feed.low for feed in section.feeds])
+        zeros = min(
+            [node.low for node in section.nodes]
+            + [word_format.low for word_format in section.input_words]
+        )
         beats = _Run(_in_units(section, zeros), beats >> zeros).outputs()
         tops = (section.nodes[term.node].top + term.shift for term in section.outputs)
         beats = (beats if max(tops) < _SAFE_TOP else beats.astype(object)) << zeros
@@ -53,8 +56,13 @@ def _in_units(section: Section, bits: int) -> Section:
                 node = replace(node, bias=node.bias >> bits)
         return replace(node, low=node.low - bits)
 
-    feeds = (replace(feed, span=feed.span >> bits, low=feed.low - bits) for feed in section.feeds)
-    lower = replace(section, feeds=tuple(feeds), nodes=tuple(map(lowered, section.nodes)))
+    input_words = (
+        replace(word_format, bounds=word_format.bounds >> bits, low=word_format.low - bits)
+        for word_format in section.input_words
+    )
+    lower = replace(
+        section, input_words=tuple(input_words), nodes=tuple(map(lowered, section.nodes))
+    )
     return lower if bits else section
 
 
@@ -68,20 +76,22 @@ class _Run:
 
     def __init__(self, section: Section, beats: Array) -> None:
         self.section = section
-        schedule, feeds = section.schedule, section.feeds
-        tops = [node.top for node in section.nodes] + [feed.span.width for feed in feeds]
+        schedule, input_words = section.schedule, section.input_words
+        tops = [node.top for node in section.nodes] + [
+            word_format.bounds.width for word_format in input_words
+        ]
         tops += [section.nodes[term.node].top + term.shift for term in section.outputs]
         kind = np.int64 if max(tops) < _SAFE_TOP else object
         size = schedule.takes * schedule.channels
         periods = -(-len(beats) // size)
-        fed = np.zeros((periods * size, len(feeds)), dtype=kind)
-        for word, feed in enumerate(feeds):
+        fed = np.zeros((periods * size, len(input_words)), dtype=kind)
+        for word, word_format in enumerate(input_words):
             fed[: len(beats), word] = wrapped(
                 beats[:, word].astype(object) if kind is object else beats[:, word],
-                feed.low + feed.bits,
-                feed.signed,
+                word_format.low + word_format.bits,
+                word_format.signed,
             )
-        self.fed = fed.reshape(periods, schedule.takes, schedule.channels, len(feeds))
+        self.fed = fed.reshape(periods, schedule.takes, schedule.channels, len(input_words))
         self.zero = np.zeros((periods, schedule.channels), dtype=kind)
         self.values: dict[int, dict[int, Array]] = {}
 
@@ -119,17 +129,17 @@ class _Run:
         match node:
             case Input(word=word):
                 return self.fed[:, self.section.schedule.beat_of[phase], :, word]
-            case Recall():
-                value = self._recalled(node.positions[phase])
+            case HistoryRead():
+                value = self._from_memory(node.positions[phase])
                 return -value - (1 << node.low) if phase in node.negate else value
             case Digit(width=width):
-                digit = self._recalled(node.position) >> node.low + phase * width
+                digit = self._from_memory(node.position) >> node.low + phase * width
                 offset = node.offset * (phase == self.section.schedule.period - 1)
                 return np.asarray((digit + offset & (1 << width) - 1) << node.low)
             case Constant(values=values):
                 return total + values[phase]
-            case Sum(halvings=halvings):
-                return total >> halvings
+            case Sum(right_shift=right_shift):
+                return total >> right_shift
             case Product():
                 return total * node.factor(phase)
             case Accumulate():
@@ -139,8 +149,8 @@ class _Run:
             case Round():
                 return total + node.added
             case Limit(overflow="saturate"):
-                limits = Span.of_width(node.width) * (1 << node.low)
-                return np.asarray(np.clip(total, limits.least, limits.most))
+                limits = Range.of_width(node.width) * (1 << node.low)
+                return np.asarray(np.clip(total, limits.min, limits.max))
         return total
 
     def _read(self, read: Read, cut: int) -> Array:
@@ -150,10 +160,10 @@ class _Run:
         value = value >> cut << cut if cut > self.section.nodes[node].low + shift else value
         return value if sign > 0 else -value
 
-    def _recalled(self, position: int | None) -> Array:
+    def _from_memory(self, position: int | None) -> Array:
         if position is None:
             return self.zero
-        beat, word = divmod(position, len(self.section.feeds))
+        beat, word = divmod(position, len(self.section.input_words))
         period, beat = divmod(beat, self.section.schedule.takes)
         return self._earlier(self.fed[:, beat, :, word], -period)
 

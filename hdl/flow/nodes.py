@@ -78,7 +78,7 @@ class Input(Node):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Recall(Node):
+class HistoryRead(Node):
     """An input word from memory, at each phase's position; zero for None or before the reset.
 
     In the phases that `negate`, its bits are complemented, which is one unit short of negating.
@@ -111,28 +111,28 @@ class Constant(Node):
 
 @dataclass(frozen=True, kw_only=True)
 class Sum(Node):
-    """The sum, over 2**halvings. Once pipelined it has two operands, or one that it negates.
+    """The sum, over 2**right_shift. Once pipelined it has two operands, or one that it negates.
 
     `shared` marks a multiple of a sample. A `complemented` adder works on complements, since
     a - b = ~(~a + b).
     """
 
-    halvings: int = 0
+    right_shift: int = 0
     shared: bool = False
     complemented: bool = False
 
     @property
     def cut(self) -> int:
-        return 0 if self.halvings else self.low
+        return 0 if self.right_shift else self.low
 
 
 @dataclass(frozen=True, kw_only=True)
 class Product(Node):
-    """The operand times a constant, or times each phase's. Where the operand is `a_sign`, -1 or
+    """The operand times a constant, or times each phase's. Where the operand is `is_bipolar`, -1 or
     +1, that is a choice between two constants; else it is left to the synthesis tool."""
 
     factors: tuple[int, ...]
-    a_sign: bool = False
+    is_bipolar: bool = False
 
     @property
     def cut(self) -> int:
@@ -154,7 +154,7 @@ class Select(Node):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Meet(Node):
+class Align(Node):
     """Where a product enters a chain. A chain has no room for pipeline registers, so all of these
     must come straight from registers of one stage. Pipelining sees to that and removes them."""
 

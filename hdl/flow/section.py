@@ -8,24 +8,24 @@ from functools import cached_property
 
 from po2synth.hdl.flow.nodes import Accumulate, Digit, Integrate, Node, Register, Select, Sum, Term
 from po2synth.hdl.flow.schedule import Schedule
-from po2synth.hdl.spec.span import Span
+from po2synth.hdl.spec.ranges import Range
 
 
 @dataclass(frozen=True)
-class Feed:
-    """A word of a section's input: a multiple of 2**low in `span`; if `a_sign`, -1 or +1."""
+class WordFormat:
+    """A word of a section's input: a multiple of 2**low in `bounds`; if `is_bipolar`, -1 or +1."""
 
-    span: Span
+    bounds: Range
     low: int = 0
-    a_sign: bool = False
+    is_bipolar: bool = False
 
     @property
     def signed(self) -> bool:
-        return self.span.least < 0
+        return self.bounds.min < 0
 
     @property
     def bits(self) -> int:
-        return max((self.span >> self.low).width - (not self.signed), 1)
+        return max((self.bounds >> self.low).width - (not self.signed), 1)
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Section:
 
     title: str
     schedule: Schedule
-    feeds: tuple[Feed, ...]
+    input_words: tuple[WordFormat, ...]
     nodes: tuple[Node, ...]
     outputs: tuple[Term, ...]
     bands: int = 1

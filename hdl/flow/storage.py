@@ -11,17 +11,17 @@ from po2synth.hdl.flow.nodes import (
     Constant,
     Delay,
     Digit,
+    HistoryRead,
     Integrate,
     Node,
     Phases,
     Product,
-    Recall,
     Register,
 )
 from po2synth.hdl.flow.prices import RAM_SHAPES
 from po2synth.hdl.flow.section import Section
 from po2synth.hdl.spec.choices import Target
-from po2synth.hdl.spec.span import Span
+from po2synth.hdl.spec.ranges import Range
 
 Style = Literal["block", "distributed", "registers", "logic"]
 Column = tuple[int, ...]
@@ -68,7 +68,7 @@ def line_memory(section: Section, node: Node, target: Target) -> Memory | None:
 
 def digit_ages(section: Section) -> dict[int, int]:
     """For each input word whose digits are read, how many beats back."""
-    places = sorted(divmod(digit.position, len(section.feeds)) for digit in section.digits)
+    places = sorted(divmod(digit.position, len(section.input_words)) for digit in section.digits)
     return {word: -beat for beat, word in reversed(places)}
 
 
@@ -95,18 +95,18 @@ def _digit_style(depth: int, channels: int, target: Target) -> Style:
 def history_depth(section: Section) -> int:
     """A power of two, with room for the beats that come while the oldest is still wanted."""
     schedule = section.schedule
-    recalls = [node for node in section.nodes if isinstance(node, Recall)]
-    oldest = max((max(_ages(section, node)) for node in recalls), default=0)
+    history_reads = [node for node in section.nodes if isinstance(node, HistoryRead)]
+    oldest = max((max(_ages(section, node)) for node in history_reads), default=0)
     coming = schedule.takes * schedule.channels if schedule.batched else 1
     return 1 << ((oldest + 1) * schedule.channels + coming + 1).bit_length()
 
 
-def words_of(section: Section, node: Recall) -> list[int]:
-    return sorted({at % len(section.feeds) for at in node.positions if at is not None})
+def words_of(section: Section, node: HistoryRead) -> list[int]:
+    return sorted({at % len(section.input_words) for at in node.positions if at is not None})
 
 
-def history_memory(section: Section, node: Recall, target: Target) -> Memory:
-    width = sum(section.feeds[word].bits for word in words_of(section, node))
+def history_memory(section: Section, node: HistoryRead, target: Target) -> Memory:
+    width = sum(section.input_words[word].bits for word in words_of(section, node))
     return Memory.for_samples(f"{node.name}_history", history_depth(section), width, target)
 
 
@@ -119,7 +119,7 @@ def columns_of(section: Section, node: Node) -> dict[str, Column]:
     """What a node looks up in each slot."""
     phases = range(section.schedule.period)
     match node:
-        case Recall(positions=positions):
+        case HistoryRead(positions=positions):
             depth, words = history_depth(section), words_of(section, node)
             back = (
                 age * section.schedule.channels + (not counts_from_newest(section))
@@ -128,7 +128,8 @@ def columns_of(section: Section, node: Node) -> dict[str, Column]:
             return {
                 "step": tuple(depth - each for each in back),
                 "word": tuple(
-                    0 if at is None else words.index(at % len(section.feeds)) for at in positions
+                    0 if at is None else words.index(at % len(section.input_words))
+                    for at in positions
                 ),
                 "idle": tuple(int(at is None) for at in positions),
                 "negate": tuple(int(phase in node.negate) for phase in phases),
@@ -175,8 +176,8 @@ def table_columns(section: Section) -> list[Column]:
 
 
 def column_bits(column: Iterable[int]) -> int:
-    span = Span(min(column), max(column))
-    return span.width - (span.least >= 0)
+    bounds = Range(min(column), max(column))
+    return bounds.width - (bounds.min >= 0)
 
 
 def table_memory(section: Section, target: Target) -> Memory | None:
@@ -189,7 +190,7 @@ def sample_memories(section: Section, target: Target) -> list[Memory]:
     """Those of one lane."""
     memories = (
         history_memory(section, node, target)
-        if isinstance(node, Recall)
+        if isinstance(node, HistoryRead)
         else line_memory(section, node, target)
         for node in section.nodes
     )
@@ -197,10 +198,10 @@ def sample_memories(section: Section, target: Target) -> list[Memory]:
     return [*filter(None, memories), *([line] if line and line.style != "registers" else [])]
 
 
-def _ages(section: Section, node: Recall) -> list[int]:
+def _ages(section: Section, node: HistoryRead) -> list[int]:
     """For each phase, how many of the channel's beats have come since the one that it reads."""
     places = zip(node.positions, section.schedule.beat_of, strict=True)
-    return [0 if at is None else newest - at // len(section.feeds) for at, newest in places]
+    return [0 if at is None else newest - at // len(section.input_words) for at, newest in places]
 
 
 def side_memory(section: Section, width: int, target: Target) -> Memory:

@@ -17,12 +17,17 @@ _Counts = NDArray[np.int64]
 @dataclass(frozen=True)
 class Timing:
     """In each period of `inputs` beats, output i leaves `delays[i]` clocks after beat `causes[i]`
-    enters, stalls aside. That holds if input beats are at least `pace` clocks apart."""
+    enters, stalls aside. That holds if input beats are at least `interval` clocks apart."""
 
     inputs: int = 1
     causes: tuple[int, ...] = (0,)
     delays: tuple[int, ...] = (0,)
-    pace: int = 1
+    interval: int = 1
+
+    @property
+    def pace(self) -> int:
+        """The released name of `interval`."""
+        return self.interval
 
     @property
     def outputs(self) -> int:
@@ -38,10 +43,10 @@ class Timing:
         periods, rest = divmod(beats, self.inputs)
         return periods * self.outputs + sum(cause < rest for cause in self.causes)
 
-    def room(self, runs: Sequence[int], channels: int, batched: bool, pace: int) -> int:
+    def room(self, runs: Sequence[int], channels: int, batched: bool, interval: int) -> int:
         """The clocks that a next section has for one channel of a run, at worst."""
         _, causes, delays, _ = self._triggers(runs, channels, batched)
-        return int(np.diff(causes * pace + delays).min()) // (channels if batched else 1)
+        return int(np.diff(causes * interval + delays).min()) // (channels if batched else 1)
 
     def then(self, schedule: Schedule, stages: int) -> Timing | None:
         """With one more section; None if no pace leaves it time for its runs."""
@@ -51,7 +56,7 @@ class Timing:
         lacking, beats_between = clocks[beats[:-1]] - np.diff(delays), np.diff(causes)
         if (lacking[beats_between == 0] > 0).any():
             return None
-        pace = int((-(-lacking // np.maximum(beats_between, 1))).max())
+        interval = int((-(-lacking // np.maximum(beats_between, 1))).max())
         offsets = [_emitting_clocks(schedule, beat) + stages for beat in range(schedule.takes)]
         counts = np.array([len(each) for each in offsets])[beats[:-1]]
         later = np.concatenate([offsets[beat] for beat in beats[:-1]])
@@ -59,7 +64,7 @@ class Timing:
             inputs,
             tuple(np.repeat(causes[:-1], counts).tolist()),
             tuple((np.repeat(delays[:-1], counts) + later).tolist()),
-            max(self.pace, pace),
+            max(self.interval, interval),
         )
 
     def _triggers(

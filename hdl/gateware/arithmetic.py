@@ -8,7 +8,7 @@ from typing import NamedTuple
 from amaranth.hdl import Cat, Const, Mux, Value
 
 from po2synth.hdl.flow.nodes import Limit, Round
-from po2synth.hdl.spec.span import Span
+from po2synth.hdl.spec.ranges import Range
 
 
 class Wire(NamedTuple):
@@ -85,6 +85,6 @@ def limited(source: Wire, how: Limit) -> Wire:
     wrapped = value[: how.width].as_signed()
     if how.overflow == "wrap" or len(value) <= how.width:
         return Wire(wrapped, how.low)
-    span, sign_bits = Span.of_width(how.width), value[how.width - 1 :]
+    bounds, sign_bits = Range.of_width(how.width), value[how.width - 1 :]
     fits = sign_bits.all() | ~sign_bits.any()
-    return Wire(Mux(fits, wrapped, Mux(value[-1], span.least, span.most)), how.low)
+    return Wire(Mux(fits, wrapped, Mux(value[-1], bounds.min, bounds.max)), how.low)

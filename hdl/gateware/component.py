@@ -82,8 +82,8 @@ class AxiFilter(wiring.Component):  # type: ignore[misc]
 def _build(core: Blueprint, source: _Port, sink: _Port) -> Module:
     """The sections in a row, each with its own slots, and all under one stall."""
     circuit, path = Circuit(), core.datapath
-    pace = path.timing.pace if path.counts_pace else None
-    control = StreamControl(circuit, source.handshake, sink.handshake, pace)
+    interval = path.timing.interval if path.has_interval_counter else None
+    control = StreamControl(circuit, source.handshake, sink.handshake, interval)
     words, size = [_sample(field, core.input) for field in source.fields], core.transfer.words
     lanes, side = [words[at : at + size] for at in range(0, len(words), size)], source.side
     for index, section in enumerate(path.sections):

@@ -24,22 +24,22 @@ class Handshake(NamedTuple):
 class StreamControl:
     """Makes a sequencer for each section in turn, and joins them to the two streams.
 
-    If `pace` is given, a counter keeps input beats that many clocks apart. Else the first
+    If `interval` is given, a counter keeps input beats that many clocks apart. Else the first
     sequencer says when it is free. Without back-pressure, a beat that comes too soon is ignored.
     """
 
-    def __init__(self, circuit: Circuit, source: Handshake, sink: Handshake, pace: int | None):
+    def __init__(self, circuit: Circuit, source: Handshake, sink: Handshake, interval: int | None):
         self._circuit, self._source, self._sink = circuit, source, sink
         circuit.begin("Stream control")
         if sink.ready is not None:
             circuit.advance = circuit.wire("advance", ~sink.valid | sink.ready)
         self._free: Value | None = None
         self._offered = self.taken = source.valid
-        if pace:
+        if interval:
             self._offered = self.taken = circuit.signal("taken")
-            self._free = ~circuit.wait("too_soon", self.taken, pace - 1)
+            self._free = ~circuit.wait("too_soon", self.taken, interval - 1)
             circuit.m.d.comb += self.taken.eq(source.valid & self._free)
-        self._is_first = not pace
+        self._is_first = not interval
 
     def sequencer(
         self, schedule: Schedule, stages: int, announced: Iterable[Phases] = (), counts_at: int = 0

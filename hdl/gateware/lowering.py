@@ -11,12 +11,12 @@ from po2synth.hdl.flow.nodes import (
     Constant,
     Delay,
     Digit,
+    HistoryRead,
     Input,
     Integrate,
     Limit,
     Node,
     Product,
-    Recall,
     Register,
     Round,
     Select,
@@ -28,7 +28,7 @@ from po2synth.hdl.gateware import arithmetic
 from po2synth.hdl.gateware.arithmetic import Wire, extended
 from po2synth.hdl.gateware.circuit import Circuit
 from po2synth.hdl.gateware.control import Sequencer
-from po2synth.hdl.gateware.memories import DigitLine, History, Ring, Table
+from po2synth.hdl.gateware.memories import DigitLine, History, Ring, ScheduleRom
 from po2synth.hdl.spec.choices import Target
 
 
@@ -39,15 +39,15 @@ class Lowering:
         self, circuit: Circuit, section: Section, slots: Sequencer, target: Target
     ) -> None:
         self.circuit, self.section, self.slots, self.target = circuit, section, slots, target
-        self.table = Table(circuit, section, slots, target)
-        recalls = [node for node in section.nodes if isinstance(node, Recall)]
-        if recalls:
+        self.table = ScheduleRom(circuit, section, slots, target)
+        history_reads = [node for node in section.nodes if isinstance(node, HistoryRead)]
+        if history_reads:
             self.history = History(circuit, section, slots)
         self._addresses = {
             node.name: self.history.address(
                 node.name, self._look_up(node, "step", 1), self._look_up(node, "idle", 1)
             )
-            for node in recalls
+            for node in history_reads
         }
         self._digit_line = DigitLine(circuit, section, slots, target)
         self._rings: dict[tuple[int, int], Ring] = {}
@@ -111,14 +111,14 @@ class Lowering:
                 return self._sum(index, node)
             case Constant():
                 return Wire(self._look_up(node, "value", node.stage), node.low)
-            case Recall():
-                return self._recall(node)
+            case HistoryRead():
+                return self._history_read(node)
             case Digit():
                 bits = self._digits[node.position]
                 if node.offset:
                     bits = Cat(bits[:-1], bits[-1] ^ self._look_up(node, "flip", node.stage))
                 return Wire(bits, node.low)
-            case Product(a_sign=True, factors=(factor,)):
+            case Product(is_bipolar=True, factors=(factor,)):
                 return Wire(Mux(operands[0].value()[-1], -factor, factor), operands[0].low)
             case Product():
                 factor_now = self._look_up(node, "factor", node.stage)
@@ -144,7 +144,7 @@ class Lowering:
         total = arithmetic.added(
             first, second, layout.passed, layout.subtracts, node.complemented, keeps_sign
         )
-        return total.shifted(-node.halvings)
+        return total.shifted(-node.right_shift)
 
     def _line(self, node: Node, word: Value, enable: Value) -> Wire:
         """`word`, as the node stores it, after the node's delay line."""
@@ -197,15 +197,24 @@ class Lowering:
         circuit.load(lower, finished, enable & shifts)
         return Wire(circuit.wire(node.name, Cat(lower, upper).as_signed()), node.low)
 
-    def _recall(self, node: Recall) -> Wire:
-        feeds = [(word, self.section.feeds[word]) for word in storage.words_of(self.section, node)]
-        stored = [extended(self._inputs[word].value(feed.low), feed.bits) for word, feed in feeds]
+    def _history_read(self, node: HistoryRead) -> Wire:
+        input_words = [
+            (word, self.section.input_words[word]) for word in storage.words_of(self.section, node)
+        ]
+        stored = [
+            extended(self._inputs[word].value(word_format.low), word_format.bits)
+            for word, word_format in input_words
+        ]
         address, is_blank = self._addresses[node.name]
         plan = storage.history_memory(self.section, node, self.target)
-        beat, words = self.history.recalled(plan, stored, address), []
-        for _, feed in feeds:
-            bits, beat = beat[: feed.bits], beat[feed.bits :]
-            words.append(Wire(bits.as_signed() if feed.signed else bits, feed.low).value(node.low))
+        beat, words = self.history.read(plan, stored, address), []
+        for _, word_format in input_words:
+            bits, beat = beat[: word_format.bits], beat[word_format.bits :]
+            words.append(
+                Wire(bits.as_signed() if word_format.signed else bits, word_format.low).value(
+                    node.low
+                )
+            )
         word = Mux(is_blank, 0, arithmetic.selected(words, self._look_up(node, "word", node.stage)))
         if node.negate:
             word = word ^ self._look_up(node, "negate", node.stage).as_signed()
@@ -215,7 +224,7 @@ class Lowering:
 def _topic(node: Node) -> str | None:
     """The part of the text that a node belongs in; None for that of the node before."""
     match node:
-        case Input() | Recall():
+        case Input() | HistoryRead():
             return "Samples"
         case Sum(shared=True) | Product():
             return "Multiples of the sample"

@@ -49,7 +49,7 @@ class DigitLine:
         """By position, each word's digit in stage 1."""
         circuit, section = self._circuit, self._section
         low, width = section.digits[0].low, section.digits[0].width
-        ages, words, digits = storage.digit_ages(section), len(section.feeds), {}
+        ages, words, digits = storage.digit_ages(section), len(section.input_words), {}
         for word in ages:
             rest = circuit.signal(f"x{word}_rest", width * section.schedule.period, reset_less=True)
             whole, starts = extended(inputs[word].value(low), len(rest)), self._slots.among(0, (0,))
@@ -74,7 +74,7 @@ class DigitLine:
         return word
 
 
-class Table:
+class ScheduleRom:
     """One ROM with a row for each phase. A slot's row comes out in stage 1."""
 
     def __init__(
@@ -134,7 +134,7 @@ class History:
         is_unwritten = ~moved[bits] & ~self._has_wrapped
         return moved[:bits], self._circuit.later(f"{name}_blank", is_unwritten | is_idle)
 
-    def recalled(self, plan: Memory, words: Sequence[Value], address: Value) -> Value:
+    def read(self, plan: Memory, words: Sequence[Value], address: Value) -> Value:
         copy = self._circuit.memory(plan)
         self._circuit.write(copy, self._next, Cat(words), self._writes)
         return self._circuit.read(copy, address, self._circuit.advance)

@@ -26,7 +26,7 @@ from po2synth.hdl.flow.nodes import (
     Term,
 )
 from po2synth.hdl.flow.section import Section
-from po2synth.hdl.spec.span import Span
+from po2synth.hdl.spec.ranges import Range
 
 _Gains = dict[tuple[int, int], float]
 """By output: its phase and its word."""
@@ -52,7 +52,7 @@ def narrowed(section: Section, budgets: Sequence[float]) -> Section:
     return section.with_nodes(map(lambda node, low: replace(node, low=low), section.nodes, lows))
 
 
-def centred(section: Section, errors: Sequence[Span]) -> Section:
+def centred(section: Section, errors: Sequence[Range]) -> Section:
     """With the bias of each output word's rounding, given the word's `errors` without one."""
     nodes = list(section.nodes)
     for term, error in zip(section.outputs, errors, strict=True):
@@ -66,14 +66,14 @@ def centred(section: Section, errors: Sequence[Span]) -> Section:
     return section.with_nodes(nodes)
 
 
-def _bias(error: Span, grain: int, low: int) -> int:
+def _bias(error: Range, grain: int, low: int) -> int:
     """The constant of fewest bits that keeps the error under a step, with its middle near zero."""
-    step, centre = 1 << low, -(error.least + error.most) // 2
+    step, centre = 1 << low, -(error.min + error.max) // 2
     bias = 0
     for bits in range(low, grain - 1, -1):
         bias = min(max((2 * centre + (1 << bits)) >> bits + 1 << bits, 0), step - (1 << bits))
         is_near = abs(bias - centre) * _MEAN_SLACK <= step
-        if is_near and -step < error.least + bias and error.most + bias < step:
+        if is_near and -step < error.min + bias and error.max + bias < step:
             break
     return bias
 
@@ -85,9 +85,9 @@ class _Narrower:
         self.spent: defaultdict[tuple[int, int], float] = defaultdict(float)
         self.cuts_at: defaultdict[int, list[_Cut]] = defaultdict(list)
         self.savings: Counter[int] = Counter()
-        spans = analyse(section).spans
+        ranges = analyse(section).ranges
         self.highest = {
-            index: span.width - 2 if (span := spans[index]) else 1 << 16
+            index: bounds.width - 2 if (bounds := ranges[index]) else 1 << 16
             for index in self._find_cuts()
         }
         for index, node in enumerate(section.nodes):
@@ -153,7 +153,7 @@ class _Narrower:
         for index, node in reversed(list(enumerate(section.nodes))):
             own = gains.pop(index, {})
             # Errors would pile up in a running sum, and make a halving inexact.
-            halves = isinstance(node, Sum) and node.halvings
+            halves = isinstance(node, Sum) and node.right_shift
             is_closed = halves or isinstance(node, Accumulate | Integrate)
             if is_closed or index in must_stay_exact:
                 must_stay_exact.update(term.node for term in node.operands)

@@ -14,14 +14,14 @@ from po2synth.hdl.flow.analysis import analyse
 from po2synth.hdl.flow.builder import Builder
 from po2synth.hdl.flow.nodes import (
     Accumulate,
+    Align,
     Delay,
+    HistoryRead,
     Input,
     Integrate,
     Limit,
-    Meet,
     Node,
     Product,
-    Recall,
     Register,
     Round,
     Sum,
@@ -29,7 +29,7 @@ from po2synth.hdl.flow.nodes import (
 )
 from po2synth.hdl.flow.section import Section
 from po2synth.hdl.spec.choices import Pipeline
-from po2synth.hdl.spec.span import ZERO, Span
+from po2synth.hdl.spec.ranges import ZERO, Range
 
 ADDERS_PER_STAGE: dict[Pipeline, int | None] = {"none": None, "balanced": 2, "full": 1}
 
@@ -38,15 +38,15 @@ def pipelined(section: Section, pipeline: Pipeline, *, at_port: bool = False) ->
     """A section `at_port` keeps all that it does before its first register in one clock."""
     limit = ADDERS_PER_STAGE[pipeline]
     earliest = _Pipeliner(section, limit, at_port)
-    if limit is None or not any(isinstance(node, Meet) for node in section.nodes):
+    if limit is None or not any(isinstance(node, Align) for node in section.nodes):
         return earliest.run()
-    return _Pipeliner(section, limit, at_port, *earliest.meeting_stages()).run()
+    return _Pipeliner(section, limit, at_port, *earliest.alignment()).run()
 
 
 class _Pipeliner:
     """Each node goes in the first stage that has its operands and time for it.
 
-    Every `Meet` waits for stage `meeting`, and each shared adder for its `not_before`.
+    Every `Align` waits for stage `aligned_stage`, and each shared adder for its `not_before`.
     """
 
     def __init__(
@@ -54,12 +54,12 @@ class _Pipeliner:
         section: Section,
         limit: int | None,
         at_port: bool,
-        meeting: int = 0,
+        aligned_stage: int = 0,
         not_before: dict[int, int] | None = None,
     ) -> None:
         self.old, self.limit, self.at_port = section, limit, at_port
-        self.meeting, self.not_before = meeting, not_before or {}
-        self.new = Builder(section.title, section.schedule, section.feeds, section.bands)
+        self.aligned_stage, self.not_before = aligned_stage, not_before or {}
+        self.new = Builder(section.title, section.schedule, section.input_words, section.bands)
         self.placed: dict[int, Term] = {}
         self.depths: dict[int, int] = {}
         self.later: dict[int, int] = {}
@@ -71,56 +71,67 @@ class _Pipeliner:
         stage = max(1, *map(self._registered_stage, outputs))
         return self.new.section([self._delayed(term, stage) for term in outputs])
 
-    def meeting_stages(self) -> tuple[int, dict[int, int]]:
+    def alignment(self) -> tuple[int, dict[int, int]]:
         """Shared adders go as late as they can: their operands are narrower and fewer."""
-        nodes, past_meeting = self.old.nodes, set()
+        nodes, past_alignment = self.old.nodes, set()
         for index, node in enumerate(nodes):
-            if isinstance(node, Meet) or any(term.node in past_meeting for term in node.operands):
-                past_meeting.add(index)
+            if isinstance(node, Align) or any(
+                term.node in past_alignment for term in node.operands
+            ):
+                past_alignment.add(index)
             else:
                 self._place(index)
-        arrivals = [self._moved(node.operands[0]) for node in nodes if isinstance(node, Meet)]
-        meeting = max(map(self._registered_stage, arrivals))
+        arrivals = [self._moved(node.operands[0]) for node in nodes if isinstance(node, Align)]
+        aligned_stage = max(map(self._registered_stage, arrivals))
         followers: Counter[int] = Counter()
         for index in reversed(range(len(nodes))):
-            if isinstance(adder := nodes[index], Sum) and index not in past_meeting:
+            if isinstance(adder := nodes[index], Sum) and index not in past_alignment:
                 own = followers[index] + (len(adder.operands) - 1).bit_length()
                 for term in adder.operands:
                     followers[term.node] = max(followers[term.node], own)
         shared = (at for at, node in enumerate(nodes) if isinstance(node, Sum) and node.shared)
-        return meeting, {at: meeting - 1 - followers[at] // (self.limit or 1) for at in shared}
+        return aligned_stage, {
+            at: aligned_stage - 1 - followers[at] // (self.limit or 1) for at in shared
+        }
 
     def _place(self, index: int) -> None:
         node = self.old.nodes[index]
         if not self.old.live[index]:
             return
         terms = [self._moved(term) for term in node.operands]
-        if isinstance(node, Meet):
-            self.placed[index] = self._delayed(terms[0], self.meeting)
+        if isinstance(node, Align):
+            self.placed[index] = self._delayed(terms[0], self.aligned_stage)
         elif isinstance(node, Sum) and len(terms) > 2:
-            spans = [self._spans[each.node] * (each.sign << each.shift) for each in node.operands]
-            self.placed[index] = self._tree(node.name, terms, spans)
+            ranges = [self._ranges[each.node] * (each.sign << each.shift) for each in node.operands]
+            self.placed[index] = self._tree(node.name, terms, ranges)
         else:
             self.placed[index] = self._add(node, terms, self.not_before.get(index, 0))
 
     @cached_property
-    def _spans(self) -> list[Span]:
-        return [span or ZERO for span in analyse(self.old).spans]
+    def _ranges(self) -> list[Range]:
+        return [bounds or ZERO for bounds in analyse(self.old).ranges]
 
-    def _tree(self, name: str, terms: Sequence[Term], spans: Sequence[Span]) -> Term:
+    def _tree(self, name: str, terms: Sequence[Term], ranges: Sequence[Range]) -> Term:
         """Joins the earliest, then the narrowest, first."""
         order = count()
 
-        def entry(term: Term, span: Span) -> tuple[int, int, int, int, Term, Span]:
-            return self._stage(term), self.depths[term.node], span.width, next(order), term, span
+        def entry(term: Term, bounds: Range) -> tuple[int, int, int, int, Term, Range]:
+            return (
+                self._stage(term),
+                self.depths[term.node],
+                bounds.width,
+                next(order),
+                term,
+                bounds,
+            )
 
-        heap = sorted(map(entry, terms, spans))
+        heap = sorted(map(entry, terms, ranges))
         for index in range(len(heap) - 1):
-            (*_, a, a_span), (*_, b, b_span) = heapq.heappop(heap), heapq.heappop(heap)
+            (*_, a, a_bounds), (*_, b, b_bounds) = heapq.heappop(heap), heapq.heappop(heap)
             sign, shift = max(a.sign, b.sign), min(a.shift, b.shift)
             pair = [term.scaled(sign, -shift) for term in (a, b)]
             total = self._add(Sum(name=f"{name}_{index}"), pair).scaled(sign, shift)
-            heapq.heappush(heap, entry(total, a_span + b_span))
+            heapq.heappush(heap, entry(total, a_bounds + b_bounds))
         return heap[0][-2]
 
     def _add(self, node: Node, terms: Sequence[Term], not_before: int = 0) -> Term:
@@ -137,7 +148,7 @@ class _Pipeliner:
         stage = max([not_before, *map(earliest, terms)])
         operands = tuple(self._delayed(term, stage) for term in terms)
         placed = self.new.add(replace(node, operands=operands, stage=stage + node.clocks))
-        if isinstance(node, Recall):
+        if isinstance(node, HistoryRead):
             self.depths[placed.node] = self.limit or 1  # a memory's output comes late in the clock
         elif node.clocks or isinstance(node, Delay):
             self.depths[placed.node] = 0
@@ -169,6 +180,8 @@ class _Pipeliner:
 def _depth(node: Node) -> int:
     """Its delay, in adders."""
     match node:
-        case Round(rounding="truncate") | Limit(overflow="wrap") | Product(a_sign=True) | Delay():
+        case (
+            Round(rounding="truncate") | Limit(overflow="wrap") | Product(is_bipolar=True) | Delay()
+        ):
             return 0
     return int(not (node.clocks or isinstance(node, Input)))

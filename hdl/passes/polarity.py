@@ -13,9 +13,9 @@ from po2synth.hdl.flow.adders import bits_read, layout_of
 from po2synth.hdl.flow.nodes import (
     Accumulate,
     Delay,
+    HistoryRead,
     Integrate,
     Product,
-    Recall,
     Register,
     Round,
     Select,
@@ -26,7 +26,7 @@ from po2synth.hdl.flow.section import Section
 _PLAIN = -1  # stands for every wire that cannot be inverted
 
 
-class _Wish(NamedTuple):
+class _Preference(NamedTuple):
     """Two wires' polarities should be `opposite`, or equal; else that costs `bits` inverters."""
 
     bits: int
@@ -40,15 +40,18 @@ def with_free_inversions(section: Section) -> Section:
     which then serves all of that wire's other wishes too."""
     classes = _Polarities()
     in_both = {
-        at for at, node in enumerate(section.nodes) if isinstance(node, Product) and node.a_sign
+        at for at, node in enumerate(section.nodes) if isinstance(node, Product) and node.is_bipolar
     }
     outputs = {term.node for term in section.outputs}
     for index, node in enumerate(section.nodes):
-        if index in outputs or not isinstance(node, Sum | Register | Delay | Select | Recall):
+        if index in outputs or not isinstance(node, Sum | Register | Delay | Select | HistoryRead):
             classes.join(index, _PLAIN, False)
-    for wish in sorted(_wishes(section), key=lambda wish: (wish.a != wish.b, -wish.bits)):
-        if in_both.isdisjoint((wish.a, wish.b)) and not classes.join(*wish[1:]):
-            ends = [end for end in (wish.a, wish.b) if end != _PLAIN]
+    for preference in sorted(
+        _preferences(section),
+        key=lambda preference: (preference.a != preference.b, -preference.bits),
+    ):
+        if in_both.isdisjoint((preference.a, preference.b)) and not classes.join(*preference[1:]):
+            ends = [end for end in (preference.a, preference.b) if end != _PLAIN]
             in_both.add(
                 min(
                     ends, key=lambda end: section.nodes[end].bits / len(section.readers[end] or [0])
@@ -59,7 +62,7 @@ def with_free_inversions(section: Section) -> Section:
     def inverters(node: Sum, complemented: bool) -> int:
         return sum(
             1 if term.node in in_both else bits_read(section, node, term)
-            for term, wanted in layout_of(section, node).feeds(complemented)
+            for term, wanted in layout_of(section, node).operands(complemented)
             if wanted != inverted[term.node]
         )
 
@@ -71,15 +74,15 @@ def with_free_inversions(section: Section) -> Section:
     )
 
 
-def _wishes(section: Section) -> Iterator[_Wish]:
+def _preferences(section: Section) -> Iterator[_Preference]:
     for node in section.nodes:
         if isinstance(node, Round | Accumulate | Integrate):
             source = node.operands[0].node
-            yield _Wish(section.nodes[source].bits, source, _PLAIN, False)
+            yield _Preference(section.nodes[source].bits, source, _PLAIN, False)
         if not isinstance(node, Sum) or not (layout := layout_of(section, node)).first:
             continue
         bits = min(bits_read(section, node, term) for term in node.operands)
-        yield _Wish(bits, layout.first.node, layout.second.node, layout.subtracts)
+        yield _Preference(bits, layout.first.node, layout.second.node, layout.subtracts)
 
 
 class _Polarities:

@@ -3,21 +3,21 @@
 import math
 from dataclasses import replace
 
-from po2synth.hdl.flow.analysis import Analysis, analyse
+from po2synth.hdl.flow.analysis import SectionAnalysis, analyse
 from po2synth.hdl.flow.check import needs_whole_operands
 from po2synth.hdl.flow.nodes import Accumulate, Delay, Register, Sum
-from po2synth.hdl.flow.section import Feed, Section
+from po2synth.hdl.flow.section import Section, WordFormat
 
 
-def sized(section: Section) -> tuple[Section, Analysis]:
+def sized(section: Section) -> tuple[Section, SectionAnalysis]:
     section = _without_unread_low_bits(section)
     analysis, nodes = analyse(section), list(section.nodes)
     wanted_tops: list[float] = [0] * len(nodes)
     for term in section.outputs:
         wanted_tops[term.node] = math.inf
     for index in reversed(range(len(nodes))):
-        node, span = nodes[index], analysis.spans[index]
-        whole = Feed(span, node.low) if span else None
+        node, bounds = nodes[index], analysis.ranges[index]
+        whole = WordFormat(bounds, node.low) if bounds else None
         if whole and node.low + whole.bits <= wanted_tops[index]:
             node = replace(node, bits=whole.bits, signed=whole.signed)
         else:
@@ -25,7 +25,7 @@ def sized(section: Section) -> tuple[Section, Analysis]:
         if isinstance(node, Accumulate):
             node = replace(node, adder_bits=analysis.partial_sums[index].width)
         nodes[index] = node
-        top = node.top + (node.halvings if isinstance(node, Sum) else 0)
+        top = node.top + (node.right_shift if isinstance(node, Sum) else 0)
         for term in node.operands:
             wanted = math.inf if needs_whole_operands(node) else top - term.shift
             wanted_tops[term.node] = max(wanted_tops[term.node], wanted)

@@ -7,26 +7,26 @@ from po2synth.hdl.spec.transfer import Row, Transfer
 
 
 @dataclass(frozen=True)
-class Band:
+class Subband:
     """`path` has a 1 for each high-pass on the way to it, the first level's first."""
 
     name: str
     path: tuple[int, ...]
 
 
-def bands_of(levels: int, is_octave: bool) -> list[Band]:
+def bands_of(levels: int, is_octave: bool) -> list[Subband]:
     """In order of frequency. A high band is mirrored, so the paths of a uniform tree are Gray's."""
     if levels == 1:
-        return [Band("low", (0,)), Band("high", (1,))]
+        return [Subband("low", (0,)), Subband("high", (1,))]
     if is_octave:
         paths = [(0,) * levels, *((0,) * lows + (1,) for lows in reversed(range(levels)))]
     else:
         codes = (index ^ index >> 1 for index in range(1 << levels))
         paths = [tuple(code >> bit & 1 for bit in reversed(range(levels))) for code in codes]
-    return [Band(f"band{index}", path) for index, path in enumerate(paths)]
+    return [Subband(f"band{index}", path) for index, path in enumerate(paths)]
 
 
-def field_names(bands: Sequence[Band]) -> list[str]:
+def field_names(bands: Sequence[Subband]) -> list[str]:
     levels = len(bands[0].path)
     return [
         band.name if len(band.path) == levels else f"{band.name}_{sample}"
@@ -41,7 +41,7 @@ def matching_delay(length: int, deeper_levels: int) -> int:
 
 
 def analysis_transfer(
-    taps: Sequence[int], bands: Sequence[Band], weights: Sequence[int]
+    taps: Sequence[int], bands: Sequence[Subband], weights: Sequence[int]
 ) -> Transfer:
     """`weights[d]` scales a band that has d levels below it."""
     levels = len(bands[0].path)
@@ -57,7 +57,7 @@ def analysis_transfer(
 
 
 def synthesis_transfer(
-    taps: Sequence[int], bands: Sequence[Band], weights: Sequence[int]
+    taps: Sequence[int], bands: Sequence[Subband], weights: Sequence[int]
 ) -> Transfer:
     levels = len(bands[0].path)
     size = 1 << levels

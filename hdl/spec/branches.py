@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from po2synth.hdl.spec.span import ZERO, Span
+from po2synth.hdl.spec.ranges import ZERO, Range
 
 
 @dataclass(frozen=True)
-class Branch:
-    """A filter over the samples, all in `span`, that come in the slots of `phase`.
+class PolyphaseBranch:
+    """A filter over the samples, all in `bounds`, that come in the slots of `phase`.
 
     `taps[j]` is the whole filter's tap `indices[j]`. Branches that see the same samples have the
     same `stream`: the last phase in which such a sample is in the input register.
@@ -17,21 +17,25 @@ class Branch:
     phase: int
     indices: range
     taps: tuple[int, ...]
-    span: Span
+    bounds: Range
     stream: int
 
     @property
-    def sum_span(self) -> Span:
-        return sum((self.span * tap for tap in self.taps), ZERO)
+    def sum_span(self) -> Range:
+        return sum((self.bounds * tap for tap in self.taps), ZERO)
 
 
-def branches_of(taps: Sequence[int], span: Span, up: int, down: int, merges: bool) -> list[Branch]:
+def branches_of(
+    taps: Sequence[int], bounds: Range, up: int, down: int, merges: bool
+) -> list[PolyphaseBranch]:
     """A synthesis bank `merges`: its even taps filter low - high, and its odd taps low + high."""
     count = up if up > 1 else down
     branches = []
     for phase in range(count):
         indices = range(phase if up > 1 else count - 1 - phase, len(taps), count)
-        seen = [span - span, span + span][phase] if merges else span
+        seen = [bounds - bounds, bounds + bounds][phase] if merges else bounds
         stream = count - 1 if up > 1 and not merges else phase
-        branches.append(Branch(phase, indices, tuple(taps[k] for k in indices), seen, stream))
+        branches.append(
+            PolyphaseBranch(phase, indices, tuple(taps[k] for k in indices), seen, stream)
+        )
     return branches

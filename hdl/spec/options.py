@@ -34,7 +34,7 @@ from po2synth.hdl.spec.choices import (
 )
 
 _FUNCTION = "Function"
-_PACE = "Pace and channels"
+_THROUGHPUT = "Throughput and channels"
 _NUMBERS = "Widths, rounding and gain"
 _PORTS = "Ports"
 _STRUCTURE = "Structure"
@@ -92,30 +92,36 @@ class CoreOptions:
         None,
         Whole(1, choices.MAX_CLOCKS),
         "Allow K clocks for each input beat, and share adders over them. Default: the fewest.",
-        topic=_PACE,
+        topic=_THROUGHPUT,
         metavar="K",
     )
     clock: float | None = option(
-        None, _HERTZ, "With --sample-rate, works out the clocks per sample.", topic=_PACE
+        None, _HERTZ, "With --sample-rate, works out the clocks per sample.", topic=_THROUGHPUT
     )
     sample_rate: float | None = option(
         None,
         _HERTZ,
         "One channel's input rate; for synthesis, that of its beats.",
-        topic=_PACE,
+        topic=_THROUGHPUT,
         needs=Needs("--clock", lambda core: core.clock),
     )
     channels: int = option(
-        1, Whole(1, choices.MAX_CHANNELS), "Streams that take turns, a beat each.", topic=_PACE
+        1,
+        Whole(1, choices.MAX_CHANNELS),
+        "Streams that take turns, a beat each.",
+        topic=_THROUGHPUT,
     )
     lanes: int = option(
-        1, Whole(1, choices.MAX_LANES), "Streams side by side in a beat, as I and Q.", topic=_PACE
+        1,
+        Whole(1, choices.MAX_LANES),
+        "Streams side by side in a beat, as I and Q.",
+        topic=_THROUGHPUT,
     )
     samples_per_clock: int = option(
         1,
         Whole(1, choices.MAX_SAMPLES_PER_CLOCK),
         "Consecutive samples in an input beat.",
-        topic=_PACE,
+        topic=_THROUGHPUT,
         metavar="P",
     )
 

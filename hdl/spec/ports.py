@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from po2synth.hdl.spec.choices import InputFormat
-from po2synth.hdl.spec.span import Span
+from po2synth.hdl.spec.ranges import Range
 
 
 @dataclass(frozen=True)
@@ -25,18 +25,18 @@ class Word:
         return self.field_bits * len(self.fields)
 
     @property
-    def span(self) -> Span:
+    def span(self) -> Range:
         """The words that a field can hold, as `pack` and `Core.compute` take them."""
         if self.format == "signed":
-            return Span.of_width(self.width)
-        return Span(0, (1 << self.width) - 1)
+            return Range.of_width(self.width)
+        return Range(0, (1 << self.width) - 1)
 
     @property
-    def values(self) -> Span:
+    def values(self) -> Range:
         """The samples that those words stand for."""
         if self.format == "pdm":
-            return Span(-1, 1)
-        return self.span if self.format == "unsigned" else Span.of_width(self.width)
+            return Range(-1, 1)
+        return self.span if self.format == "unsigned" else Range.of_width(self.width)
 
     def pack(self, samples: Sequence[int]) -> int:
         mask = (1 << self.field_bits) - 1

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from po2synth.hdl.spec.choices import Overflow, Rounding
-from po2synth.hdl.spec.span import Span
+from po2synth.hdl.spec.ranges import Range
 
 
 @dataclass(frozen=True)
@@ -27,10 +27,10 @@ class Scaling:
         return self.limit(round_off(sums * self.multiplier, self.shift, self.rounding))
 
     def limit(self, rounded: NDArray[Any]) -> NDArray[Any]:
-        limits = Span.of_width(self.width)
+        limits = Range.of_width(self.width)
         if self.overflow == "saturate":
-            return np.asarray(np.clip(rounded, limits.least, limits.most))
-        return np.asarray((rounded - limits.least) % (1 << self.width) + limits.least)
+            return np.asarray(np.clip(rounded, limits.min, limits.max))
+        return np.asarray((rounded - limits.min) % (1 << self.width) + limits.min)
 
 
 def round_off(value: Any, bits: int, rounding: Rounding) -> Any:
@@ -46,10 +46,10 @@ def round_off(value: Any, bits: int, rounding: Rounding) -> Any:
     return (value + (half - 1) + ((value >> bits) & 1)) >> bits
 
 
-def rounded_span(span: Span, bits: int, rounding: Rounding) -> Span:
+def rounded_range(bounds: Range, bits: int, rounding: Rounding) -> Range:
     if rounding == "faithful":
-        return Span(span.least >> bits, -(-span.most >> bits))
-    return Span(round_off(span.least, bits, rounding), round_off(span.most, bits, rounding))
+        return Range(bounds.min >> bits, -(-bounds.max >> bits))
+    return Range(round_off(bounds.min, bits, rounding), round_off(bounds.max, bits, rounding))
 
 
 def shift_add_factor(wanted: Fraction, tolerance: float) -> tuple[int, int]:

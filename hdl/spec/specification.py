@@ -11,17 +11,17 @@ from functools import cached_property, reduce
 
 from po2synth.base.errors import HardwareError
 from po2synth.hdl.spec import bands, validation
-from po2synth.hdl.spec.branches import Branch, branches_of
+from po2synth.hdl.spec.branches import PolyphaseBranch, branches_of
 from po2synth.hdl.spec.options import CoreOptions
 from po2synth.hdl.spec.ports import Port, Word
+from po2synth.hdl.spec.ranges import Range
 from po2synth.hdl.spec.scaling import (
     Scaling,
     passband_gain,
     prototype_gain,
-    rounded_span,
+    rounded_range,
     shift_add_factor,
 )
-from po2synth.hdl.spec.span import Span
 from po2synth.hdl.spec.transfer import Transfer
 
 _GAIN_SLACK = 0.01  # in bits: a gain a hair above a power of two should not cost a whole bit
@@ -39,13 +39,13 @@ class Specification(CoreOptions):
         validation.check_combination(self, taps, stages)
         object.__setattr__(self, "taps", taps)
         object.__setattr__(self, "stages", stages)
-        self._check_pace()
+        self._check_throughput()
         if not any(self.transfer.rows):
             raise HardwareError(
                 f"At a rate of {self.interpolate}/{self.decimate}, these taps meet only the zeros "
                 "between samples. Use a longer filter, or the rate in its lowest terms."
             )
-        if self._scaled_span.width < min(2, self.sum_span.width):
+        if self._scaled_range.width < min(2, self.sum_span.width):
             raise HardwareError(
                 f"Dropping {self._factor[1]} bits leaves nothing of a sum of "
                 f"{self.sum_span.width} bits. Lower the output shift, or raise the gain."
@@ -103,13 +103,13 @@ class Specification(CoreOptions):
     @cached_property
     def scaling(self) -> Scaling:
         """What happens between the exact sum and the output."""
-        width = self.output_width or self._scaled_span.width
+        width = self.output_width or self._scaled_range.width
         return Scaling(*self._factor, self.rounding, self.overflow, width)
 
     @property
     def can_overflow(self) -> bool:
         """Whether some input makes the output saturate or wrap."""
-        return self._scaled_span.width > self.scaling.width
+        return self._scaled_range.width > self.scaling.width
 
     @property
     def gain(self) -> float:
@@ -134,7 +134,7 @@ class Specification(CoreOptions):
         return single.regrouped(self.samples_per_clock, self.outputs_per_beat)
 
     @property
-    def bands(self) -> list[bands.Band]:
+    def bands(self) -> list[bands.Subband]:
         return bands.bands_of(self.levels, self.tree == "octave")
 
     @cached_property
@@ -169,7 +169,7 @@ class Specification(CoreOptions):
         return is_single and not is_free
 
     @cached_property
-    def branches(self) -> Sequence[Branch]:
+    def branches(self) -> Sequence[PolyphaseBranch]:
         """The polyphase branches of the filter, or of one bank."""
         up, down = (2 if self.block == kind else 0 for kind in ("synthesis", "analysis"))
         rates = up or self.interpolate, down or self.decimate
@@ -187,7 +187,7 @@ class Specification(CoreOptions):
     def _least_clocks(self) -> int:
         return -(-len(self.transfer.beats) // self.transfer.takes)
 
-    def _check_pace(self) -> None:
+    def _check_throughput(self) -> None:
         if self.clock is not None and self.clocks_per_sample is not None:
             raise HardwareError("--clock works out --clocks-per-sample. Give only one of them.")
         if self.clock is not None and self.sample_rate is None:
@@ -195,24 +195,24 @@ class Specification(CoreOptions):
         asked, least = self.asked_clocks, self._least_clocks
         if asked is None or asked >= least:
             return
-        mend = f"--clocks-per-sample {least}"
+        fix = f"--clocks-per-sample {least}"
         if self.sample_rate is not None and self.clock is not None:
             needed = least * self.sample_rate * self.channels / self.samples_per_clock
-            mend = f"--clock {math.ceil(needed)}, or more --samples-per-clock"
+            fix = f"--clock {math.ceil(needed)}, or more --samples-per-clock"
         raise HardwareError(
             f"That leaves {asked} clocks for an input beat, and with one output beat a clock this "
-            f"core needs {least}. The nearest that works is {mend}."
+            f"core needs {least}. The nearest that works is {fix}."
         )
 
     @cached_property
-    def sum_span(self) -> Span:
+    def sum_span(self) -> Range:
         inputs = [self.input.values] * self.transfer.words
-        return reduce(operator.or_, self.transfer.spans(inputs))
+        return reduce(operator.or_, self.transfer.ranges(inputs))
 
     @property
-    def _scaled_span(self) -> Span:
+    def _scaled_range(self) -> Range:
         multiplier, shift = self._factor
-        return rounded_span(self.sum_span * multiplier, shift, self.rounding)
+        return rounded_range(self.sum_span * multiplier, shift, self.rounding)
 
     @property
     def _bank_gain(self) -> float:

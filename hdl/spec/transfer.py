@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from po2synth.hdl.spec.span import Span
+from po2synth.hdl.spec.ranges import Range
 
 Row = Mapping[int, int]
 """One output word: the weight of each input word, by its position. Weights are not zero.
@@ -65,13 +65,13 @@ class Transfer:
             for row in beat
         )
 
-    def spans(self, inputs: Sequence[Span]) -> tuple[Span, ...]:
+    def ranges(self, inputs: Sequence[Range]) -> tuple[Range, ...]:
         """The range of each output word, from that of each input word."""
-        spans = []
+        ranges = []
         for rows in zip(*self.beats, strict=True):
             ends = [self._ends(row, inputs) for row in rows]
-            spans.append(Span(min(least for least, _ in ends), max(most for _, most in ends)))
-        return tuple(spans)
+            ranges.append(Range(min(least for least, _ in ends), max(most for _, most in ends)))
+        return tuple(ranges)
 
     def scaled(self, factor: int) -> Transfer:
         words = range(self.words_out)
@@ -148,12 +148,12 @@ class Transfer:
         takes = math.lcm(self.takes, other.takes)
         return self.repeated(takes // self.takes) == other.repeated(takes // other.takes)
 
-    def _ends(self, row: Row, inputs: Sequence[Span]) -> tuple[int, int]:
+    def _ends(self, row: Row, inputs: Sequence[Range]) -> tuple[int, int]:
         least = most = 0
         for position, weight in row.items():
-            span = inputs[position % self.words]
-            least += weight * (span.least if weight > 0 else span.most)
-            most += weight * (span.most if weight > 0 else span.least)
+            bounds = inputs[position % self.words]
+            least += weight * (bounds.min if weight > 0 else bounds.max)
+            most += weight * (bounds.max if weight > 0 else bounds.min)
         return least, most
 
 

@@ -1,4 +1,4 @@
-"""Banks and trees of banks as chains of jobs.
+"""Banks and trees of banks as chains of operations.
 
 A bank filters with its even and its odd taps, and a butterfly makes both bands of the two. In a
 uniform tree, all the bands of a level are channels of one bank.
@@ -10,10 +10,10 @@ from dataclasses import replace
 from po2synth.hdl.spec.bands import matching_delay
 from po2synth.hdl.spec.specification import Specification
 from po2synth.hdl.spec.transfer import Mix, Row, Transfer
-from po2synth.hdl.structures.job import Job
+from po2synth.hdl.structures.operation import Operation
 
 
-def bank_jobs(spec: Specification) -> list[Job]:
+def bank_operations(spec: Specification) -> list[Operation]:
     if spec.levels == 1:
         return [_one_bank(spec)]
     trees = {
@@ -25,7 +25,7 @@ def bank_jobs(spec: Specification) -> list[Job]:
     return list(trees[spec.block, spec.tree](spec))
 
 
-def _one_bank(spec: Specification) -> Job:
+def _one_bank(spec: Specification) -> Operation:
     taken, given = spec.samples_per_clock, spec.outputs_per_beat
     bank = _analysis(spec.taps) if spec.block == "analysis" else _synthesis(spec.taps)
     return replace(
@@ -39,7 +39,7 @@ def _one_bank(spec: Specification) -> Job:
 
 def _analysis(
     taps: Sequence[int], words: int = 1, weight: int = 1, passed: Sequence[int] = ()
-) -> Job:
+) -> Operation:
     """Splits the first of `words` words. The positions `passed` follow the two bands."""
     halves = tuple(
         {(1 - k) * words: taps[k] for k in range(parity, len(taps), 2) if taps[k]}
@@ -48,12 +48,12 @@ def _analysis(
     rows = (*halves, *({position: 1} for position in passed))
     butterfly = ({0: 1, 1: 1}, {0: weight, 1: -weight})
     after = (*butterfly, *({word: 1} for word in range(2, len(rows))))
-    return Job("analysis bank", Transfer(2, words, (rows,), (1,)), after=after)
+    return Operation("analysis bank", Transfer(2, words, (rows,), (1,)), after=after)
 
 
 def _synthesis(
     taps: Sequence[int], words: int = 2, weight: int = 1, passed: Sequence[Sequence[int]] = ((), ())
-) -> Job:
+) -> Operation:
     """Merges the first two of `words` words. Each output is followed by its `passed` positions."""
 
     def half(parity: int) -> Row:
@@ -62,7 +62,7 @@ def _synthesis(
     beats = tuple((half(parity), *({at: 1} for at in passed[parity])) for parity in (0, 1))
     butterfly = ({0: 1, 1: -weight}, {0: 1, 1: weight})
     before = (*butterfly, *({word: 1} for word in range(2, words)))
-    return Job("synthesis bank", Transfer(1, words, beats, (0, 0)), before=before)
+    return Operation("synthesis bank", Transfer(1, words, beats, (0, 0)), before=before)
 
 
 def _side_by_side(mix: Mix, times: int) -> Mix:
@@ -70,32 +70,34 @@ def _side_by_side(mix: Mix, times: int) -> Mix:
     return tuple({start + at: by for at, by in row.items()} for start in starts for row in mix)
 
 
-def _on_bands(bank: Job, spec: Specification, level: int) -> Job:
+def _on_bands(bank: Operation, spec: Specification, level: int) -> Operation:
     bands = 1 << level
     return replace(bank, title=f"level {level + 1}", channels=spec.channels * bands, bands=bands)
 
 
-def _uniform_analysis(spec: Specification) -> Iterator[Job]:
+def _uniform_analysis(spec: Specification) -> Iterator[Operation]:
     for level in range(spec.levels):
         if level:
             split = Transfer(1, 2, (({0: 1},), ({1: 1},)), (0, 0))
             pairs = spec.channels << level - 1
-            yield Job(f"bands for level {level + 1}", split, channels=pairs, regroups=True)
+            yield Operation(f"bands for level {level + 1}", split, channels=pairs, regroups=True)
         yield _on_bands(_analysis(spec.taps), spec, level)
     rows = tuple({_place(band.path): 1} for band in spec.bands)
     pairs = len(rows) // 2
-    yield Job("bands in order", Transfer(pairs, 2, (rows,), (pairs - 1,)), regroups=True)
+    yield Operation("bands in order", Transfer(pairs, 2, (rows,), (pairs - 1,)), regroups=True)
 
 
-def _uniform_synthesis(spec: Specification) -> Iterator[Job]:
+def _uniform_synthesis(spec: Specification) -> Iterator[Operation]:
     words = sorted(range(len(spec.bands)), key=lambda word: _place(spec.bands[word].path))
     pairs = tuple(({low: 1}, {high: 1}) for low, high in zip(words[::2], words[1::2], strict=True))
-    yield Job("bands in turn", Transfer(1, len(words), pairs, (0,) * len(pairs)), regroups=True)
+    yield Operation(
+        "bands in turn", Transfer(1, len(words), pairs, (0,) * len(pairs)), regroups=True
+    )
     for level in reversed(range(spec.levels)):
         yield _on_bands(_synthesis(spec.taps), spec, level)
         if level:
             paired = Transfer.identity(1).regrouped(1, 2)
-            yield Job(f"bands for level {level}", paired, regroups=True)
+            yield Operation(f"bands for level {level}", paired, regroups=True)
 
 
 def _place(path: Sequence[int]) -> int:
@@ -103,7 +105,7 @@ def _place(path: Sequence[int]) -> int:
     return sum(is_high << bit for bit, is_high in enumerate(reversed(path)))
 
 
-def _octave_analysis(spec: Specification) -> Iterator[Job]:
+def _octave_analysis(spec: Specification) -> Iterator[Operation]:
     """A level takes two beats, and passes on each higher band's samples of both, oldest first."""
     for level in range(spec.levels):
         words, weight = 1 << level, spec.band_weights[spec.levels - 1 - level]
@@ -117,7 +119,7 @@ def _octave_analysis(spec: Specification) -> Iterator[Job]:
         yield replace(bank, title=f"level {level + 1}", channels=spec.channels)
 
 
-def _octave_synthesis(spec: Specification) -> Iterator[Job]:
+def _octave_synthesis(spec: Specification) -> Iterator[Operation]:
     """A level passes on half of each higher band's samples with each output. The band that the
     next level merges is made as late as the low band that it meets there."""
     for deeper, level in enumerate(reversed(range(spec.levels))):

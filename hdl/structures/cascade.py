@@ -1,4 +1,4 @@
-"""A filter as a chain of jobs, each at the lowest rate that the noble identities allow."""
+"""A filter as a chain of operations, each at the lowest rate that the noble identities allow."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -7,20 +7,20 @@ from itertools import groupby
 from po2synth.hdl.spec.specification import Specification
 from po2synth.hdl.spec.transfer import Transfer
 from po2synth.hdl.spec.validation import convolved, samples_out
-from po2synth.hdl.structures.job import Job, RunningSums
+from po2synth.hdl.structures.operation import Operation, RunningSums
 
 _Stage = tuple[tuple[int, ...], int]
 
 
-def filter_jobs(spec: Specification) -> list[Job]:
+def filter_operations(spec: Specification) -> list[Operation]:
     is_rational = min(spec.interpolate, spec.decimate) > 1
-    jobs = list(_staged(spec)) if spec.stages and not is_rational else []
-    if jobs and jobs[-1].transfer.words_out == spec.outputs_per_beat:
-        return jobs
-    return [Job("filter", spec.transfer, channels=spec.channels)]
+    operations = list(_staged(spec)) if spec.stages and not is_rational else []
+    if operations and operations[-1].transfer.words_out == spec.outputs_per_beat:
+        return operations
+    return [Operation("filter", spec.transfer, channels=spec.channels)]
 
 
-def _staged(spec: Specification) -> Iterator[Job]:
+def _staged(spec: Specification) -> Iterator[Operation]:
     """G(z^M) then decimation by M is decimation, then G(z). Interpolation is the mirror image."""
     rate = spec.interpolate * spec.decimate
     stages = [(tuple(taps), spread) for taps, spread in spec.stages]
@@ -40,9 +40,9 @@ def _staged(spec: Specification) -> Iterator[Job]:
     words = spec.samples_per_clock
     for group, fast, slow in reversed(steps) if spec.interpolate > 1 else steps:
         up, down = (slow // fast, 1) if spec.interpolate > 1 else (1, slow // fast)
-        job = _job(_title(spec, group), group, fast, up, down, words, spec.channels)
-        words = job.transfer.words_out
-        yield job
+        operation = _operation(_title(spec, group), group, fast, up, down, words, spec.channels)
+        words = operation.transfer.words_out
+        yield operation
 
 
 def _title(spec: Specification, group: Sequence[_Stage]) -> str:
@@ -51,9 +51,9 @@ def _title(spec: Specification, group: Sequence[_Stage]) -> str:
     return f"stage{'s' * (len(numbers) > 1)} {', '.join(numbers)}"
 
 
-def _job(
+def _operation(
     title: str, group: Sequence[_Stage], slower: int, up: int, down: int, words: int, channels: int
-) -> Job:
+) -> Operation:
     (taps, spread), order = group[0], len(group)
     spread //= slower
     is_simple = words == 1 and _is_running_sum(taps)
@@ -61,10 +61,10 @@ def _job(
         # Taps that are spread apart are the same as channels that take turns.
         sums = RunningSums(order, len(taps), taps[0] ** order, up, down)
         transfer = Transfer.of_filter(convolved(((taps, 1),) * order), up, down)
-        return Job(title, transfer, channels=channels * spread, bands=spread, sums=sums)
+        return Operation(title, transfer, channels=channels * spread, bands=spread, sums=sums)
     transfer = Transfer.of_filter(convolved(((taps, spread),) * order), up, down)
     given = samples_out(words, up, down) or -(-words * up // down)
-    return Job(title, transfer.regrouped(words, given), channels=channels)
+    return Operation(title, transfer.regrouped(words, given), channels=channels)
 
 
 def _is_running_sum(taps: Sequence[int]) -> bool:

@@ -4,15 +4,15 @@ A decimator's integrators grow without bound and wrap. The combs undo that, as t
 """
 
 from po2synth.hdl.flow.nodes import Integrate, Term
-from po2synth.hdl.structures.job import Draft, Job, Setting
+from po2synth.hdl.structures.operation import Context, Draft, Operation
 from po2synth.hdl.structures.slots import held, parallel_schedule
 
 
-def cic(job: Job, setting: Setting) -> Draft | None:
-    sums = job.sums
+def cic(operation: Operation, context: Context) -> Draft | None:
+    sums = operation.sums
     if sums is None:
         return None
-    builder = setting.builder(job, parallel_schedule(job, setting))
+    builder = context.builder(operation, parallel_schedule(operation, context))
     slow_phase = sums.down - 1
 
     def integrated(term: Term, index: int) -> Term:
@@ -23,7 +23,7 @@ def cic(job: Job, setting: Setting) -> Draft | None:
         earlier = builder.delay(f"earlier{index}", term, (slow_phase,), length)
         return builder.total(f"comb{index}", [term, earlier.scaled(-1)])
 
-    term, stages = held(builder, "x", builder.input(0), setting), range(sums.order)
+    term, stages = held(builder, "x", builder.input(0), context), range(sums.order)
     if sums.up == sums.down:
         for index in stages:
             term = integrated(combed(term, index), index)

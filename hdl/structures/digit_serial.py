@@ -1,4 +1,4 @@
-"""A job done over a few clocks, on one digit of every sample at a time.
+"""An operation done over a few clocks, on one digit of every sample at a time.
 
 A filter is linear, so it can filter its samples' digits one after another, lowest first, and an
 accumulator can weigh the results. It has a direct form's adders, each little wider than a digit.
@@ -13,56 +13,60 @@ from po2synth.base.digits import csd_terms, odd_part
 from po2synth.hdl.flow.builder import Builder
 from po2synth.hdl.flow.nodes import Accumulate, Constant, Digit, Term
 from po2synth.hdl.flow.schedule import Schedule
-from po2synth.hdl.flow.section import Feed
+from po2synth.hdl.flow.section import WordFormat
 from po2synth.hdl.spec.transfer import Row, Transfer
-from po2synth.hdl.structures.job import Draft, Job, Setting, Step
+from po2synth.hdl.structures.operation import Context, Draft, Operation, Step
 from po2synth.hdl.structures.parallel import parallel
 
 
-def digit_serial_steps(job: Job) -> list[Step]:
+def digit_serial_steps(operation: Operation) -> list[Step]:
     """Digits move in step, so a period's beats are first gathered, and its outputs then dealt out.
 
     There are no steps if that would make an output late.
     """
-    transfer, given = job.transfer, len(job.transfer.beats)
+    transfer, given = operation.transfer, len(operation.transfer.beats)
     if transfer.causes[0] < transfer.takes - 1:
         return []
-    bare = replace(job, before=None, after=None, sums=None)
-    whole = replace(bare, transfer=transfer.regrouped(transfer.takes, given), after=job.after)
+    bare = replace(operation, before=None, after=None, sums=None)
+    whole = replace(bare, transfer=transfer.regrouped(transfer.takes, given), after=operation.after)
     steps: list[Step] = [(digit_serial, whole)]
-    if transfer.takes > 1 or job.before:
+    if transfer.takes > 1 or operation.before:
         gathered = Transfer.identity(transfer.words).regrouped(1, transfer.takes)
-        gather = replace(bare, title=f"{job.title}'s input", transfer=gathered, before=job.before)
+        gather = replace(
+            bare, title=f"{operation.title}'s input", transfer=gathered, before=operation.before
+        )
         steps.insert(0, (parallel, gather))
     if given > 1:
         size = transfer.words_out
         beats = tuple(tuple({at * size + word: 1} for word in range(size)) for at in range(given))
         dealt = Transfer(1, given * size, beats, (0,) * given)
-        steps.append((parallel, replace(bare, title=f"{job.title}'s output", transfer=dealt)))
+        steps.append((parallel, replace(bare, title=f"{operation.title}'s output", transfer=dealt)))
     return steps
 
 
-def digit_serial(job: Job, setting: Setting) -> Draft | None:
-    """For a job that gives one beat for each that it takes."""
-    span = reduce(operator.or_, (feed.span for feed in setting.feeds))
-    sample = Feed(span, min(feed.low for feed in setting.feeds))
-    width = -(-sample.bits // max(setting.room(job, (1,), False), 1))
+def digit_serial(operation: Operation, context: Context) -> Draft | None:
+    """For an operation that gives one beat for each that it takes."""
+    bounds = reduce(operator.or_, (word_format.bounds for word_format in context.input_words))
+    sample = WordFormat(bounds, min(word_format.low for word_format in context.input_words))
+    width = -(-sample.bits // max(context.room(operation, (1,), False), 1))
     count = -(-sample.bits // width)
-    if count < 2 or any(feed.a_sign for feed in setting.feeds):
+    if count < 2 or any(word_format.is_bipolar for word_format in context.input_words):
         return None
-    builder = setting.builder(job, Schedule((count,), (1,), (count - 1,), job.channels))
+    builder = context.builder(operation, Schedule((count,), (1,), (count - 1,), operation.channels))
     offset = sample.signed << width - 1
     digit = Digit(name="digit", position=0, width=width, offset=offset, low=sample.low)
     words = [
-        _filtered(builder, f"y{word}_" * (job.transfer.words_out > 1), row, digit) if row else None
-        for word, row in enumerate(job.transfer.rows)
+        _filtered(builder, f"y{word}_" * (operation.transfer.words_out > 1), row, digit)
+        if row
+        else None
+        for word, row in enumerate(operation.transfer.rows)
     ]
-    return builder, builder.mixed("band", words, job.after)
+    return builder, builder.mixed("band", words, operation.after)
 
 
 def _filtered(builder: Builder, prefix: str, row: Row, digit: Digit) -> Term:
     """Pre-adders for taps with one odd part, a tree of its signed powers, and the accumulator."""
-    count, words = builder.schedule.period, len(builder.feeds)
+    count, words = builder.schedule.period, len(builder.input_words)
     groups: defaultdict[int, list[Term]] = defaultdict(list)
     for position, weight in sorted(row.items(), reverse=True):
         name = f"digit{words - 1 - position}"

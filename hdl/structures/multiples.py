@@ -9,7 +9,7 @@ from po2synth.hdl.flow.area import Area, parts_of
 from po2synth.hdl.flow.builder import Builder
 from po2synth.hdl.flow.nodes import Product, Register, Sum, Term
 from po2synth.hdl.flow.schedule import Schedule
-from po2synth.hdl.flow.section import Feed, Section
+from po2synth.hdl.flow.section import Section, WordFormat
 from po2synth.hdl.mcm import find_adder_graph
 from po2synth.hdl.mcm.candidates import candidate_graphs, latest_stages
 from po2synth.hdl.mcm.graph import AdderGraph
@@ -17,20 +17,20 @@ from po2synth.hdl.passes.pipeline import ADDERS_PER_STAGE, pipelined
 from po2synth.hdl.passes.polarity import with_free_inversions
 from po2synth.hdl.passes.sizing import sized
 from po2synth.hdl.spec.choices import Effort, Pipeline, Target
-from po2synth.hdl.spec.span import Span
+from po2synth.hdl.spec.ranges import Range
 from po2synth.hdl.spec.specification import Specification
-from po2synth.hdl.structures.job import Setting
+from po2synth.hdl.structures.operation import Context
 from po2synth.hdl.structures.slots import Tap
 
 
 class Multiples:
-    def __init__(self, builder: Builder, taps: Sequence[Tap], setting: Setting) -> None:
+    def __init__(self, builder: Builder, taps: Sequence[Tap], context: Context) -> None:
         self._builder = builder
         weights: defaultdict[Term, set[int]] = defaultdict(set)
         for tap in taps:
             weights[tap.sample].add(tap.weight)
         self._built = {
-            sample: self._block(sample, each, setting) for sample, each in weights.items()
+            sample: self._block(sample, each, context) for sample, each in weights.items()
         }
 
     def sum(self, taps: Sequence[Tap]) -> Term:
@@ -40,18 +40,20 @@ class Multiples:
             odd = odd_part(tap.weight)
             shift = (abs(tap.weight) // odd).bit_length() - 1
             products.append(self._built[tap.sample][odd].scaled(1 if tap.weight > 0 else -1, shift))
-        return self._builder.meet(self._builder.total(f"products{taps[0].age}", products))
+        return self._builder.align(self._builder.total(f"products{taps[0].age}", products))
 
-    def _block(self, sample: Term, weights: set[int], setting: Setting) -> dict[int, Term]:
-        builder, spec = self._builder, setting.spec
-        a_sign = setting.feeds[0].a_sign and spec.block != "synthesis"
-        if spec.architecture == "transposed" and not a_sign:
-            graph = choose_graph(spec, weights, max(feed.bits for feed in setting.feeds))
+    def _block(self, sample: Term, weights: set[int], context: Context) -> dict[int, Term]:
+        builder, spec = self._builder, context.spec
+        is_bipolar = context.input_words[0].is_bipolar and spec.block != "synthesis"
+        if spec.architecture == "transposed" and not is_bipolar:
+            graph = choose_graph(
+                spec, weights, max(word_format.bits for word_format in context.input_words)
+            )
             return _from_graph(builder, sample, graph, _negated(graph, weights, spec))
         wire, name = (Term(sample.node),), builder.name_of(sample)
         return {1: sample} | {
             odd: builder.add(
-                Product(name=f"{name}{odd}", operands=wire, factors=(odd,), a_sign=a_sign)
+                Product(name=f"{name}{odd}", operands=wire, factors=(odd,), is_bipolar=is_bipolar)
             ).scaled(sample.sign, sample.shift)
             for odd in sorted(set(map(odd_part, weights)) - {1})
         }
@@ -132,9 +134,9 @@ def _wire_bits(block: Section) -> int:
 def _pipelined_block(
     graph: AdderGraph, odd_parts: Sequence[int], bits: int, pipeline: Pipeline
 ) -> Section:
-    builder = Builder("multiples", Schedule((1,), (1,), (0,)), [Feed(Span.of_width(bits))])
+    builder = Builder("multiples", Schedule((1,), (1,), (0,)), [WordFormat(Range.of_width(bits))])
     built = _from_graph(builder, builder.register("x", builder.input(0)), graph, ())
-    section = builder.section([builder.meet(built[odd]) for odd in odd_parts])
+    section = builder.section([builder.align(built[odd]) for odd in odd_parts])
     return with_free_inversions(sized(pipelined(section, pipeline))[0])
 
 

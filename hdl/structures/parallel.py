@@ -1,4 +1,4 @@
-"""A job done at a slot a clock, with an adder for every term.
+"""An operation done at a slot a clock, with an adder for every term.
 
 A slot's samples enter one multiplier block, and only the registers whose turn it is load. So a
 bank, a decimator or an interpolator has the adders of one filter, with no multiplexer between them.
@@ -9,26 +9,28 @@ from collections.abc import Callable, Sequence
 from functools import cache
 
 from po2synth.hdl.flow.builder import Builder
-from po2synth.hdl.flow.nodes import Recall, Term
+from po2synth.hdl.flow.nodes import HistoryRead, Term
 from po2synth.hdl.spec.transfer import Row
 from po2synth.hdl.structures.direct import DirectForm
-from po2synth.hdl.structures.job import Draft, Job, Setting
+from po2synth.hdl.structures.operation import Context, Draft, Operation
 from po2synth.hdl.structures.slots import Tap, held, parallel_schedule
 from po2synth.hdl.structures.transposed import TransposedForm
 
 
-def parallel(job: Job, setting: Setting) -> Draft:
-    builder = setting.builder(job, parallel_schedule(job, setting))
-    emits, transfer, spec = builder.schedule.emits, job.transfer, setting.spec
-    is_dealt = _is_dealt(job)
-    sample = _samples(builder, job, setting, is_dealt)
-    if is_dealt and _only_picks(job):
+def parallel(operation: Operation, context: Context) -> Draft:
+    builder = context.builder(operation, parallel_schedule(operation, context))
+    emits, transfer, spec = builder.schedule.emits, operation.transfer, context.spec
+    is_dealt = _is_dealt(operation)
+    sample = _samples(builder, operation, context, is_dealt)
+    if is_dealt and _only_picks(operation):
         return builder, [
-            _picked(builder, job, place, sample) for place in range(transfer.words_out)
+            _picked(builder, operation, place, sample) for place in range(transfer.words_out)
         ]
 
     def taps_of(row: Row, phase: int, place: int) -> list[Tap]:
-        return _taps(builder, job, row, phase, lambda word: sample(place if is_dealt else word))
+        return _taps(
+            builder, operation, row, phase, lambda word: sample(place if is_dealt else word)
+        )
 
     outputs = [
         [taps_of(row, phase, place) for phase, row in zip(emits, rows, strict=True)]
@@ -37,11 +39,11 @@ def parallel(job: Job, setting: Setting) -> Draft:
     all_taps = [tap for rows in outputs for taps in rows for tap in taps]
     form = (
         DirectForm(builder, shares_lines=not is_dealt)
-        if spec.architecture == "direct" and not job.regroups
-        else TransposedForm(builder, all_taps, setting)
+        if spec.architecture == "direct" and not operation.regroups
+        else TransposedForm(builder, all_taps, context)
     )
     # Only a sum that is added to another can leave its sign to a later adder.
-    signed = len(emits) == 1 and (transfer.takes > 1 or job.after is not None)
+    signed = len(emits) == 1 and (transfer.takes > 1 or operation.after is not None)
     words = []
     for place, rows in enumerate(outputs):
         name = f"y{place}" if len(outputs) > 1 else "y"
@@ -50,50 +52,60 @@ def parallel(job: Job, setting: Setting) -> Draft:
             branches = _by_phase(taps) if spec.is_plain else [taps] * bool(taps)
             sums[phase] = builder.sum(name, [form.sum(each, phase, signed) for each in branches])
         words.append(builder.select(name, sums))
-    return builder, builder.mixed("band", words, job.after)
+    return builder, builder.mixed("band", words, operation.after)
 
 
-def _is_dealt(job: Job) -> bool:
+def _is_dealt(operation: Operation) -> bool:
     """Whether each output filters one word of a beat, so that the words can take turns."""
-    transfer = job.transfer
+    transfer = operation.transfer
     is_single = all(len({at % transfer.words for at in row}) <= 1 for row in transfer.rows)
     return is_single and transfer.takes == 1 and min(len(transfer.beats), transfer.words) > 1
 
 
-def _only_picks(job: Job) -> bool:
+def _only_picks(operation: Operation) -> bool:
     """Whether each output is just a word of the beat that causes it."""
-    rows = job.transfer.rows
-    is_mixed = job.before or job.after
+    rows = operation.transfer.rows
+    is_mixed = operation.before or operation.after
     return not is_mixed and all(list(row.values()) == [1] and min(row) >= 0 for row in rows)
 
 
-def _picked(builder: Builder, job: Job, place: int, sample: Callable[[int], Term]) -> Term:
+def _picked(
+    builder: Builder, operation: Operation, place: int, sample: Callable[[int], Term]
+) -> Term:
     """From memory, one reader can take each slot's word."""
     if not builder.schedule.batched:
         return sample(place)
-    positions = tuple(min(beat[place]) for beat in job.transfer.beats)
-    low = min(builder.feeds[at].low for at in positions)
-    return builder.add(Recall(name=f"in{place}", positions=positions, low=low))
+    positions = tuple(min(beat[place]) for beat in operation.transfer.beats)
+    low = min(builder.input_words[at].low for at in positions)
+    return builder.add(HistoryRead(name=f"in{place}", positions=positions, low=low))
 
 
-def _samples(builder: Builder, job: Job, setting: Setting, is_dealt: bool) -> Callable[[int], Term]:
+def _samples(
+    builder: Builder, operation: Operation, context: Context, is_dealt: bool
+) -> Callable[[int], Term]:
     """A slot's samples: its beat's words or, if they are dealt, the one for each output word."""
 
     @cache
     def mixed(word: int) -> Term:
-        mix = job.before[word] if job.before else {word: 1}
+        mix = operation.before[word] if operation.before else {word: 1}
         inputs = [builder.input(each) if each in mix else None for each in range(max(mix) + 1)]
         return next(filter(None, builder.mixed(f"mix{word}_", inputs, (mix,))))
 
     @cache
     def sample(index: int) -> Term:
-        name = f"x{index}_" if job.transfer.words > 1 and job.transfer.words_out > 1 else "x"
+        name = (
+            f"x{index}_"
+            if operation.transfer.words > 1 and operation.transfer.words_out > 1
+            else "x"
+        )
         if not is_dealt:
-            return held(builder, name, mixed(index), setting)
+            return held(builder, name, mixed(index), context)
         turns = {}
-        rows = {phase: beat[index] for phase, beat in enumerate(job.transfer.beats) if beat[index]}
+        rows = {
+            phase: beat[index] for phase, beat in enumerate(operation.transfer.beats) if beat[index]
+        }
         for phase, row in rows.items():
-            word = mixed(min(row) % job.transfer.words)
+            word = mixed(min(row) % operation.transfer.words)
             waits = phase > 0 and not builder.schedule.batched
             turns[phase] = builder.delay(f"{name}_next", word, (0,), int(waits), is_state=False)
         chosen = builder.select(f"{name}_turn", dict(turns))
@@ -104,10 +116,10 @@ def _samples(builder: Builder, job: Job, setting: Setting, is_dealt: bool) -> Ca
 
 
 def _taps(
-    builder: Builder, job: Job, row: Row, phase: int, sample: Callable[[int], Term]
+    builder: Builder, operation: Operation, row: Row, phase: int, sample: Callable[[int], Term]
 ) -> list[Tap]:
     """A row's terms. Where a beat has several slots, each serves the output of like rank."""
-    schedule, transfer = builder.schedule, job.transfer
+    schedule, transfer = builder.schedule, operation.transfer
     cause = schedule.beat_of[phase]
     rank = phase - schedule.run_phases[cause].start
     taps = []

@@ -1,4 +1,4 @@
-"""A job done over many clocks, a signed power of two at a time, on samples in memory.
+"""An operation done over many clocks, a signed power of two at a time, on samples in memory.
 
 An output's terms are summed from the lowest power up. After a power's last term the accumulator
 shifts right, and the bit that falls out is a finished bit of the output. So there is no barrel
@@ -19,10 +19,10 @@ from numpy.typing import NDArray
 
 from po2synth.base.digits import csd_terms
 from po2synth.hdl.flow.builder import Builder
-from po2synth.hdl.flow.nodes import Accumulate, Constant, Product, Recall, Term
+from po2synth.hdl.flow.nodes import Accumulate, Constant, HistoryRead, Product, Term
 from po2synth.hdl.flow.schedule import Schedule
 from po2synth.hdl.spec.transfer import Row
-from po2synth.hdl.structures.job import Draft, Job, Setting
+from po2synth.hdl.structures.operation import Context, Draft, Operation
 
 MAX_ENGINES = 64
 
@@ -42,17 +42,17 @@ class _Plan:
     steps: int
 
 
-def serial(job: Job, setting: Setting) -> Draft | None:
-    transfer, runs = job.transfer, job.outputs_caused
-    batched = transfer.takes > 1 or (job.channels > 1 and runs[0] > 1)
-    room = setting.room(job, runs, batched)
-    multiplies = setting.spec.architecture == "multiplier"
+def serial(operation: Operation, context: Context) -> Draft | None:
+    transfer, runs = operation.transfer, operation.outputs_caused
+    batched = transfer.takes > 1 or (operation.channels > 1 and runs[0] > 1)
+    room = context.room(operation, runs, batched)
+    multiplies = context.spec.architecture == "multiplier"
     lowest = min(
         (weight & -weight).bit_length() - 1 for row in transfer.rows for weight in row.values()
     )
     rows = [_terms(row, lowest, multiplies) for row in transfer.rows]
     # Outputs that must be evenly spaced each get their share of the time; others pool theirs.
-    is_spaced = setting.spaces and max(runs) > 1
+    is_spaced = context.spaces and max(runs) > 1
     owners = range(len(transfer.beats)) if is_spaced else transfer.causes
     room //= max(runs) if is_spaced else 1
     plan = _fewest_engines(rows, np.repeat(owners, transfer.words_out).tolist(), room)
@@ -68,7 +68,9 @@ def serial(job: Job, setting: Setting) -> Draft | None:
     segments = tuple(sum(map(len, beat)) for beat in beats)
     emits = tuple(end - 1 for end in accumulate(segments))
     pause = room - segments[0] if is_spaced else 0
-    builder = setting.builder(job, Schedule(segments, runs, emits, job.channels, batched, pause))
+    builder = context.builder(
+        operation, Schedule(segments, runs, emits, operation.channels, batched, pause)
+    )
     total = _engines(builder, sums, plan, multiplies)
     ends = [end - 1 for end in accumulate(map(len, sums))]
     words = [
@@ -76,7 +78,7 @@ def serial(job: Job, setting: Setting) -> Draft | None:
         for word in range(transfer.words_out - 1)
     ]
     scaled = [word.scaled(1, lowest) for word in [*words, total]]
-    return builder, builder.mixed("band", scaled, job.after)
+    return builder, builder.mixed("band", scaled, operation.after)
 
 
 _Terms = dict[int, list[tuple[int, int]]]
@@ -142,7 +144,7 @@ def _engines(
     builder: Builder, sums: Sequence[Sequence[_Slot]], plan: _Plan, multiplies: bool
 ) -> Term:
     slots = [slot for each in sums for slot in each]
-    low = min(feed.low for feed in builder.feeds)
+    low = min(word_format.low for word_format in builder.input_words)
     terms, owed = [], [0] * len(slots)
     for engine, shift in enumerate(plan.shifts):
         own = [slot.terms[engine] for slot in slots]
@@ -150,7 +152,7 @@ def _engines(
         factors = tuple(term[1] if term else 0 for term in own)
         negate = frozenset(phase for phase, by in enumerate(factors) if by < 0 and not multiplies)
         name = f"term{engine}"
-        term = builder.add(Recall(name=name, positions=positions, negate=negate, low=low))
+        term = builder.add(HistoryRead(name=name, positions=positions, negate=negate, low=low))
         if multiplies:
             term = builder.add(Product(name=f"product{engine}", operands=(term,), factors=factors))
         terms.append(term.scaled(1, shift))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from po2synth.hdl.flow.builder import Builder
 from po2synth.hdl.flow.nodes import Term
 from po2synth.hdl.flow.schedule import Schedule
-from po2synth.hdl.structures.job import Job, Setting
+from po2synth.hdl.structures.operation import Context, Operation
 
 
 class Tap(NamedTuple):
@@ -21,30 +21,30 @@ class Tap(NamedTuple):
     age: int
 
 
-def parallel_schedule(job: Job, setting: Setting) -> Schedule:
+def parallel_schedule(operation: Operation, context: Context) -> Schedule:
     """A slot for each output, and for each input beat that completes none."""
-    slots = tuple(max(count, 1) for count in job.outputs_caused)
+    slots = tuple(max(count, 1) for count in operation.outputs_caused)
     firsts = [sum(slots[:beat]) for beat in range(len(slots))]
     emits = tuple(
         first + index
-        for first, count in zip(firsts, job.outputs_caused, strict=True)
+        for first, count in zip(firsts, operation.outputs_caused, strict=True)
         for index in range(count)
     )
-    if job.regroups and len(slots) == 1:
-        batched = setting.room(job, (1,), False) < slots[0]
-        return Schedule(slots, (1,), emits, job.channels if batched else 1, batched)
-    batched = job.channels > 1 and max(slots) > 1
-    pause = setting.room(job, slots, batched) // max(slots) - 1
-    is_spaced = setting.spaces and max(slots) > 1
+    if operation.regroups and len(slots) == 1:
+        batched = context.room(operation, (1,), False) < slots[0]
+        return Schedule(slots, (1,), emits, operation.channels if batched else 1, batched)
+    batched = operation.channels > 1 and max(slots) > 1
+    pause = context.room(operation, slots, batched) // max(slots) - 1
+    is_spaced = context.spaces and max(slots) > 1
     return Schedule(
-        (1,) * sum(slots), slots, emits, job.channels, batched, max(pause, 0) * is_spaced
+        (1,) * sum(slots), slots, emits, operation.channels, batched, max(pause, 0) * is_spaced
     )
 
 
-def held(builder: Builder, name: str, term: Term, setting: Setting) -> Term:
+def held(builder: Builder, name: str, term: Term, context: Context) -> Term:
     """A value made from the slot's beat, for all the slots that the beat sets off."""
     schedule = builder.schedule
     arrivals = schedule.run_starts
-    if schedule.batched or (len(arrivals) == schedule.period and not setting.is_at_port):
+    if schedule.batched or (len(arrivals) == schedule.period and not context.is_at_port):
         return term
     return builder.register(name, term, arrivals)

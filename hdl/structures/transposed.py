@@ -5,15 +5,15 @@ from itertools import groupby
 
 from po2synth.hdl.flow.builder import Builder
 from po2synth.hdl.flow.nodes import Term
-from po2synth.hdl.structures.job import Setting
 from po2synth.hdl.structures.multiples import Multiples
+from po2synth.hdl.structures.operation import Context
 from po2synth.hdl.structures.slots import Tap
 
 
 class TransposedForm:
-    def __init__(self, builder: Builder, taps: Sequence[Tap], setting: Setting) -> None:
+    def __init__(self, builder: Builder, taps: Sequence[Tap], context: Context) -> None:
         self._builder = builder
-        self._multiples = Multiples(builder, taps, setting)
+        self._multiples = Multiples(builder, taps, context)
 
     def sum(self, taps: Sequence[Tap], phase: int, signed: bool) -> Term:
         """The sum of `taps`, newest first, in a register that the slot of `phase` can read.

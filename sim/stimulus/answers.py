@@ -23,7 +23,7 @@ def contract_of(core: Core) -> Contract:
         causes=core.timing.causes,
         delays=core.timing.delays,
         clocks_per_beat=core.clocks_per_beat,
-        least_gap=core.clocks_per_beat if core.datapath.counts_pace else 1,
+        least_gap=core.clocks_per_beat if core.datapath.has_interval_counter else 1,
         ready=core.ready,
         channels=core.channels,
         reset_low=core.reset_polarity == "low",

@@ -11,8 +11,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from po2synth.hdl.spec.ranges import Range
 from po2synth.hdl.spec.scaling import Scaling
-from po2synth.hdl.spec.span import Span
 
 _CANDIDATES = 4096
 
@@ -34,7 +34,7 @@ def steered(
     targets: Sequence[int],
     *,
     bits: int,
-    span: Span,
+    span: Range,
     generator: random.Random,
 ) -> list[int]:
     """These values from a reset, changed so that each output of `row` is its target mod 2**bits.
@@ -48,7 +48,7 @@ def steered(
     if not places:
         return list(values)
     # Under a gain correction all sums are multiples of it, and one that is that near will do.
-    choices, gain = span.most - span.least + 1, math.gcd(*row)
+    choices, gain = span.max - span.min + 1, math.gcd(*row)
     exact = modulus <= choices or gain // (gain & -gain) * min(_CANDIDATES, choices) <= choices
     pivot = min(reversed(places), key=lambda p: weights[p] & -weights[p]) if exact else places[-1]
     solve = (_dividing if exact else _searching)(weights[pivot], modulus, span, generator)
@@ -68,21 +68,21 @@ def steered(
     return chosen[past:]
 
 
-def _dividing(weight: int, modulus: int, span: Span, generator: random.Random) -> Solver:
+def _dividing(weight: int, modulus: int, span: Range, generator: random.Random) -> Solver:
     """Right in as many low bits as an input has."""
-    power, choices = weight & -weight, span.most - span.least + 1
+    power, choices = weight & -weight, span.max - span.min + 1
     modulus = min(modulus // power, choices)
     inverse = pow(weight // power, -1, modulus)
 
     def solve(residue: int) -> int:
-        lowest = span.least + (residue // power * inverse - span.least) % modulus
+        lowest = span.min + (residue // power * inverse - span.min) % modulus
         return lowest + modulus * generator.randrange(choices // modulus)
 
     return solve
 
 
-def _searching(weight: int, modulus: int, span: Span, generator: random.Random) -> Solver:
-    values = {generator.randint(span.least, span.most) for _ in range(_CANDIDATES)}
+def _searching(weight: int, modulus: int, span: Range, generator: random.Random) -> Solver:
+    values = {generator.randint(span.min, span.max) for _ in range(_CANDIDATES)}
     table = sorted((weight * value % modulus, value) for value in values)
 
     def solve(residue: int) -> int:

@@ -23,9 +23,9 @@ class Signals:
         self.response, self.streams = response_of(core), Streams.of(core)
         self.random = random.Random(seed)
         self.span = core.input.span
-        self.ends = (self.span.most, self.span.least)
+        self.ends = (self.span.max, self.span.min)
         self.has_silence = core.input_format != "pdm"
-        self.quiet = self.span.least - core.input.values.least if self.has_silence else 0
+        self.quiet = self.span.min - core.input.values.min if self.has_silence else 0
         self.memory = self.whole_periods(self.streams.beats(self.response.memory))
 
     def burst(self, beats: Sequence[Beat]) -> Burst:
@@ -99,7 +99,7 @@ class Signals:
         return [value + self.quiet for value in values]
 
     def _any(self) -> int:
-        return self.random.randint(self.span.least, self.span.most)
+        return self.random.randint(self.span.min, self.span.max)
 
     def _drawn(self, length: int, draw: Callable[[], int]) -> list[Beat]:
         return [tuple(draw() for _ in self.core.input.fields) for _ in range(length)]

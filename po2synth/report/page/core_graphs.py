@@ -39,7 +39,7 @@ def _graphs_in(section: Section) -> Iterator[CoreGraph]:
             continue
         sample = multiples[node.operands[0].node][0]
         parts = [term.sign * multiples[term.node][1] << term.shift for term in node.operands]
-        multiples.append((sample, sum(parts) >> (node.halvings if isinstance(node, Sum) else 0)))
+        multiples.append((sample, sum(parts) >> (node.right_shift if isinstance(node, Sum) else 0)))
         if len(parts) == 2:
             adders[sample][odd_part(sum(parts))] = _adder(*parts)
     for term in section.outputs:

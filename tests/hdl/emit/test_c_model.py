@@ -88,9 +88,9 @@ def compiled(folder, core, compiler=("gcc", "-std=c99")):
 
 
 def check(folder, core, **how):
-    draw, span, fields = random.Random(0), core.input.span, len(core.input.fields)
-    words = [draw.randint(span.least, span.most) for _ in range(301 * fields)]
-    words += [draw.choice([span.least, span.most]) for _ in range(300 * fields)]
+    draw, bounds, fields = random.Random(0), core.input.span, len(core.input.fields)
+    words = [draw.randint(bounds.min, bounds.max) for _ in range(301 * fields)]
+    words += [draw.choice([bounds.min, bounds.max]) for _ in range(300 * fields)]
     beats = np.array(words, dtype=object).reshape(-1, fields)
     expected = core.compute(beats if fields > 1 else beats[:, 0]).ravel().tolist()
     assert any(expected)

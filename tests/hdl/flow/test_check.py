@@ -7,7 +7,7 @@ from po2synth.hdl import Core
 from po2synth.hdl.flow.analysis import GraphError
 from po2synth.hdl.flow.check import check
 from po2synth.hdl.flow.interpreter import interpret
-from po2synth.hdl.flow.nodes import Accumulate, Delay, Digit, Integrate, Recall, Round, Sum
+from po2synth.hdl.flow.nodes import Accumulate, Delay, Digit, HistoryRead, Integrate, Round, Sum
 
 TAPS = [3, -11, 53, 90, -21, 7]
 CIC = {"taps": [1, 2, 3, 4, 3, 2, 1], "stages": [([1] * 4, 1)] * 2, "decimate": 4}
@@ -60,8 +60,8 @@ def test_a_fault_in_any_node_is_rejected(name, fault):
 @pytest.mark.parametrize(
     ("kind", "change"),
     [
-        (Recall, lambda node: replace(node, negate=frozenset())),
-        (Recall, lambda node: replace(node, positions=node.positions[::-1])),
+        (HistoryRead, lambda node: replace(node, negate=frozenset())),
+        (HistoryRead, lambda node: replace(node, positions=node.positions[::-1])),
         (Accumulate, lambda node: replace(node, carries=frozenset())),
         (Accumulate, lambda node: replace(node, adder_bits=node.adder_bits - 1)),
         (Accumulate, lambda node: replace(node, powers=(0, *node.powers[:-1]))),

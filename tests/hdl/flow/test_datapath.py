@@ -28,8 +28,8 @@ def impulse_responses(nodes):
                 total = total * factor
             case Delay(length=length):
                 total = np.append([0] * length, total)
-            case Sum(halvings=halvings):
-                total = total / 2**halvings
+            case Sum(right_shift=right_shift):
+                total = total / 2**right_shift
         weights.append(total)
     return weights
 

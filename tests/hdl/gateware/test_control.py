@@ -23,7 +23,7 @@ CONTROLS = {
 }
 
 
-def watched(schedule, pace, delays, counts_at=0, fault=None):
+def watched(schedule, interval, delays, counts_at=0, fault=None):
     """The control, and a wire `ok` that says whether it keeps the rules in this clock."""
     circuit = Circuit()
     m = circuit.m
@@ -32,20 +32,20 @@ def watched(schedule, pace, delays, counts_at=0, fault=None):
     )
     drained = m_ready | s_valid if fault == "ignores a stall" else m_ready
     source, sink = Handshake(s_valid, s_ready), Handshake(m_valid, drained)
-    control = StreamControl(circuit, source, sink, pace if schedule.batched else None)
+    control = StreamControl(circuit, source, sink, interval if schedule.batched else None)
     slots = control.sequencer(schedule, STAGES, counts_at=counts_at)
     control.finish()
     taken, stalled = s_valid & s_ready, m_valid & ~m_ready
 
     # Bit i of `due` is an output that is owed in i unstalled clocks. A reset cancels them all.
     due = Signal(8, reset_less=fault == "outlives a reset")
-    beat, waiting = Signal(range(len(delays))), Signal(range(pace))
+    beat, waiting = Signal(range(len(delays))), Signal(range(interval))
     with m.If(~stalled):
         m.d.sync += [due.eq(due >> 1), waiting.eq(waiting - waiting.any())]
     for index, clocks in enumerate(delays):
         with m.If(taken & (beat == index)):
             m.d.sync += due.eq((due >> 1) + sum(1 << each - 1 for each in clocks))
-            m.d.sync += [beat.eq((index + 1) % len(delays)), waiting.eq(pace - 1)]
+            m.d.sync += [beat.eq((index + 1) % len(delays)), waiting.eq(interval - 1)]
     rules = {
         "each output comes once, and stays until it is taken": m_valid == due[0],
         "its data is stable in a stall": ~(stalled & slots.enable(STAGES - 1, None)),

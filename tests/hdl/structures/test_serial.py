@@ -6,7 +6,7 @@ from scipy import signal
 
 from po2synth.base.digits import term_count
 from po2synth.hdl import Core
-from po2synth.hdl.flow.nodes import Recall
+from po2synth.hdl.flow.nodes import HistoryRead
 from po2synth.hdl.flow.storage import mark_columns
 from po2synth.sim import simulate
 
@@ -23,7 +23,7 @@ def test_with_time_to_spare_one_adder_takes_a_clock_a_term():
 def test_a_second_engine_takes_one_more_adder_though_both_negate():
     core = Core(LOW_PASS, clocks_per_sample=TERMS * 2 // 3)
     (section,) = core.datapath.sections
-    first, second = (node for node in section.nodes if isinstance(node, Recall))
+    first, second = (node for node in section.nodes if isinstance(node, HistoryRead))
     assert first.negate & second.negate
     assert core.adders == 2
 
@@ -71,7 +71,7 @@ def test_area_never_rises_with_the_clocks(shape, target):
 )
 def test_no_engine_is_always_idle(taps, clocks):
     (section,) = Core(taps, clocks_per_sample=clocks, effort="fast").datapath.sections
-    engines = [node for node in section.nodes if isinstance(node, Recall)]
+    engines = [node for node in section.nodes if isinstance(node, HistoryRead)]
     assert all(set(engine.positions) != {None} for engine in engines)
 
 

@@ -28,7 +28,7 @@ def outputs(core, beats):
 def test_the_extremes_reach_both_ends_of_the_range_in_every_lane(options):
     core = Core(TAPS, **options)
     lanes = outputs(core, Signals(core, 0).extremes()).reshape(core.channels, core.lanes, -1)
-    spans = core.transfer.spans([core.input.values] * core.transfer.words)
+    spans = core.transfer.ranges([core.input.values] * core.transfer.words)
     for lane in lanes.swapaxes(0, 1):
         assert (lane.min(), lane.max()) == (min(s.least for s in spans), max(s.most for s in spans))
 

@@ -11,36 +11,36 @@ from po2synth.hdl.flow.nodes import Input, Node, Register, Sum, Term
 from po2synth.hdl.flow.section import Section
 
 
-def with_inverted_twins(section: Section) -> Section:
+def with_inverted_duplicates(section: Section) -> Section:
     opposed = [_opposed_terms(section, node) for node in section.nodes]
-    twinned = {
+    duplicated = {
         term.node
         for node, terms in zip(section.nodes, opposed, strict=True)
         for term in terms
-        if isinstance(node, Sum) and _is_worth_a_twin(section, node, term)
+        if isinstance(node, Sum) and _is_worth_duplicating(section, node, term)
     }
     nodes: list[Node] = []
     places: list[int] = []
 
     def moved(term: Term, is_opposed: bool = False) -> Term:
-        return term._replace(node=places[term.node] + (is_opposed and term.node in twinned))
+        return term._replace(node=places[term.node] + (is_opposed and term.node in duplicated))
 
     for index, (old, terms) in enumerate(zip(section.nodes, opposed, strict=True)):
         node = replace(old, operands=tuple(moved(term, term in terms) for term in old.operands))
         places.append(len(nodes))
         nodes.append(node)
-        if index in twinned:
+        if index in duplicated:
             nodes.append(replace(node, inverted=not node.inverted))
     return replace(section, nodes=tuple(nodes), outputs=tuple(map(moved, section.outputs)))
 
 
 def _opposed_terms(section: Section, node: Node) -> list[Term]:
     """The operands that an adder needs in the other polarity."""
-    feeds = layout_of(section, node).feeds(node.complemented) if isinstance(node, Sum) else []
-    return [term for term, wanted in feeds if wanted != section.nodes[term.node].inverted]
+    operands = layout_of(section, node).operands(node.complemented) if isinstance(node, Sum) else []
+    return [term for term, wanted in operands if wanted != section.nodes[term.node].inverted]
 
 
-def _is_worth_a_twin(section: Section, adder: Sum, term: Term) -> bool:
+def _is_worth_duplicating(section: Section, adder: Sum, term: Term) -> bool:
     """The register must not share cells with logic before it, and must be inverted whole."""
     register = section.nodes[term.node]
     return (

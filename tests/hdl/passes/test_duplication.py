@@ -3,8 +3,8 @@ import numpy as np
 from po2synth.hdl import Core
 from po2synth.hdl.flow.area import Area, parts_of
 from po2synth.hdl.flow.interpreter import interpret
+from po2synth.hdl.passes.duplication import with_inverted_duplicates
 from po2synth.hdl.passes.polarity import with_free_inversions
-from po2synth.hdl.passes.twins import with_inverted_twins
 
 TAPS = [63, 5, 127]
 
@@ -12,7 +12,7 @@ TAPS = [63, 5, 127]
 def test_a_sample_that_is_subtracted_from_itself_is_registered_in_both_polarities():
     (section,) = Core(TAPS, target="ecp5").datapath.sections
     before = with_free_inversions(section)
-    after = with_inverted_twins(before)
+    after = with_inverted_duplicates(before)
     old, new = parts_of(before, "ice40"), parts_of(after, "ice40")
     assert (old["inverter"], new["inverter"]) == (16, 0)
     assert Area.of(new, "ice40").cells == Area.of(old, "ice40").cells

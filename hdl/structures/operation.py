@@ -8,7 +8,7 @@ from functools import cached_property
 
 from po2synth.hdl.flow.builder import Builder, Words
 from po2synth.hdl.flow.schedule import Schedule
-from po2synth.hdl.flow.section import Feed
+from po2synth.hdl.flow.section import WordFormat
 from po2synth.hdl.flow.timing import Timing
 from po2synth.hdl.spec.specification import Specification
 from po2synth.hdl.spec.transfer import Mix, Transfer
@@ -29,10 +29,10 @@ class RunningSums:
 
 
 @dataclass(frozen=True)
-class Job:
+class Operation:
     """Each input beat is mixed by `before`, then comes `transfer`, then each beat's mix `after`.
 
-    It runs on `channels` streams, of which `bands` in a row are one user's channel. A job that
+    It runs on `channels` streams, of which `bands` in a row are one user's channel. One that
     only `regroups` words keeps the beats that one beat gives together. `sums`, if given, is
     the same map as `transfer`.
     """
@@ -56,8 +56,8 @@ class Job:
         return 1 + max(map(max, self.before)) if self.before else self.transfer.words
 
     @cached_property
-    def unmixed(self) -> Job:
-        """The same job, with both mixes multiplied into the transfer."""
+    def unmixed(self) -> Operation:
+        """The same operation, with both mixes multiplied into the transfer."""
         whole = self.transfer
         if self.before:
             whole = Transfer.of_mix(self.words_in, self.before).then(whole)
@@ -67,23 +67,23 @@ class Job:
 
 
 @dataclass(frozen=True)
-class Setting:
+class Context:
     """What a section finds: its input, and when that comes. If later sections need time for each
     of its outputs, it `spaces` them evenly."""
 
     spec: Specification
-    feeds: tuple[Feed, ...]
+    input_words: tuple[WordFormat, ...]
     timing: Timing
     is_at_port: bool
     spaces: bool
 
-    def room(self, job: Job, runs: tuple[int, ...], batched: bool) -> int:
-        return self.timing.room(runs, job.channels, batched, self.spec.clock_budget)
+    def room(self, operation: Operation, runs: tuple[int, ...], batched: bool) -> int:
+        return self.timing.room(runs, operation.channels, batched, self.spec.clock_budget)
 
-    def builder(self, job: Job, schedule: Schedule) -> Builder:
-        return Builder(job.title, schedule, self.feeds, job.bands)
+    def builder(self, operation: Operation, schedule: Schedule) -> Builder:
+        return Builder(operation.title, schedule, self.input_words, operation.bands)
 
 
-Structure = Callable[[Job, Setting], Draft | None]
-"""None where it cannot do the job in the time that it has."""
-Step = tuple[Structure, Job]
+Structure = Callable[[Operation, Context], Draft | None]
+"""None where it cannot do the operation in the time that it has."""
+Step = tuple[Structure, Operation]
