@@ -3,7 +3,6 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
@@ -11,22 +10,14 @@ from po2synth.base.arrays import Floats, Integers
 from po2synth.filters.amplitude import Symmetry
 from po2synth.fir import kernels
 from po2synth.fir.goal import Goal, Pulse
-from po2synth.fir.minimax import Deepest, Slabs
+from po2synth.search.minimax import Deepest, Slabs
 from po2synth.search.model import Model
+from po2synth.search.polytope import Bounds, interior_model
 
 COARSE, FINE = 8, 40  # points to a ripple: in the beam's model, and where designs are checked
 _FINE_MARGIN = 1e-3  # a peak may rise by 1 - cos(pi / 2 FINE) between points
-_FAR = 12.0  # standard deviations, from where a bound is left out of the model
 _ROWS_AT_ONCE = 128
 _SHARE_OVERDRAFT = 1.4  # symbols seldom all use their whole share of the interference
-
-
-class Bounds(NamedTuple):
-    """lower <= rows @ x <= upper, in units of a ripple."""
-
-    rows: Floats
-    lower: Floats
-    upper: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,27 +89,7 @@ class Polytope:
 
     @cached_property
     def model(self) -> Model:
-        """A Gaussian that mimics the polytope: a node's score is how little volume it has left.
-
-        It is the Dikin ellipsoid at the analytic centre, scaled to be exact for a cube.
-        """
-        bounds = self._solved[0]
-        centre, spread, leverage = Slabs(*bounds).centre(self.deepest)
-        size = len(centre)
-        shaping = np.count_nonzero(leverage > 0.02 * (leverage @ leverage) / size)
-        spread = spread * math.sqrt(shaping / (1.5 * size))
-        values = bounds.rows @ centre
-        slack = np.append(bounds.upper - values, values - bounds.lower) - self._margin
-        near = slack < _FAR * np.tile(np.linalg.norm(bounds.rows @ spread, axis=1), 2)
-        return Model(
-            centre=centre,
-            value=0.0,
-            gradient=np.zeros(size),
-            spread=spread,
-            jacobian=np.vstack([bounds.rows, -bounds.rows])[near],
-            slack=slack[near],
-            multipliers=np.zeros(np.count_nonzero(near)),
-        )
+        return interior_model(self._solved[0], self.deepest, self._margin)
 
     @cached_property
     def least_gain(self) -> float:

@@ -6,20 +6,29 @@ score from below, and *solve* the branches in the order of their bounds until no
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from po2synth.base.arrays import Floats, Integers
+from po2synth.base.arrays import Floats, Integers, Mask
 from po2synth.base.threads import in_slices
 from po2synth.search.model import Model, Whitened, whiten
 from po2synth.search.nodes import Nodes, empty_nodes, solve_children, solve_root
-from po2synth.search.prices import Pricing
 from po2synth.search.values import nearest_allowed
 
 _WIDTH_WHEN_STOPPED = 2
 _MOST_SOLVED = 6  # times the width, at one level
 _HOPELESS = 12.0  # a step that costs this many adders' worth of score is not even priced
+
+
+class PartialPrices(Protocol):
+    """What unfinished designs cost, in adders. `prices.Pricing` says so for one filter."""
+
+    def of_scales(self, units: Floats) -> Floats:
+        """What a design costs just for having each of these real values of a 1."""
+
+    def of(self, chosen: Integers, values: Integers, order: Integers, wanted: Mask) -> Floats:
+        """The price of each row of `chosen` with each of its next `values`; inf if not `wanted`."""
 
 
 @dataclass(frozen=True)
@@ -37,7 +46,7 @@ class Beam:
     terms: int
     scale_range: float
     branches: int = 4
-    pricing: Pricing | None = None
+    pricing: PartialPrices | None = None
     gap: float = 0.0
     ceiling: float = np.inf
     wide_levels: float = np.inf

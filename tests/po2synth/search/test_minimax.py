@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from po2synth.fir.minimax import Slabs
+from po2synth.search.minimax import Slabs
 
 
 @pytest.mark.parametrize("width", [0.1, 5.0])
