@@ -64,7 +64,9 @@ class Design:
 
     @property
     def meets_limits(self) -> bool:
-        """Whether every metric is within its limit, with no tolerance."""
+        """Whether every metric is within its limit, with no tolerance, and every option holds."""
+        if self.requirement and self.requirement.contradictions(self):
+            return False
         return all(self.metrics[name] <= limit for name, limit in self.limits.items())
 
     @cached_property

@@ -7,6 +7,7 @@ from typing import Any, ClassVar, Protocol
 
 from po2synth.base.arrays import Floats
 from po2synth.filters.options import DesignOptions
+from po2synth.filters.recorded import Quantised
 
 
 class Bounded(Protocol):
@@ -53,6 +54,14 @@ class Requirement(ABC):
     @abstractmethod
     def fault(self, coefficients: Sequence[int]) -> tuple[str, str] | None:
         """Why these can't be measured: a key of the design file, and what it must be."""
+
+    def contradictions(self, design: Quantised) -> list[str]:
+        """A clause for each option that the design's coefficients don't obey."""
+        return []
+
+    def aliasing(self, decimate: int, interpolate: int) -> str | None:
+        """A warning, if that change of rate lets unattenuated aliases or images through."""
+        return None
 
     @property
     def bands(self) -> Sequence[Bounded]:

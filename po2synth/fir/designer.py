@@ -47,8 +47,9 @@ def design_fir(source: Source | None, options: FirOptions, watch: Watch) -> Desi
     """
     given, notes = reference_taps(source, options) if source else ((), [])
     requirement = FirRequirement(given, options)
-    if hint := units_hint(options):
-        warnings.warn(hint, stacklevel=3)
+    aliasing = requirement.aliasing(options.decimate, options.interpolate)
+    for warning in filter(None, (units_hint(options), aliasing)):
+        warnings.warn(warning, stacklevel=3)
     watch.begin("real-valued filters")
     goal = _goal(requirement)
     search = FirSearch(

@@ -40,15 +40,17 @@ def design_from_document(document: dict[str, Any], origin: str) -> Design:
         raise InputError(
             f"{origin} is not a usable design file. {error} Restore it, or run the design again."
         ) from error
+    broken = design.requirement.contradictions(design) if design.requirement else []
+    cause = f": {'; '.join(broken)}." if broken else "."
     if _was_edited(document, design):
         verdict = "meets" if design.meets_limits else "does not meet"
         warnings.warn(
             f"{origin} has been edited: the figures in it don't follow from its coefficients and "
-            f"options. Recomputed, it {verdict} its limits.",
+            f"options. Recomputed, it {verdict} its limits{cause}",
             stacklevel=2,
         )
     elif not design.meets_limits:
-        warnings.warn(f"{origin} is a design that does not meet its limits.", stacklevel=2)
+        warnings.warn(f"{origin} is a design that does not meet its limits{cause}", stacklevel=2)
     return design
 
 

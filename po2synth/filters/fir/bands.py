@@ -62,6 +62,11 @@ class Band:
         """The largest wanted amplitude: 0 for a stop band."""
         return float(abs(self.wanted(self.samples)).max())
 
+    @property
+    def is_stop_band(self) -> bool:
+        """Whether it was given as one, or allows a gain of zero throughout."""
+        return self.name.startswith("stopband") or (self.gain <= self.ripple and not self.relative)
+
     @cached_property
     def is_flat(self) -> bool:
         return not np.ptp(self.wanted(self.samples))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, ClassVar, Literal
 
@@ -62,10 +63,25 @@ class _StageCount(Kind):
         return int(word) if word.isdecimal() else word
 
 
+@dataclass(frozen=True)
+class _HalfOpen(Number):
+    """A number that may equal one of its limits: `low`, or with `takes_high`, `high`."""
+
+    takes_high: bool = False
+
+    def checked(self, value: Any) -> float:
+        with suppress(Unfit):
+            number = Number(self.low, self.high, closed=True, unit=self.unit).checked(value)
+            if number != (self.low if self.takes_high else self.high):
+                return number
+        start, end = ("above", "up to") if self.takes_high else ("of at least", "below")
+        raise Unfit(f"a number {start} {self.low:g} and {end} {self.high:g}")
+
+
 _EDGE = Number(-math.inf, unit="Hz")
 _BANDS = Repeated(Several((_EDGE, _EDGE), "two finite numbers, a band's edges"), _MOST_BANDS)
-_RIPPLE = Number(LEAST_RIPPLE, 1)
-_DECIBELS_DOWN = Number(0, decibels.attenuation_db(LEAST_RIPPLE), unit="dB")
+_RIPPLE = _HalfOpen(LEAST_RIPPLE, 1)
+_DECIBELS_DOWN = _HalfOpen(0, decibels.attenuation_db(LEAST_RIPPLE), unit="dB", takes_high=True)
 _RATE_CHANGE = Needs(
     "--stages or --minimize cells",
     lambda options: options.stages != 1 or options.minimize == "cells",
@@ -106,7 +122,7 @@ class FirOptions(DesignOptions):
     )
     ripple_db: Any = option(
         None,
-        Repeated(Number(decibels.ripple_db(LEAST_RIPPLE), 40, unit="dB"), _MOST_BANDS, True),
+        Repeated(_HalfOpen(decibels.ripple_db(LEAST_RIPPLE), 40, unit="dB"), _MOST_BANDS, True),
         "Pass-band ripple, peak to peak: once, or once for each --passband in order.",
         topic=SPEC,
         needs=Needs("--passband", lambda options: options.passband or options.root_raised_cosine),
@@ -126,7 +142,7 @@ class FirOptions(DesignOptions):
         (),
         Repeated(
             Several(
-                (_EDGE, _EDGE, _Gain(), Number(LEAST_RIPPLE, MOST_GAIN)),
+                (_EDGE, _EDGE, _Gain(), _HalfOpen(LEAST_RIPPLE, MOST_GAIN)),
                 "two edges, a gain and a deviation",
             ),
             _MOST_BANDS,

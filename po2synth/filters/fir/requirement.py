@@ -11,12 +11,14 @@ from po2synth.base.errors import InputError
 from po2synth.base.options import flag_of
 from po2synth.filters import decibels
 from po2synth.filters.amplitude import Symmetry, symmetry_of
+from po2synth.filters.fir.aliasing import aliasing_warning
 from po2synth.filters.fir.bands import Band, gaps_between
 from po2synth.filters.fir.options import SHAPE_OPTIONS, FirOptions
 from po2synth.filters.fir.response import AmplitudeResponse
 from po2synth.filters.fir.shapes import RootRaisedCosine
 from po2synth.filters.fir.spec import PULSE_LIMIT, bands_of
 from po2synth.filters.options import MOST_TAPS
+from po2synth.filters.recorded import Quantised, word_contradictions
 from po2synth.filters.requirement import Requirement
 
 
@@ -89,6 +91,26 @@ class FirRequirement(Requirement):
         ):
             return "coefficients", f"zero at every multiple of {period} from a centre tap"
         return None
+
+    def contradictions(self, design: Quantised) -> list[str]:
+        options, taps = self.options, tuple(design.coefficients)
+        found = list(word_contradictions(options, design))
+        sign = -1 if options.symmetry == "antisymmetric" else 1
+        if options.symmetry and taps != tuple(sign * tap for tap in reversed(taps)):
+            found.append(f"--symmetry is {options.symmetry}, but the coefficients are not")
+        if options.stages != 1 and len(design.stages) > options.most_stages:
+            found.append(f"--stages is {options.stages}, but there are {len(design.stages)}")
+        return found
+
+    def aliasing(self, decimate: int, interpolate: int) -> str | None:
+        if self.options.tolerance is not None:
+            return None  # there are no bands to judge by
+        # At one sample a symbol, a pulse's roll-off overlaps its own image by design.
+        rates = (
+            1 if self.pulse and r == self.pulse.samples else r for r in (decimate, interpolate)
+        )
+        down, up = rates
+        return aliasing_warning(self.bands, down, up, self.options.sample_rate)
 
     @property
     def needs_format_2(self) -> bool:

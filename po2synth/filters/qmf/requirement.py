@@ -16,6 +16,7 @@ from po2synth.filters.qmf.measure import measure
 from po2synth.filters.qmf.metrics import Metrics
 from po2synth.filters.qmf.options import QmfOptions
 from po2synth.filters.qmf.prototype import prototype_scale
+from po2synth.filters.recorded import Quantised, word_contradictions
 from po2synth.filters.requirement import Requirement
 
 # With --attenuation there is a seventh limit, on the gain at the stop-band edge that was asked for.
@@ -64,6 +65,9 @@ class QmfRequirement(Requirement):
         if not (self.reference and prototype_scale(np.array(self.reference)) > 0):
             return "reference", "a QMF prototype"
         return None
+
+    def contradictions(self, design: Quantised) -> list[str]:
+        return list(word_contradictions(self.options, design))
 
     @property
     def spans(self) -> dict[str, tuple[float, float]]:

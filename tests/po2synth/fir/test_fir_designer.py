@@ -91,6 +91,12 @@ def test_fixed_gain_word_and_terms():
     assert (design.scale, design.fraction_bits) == (1, 10) and design.cost.terms <= 2
 
 
+@pytest.mark.parametrize("limits", [{"ripple": (0.01, 1e-7)}, {"ripple_db": 1, "attenuation": 140}])
+def test_the_least_documented_ripple_is_met(limits):
+    design = design_fir(passband=(0, 0.1), stopband=(0.8, 1), effort=0.01, **limits)
+    assert abs(signal.freqz(design.taps, worN=np.linspace(0.8, 1, 999), fs=2)[1]).max() <= 1e-7
+
+
 def test_hertz_and_decibels():
     design = design_fir(
         passband=(0, 4800),
@@ -162,7 +168,7 @@ def test_a_word_too_short_is_the_searchs_failure_and_no_proof():
         ({"passband": (0.2, 0)}, "edges rise"),
         ({"passband": (0, np.nan)}, "two finite numbers"),
         ({"stopband": ()}, "Give a --stopband"),
-        ({"ripple": (0, 0.1)}, "--ripple must be a number above"),
+        ({"ripple": (0, 0.1)}, "--ripple must be a number of at least 1e-07"),
         ({"ripple": None, "attenuation": 40}, "both --ripple-db and"),
         ({"attenuation": 40}, "not both"),
         ({"stopband": (0.2001, 1)}, "limit is 512 taps, and this spec needs about"),
