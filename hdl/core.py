@@ -13,7 +13,7 @@ from po2synth.base.errors import HardwareError
 from po2synth.hdl import exact
 from po2synth.hdl.blueprint import Blueprint
 from po2synth.hdl.flow.interpreter import interpret
-from po2synth.hdl.header import header
+from po2synth.hdl.header import header, with_checksum
 from po2synth.hdl.model import Samples
 
 if TYPE_CHECKING:
@@ -93,7 +93,8 @@ class Core(Blueprint):
         from po2synth.hdl.gateware.component import AxiFilter
 
         lines = header(self, name, command)
-        return write(AxiFilter(self), name, lines, reset_low=self.reset_polarity == "low")
+        text = write(AxiFilter(self), name, lines, reset_low=self.reset_polarity == "low")
+        return with_checksum(text)
 
     def _outputs_after(self, beats: int) -> int:
         return self.timing.outputs_after(beats)

@@ -11,7 +11,7 @@ from po2synth.hdl.blueprint import Blueprint
 from po2synth.hdl.emit.c_sections import Dialect, SectionInC, bits_needed
 from po2synth.hdl.emit.identifiers import module_name
 from po2synth.hdl.emit.layout import comments, folded, indented
-from po2synth.hdl.header import header
+from po2synth.hdl.header import header, with_checksum
 from po2synth.hdl.spec.ports import Word
 
 _WORD_SIZES = (32, 64, 128)
@@ -34,7 +34,7 @@ def c_model(core: Blueprint, name: str, *, command: str | None = None) -> str:
     onward = [*(f"{each}_take" for each in names[1:]), "give"]
     sections = [SectionInC(*each, c) for each in zip(datapath.sections, names, onward, strict=True)]
     template = files("po2synth.hdl.emit").joinpath("c_model.h").read_text(encoding="utf-8")
-    return Template(template).substitute(
+    text = Template(template).substitute(
         header="\n".join(comments("//", header(core, name, command))),
         name=name,
         NAME=name.upper(),
@@ -55,6 +55,7 @@ def c_model(core: Blueprint, name: str, *, command: str | None = None) -> str:
         state="\n".join(indented(line for section in sections for line in _state(section))),
         sections="\n".join(folded(line for each in sections[::-1] for line in _code(each))),
     )
+    return with_checksum(text)
 
 
 def _word_size(core: Blueprint) -> int:

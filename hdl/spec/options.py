@@ -38,6 +38,7 @@ _THROUGHPUT = "Throughput and channels"
 _NUMBERS = "Widths, rounding and gain"
 _PORTS = "Ports"
 _STRUCTURE = "Structure"
+_BUDGETS = "Budgets"
 
 _WIDTH = Whole(2, MAX_WIDTH)
 _FACTOR = Whole(1, MAX_FACTOR)
@@ -239,6 +240,16 @@ class CoreOptions:
         needs=Needs("--architecture transposed", lambda core: core.architecture == "transposed"),
     )
 
+    max_cells: int | None = option(
+        None, Whole(1, 10**9), "Exit with 1 if the core takes more cells.", topic=_BUDGETS
+    )
+    max_rams: int | None = option(
+        None, Whole(0, 10**9), "Exit with 1 if it takes more block RAMs.", topic=_BUDGETS
+    )
+    min_fmax: float | None = option(
+        None, _HERTZ, "Exit with 1 if its highest clock rate is lower.", topic=_BUDGETS
+    )
+
     def __post_init__(self) -> None:
         check_options(self, HardwareError, _in_words)
 
@@ -247,12 +258,27 @@ class CoreOptions:
         return (self.output_width, self.output_shift, self.target_gain) != (None, None, None)
 
     @property
+    def has_budget(self) -> bool:
+        return (self.max_cells, self.max_rams, self.min_fmax) != (None, None, None)
+
+    @property
     def asked_clocks(self) -> int | None:
         """The clocks for an input beat, if they were given or follow from the clock."""
         if self.clock is None or self.sample_rate is None:
             return self.clocks_per_sample
         beats = Fraction(repr(self.sample_rate)) * self.channels / self.samples_per_clock
         return int(Fraction(repr(self.clock)) // beats)
+
+
+def is_behavioural(each: Option) -> bool:
+    """Whether an option can change a core's outputs or ports, and not only how it is built."""
+    is_rate = each.name == "clocks_per_sample" or each.kind == _HERTZ
+    return not is_rate and each.topic not in (_STRUCTURE, _BUDGETS)
+
+
+def bears_on_taps(each: Option) -> bool:
+    """Whether an option can change which taps give the smallest core."""
+    return each.topic != _PORTS and each.name not in ("max_cells", "min_fmax")
 
 
 def _in_words(each: Option) -> str:
