@@ -311,16 +311,35 @@ def check_options(
 
 def warn_of_idle(owner: Any, given: Collection[str]) -> None:
     """Point out each of the `given` options that the others leave without effect."""
+    idle: dict[Needs, list[str]] = {}
     for name, each in options_of(owner).items():
         if name in given and each.needs and not each.needs.holds(owner):
-            message = f"{each.flag or name} {each.needs.otherwise} without {each.needs.what}."
-            warnings.warn(message, stacklevel=3)
+            idle.setdefault(each.needs, []).append(each.flag or name)
+    for needs, (first, *others) in idle.items():
+        likewise = f" Nor does {' or '.join(others)}." * bool(others)
+        warnings.warn(f"{first} {needs.otherwise} without {needs.what}.{likewise}", stacklevel=3)
 
 
 def arguments_of(owner: Any) -> list[str]:
     """The command-line words that ask for these options."""
     options = options_of(owner).items()
     return [word for name, each in options for word in each.arguments(getattr(owner, name))]
+
+
+def read_arguments(options: Iterable[Option], words: Sequence[str]) -> dict[str, Any]:
+    """The keywords that command-line words ask for: the inverse of `arguments_of`.
+
+    Words that belong to none of the `options` are passed over. Raises `Unfit` for a bad value.
+    """
+    keywords = {}
+    for each in options:
+        count = each.kind.word_count
+        uses = [words[at : at + count] for at, word in enumerate(words, 1) if word == each.flag]
+        if any(len(use) < count for use in uses):
+            raise Unfit(f"a value after {each.flag}")
+        if uses:
+            keywords[each.name] = each.kind.read(uses) if count else not each.default
+    return keywords
 
 
 def flag_of(name: str) -> str:

@@ -15,6 +15,7 @@ from po2synth.cli.shared.declared import declared
 from po2synth.cli.shared.designing import plot_option
 from po2synth.cli.shared.printing import print_analysis
 from po2synth.cli.shared.sources import source_argument
+from po2synth.filters.estimate import AreaEstimate
 from po2synth.sources import Source
 from po2synth.sources.cores import estimate_for
 
@@ -26,8 +27,8 @@ if TYPE_CHECKING:
 @source_argument
 @plot_option
 @json_option
-@declared(hardware.FLAGS, "core", brief=hardware.FLAGS)
-def command(source: Source, plot: str | None, as_json: bool, core: dict[str, Any]) -> None:
+@declared(hardware.FLAGS, "flags", brief=hardware.FLAGS)
+def command(source: Source, plot: str | None, as_json: bool, flags: dict[str, Any]) -> None:
     """Show the taps, metrics and cost of SOURCE: a design file, a catalog name or a file of taps.
 
     The area is an estimate, for the core that the hardware options describe; without any, for the
@@ -36,7 +37,8 @@ def command(source: Source, plot: str | None, as_json: bool, core: dict[str, Any
     from po2synth.analysis.summary import analyze
     from po2synth.filters.qmf.catalog import CATALOG
 
-    analysis, area = analyze(source), estimate_for(source, **hardware.checked_keywords(core))
+    core = hardware.asked_core(source, flags) if flags else None
+    analysis, area = analyze(source), AreaEstimate.of(core) if core else estimate_for(source)
     if plot is not None:
         from po2synth.report.plots.sheet import save_plot
 
@@ -54,6 +56,8 @@ def command(source: Source, plot: str | None, as_json: bool, core: dict[str, Any
             click.echo(source.caveat)
     if source.design and not source.design.meets_limits:
         sys.exit(1)
+    if core:
+        hardware.enforce_budgets(core)
 
 
 def _document(analysis: Analysis) -> dict[str, Any]:

@@ -97,6 +97,8 @@ def command(
         written = f"the C model {_write_model(source, core, output, name)}"
     if descriptor_of(output) is None:
         click.echo(f"Wrote {written} to {output}.", err=True)
+    if core:
+        hardware.enforce_budgets(core)
 
 
 def _write_model(source: Source, core: Core, output: str, name: str | None) -> str:

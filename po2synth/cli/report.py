@@ -62,6 +62,8 @@ def command(
     if source.design and not source.design.meets_limits:
         click.echo("The design does not meet its limits.", err=True)
         sys.exit(1)
+    if core:
+        hardware.enforce_budgets(core)
 
 
 def _verilog_recipe(source: Source, core: Core, name: str | None) -> str:

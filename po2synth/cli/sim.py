@@ -94,6 +94,7 @@ def command(
         options["name"] = default_name(source, core)
     if export_testbench is not None:
         _export(source, core, export_testbench, options, as_json)
+        hardware.enforce_budgets(core)
         return
     if wav is None:
         trip, report = None, sim.simulate(core, progress=hardware.show_progress, **options)
@@ -111,7 +112,9 @@ def command(
                 [*_check_lines(report), f"Ran on {report.build}", _verdict(report, core, trip)]
             )
         )
-    sys.exit(0 if report.passed else 1)
+    if not report.passed:
+        sys.exit(1)
+    hardware.enforce_budgets(core)
 
 
 def _check_modes() -> None:

@@ -14,7 +14,6 @@ import click
 
 from po2synth.base.options import Choice, Kind, Option, Unfit, flag_of, quantity
 from po2synth.base.text import printable
-from po2synth.cli.shared import hardware
 from po2synth.cli.shared.command import Callback, Command, flag, is_given, json_option
 from po2synth.cli.shared.declared import declared
 from po2synth.cli.shared.designing import design_flags, threads_option
@@ -22,6 +21,7 @@ from po2synth.cli.shared.files import INPUT_FILE, OUTPUT_FILE, OUTPUT_FOLDER, cl
 from po2synth.cli.shared.printing import print_table
 from po2synth.cli.shared.sources import optional_source, read_options
 from po2synth.filters.fir.options import FirOptions
+from po2synth.filters.hardware import HARDWARE_FLAGS, with_unity_gain
 from po2synth.filters.options import CORE, SPEC
 from po2synth.filters.qmf.options import QmfOptions
 from po2synth.sources import ReadOptions
@@ -66,7 +66,7 @@ def _hardware_flags() -> list[Option]:
     taken = {word for each in _design_flags() for word in (each.flag, *each.aliases)}
     listed = [
         replace(o, kind=_HardwareList(o), metavar=None) if may_vary(o) else o
-        for o in hardware.FLAGS
+        for o in HARDWARE_FLAGS
     ]
     return [
         replace(each, name=f"core_{each.name}", flag=f"--core{str(each.flag)[1:]}")
@@ -183,7 +183,7 @@ def command(
     for name in ("placements", "native"):
         if name in given and not synthesize:
             warnings.warn(f"--{name} does nothing without --synth.", stacklevel=1)
-    core = hardware.core_keywords({name.removeprefix("core_"): v for name, v in core.items()})
+    core = with_unity_gain({name.removeprefix("core_"): v for name, v in core.items()})
     target = core.pop("target", "ice40") if synthesize else None
     loaded = optional_source(source, read_options)
     redrawn = plot is not None and Path(plot).resolve() == Path(output, PLOT_NAME).resolve()

@@ -11,6 +11,7 @@ import click
 from po2synth.cli.shared import hardware
 from po2synth.cli.shared.command import Command
 from po2synth.cli.shared.sources import source_argument
+from po2synth.hdl.figures import Figures
 from po2synth.sources import Source
 
 if TYPE_CHECKING:
@@ -51,6 +52,7 @@ def command(source: Source, core: Core, compare: bool, as_json: bool, **options:
         click.echo(json.dumps(document | ({"baseline": baseline[0]} if compare else {}), indent=2))
     else:
         click.echo("\n".join(_table(source, cores, results)))
+    hardware.enforce_budgets(core, Figures.of(core).as_measured(results[0]))
 
 
 def _document(core: Core, silicon: Silicon) -> dict[str, Any]:

@@ -3,8 +3,8 @@
 # ruff: noqa: RUF009  (`core_option` gives a field)
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any, ClassVar
+from dataclasses import dataclass, fields
+from typing import Any, ClassVar, TypeVar
 
 from po2synth.base.errors import HardwareError, InputError
 from po2synth.base.options import (
@@ -13,12 +13,14 @@ from po2synth.base.options import (
     Whole,
     borrowed,
     check_options,
+    flag_of,
     option,
     options_of,
     values_of,
 )
-from po2synth.hdl.spec.choices import Block, InputFormat, Rounding, Target
-from po2synth.hdl.spec.options import CoreOptions
+from po2synth.filters.hardware import CORE_OPTIONS, overlaid, upsampling
+from po2synth.hdl.spec.choices import Block, Target
+from po2synth.hdl.spec.options import CoreOptions, bears_on_taps
 from po2synth.hdl.spec.validation import check_combination
 
 MOST_TAPS = 512
@@ -27,9 +29,13 @@ SHORTEST_WORD, LONGEST_WORD = 4, 40
 
 # Headings in --help.
 SPEC, COEFFICIENTS, SEARCH = "Requirement", "Coefficients", "Search"
-CORE = "The core, for --minimize cells and the estimate of area"
+CORE = "The core, for --minimize cells, the estimate of area and --as-designed"
 
-PACE = {"clock", "clocks_per_sample"}  # two ways to say one thing
+# A designer has its own --effort and --gain, so the core's go by other names.
+_DESIGNERS_NAMES = {"effort": "core_effort", "target_gain": "core_gain"}
+_CORES_NAMES = {designers: cores for cores, designers in _DESIGNERS_NAMES.items()}
+
+Declared = TypeVar("Declared", bound=type)
 
 FOR_CELLS = Needs(
     "--minimize cells",
@@ -40,10 +46,27 @@ FOR_CELLS = Needs(
 
 def core_option(name: str, needs: Needs = FOR_CELLS) -> Any:
     """A field for one of the hardware's options, which a designer takes into account."""
-    return borrowed(CoreOptions, name, topic=CORE, needs=needs)
+    renamed = {"flag": flag_of(_DESIGNERS_NAMES[name])} if name in _DESIGNERS_NAMES else {}
+    return borrowed(CoreOptions, name, topic=CORE, needs=needs, **renamed)
+
+
+def designers_keywords(hardware: Mapping[str, Any]) -> dict[str, Any]:
+    """A core's keywords, under the names that a designer has for them."""
+    return {_DESIGNERS_NAMES.get(name, name): value for name, value in hardware.items()}
+
+
+def _with_every_core_option(owner: Declared) -> Declared:
+    """Add a field for each hardware flag that the class does not declare itself."""
+    for field in fields(CoreOptions):
+        name = _DESIGNERS_NAMES.get(field.name, field.name)
+        if CORE_OPTIONS[field.name].flag and name not in owner.__annotations__:
+            owner.__annotations__[name] = field.type
+            setattr(owner, name, core_option(field.name))
+    return owner
 
 
 @dataclass(frozen=True, kw_only=True)
+@_with_every_core_option
 class DesignOptions:
     """`kind` is the design file's name for the designer, and `command` the command line's.
 
@@ -93,16 +116,12 @@ class DesignOptions:
         None, Number(), "Stop with the best design so far.", topic=SEARCH, metavar="S"
     )
 
+    # The designers read these, so they are declared for the type checker.
     block: Block = core_option("block")
     decimate: int = core_option("decimate")
     interpolate: int = core_option("interpolate")
-    input_width: int = core_option("input_width")
-    input_format: InputFormat = core_option("input_format")
-    output_width: int | None = core_option("output_width")
-    rounding: Rounding = core_option("rounding")
     clocks_per_sample: int | None = core_option("clocks_per_sample")
     clock: float | None = core_option("clock")
-    channels: int = core_option("channels")
     target: Target = core_option("target")
 
     def __post_init__(self) -> None:
@@ -116,23 +135,32 @@ class DesignOptions:
         except HardwareError as error:
             raise InputError(str(error)) from error
 
+    @property
+    def hardware(self) -> dict[str, Any]:
+        """The hardware options that were given, as keywords of `Core`."""
+        declared = options_of(self)
+        return {
+            _CORES_NAMES.get(name, name): value
+            for name, value in values_of(self).items()
+            if declared[name].topic == CORE
+        }
+
     def core_options(self, **given: Any) -> dict[str, Any]:
         """The keywords of the `Core` that the design is meant for, with `given` overriding."""
-        declared, replaced = options_of(self), PACE if given.keys() & PACE else set()
-        own = {n: v for n, v in values_of(self).items() if declared[n].topic == CORE}
-        keywords = {name: value for name, value in own.items() if name not in replaced} | given
+        keywords = overlaid(self.hardware, given)
         if "clock" in keywords and self.sample_rate:
             # A design's rate is its filter's, and a core's is that of its input.
-            up = 2 if keywords.get("block") == "synthesis" else keywords.get("interpolate", 1)
-            keywords.setdefault("sample_rate", self.sample_rate / up)
+            keywords.setdefault("sample_rate", self.sample_rate / upsampling(keywords))
         return keywords
 
     def steering(self, hardware: Mapping[str, Any]) -> dict[str, Any]:
         """Those of a core's keywords that would steer this design."""
+        declared = options_of(self)
         return {
-            name: hardware[name]
-            for name, each in options_of(self).items()
-            if name in hardware and each.topic == CORE and each.needs and each.needs.holds(self)
+            name: value
+            for name, value in hardware.items()
+            if (each := declared.get(_DESIGNERS_NAMES.get(name, name))) and each.topic == CORE
+            if each.needs and each.needs.holds(self) and bears_on_taps(CORE_OPTIONS[name])
         }
 
     def overridden(self, given: Mapping[str, Any]) -> dict[str, Any]:

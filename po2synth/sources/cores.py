@@ -5,9 +5,11 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from po2synth.base.errors import HardwareError
+from po2synth.base.options import arguments_of
 from po2synth.filters.estimate import AreaEstimate
 from po2synth.hdl.emit.identifiers import module_name
-from po2synth.sources.source import Source
+from po2synth.hdl.spec.options import CoreOptions
+from po2synth.sources.source import Source, command_words
 
 if TYPE_CHECKING:
     from po2synth.hdl.core import Core
@@ -22,16 +24,20 @@ def core_for(source: Source, **options: Any) -> Core:
     return Core(source.integer_taps(), **options)
 
 
-def estimate_for(source: Source, **options: Any) -> AreaEstimate | None:
-    """With no options: for the core that a design was made for, and None where there is none."""
-    if options:
-        return AreaEstimate.of(core_for(source, **options))
+def estimate_for(source: Source) -> AreaEstimate | None:
+    """For the core that a design was made for, or the default one; None where there is none."""
     if source.design:
         return source.design.estimated_area
     try:
         return AreaEstimate.of(core_for(source)) if source.is_integer else None
     except HardwareError:
         return None
+
+
+def command_for(source: Source, name: str, options: CoreOptions, command: str) -> list[str]:
+    """The words of the `command` that writes this core. They name no folder of this machine."""
+    file, *reading = command_words(source)
+    return ["po2synth", command, file, "--name", name, *arguments_of(options), *reading]
 
 
 def default_name(source: Source, core: Core) -> str:

@@ -7,7 +7,8 @@ from typing import Any
 from po2synth.base.errors import InputError
 from po2synth.base.options import options_of
 from po2synth.filters.fir.options import FirOptions
-from po2synth.filters.options import PACE, DesignOptions
+from po2synth.filters.hardware import THROUGHPUT
+from po2synth.filters.options import DesignOptions, designers_keywords
 from po2synth.filters.qmf.options import QmfOptions
 from po2synth.filters.requirement import Requirement
 from po2synth.hdl.spec.options import CoreOptions
@@ -45,10 +46,12 @@ def steered(job: DesignJob, hardware: Mapping[str, Any]) -> DesignJob:
     keywords, steering = job.options.core_options(**hardware), job.options.steering(hardware)
     if "clock" in keywords and "sample_rate" not in keywords:
         raise InputError("--clock needs --sample-rate, to work out the clocks per sample.")
-    if steering.keys() & PACE:  # as a count of clocks, since the core's rate may be its own
+    if steering.keys() & THROUGHPUT:  # as a count of clocks, since the core's rate may be its own
         steering |= {"clock": None, "clocks_per_sample": CoreOptions(**keywords).asked_clocks}
     try:
-        return DesignJob(job.reference, dataclasses.replace(job.options, **steering))
+        return DesignJob(
+            job.reference, dataclasses.replace(job.options, **designers_keywords(steering))
+        )
     except InputError:
         return job  # if the core can't be built either, its point alone fails, with the reason
 

@@ -16,7 +16,7 @@ from po2synth.hdl.spec.choices import Target
 from po2synth.hdl.spec.validation import check_choice
 from po2synth.hdl.synth.flow import Flow
 from po2synth.hdl.synth.silicon import MAX_SEEDS
-from po2synth.sources import Source
+from po2synth.sources import Source, intent
 from po2synth.sources.loading import FilterLike, as_source
 from po2synth.sweep.axes import Values, check_size
 from po2synth.sweep.entries import designed_entries, kept_entries, sized_points
@@ -83,6 +83,9 @@ def run_sweep(
     if target is not None:
         _check_synthesis(target, synthesis, locally=scheduler is None)
     cores = core_settings(hardware | ({"target": target} if target else {}))
+    if loaded and not given.keys() & {"sample_rate", *_EDGES}:
+        for core in cores:
+            intent.warn_of_contradictions(loaded, core.keywords, rates_only=True)
     # With only cores to compare, nothing asks for a design.
     kept = loaded if loaded and loaded.is_integer and cores[0].varied and not given else None
     jobs = [] if kept else plan(loaded, given)

@@ -10,6 +10,7 @@ import threading
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
+from dataclasses import replace
 from typing import Any
 
 import click
@@ -18,10 +19,13 @@ from po2synth.base.options import Option, values_of, warn_of_idle
 from po2synth.cli.shared.command import Callback, flag, json_option
 from po2synth.cli.shared.declared import declared, flags_of
 from po2synth.cli.shared.files import OUTPUT_FILE
+from po2synth.cli.shared.hardware import enforce_budgets
 from po2synth.cli.shared.printing import print_analysis
 from po2synth.cli.shared.sources import optional_source, read_options
 from po2synth.filters.design import Design
+from po2synth.filters.hardware import UNITY_GAIN, with_unity_gain
 from po2synth.filters.options import COEFFICIENTS, CORE, MOST_TERMS, SEARCH, SPEC, DesignOptions
+from po2synth.hdl.spec.options import CoreOptions
 from po2synth.search.progress import Progress
 from po2synth.sources import ReadOptions
 from po2synth.sources.loading import as_source
@@ -51,11 +55,12 @@ def design_options(options_type: type[DesignOptions]) -> Callable[[Callback], Ca
     def decorate(callback: Callback) -> Callback:
         @functools.wraps(callback)
         def check(*, given: dict[str, Any], **keywords: Any) -> Any:
+            given = with_unity_gain(given, "core_gain")
             options = options_type(**given)
             warn_of_idle(options, given)
             return callback(options=options, **keywords)
 
-        flags = design_flags(options_type)
+        flags = [*design_flags(options_type), replace(UNITY_GAIN, topic=CORE)]
         brief = [each for each in flags if each.topic == CORE]
         decorated = read_options(declared(flags, "given", brief)(check))
         return _output_option(plot_option(json_option(threads_option(decorated))))
@@ -108,6 +113,8 @@ def run_designer(
         click.echo(note, err=True)
     if not design.meets_limits:
         sys.exit(1)
+    if CoreOptions(**options.core_options()).has_budget:
+        enforce_budgets(design.core(**options.core_options()))
 
 
 class _ProgressLine:

@@ -4,38 +4,36 @@ from __future__ import annotations
 
 import dataclasses
 import functools
-import warnings
+import sys
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from po2synth.base.errors import InputError
-from po2synth.base.options import Option, Switch, arguments_of, options_of, warn_of_idle
-from po2synth.base.text import printable, shell_command
-from po2synth.cli.shared.command import Callback, is_given
-from po2synth.cli.shared.declared import declared, flags_of
+from po2synth.base.options import Option, Switch, warn_of_idle
+from po2synth.base.text import shell_command
+from po2synth.cli.shared.command import Callback
+from po2synth.cli.shared.declared import declared
 from po2synth.filters.estimate import AreaEstimate
+from po2synth.filters.hardware import CORE_OPTIONS, HARDWARE_FLAGS, with_unity_gain
+from po2synth.hdl.figures import Figures
 from po2synth.hdl.spec.options import CoreOptions
-from po2synth.sources import Source
-from po2synth.sources.cores import core_for
+from po2synth.sources import Source, intent
+from po2synth.sources.cores import command_for, core_for
 from po2synth.sources.reconstruction import warn_of_poor_round_trip
-from po2synth.sources.source import command_words
 
 if TYPE_CHECKING:
     from po2synth.hdl.core import Core
 
-__all__ = ["core_options", "is_given", "show_progress", "summary", "verilog_command"]
-
 _ASKED = "po2synth.core options"
-_UNITY_GAIN = Option(
-    "unity_gain",
+_AS_DESIGNED = Option(
+    "as_designed",
     False,
     Switch(),
-    "Correct the gain to 1 with shifts and adds.",
-    options_of(CoreOptions)["target_gain"].topic,
-    "--unity-gain",
+    "Take the hardware options that the design file records. Flags override them.",
+    CORE_OPTIONS["block"].topic,
+    "--as-designed",
 )
-FLAGS = [*flags_of(CoreOptions), _UNITY_GAIN]
+FLAGS = [_AS_DESIGNED, *HARDWARE_FLAGS]
 
 
 def core_options(callback: Callback, optional: bool = False, explained: bool = False) -> Callback:
@@ -49,52 +47,34 @@ def core_options(callback: Callback, optional: bool = False, explained: bool = F
     def build(*, source: Source, hardware: dict[str, Any], **keywords: Any) -> Any:
         if optional and not (source.is_integer or hardware):
             return callback(source=source, core=None, **keywords)
-        core = core_for(source, **checked_keywords(hardware))
-        if core.block != "fir":
-            warn_of_poor_round_trip(core.taps)
-        _recall_intended_core(source, hardware)
-        return callback(source=source, core=core, **keywords)
+        return callback(source=source, core=asked_core(source, hardware), **keywords)
 
     return declared(FLAGS, "hardware", brief=() if explained else FLAGS)(build)
 
 
-def _recall_intended_core(source: Source, given: dict[str, Any]) -> None:
-    """A design doesn't pass on its hardware flags, and that is easy to forget."""
-    if not (source.design and source.design.requirement):
-        return
-    options = source.design.requirement.options
-    settled = given.keys() | {"clocks_per_sample"} if "clock" in given else given.keys()
-    intended = options.steering(options.core_options())
-    missing = [
-        word
-        for name, value in intended.items()
-        if name not in settled
-        for word in options_of(CoreOptions)[name].arguments(value)
-    ]
-    if missing:
-        warnings.warn(
-            f"{printable(source.name)} was designed for a core with {' '.join(missing)}. "
-            "Give that here too, if you mean that core.",
-            stacklevel=1,
-        )
+def asked_core(source: Source, flags: dict[str, Any]) -> Core:
+    """The core that the values of `FLAGS` ask for, with a warning for each that is doubtful."""
+    given = with_unity_gain(flags)
+    is_as_designed = given.pop(_AS_DESIGNED.name, False)
+    keywords = intent.as_designed(source, given) if is_as_designed else given
+    options = click.get_current_context().meta[_ASKED] = CoreOptions(**keywords)
+    warn_of_idle(options, given)
+    core = core_for(source, **keywords)
+    if core.block != "fir":
+        warn_of_poor_round_trip(core.taps)
+    checked = {name: getattr(options, name) for name in keywords}
+    if not is_as_designed:
+        intent.warn_of_omissions(source, checked)
+    intent.warn_of_contradictions(source, checked, rates_only=is_as_designed)
+    return core
 
 
-def checked_keywords(given: dict[str, Any]) -> dict[str, Any]:
-    """`core_keywords`, with a warning for each that is idle. They are kept for `verilog_words`."""
-    asked = core_keywords(given)
-    options = click.get_current_context().meta[_ASKED] = CoreOptions(**asked)
-    warn_of_idle(options, asked)
-    return asked
-
-
-def core_keywords(given: dict[str, Any]) -> dict[str, Any]:
-    """The flags' values as `Core` takes them."""
-    keywords = dict(given)
-    if keywords.pop(_UNITY_GAIN.name, False):
-        if "target_gain" in keywords:
-            raise InputError("--unity-gain is short for --gain 1. Give only one of them.")
-        keywords["target_gain"] = 1
-    return keywords
+def enforce_budgets(core: Core, measured: Figures | None = None) -> None:
+    """Exit with 1 if the core misses a budget: as it was `measured`, or else by the estimate."""
+    if core.has_budget and (missed := (measured or Figures.of(core)).missed_budgets(core)):
+        basis = "as measured" if measured else "by the estimate"
+        click.echo(f"The core misses its budget, {basis}: {'; '.join(missed)}.", err=True)
+        sys.exit(1)
 
 
 def verilog_command(source: Source, name: str, command: str = "verilog") -> str:
@@ -103,10 +83,7 @@ def verilog_command(source: Source, name: str, command: str = "verilog") -> str:
 
 
 def verilog_words(source: Source, name: str, command: str = "verilog") -> list[str]:
-    """They name no folder, so they are the same anywhere."""
-    file, *reading = command_words(source)
-    hardware = arguments_of(click.get_current_context().meta[_ASKED])
-    return ["po2synth", command, file, "--name", name, *hardware, *reading]
+    return command_for(source, name, click.get_current_context().meta[_ASKED], command)
 
 
 def summary(core: Core) -> dict[str, Any]:

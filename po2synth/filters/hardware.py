@@ -1,0 +1,51 @@
+"""A core's options as keywords, wherever they are given: flags, a design file or a project."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from po2synth.base.errors import InputError
+from po2synth.base.options import Option, Switch, options_of
+from po2synth.hdl.spec.options import CoreOptions
+
+CORE_OPTIONS = options_of(CoreOptions)
+UNITY_GAIN = Option(
+    "unity_gain",
+    False,
+    Switch(),
+    "Correct the gain to 1 with shifts and adds.",
+    CORE_OPTIONS["target_gain"].topic,
+    "--unity-gain",
+)
+HARDWARE_FLAGS = [*(each for each in CORE_OPTIONS.values() if each.flag), UNITY_GAIN]
+
+THROUGHPUT = {"clock", "clocks_per_sample"}
+RATE_CHANGE = {"decimate", "interpolate"}
+# Each set says one thing in several ways, so a core takes all of it from one place.
+_ALTERNATIVES = (THROUGHPUT, {"target_gain", "output_shift"}, {"target", "device"})
+
+
+def with_unity_gain(given: Mapping[str, Any], gain: str = "target_gain") -> dict[str, Any]:
+    """The flags' values as keywords: --unity-gain sets the keyword `gain` to 1."""
+    keywords = dict(given)
+    if keywords.pop(UNITY_GAIN.name, False):
+        if gain in keywords:
+            flag = "--gain" if gain == "target_gain" else "--core-gain"
+            raise InputError(f"--unity-gain is short for {flag} 1. Give only one of them.")
+        keywords[gain] = 1
+    return keywords
+
+
+def overlaid(inherited: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:
+    """The `given` keywords of a core, and those `inherited` ones that they leave open."""
+    replaced = {name for group in _ALTERNATIVES if group & given.keys() for name in group}
+    # A decimator's filter also serves the matching interpolator, or a bank: neither is a resampler.
+    is_one_way = len(RATE_CHANGE & inherited.keys()) == 1
+    if (is_one_way and RATE_CHANGE & given.keys()) or given.get("block", "fir") != "fir":
+        replaced |= RATE_CHANGE
+    return {name: value for name, value in inherited.items() if name not in replaced} | {**given}
+
+
+def upsampling(keywords: Mapping[str, Any]) -> int:
+    """The filter's sample rate, which a design states, over the core's input rate."""
+    is_synthesis = keywords.get("block") == "synthesis"
+    return int(2 ** keywords.get("levels", 1) if is_synthesis else keywords.get("interpolate", 1))
