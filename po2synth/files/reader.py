@@ -207,9 +207,9 @@ def _coefficients(arrays: Sequence[Array], text: str, reading: Reading) -> Coeff
     cells = choose_cells(array, reading)
     if len(cells) > MAX_TAPS:
         raise InputError(f"it has {len(cells)} taps, and the limit is {MAX_TAPS}.")
-    is_table = array.is_localized and not reading.options.radix
+    is_table = array.separator and not reading.options.radix
     cells, digit_bits = (is_table and read_signed_digits(cells)) or (cells, None)
-    taps = matlab_header.whole_filter(read_numbers(cells, array, reading.options), text, reading)
+    taps = matlab_header.whole_filter(read_numbers(cells, array, reading), text, reading)
     if not any(taps):
         raise InputError("all its taps are zero." if taps else "it has no taps.")
     is_integer = all(isinstance(tap, int) for tap in taps)

@@ -46,6 +46,8 @@ def design_fir(source: Source | None, options: FirOptions, watch: Watch) -> Desi
     Raises `InputError` for a spec that contradicts itself.
     """
     given, notes = reference_taps(source, options) if source else ((), [])
+    if options.response and options.response.note:
+        notes.append(options.response.note)
     requirement = FirRequirement(given, options)
     aliasing = requirement.aliasing(options.decimate, options.interpolate)
     for warning in filter(None, (units_hint(options), aliasing)):

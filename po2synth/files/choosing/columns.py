@@ -108,7 +108,7 @@ def _evident_vector(
     filled = [at for at, column in enumerate(columns) if any(cell.text for cell in column)]
     numeric = [at for at in filled if any(c.text and not is_label(c, radix) for c in columns[at])]
     # Tables often number their taps. Matrices seldom do, so they need a longer run to show it.
-    shortest = 3 if array.is_localized else 8
+    shortest = 3 if array.separator else 8
     is_alone = len(numeric) == 1
     indexes = [at for at in numeric if _is_index(columns[at], headings[at], is_alone, shortest)]
     values = [at for at in numeric if at not in indexes]

@@ -32,7 +32,7 @@ def parse_fcf(text: str, reading: Reading) -> list[Array]:
         raise InputError("its Coefficient Format is not Decimal, Hexadecimal or Binary.")
     if fixed := _FIXED_POINT.search(text):
         width, fraction_bits = int(fixed[2]) + (fixed[1].lower() == "u"), int(fixed[3])
-        values = read_numbers(cells, Array("", radix=radix, width=width), reading.options)
+        values = read_numbers(cells, Array("", radix=radix, width=width), reading)
         if radix == 10:
             values = _stored_integers(cells, values, fraction_bits)
         taps = [value * 2 ** max(-fraction_bits, 0) for value in values]

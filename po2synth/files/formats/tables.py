@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 from po2synth.base.errors import InputError
 from po2synth.files.formats import table_headers
@@ -14,6 +15,7 @@ from po2synth.files.text.labels import counts_up, is_label, names_taps
 from po2synth.files.text.numerals import is_linear_phase, rough_value
 from po2synth.files.text.separators import find_separator, split_line, with_one_separator
 from po2synth.files.values.arrays import MAX_TAPS, Array, Cell, Reading, quoted
+from po2synth.files.values.options import ReadOptions
 
 Row = list[Cell]
 
@@ -26,24 +28,42 @@ _TOTAL = re.compile(r"(grand )?total|sum(me)?|dc gain", re.I)
 _MAX_TITLE_LINES = 100
 
 
-def parse_table(text: str, reading: Reading) -> list[Array]:
-    table_headers.refuse_iir(text)
-    text = with_parts_closed_up(signed_digits.with_sums_closed_up(text))
+class TextTable(NamedTuple):
+    """A text's `rows` of cells. The rest is by line number: the `lines` that hold the rows, the
+    `comments` that fill a line, and the `remarks` that end one.
+    """
+
+    rows: list[Row]
+    separator: str
+    lines: dict[int, str]
+    comments: dict[int, str]
+    remarks: dict[int, str]
+
+
+def split_table(text: str, options: ReadOptions, most_rows: int = MAX_TAPS) -> TextTable:
+    """Splits any table into cells, whether it holds taps or a frequency response."""
     lines, comments, remarks = _lines_and_comments(text)
     header_end = table_headers.header_end(text)
     lines = {number: line for number, line in lines.items() if number > header_end}
-    if len(lines) > MAX_TAPS + _MAX_TITLE_LINES:
-        raise InputError(f"it has {len(lines)} rows, and the limit is {MAX_TAPS} taps.")
+    if len(lines) > most_rows + _MAX_TITLE_LINES:
+        raise InputError(f"it has {len(lines)} rows, and the limit is {most_rows}.")
     if any(len(re.findall(r"[^\s,;|]+", line)) > 2 * MAX_TAPS + 2 for line in lines.values()):
-        raise InputError(f"it has a row of more than {MAX_TAPS} taps, which is the limit.")
+        raise InputError(f"it has a row of more than {MAX_TAPS} values, which is the limit.")
     lines = with_one_separator(lines)
-    separator = find_separator(list(lines.values()), reading.options)
+    separator = find_separator(list(lines.values()), options)
     rows = [row for number, line in lines.items() if (row := split_line(line, number, separator))]
+    return TextTable(rows, separator, lines, comments, remarks)
+
+
+def parse_table(text: str, reading: Reading) -> list[Array]:
+    table_headers.refuse_iir(text)
+    text = with_parts_closed_up(signed_digits.with_sums_closed_up(text))
+    rows, separator, lines, comments, remarks = split_table(text, reading.options)
     is_chosen = reading.options.row is not None or reading.options.column is not None
     if (not is_chosen or names_taps(str(reading.options.row))) and (
         taps := table_headers.row_of_taps(rows)
     ):
-        return [Array("", [taps], is_localized=True)]
+        return [Array("", [taps], separator=separator)]
     above, body = _find_body(rows, reading)
     if not is_chosen:
         body = table_headers.without_settings(body, remarks, reading)
@@ -53,7 +73,7 @@ def parse_table(text: str, reading: Reading) -> list[Array]:
     if not headings and _is_wrapped_list(body, lines, reading):
         body = [[cell for row in body for cell in _filled(row)]]
     _warn_of_counts(body, reading)
-    return _split_off_scaling(body, headings)
+    return _split_off_scaling(body, headings, separator)
 
 
 def _lines_and_comments(text: str) -> tuple[dict[int, str], dict[int, str], dict[int, str]]:
@@ -269,7 +289,7 @@ def _warn_of_counts(body: Sequence[Row], reading: Reading) -> None:
         )
 
 
-def _split_off_scaling(body: list[Row], headings: list[str]) -> list[Array]:
+def _split_off_scaling(body: list[Row], headings: list[str], separator: str) -> list[Array]:
     """`export` repeats the filter's fraction bits and scale in two columns of a CSV file."""
     names = [heading.lower().replace(" ", "_") for heading in headings]
     scalars = {}
@@ -281,4 +301,4 @@ def _split_off_scaling(body: list[Row], headings: list[str]) -> list[Array]:
                 raise InputError(f"its column {name} must have the same value in every row.")
             scalars[at] = Array.scalar(name, values.pop())
     rows = [[Cell("", c.line) if at in scalars else c for at, c in enumerate(row)] for row in body]
-    return [Array("", rows, headings, is_localized=True), *scalars.values()]
+    return [Array("", rows, headings, separator=separator), *scalars.values()]

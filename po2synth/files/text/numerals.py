@@ -4,11 +4,12 @@ import math
 import re
 from collections.abc import Sequence
 from decimal import Decimal
+from itertools import chain
 from typing import NamedTuple
 
 from po2synth.base.errors import InputError
-from po2synth.files.values.arrays import COMPLEX, Array, Cell, Number
-from po2synth.files.values.options import MAX_WIDTH, ReadOptions
+from po2synth.files.values.arrays import COMPLEX, Array, Cell, Number, Reading
+from po2synth.files.values.options import MAX_WIDTH
 
 _LONGEST_NUMERAL = 400
 _DECIMAL = re.compile(r"([+-]?(?:\d++\.?\d*+|\.\d++))(?:[ed]([+-]?\d{1,4}))?", re.ASCII | re.I)
@@ -29,13 +30,14 @@ class _Pattern(NamedTuple):
     width: int | None = None
 
 
-def read_numbers(cells: Sequence[Cell], array: Array, options: ReadOptions) -> list[Number]:
+def read_numbers(cells: Sequence[Cell], array: Array, reading: Reading) -> list[Number]:
     """The cells' values: an exact `int` for a whole number however it is spelled, else `float`.
 
     The user's options come before what the file states of their `array`, and that before evidence.
     """
+    options = reading.options
     radix = options.radix or array.radix or _evident_radix(cells)
-    mark = _MARKS.get(options.decimal_mark) or (_evident_mark(cells) if array.is_localized else ".")
+    mark = _MARKS.get(options.decimal_mark) or _evident_mark(cells, array, reading)
     parsed = [_parse(cell, radix, mark) for cell in cells]
     width = options.coefficient_width or array.width or _evident_width(cells, parsed)
     numbers = []
@@ -91,19 +93,25 @@ def _evident_radix(cells: Sequence[Cell]) -> int:
     return 10
 
 
-def _evident_mark(cells: Sequence[Cell]) -> str:
-    marked = [c for c in cells if isinstance(c.value, str) and re.search("[.,]", c.value)]
-    for cell in marked:
+def _evident_mark(cells: Sequence[Cell], array: Array, reading: Reading) -> str:
+    marked = [cell for cell in cells if array.separator and re.search("[.,]", cell.text)]
+    beside = (c for c in array.cells if re.fullmatch(r"[+-]?\d+[.,]\d+", c.text))
+    for cell in chain(marked, beside) if marked else ():
         if not re.fullmatch(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", cell.text):
             last = re.findall("[.,]", cell.text)[-1]
-            repeated = cell.text.count(last) > 1
-            return "," if (last == ",") != repeated else "."
-    # What is left reads both ways. A point is taken at its word, except among large integers.
+            return "," if (last == ",") != (cell.text.count(last) > 1) else "."
+    # What is left reads both ways. Semicolons part the columns where a point groups thousands.
     commas = [cell for cell in marked if "," in cell.text]
-    if commas or (marked and any(re.fullmatch(r"[+-]?\d{2,3}", cell.text) for cell in cells)):
+    has_integers = any(re.fullmatch(r"[+-]?\d{2,3}", cell.text) for cell in cells)
+    if commas or (marked and (has_integers or array.separator == ";")):
         raise (commas or marked)[0].refusal(
             "may have a decimal mark or a thousands separator. "
             "Give --decimal-mark point or --decimal-mark comma."
+        )
+    if marked and array.separator != ",":
+        reading.warn(
+            f"line {marked[0].line}: the point of {marked[0].text} is read as a decimal mark. "
+            "If it groups thousands, give --decimal-mark comma."
         )
     return "."
 

@@ -46,7 +46,7 @@ class Array:
     being read, a `doubt` that it is the filter, which naming it settles, and `notes` to warn with.
     A `section_mark` is a type or a function that treats it as an IIR filter's sections.
     One that `is_minor` is passed over where there are others, and one that `is_alternative` is
-    never taken unasked. `is_localized` marks a format whose decimal mark is the writer's choice.
+    never taken unasked. Only a table has a `separator`, and its decimal mark may be a comma.
     In one that `has_channels`, each column is a filter and none an index.
     One that `is_memory` may hold several sets of taps end to end, of the stated `set_lengths`.
     """
@@ -62,7 +62,7 @@ class Array:
     notes: Sequence[str] = ()
     is_minor: bool = False
     is_alternative: bool = False
-    is_localized: bool = False
+    separator: str = ""
     has_channels: bool = False
     is_memory: bool = False
     set_lengths: Sequence[int] = ()

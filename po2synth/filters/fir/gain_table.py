@@ -3,10 +3,9 @@
 import itertools
 import math
 import os
-import re
 import sys
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -19,16 +18,19 @@ MOST_ROWS = 65_537
 MOST_GAIN = 1000.0
 _MOST_BYTES = 8 << 20
 _FROM_PYTHON = "(rows given in Python)"
-_COMMENT = re.compile(r"(#|%|//).*")
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?|[+-]?(nan|inf)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
 class GainTable:
-    """Straight lines join the rows. Frequencies are in the units of the band edges."""
+    """Straight lines join the rows. Frequencies are in the units of the band edges.
+
+    Gains are linear. The two units say how a file gave them, and are empty for other sources.
+    """
 
     source: str
     rows: tuple[tuple[float, float], ...]
+    frequency_unit: str = field(default="", compare=False)
+    gain_unit: str = field(default="", compare=False)
 
     def __post_init__(self) -> None:
         if not 2 <= len(self.rows) <= MOST_ROWS:
@@ -42,6 +44,27 @@ class GainTable:
         for (before, _), (after, _) in itertools.pairwise(self.rows):
             if after <= before:
                 raise self.refusal(f"frequencies must rise, but {after:g} follows {before:g}.")
+
+    @property
+    def note(self) -> str:
+        """Says which units a file was read in."""
+        return self.gain_unit and (
+            f"--response {self.source}: read {len(self.rows)} rows, with frequency in "
+            f"{self.frequency_unit or 'the units of the edges'} and {self.gain_unit}."
+        )
+
+    def check_units(self, sample_rate: float | None) -> None:
+        """Refuses a file whose frequencies can't be in the units of the band edges."""
+        unit, highest = self.frequency_unit, self.rows[-1][0]
+        if unit == "cycles a sample" and sample_rate != 1:
+            raise self.refusal("its frequencies are in cycles a sample. Give --sample-rate 1.")
+        if unit == "normalised units" and (sample_rate or 0) > 2 * max(highest, 1):
+            raise self.refusal("its frequencies are normalised. Leave out --sample-rate.")
+        if self.gain_unit and not sample_rate and highest > (1 if unit.endswith("Hz") else 2):
+            raise self.refusal(
+                f"its frequencies reach {highest:g}, but with no sample rate 1 is the Nyquist "
+                "frequency. Give --sample-rate, and the edges in the same units."
+            )
 
     def refusal(self, fault: str) -> InputError:
         return InputError(f"--response {self.source}: {fault}")
@@ -62,7 +85,8 @@ class GainTableKind(Kind):
             rows = tuple((float(frequency), float(gain)) for frequency, gain in recorded["rows"])
         except (KeyError, TypeError, ValueError, OverflowError):
             raise Unfit("a file, a function, or rows of frequency and gain") from None
-        return GainTable(str(recorded.get("source", _FROM_PYTHON)), rows)
+        units = (str(recorded.get(key, "")) for key in ("frequency_unit", "gain_unit"))
+        return GainTable(str(recorded.get("source", _FROM_PYTHON)), rows, *units)
 
     def uses(self, value: Any) -> list[list[str]]:
         return [[getattr(value, "source", _FROM_PYTHON)]]
@@ -96,41 +120,15 @@ def _gains(function: Callable[[Any], Any], frequencies: Floats) -> Floats:
 
 
 def _read(path: str) -> GainTable:
-    """Two columns, under any headings. Those may name dB, and kHz or MHz."""
-    from po2synth.files.text.decoding import decode, plain
+    from po2synth.filters.fir.gain_file import read_gains
 
     try:
         with open(sys.stdin.fileno() if path == "-" else path, "rb", closefd=path != "-") as file:
             data = file.read(_MOST_BYTES + 1)
         if len(data) > _MOST_BYTES:
             raise InputError(f"it is over the limit of {_MOST_BYTES >> 20} MB.")
-        rows = _rows(plain(decode(data, None)))
+        rows, frequency_unit, gain_unit = read_gains(data, MOST_ROWS)
     except (OSError, InputError) as error:
         reason = f"{error.strerror}." if isinstance(error, OSError) else str(error)
         raise InputError(f"--response {path}: {reason}") from error
-    return GainTable(path, rows)
-
-
-def _rows(text: str) -> tuple[tuple[float, float], ...]:
-    rows: list[tuple[float, float]] = []
-    heading = ""
-    for number, line in enumerate(text.split("\n"), 1):
-        cells = _cells(_COMMENT.sub("", line))
-        if len(cells) == 2 and all(map(_NUMBER.fullmatch, cells)):
-            rows.append((float(cells[0]), float(cells[1])))
-        elif cells and (rows or _NUMBER.fullmatch(cells[0])):
-            raise InputError(f"line {number} must be a frequency and a gain, not {line[:60]!r}.")
-        elif not rows and re.search("[a-z]", line.lower()):
-            heading = line.lower()
-    words = re.findall(r"[a-z]+|\d[\d.]*\s*[a-z]*", heading)  # "48 kHz" is no column's unit
-    unit = 1e3 if "khz" in words else 1e6 if "mhz" in words else 1.0
-    in_db = "db" in words
-    return tuple((f * unit, 10 ** min(gain / 20, 9) if in_db else gain) for f, gain in rows)
-
-
-def _cells(line: str) -> list[str]:
-    """A comma is a decimal mark only where something else parts the line into two cells."""
-    cells = [cell.strip(',"') for cell in re.split(r'[\s;|]+|","', line) if cell.strip(',"')]
-    if len(cells) != 2:
-        cells = re.findall(r'[^\s,;|"]+', line)
-    return [cell.replace(",", ".") for cell in cells]
+    return GainTable(path, rows, frequency_unit, gain_unit)

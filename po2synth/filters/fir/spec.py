@@ -81,6 +81,7 @@ def _of_kind(options: FirOptions, kind: Literal["passband", "stopband"]) -> Iter
 
 
 def _response_over(start: float, end: float, words: str, options: FirOptions) -> GainShape:
+    options.response.check_units(options.sample_rate)
     frequencies, gains = zip(*options.response.rows, strict=True)
     if start < frequencies[0] * (1 - 1e-6) or end > frequencies[-1] * (1 + 1e-6):
         raise options.response.refusal(
