@@ -2,6 +2,7 @@ import os
 import subprocess
 import sys
 
+import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
@@ -64,3 +65,34 @@ def test_with_no_folder_to_write_to_it_compiles_anew(tmp_path):
     output = subprocess.check_output(command, env=os.environ | folders, text=True)
     assert output.split()[:2] == ["2", "False"]
     assert not list(tmp_path.rglob("*.nbi"))
+
+
+NEWER = "numba.version_info = numba.version_info._replace(short=(0, 999))"
+CHANGED_NUMBAS = {
+    "a class is gone": "del codegen.JITCodeLibrary",
+    "a method has another parameter": (
+        "old = caching.Cache._index_key; "
+        "caching.Cache._index_key = lambda self, a, b, c=None: old(self, a, b)"
+    ),
+    "a class works in another way": (
+        f"{NEWER}; old = codegen.JITCodeLibrary.__init__; "
+        "codegen.JITCodeLibrary.__init__ = "
+        "lambda self, *given: old(self, *given) if type(self) is codegen.JITCodeLibrary else 1 / 0"
+    ),
+    "nothing but its version": NEWER,
+}
+
+
+@pytest.mark.parametrize("change", CHANGED_NUMBAS)
+def test_kernels_run_on_a_numba_whose_private_classes_have_changed(change, tmp_path):
+    (tmp_path / "callee.py").write_text(CALLEE.format(1))
+    (tmp_path / "caller.py").write_text(
+        f"import numba\nfrom numba.core import caching, codegen\n{CHANGED_NUMBAS[change]}\n"
+        f"{CALLER}print('po2synth.base.numba_internals' in sys.modules)"
+    )
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    command = [sys.executable, "-B", tmp_path / "caller.py"]
+    result, *_, uses_internals = subprocess.check_output(command, env=environment).split()
+    assert result == b"2"
+    assert (uses_internals == b"True") == (change == "nothing but its version")
+    assert list(tmp_path.rglob("caller.twice*.nbi"))
