@@ -14,6 +14,7 @@ from typing import Any
 import click
 
 from po2synth.base.errors import HardwareError, InputError, ToolError
+from po2synth.base.termination import clean_termination
 
 # Each is a module of this package with a `command`. They import heavy libraries only when run.
 COMMANDS = (
@@ -52,7 +53,8 @@ class Commands(click.Group):
         # Searches keep BLAS to one thread, so a pool of them would only slow NumPy's import.
         if "numpy" not in sys.modules:
             os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-        return super().main(*arguments, **settings)
+        with clean_termination():
+            return super().main(*arguments, **settings)
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
