@@ -71,7 +71,7 @@ class Demo(LiteXModule):
 if __name__ == "__main__":
     platform = SimPlatform("SIM", [("clk", 0, Pins(1))])
     demo = Demo(platform, Core([-1, 0, 9, 16, 9, 0, -1], tlast=True))
-    platform.get_verilog(demo, name="demo", regular_comb=False).write("build/demo.v")
+    platform.get_verilog(demo, name="demo").write("build/demo.v")
     sources = [Path(__file__).with_name("bench.v"), "build/demo.v"]
     sources += [path for path, *_ in platform.sources]
     subprocess.run(["iverilog", "-o", "build/demo.vvp", *sources], check=True)
