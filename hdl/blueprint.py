@@ -2,19 +2,17 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
-from po2synth.hdl.assembly import assemble
-from po2synth.hdl.flow import storage
-from po2synth.hdl.flow.area import Area, Parts, count_memory, parts_of
-from po2synth.hdl.flow.datapath import Datapath, interval_counter_bits
+from po2synth.hdl.assembly.assemble import assemble
+from po2synth.hdl.flow.area import Area
+from po2synth.hdl.flow.datapath import Datapath
 from po2synth.hdl.flow.storage import Memory
 from po2synth.hdl.flow.timing import Timing
 from po2synth.hdl.mcm.graph import AdderGraph
 from po2synth.hdl.spec.specification import Specification
-from po2synth.hdl.structures.multiples import choose_graph
+from po2synth.hdl.structures.multiples import main_adder_graph
 
 
 @dataclass(frozen=True)
@@ -57,41 +55,14 @@ class Blueprint(Specification):
 
         For a cascade it is that of the longest stage.
         """
-        stages = (taps for taps, _ in self.stages)
-        return choose_graph(self, max(stages, key=len, default=self.taps), self.input.width)
+        return main_adder_graph(self)
 
     @property
     def memories(self) -> list[Memory]:
         """Each RAM and ROM, with its `name`, `depth`, `width` and `style`."""
-        sections, side_bits = self.datapath.sections, self.tlast + self.tuser_width
-        found = []
-        for index, section in enumerate(sections):
-            own = [storage.table_memory(section, self.target)]
-            if side_bits and section.schedule.batched:
-                own.append(storage.side_memory(section, side_bits, self.target))
-            own += [
-                replace(each, name=f"lane{lane}_" * (self.lanes > 1) + each.name)
-                for lane in range(self.lanes)
-                for each in storage.sample_memories(section, self.target)
-            ]
-            prefix = f"s{index + 1}_" * (len(sections) > 1)
-            found += [replace(each, name=prefix + each.name) for each in own if each]
-        return found
+        return self.datapath.memories
 
     @cached_property
     def area(self) -> Area:
         """An estimate for `target`, with no synthesis run."""
-        return Area.of(self._parts, self.target)
-
-    @property
-    def _parts(self) -> Parts:
-        path, side_bits = self.datapath, self.tlast + self.tuser_width
-        parts = Counter({"counter": interval_counter_bits(path.sections, path.timing)})
-        for section in path.sections:
-            parts += parts_of(section, self.target, self.lanes)
-            parts["flip-flop"] += side_bits * (section.stages - 2 * section.schedule.batched)
-            if side_bits and section.schedule.batched:
-                count_memory(
-                    parts, storage.side_memory(section, side_bits, self.target), self.target
-                )
-        return parts
+        return self.datapath.area

@@ -27,11 +27,11 @@ def describe(core: Blueprint) -> dict[str, str]:
     """One line for each fact, by its label."""
     facts = {
         "Block": _kind(core),
-        "Function": _formula(core),
+        "Function": core.function.formula,
         "Architecture": f"{_structures(core)}, pipeline {core.pipeline}",
         "Adders": _adders(core),
         "Memories": _memories(core),
-        "Area": f"about {core.area.cells} {CELL_NAMES[core.target]} (an estimate)",
+        "Area": _area(core),
         "Input": _word(core.input, "s_axis_tdata"),
         "Output": _word(core.output, "m_axis_tdata"),
         "Side bands": _side_bands(core),
@@ -45,40 +45,15 @@ def describe(core: Blueprint) -> dict[str, str]:
 
 
 def _kind(core: Blueprint) -> str:
-    up, down = core.interpolate, core.decimate
-    if core.levels > 1:
-        kind = f"{core.tree} {core.block} tree of {core.levels} levels"
-    elif core.block != "fir":
-        kind = f"two-band {core.block} bank"
-    elif min(up, down) > 1:
-        kind = f"FIR resampler by {up}/{down}"
-    elif max(up, down) > 1:
-        kind = f"FIR decimator by {down}" if down > 1 else f"FIR interpolator by {up}"
-    else:
-        kind = "FIR filter"
-    counts = {"stages": len(core.stages), "channels in turn": core.channels, "lanes": core.lanes}
-    extras = "".join(f", {count} {what}" for what, count in counts.items() if count > 1)
-    return f"{kind}, {len(core.taps)} taps{extras}"
+    counts = {"channels in turn": core.channels, "lanes": core.lanes}
+    extras = [f"{count} {what}" for what, count in counts.items() if count > 1]
+    return ", ".join([core.function.title, *extras])
 
 
-def _formula(core: Blueprint) -> str:
-    up, down = core.interpolate, core.decimate
-    if core.block == "fir":
-        if min(up, down) > 1:
-            return f"y[m] = sum over n of c[{down}m+{down - 1}-{up}n] x[n]"
-        if down > 1:
-            return f"y[m] = sum of c[k] x[{down}m+{down - 1}-k]"
-        return f"y[n] = sum over m of c[n-{up}m] x[m]" if up > 1 else "y[n] = sum of c[k] x[n-k]"
-    if core.block == "analysis":
-        formula = "low[m] = sum of c[k] x[2m+1-k], high[m] = sum of (-1)^k c[k] x[2m+1-k]"
-    else:
-        formula = "y[n] = sum over m of c[n-2m] (low[m] - (-1)^n high[m])"
-    if core.levels == 1:
-        return formula
-    if core.tree == "uniform":
-        return f"{formula}, at each level; bands in order of frequency"
-    weights = ", ".join(map(str, core.band_weights))
-    return f"{formula}, at each level; high bands, from the lowest, times {weights}"
+def _area(core: Blueprint) -> str:
+    area = core.area
+    rams = f" and {area.rams} block RAM{'s' if area.rams > 1 else ''}" if area.rams else ""
+    return f"about {area.cells} {CELL_NAMES[core.target]}{rams} (an estimate)"
 
 
 def _structures(core: Blueprint) -> str:

@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from po2synth.base.errors import HardwareError
-from po2synth.hdl import model
 from po2synth.hdl.model import Samples
 from po2synth.hdl.spec.specification import Specification
 
@@ -60,20 +59,9 @@ def sums(spec: Specification, x: Samples, count: Callable[[int], int]) -> Sample
 
 def stream_sums(spec: Specification, x: Samples) -> Samples:
     """The output beats of one lane of one channel."""
-    taps = np.array(spec.taps, dtype=x.dtype)
-    is_octave, size = spec.tree == "octave", 1 << spec.levels
-    if spec.block == "fir":
-        y = model.fir(taps, x.ravel(), decimate=spec.decimate, interpolate=spec.interpolate)
-    elif spec.block == "analysis" and is_octave:
-        y = model.octave_analysis(taps, x.ravel(), spec.band_weights)
-    elif spec.block == "analysis":
-        y = model.uniform_analysis(taps, x.ravel(), spec.levels)
-    elif is_octave:
-        y = model.octave_synthesis(taps, x.reshape(-1, size), spec.band_weights)
-    else:
-        y = model.uniform_synthesis(taps, x.reshape(-1, size))
+    y = spec.function.compute(x.ravel())
     words = spec.transfer.words_out
-    return y.ravel()[: y.size - y.size % words].reshape(-1, words)
+    return y[: y.size - y.size % words].reshape(-1, words)
 
 
 def side_bands(
@@ -99,9 +87,6 @@ def side_bands(
 def _kind(spec: Specification) -> type:
     """int64 where no sum, nor any step on the way, could be too wide for it."""
     scaling = spec.scaling
-    growth = sum(map(abs, spec.taps)) ** spec.levels * max(spec.band_weights)
-    if spec.levels == 1:
-        widest = (spec.sum_span * scaling.multiplier).width
-    else:
-        widest = (spec.input.values * (growth * scaling.multiplier << spec.levels)).width
+    largest = spec.sum_span | spec.input.values * spec.function.inner_gain
+    widest = (largest * scaling.multiplier).width
     return np.int64 if max(widest, scaling.width, scaling.shift) < 63 else object

@@ -22,7 +22,6 @@ from po2synth.base.errors import HardwareError
 from po2synth.base.paths import STANDARD_STREAM
 from po2synth.base.tools import Deadline
 from po2synth.hdl.core import Core
-from po2synth.hdl.spec.bands import matching_delay
 from po2synth.sim.bench.report import Report
 from po2synth.sim.bench.scenario import Scenario
 from po2synth.sim.choices import Simulator
@@ -67,7 +66,7 @@ def round_trip(
         check_writable(output)
     rate, recording = _read(wav)
     sent = _quantized(recording, core.input.width)
-    gain, delay = analysis.gain * synthesis.gain, matching_delay(len(core.taps), core.levels)
+    gain, delay = analysis.gain * synthesis.gain, round(analysis.function.delay or 0)
     runs = _beats(analysis, sent, delay)
     report = Report("banks", simulator, ())
     for bank in (analysis, synthesis):

@@ -6,7 +6,6 @@ import operator
 from dataclasses import dataclass
 from functools import reduce
 
-from po2synth.base.errors import HardwareError
 from po2synth.hdl.flow.forms import Algebra, Form
 from po2synth.hdl.flow.nodes import (
     Accumulate,
@@ -22,14 +21,17 @@ from po2synth.hdl.flow.nodes import (
     Round,
     Sum,
 )
-from po2synth.hdl.flow.section import Section
+from po2synth.hdl.flow.section import Section, SectionResponse
 from po2synth.hdl.spec.ranges import ZERO, Range
 from po2synth.hdl.spec.scaling import rounded_range
 from po2synth.hdl.spec.transfer import Row, Transfer
 
 
-class GraphError(HardwareError):
-    """A graph is not what was asked for. That is a fault of ours, never of the user's."""
+class GraphError(RuntimeError):
+    """A graph is not what was asked for. That is a fault in po2synth, never the user's.
+
+    It is no `HardwareError`, so that nothing takes it for a refusal of the options.
+    """
 
     def __init__(self, section: Section, fault: str) -> None:
         super().__init__(
@@ -39,15 +41,13 @@ class GraphError(HardwareError):
 
 
 @dataclass(frozen=True)
-class SectionAnalysis:
-    """`ranges` has each node's range over the slots that count; None if it has no bound.
+class SectionAnalysis(SectionResponse):
+    """A section's response, and the ranges inside it.
 
-    `partial_sums` has the range at each accumulator's adder. `errors` bound what each output
-    word differs by from `transfer`, overflow aside.
+    `ranges` has each node's range over the slots in which it is read; None if it has no bound.
+    `partial_sums` has the range at each accumulator's adder, by node.
     """
 
-    transfer: Transfer
-    errors: tuple[Range, ...]
     ranges: list[Range | None]
     partial_sums: dict[int, Range]
 
@@ -92,7 +92,10 @@ class _Analyser:
         )
         words = zip(*beats, strict=True)
         errors = tuple(reduce(operator.or_, (form.error for form in word), ZERO) for word in words)
-        return SectionAnalysis(transfer, errors, self.ranges, self.partial_sums)
+        outputs = tuple(
+            (self.ranges[term.node] or ZERO) * (1 << term.shift) for term in section.outputs
+        )
+        return SectionAnalysis(transfer, errors, outputs, self.ranges, self.partial_sums)
 
     def _forms(self, index: int, node: Node) -> dict[int, Form]:
         phases = sorted(self.section.live[index])

@@ -20,7 +20,7 @@ from po2synth.hdl.flow.nodes import (
     Register,
     Sum,
 )
-from po2synth.hdl.flow.section import Section, WordFormat
+from po2synth.hdl.flow.section import Section, SectionResponse, WordFormat
 from po2synth.hdl.spec.ranges import ZERO, Range
 from po2synth.hdl.spec.specification import Specification
 from po2synth.hdl.spec.transfer import Transfer
@@ -42,19 +42,19 @@ class Stream:
         word_format = WordFormat(bounds, is_bipolar=spec.input_format == "pdm")
         return cls(bounds, Transfer.identity(words), (ZERO,) * words, (word_format,) * words)
 
-    def errors_after(self, analysis: SectionAnalysis) -> tuple[Range, ...]:
-        inherited = analysis.transfer.ranges(self.errors)
-        return tuple(a + b for a, b in zip(inherited, analysis.errors, strict=True))
+    def errors_after(self, response: SectionResponse) -> tuple[Range, ...]:
+        inherited = response.transfer.ranges(self.errors)
+        return tuple(a + b for a, b in zip(inherited, response.errors, strict=True))
 
-    def through(self, section: Section, analysis: SectionAnalysis) -> Stream:
-        transfer = self.transfer.then(analysis.transfer.interleaved(section.bands))
-        errors = self.errors_after(analysis)
+    def through(self, section: Section, response: SectionResponse) -> Stream:
+        transfer = self.transfer.then(response.transfer.interleaved(section.bands))
+        errors = self.errors_after(response)
         exact = transfer.ranges([self.source] * transfer.words)
         is_limited = self.is_limited or any(isinstance(each, Limit) for each in section.nodes)
         input_words = []
-        for term, bounds, error in zip(section.outputs, exact, errors, strict=True):
-            node, own = section.nodes[term.node], (analysis.ranges[term.node] or ZERO)
-            own *= 1 << term.shift
+        words = zip(section.outputs, response.output_ranges, exact, errors, strict=True)
+        for term, own, bounds, error in words:
+            node = section.nodes[term.node]
             # The whole response is tighter than the last section's alone, unless it was limited.
             low, whole = node.low + term.shift, bounds + error
             multiples = Range(-(-whole.min >> low), whole.max >> low) * (1 << low)
@@ -63,7 +63,7 @@ class Stream:
 
 
 def check(spec: Specification, sections: tuple[Section, ...]) -> Fraction:
-    """The most that an output errs by, in steps. Raises `GraphError` on any fault."""
+    """The most that an output errs by, in LSBs. Raises `GraphError` on any fault."""
     stream = Stream.entering(spec)
     for section in sections:
         if section.input_words != stream.input_words:
@@ -86,7 +86,7 @@ def check(spec: Specification, sections: tuple[Section, ...]) -> Fraction:
     bound = error_bound(stream.errors, scaling.shift)
     is_nearest = scaling.rounding.startswith("half")
     if bound >= 1 or (is_nearest and bound > Fraction(1, 2)):
-        raise GraphError(last, f"an output errs by up to {float(bound):g} steps")
+        raise GraphError(last, f"an output errs by up to {float(bound):g} LSBs")
     return bound
 
 

@@ -1,23 +1,35 @@
 """A core's whole graph, and the figures that are read from it."""
 
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 
+from po2synth.hdl.flow import storage
+from po2synth.hdl.flow.area import Area, Parts, count_memory, parts_of
 from po2synth.hdl.flow.nodes import Accumulate
 from po2synth.hdl.flow.section import Section
+from po2synth.hdl.flow.storage import Memory
 from po2synth.hdl.flow.timing import Timing
+from po2synth.hdl.spec.specification import Specification
 
 
 @dataclass(frozen=True)
 class Datapath:
-    """The checked sections of one lane, in the order that data flows."""
+    """The checked sections of one lane of `spec`, in the order that data flows.
 
+    `error_bound` is the most, in LSBs, by which an output differs from the exact value.
+    """
+
+    spec: Specification
     sections: tuple[Section, ...]
     timing: Timing
     error_bound: Fraction
 
     @property
     def adders(self) -> int:
+        """In one lane."""
         return sum(section.adders for section in self.sections)
 
     @property
@@ -27,16 +39,62 @@ class Datapath:
 
     @property
     def is_time_shared(self) -> bool:
-        """Whether a section works through a schedule of terms."""
+        """Whether any section takes several clocks for one sum."""
         return any(isinstance(node, Accumulate) for each in self.sections for node in each.nodes)
 
     @property
     def has_interval_counter(self) -> bool:
         return interval_counter_bits(self.sections, self.timing) > 0
 
+    @cached_property
+    def area(self) -> Area:
+        spec = self.spec
+        parts = [parts_of(section, spec.target, spec.lanes) for section in self.sections]
+        return area_of(spec, self.sections, self.timing, [*parts, self._side_band_parts])
 
-def interval_counter_bits(sections: tuple[Section, ...], timing: Timing) -> int:
-    """Of the counter that keeps input beats apart. A lone section can say when it is busy."""
+    @property
+    def memories(self) -> list[Memory]:
+        """Every RAM and ROM, named as in the text."""
+        spec, found = self.spec, []
+        for index, section in enumerate(self.sections):
+            own = [storage.table_memory(section, spec.target), self._side_memory(section)]
+            for lane in range(spec.lanes):
+                prefix = f"lane{lane}_" if spec.lanes > 1 else ""
+                memories = storage.sample_memories(section, spec.target)
+                own += [replace(each, name=prefix + each.name) for each in memories]
+            prefix = f"s{index + 1}_" if len(self.sections) > 1 else ""
+            found += [replace(each, name=prefix + each.name) for each in own if each]
+        return found
+
+    @property
+    def _side_band_parts(self) -> Parts:
+        parts: Parts = Counter()
+        for section in self.sections:
+            in_registers = section.stages - (2 if section.schedule.batched else 0)
+            parts["flip-flop"] += self.spec.side_band_bits * in_registers
+            if memory := self._side_memory(section):
+                count_memory(parts, memory, self.spec.target)
+        return parts
+
+    def _side_memory(self, section: Section) -> Memory | None:
+        if not (self.spec.side_band_bits and section.schedule.batched):
+            return None
+        return storage.side_memory(section, self.spec.side_band_bits, self.spec.target)
+
+
+def area_of(
+    spec: Specification, sections: Sequence[Section], timing: Timing, parts: Sequence[Parts]
+) -> Area:
+    """The area of these parts, and of the counter that their sections share."""
+    counter: Parts = Counter(counter=interval_counter_bits(sections, timing))
+    return Area.of(sum(parts, counter), spec.target)
+
+
+def interval_counter_bits(sections: Sequence[Section], timing: Timing) -> int:
+    """The width of the counter that keeps input beats `timing.interval` clocks apart.
+
+    A lone section that starts work as each beat comes needs none: it can say when it is busy.
+    """
     first, *later = sections
     is_counted = timing.interval > 1 and (first.schedule.batched or bool(later))
-    return timing.interval.bit_length() * is_counted
+    return timing.interval.bit_length() if is_counted else 0

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from po2synth.hdl.flow.nodes import Accumulate, Digit, Integrate, Node, Register, Select, Sum, Term
 from po2synth.hdl.flow.schedule import Schedule
 from po2synth.hdl.spec.ranges import Range
+from po2synth.hdl.spec.transfer import Transfer
 
 
 @dataclass(frozen=True)
@@ -29,10 +30,24 @@ class WordFormat:
 
 
 @dataclass(frozen=True)
+class SectionResponse:
+    """What a section computes: `transfer` of its input words.
+
+    Each output word differs from that by a value in its range of `errors`, overflow aside, and
+    lies in its `output_ranges`.
+    """
+
+    transfer: Transfer
+    errors: tuple[Range, ...]
+    output_ranges: tuple[Range, ...]
+
+
+@dataclass(frozen=True)
 class Section:
     """`outputs` are the words of an output beat, with no sign left.
 
-    Of the schedule's channels, each `bands` in a row belong to one of the user's.
+    Of the schedule's channels, each `bands` in a row belong to one of the user's. `response` is
+    known once the wires are sized. The check does not rely on it.
     """
 
     title: str
@@ -41,6 +56,7 @@ class Section:
     nodes: tuple[Node, ...]
     outputs: tuple[Term, ...]
     bands: int = 1
+    response: SectionResponse | None = field(default=None, compare=False)
 
     def with_nodes(self, nodes: Iterable[Node]) -> Section:
         return replace(self, nodes=tuple(nodes))

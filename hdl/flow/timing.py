@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -48,8 +48,14 @@ class Timing:
         _, causes, delays, _ = self._triggers(runs, channels, batched)
         return int(np.diff(causes * interval + delays).min()) // (channels if batched else 1)
 
-    def then(self, schedule: Schedule, stages: int) -> Timing | None:
-        """With one more section; None if no pace leaves it time for its runs."""
+    def later(self, clocks: int) -> Timing:
+        return replace(self, delays=tuple(delay + clocks for delay in self.delays))
+
+    def then(self, schedule: Schedule) -> Timing | None:
+        """When one more section starts the slots that give its outputs.
+
+        It is None if the section is too slow for the beats that one input beat sets off.
+        """
         triggers = self._triggers(schedule.runs, schedule.channels, schedule.batched)
         inputs, causes, delays, beats = triggers
         clocks = np.array([schedule.clocks(beat) for beat in range(schedule.takes)])
@@ -57,7 +63,7 @@ class Timing:
         if (lacking[beats_between == 0] > 0).any():
             return None
         interval = int((-(-lacking // np.maximum(beats_between, 1))).max())
-        offsets = [_emitting_clocks(schedule, beat) + stages for beat in range(schedule.takes)]
+        offsets = [_emitting_clocks(schedule, beat) for beat in range(schedule.takes)]
         counts = np.array([len(each) for each in offsets])[beats[:-1]]
         later = np.concatenate([offsets[beat] for beat in beats[:-1]])
         return Timing(

@@ -3,13 +3,13 @@
 import math
 from dataclasses import replace
 
-from po2synth.hdl.flow.analysis import SectionAnalysis, analyse
+from po2synth.hdl.flow.analysis import analyse
 from po2synth.hdl.flow.check import needs_whole_operands
 from po2synth.hdl.flow.nodes import Accumulate, Delay, Register, Sum
 from po2synth.hdl.flow.section import Section, WordFormat
 
 
-def sized(section: Section) -> tuple[Section, SectionAnalysis]:
+def sized(section: Section) -> Section:
     section = _without_unread_low_bits(section)
     analysis, nodes = analyse(section), list(section.nodes)
     wanted_tops: list[float] = [0] * len(nodes)
@@ -29,7 +29,7 @@ def sized(section: Section) -> tuple[Section, SectionAnalysis]:
         for term in node.operands:
             wanted = math.inf if needs_whole_operands(node) else top - term.shift
             wanted_tops[term.node] = max(wanted_tops[term.node], wanted)
-    return section.with_nodes(nodes), analysis
+    return replace(section, nodes=tuple(nodes), response=analysis)
 
 
 def _without_unread_low_bits(section: Section) -> Section:

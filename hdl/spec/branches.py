@@ -21,21 +21,21 @@ class PolyphaseBranch:
     stream: int
 
     @property
+    def span(self) -> Range:
+        """The released name of `bounds`."""
+        return self.bounds
+
+    @property
     def sum_span(self) -> Range:
         return sum((self.bounds * tap for tap in self.taps), ZERO)
 
 
-def branches_of(
-    taps: Sequence[int], bounds: Range, up: int, down: int, merges: bool
-) -> list[PolyphaseBranch]:
-    """A synthesis bank `merges`: its even taps filter low - high, and its odd taps low + high."""
+def branches_of(taps: Sequence[int], bounds: Range, up: int, down: int) -> list[PolyphaseBranch]:
+    """An interpolator by `up` has a branch for each output, and a decimator one for each input."""
     count = up if up > 1 else down
     branches = []
     for phase in range(count):
         indices = range(phase if up > 1 else count - 1 - phase, len(taps), count)
-        seen = [bounds - bounds, bounds + bounds][phase] if merges else bounds
-        stream = count - 1 if up > 1 and not merges else phase
-        branches.append(
-            PolyphaseBranch(phase, indices, tuple(taps[k] for k in indices), seen, stream)
-        )
+        own, stream = tuple(taps[k] for k in indices), count - 1 if up > 1 else phase
+        branches.append(PolyphaseBranch(phase, indices, own, bounds, stream))
     return branches

@@ -26,3 +26,4 @@ MAX_CHANNELS = 256
 MAX_LANES = 64
 MAX_SAMPLES_PER_CLOCK = 32
 MAX_LEVELS = 5
+MAX_TAPS_A_CLOCK = 1 << 18  # an adder of 16 bits for each would take over 4 million LUTs

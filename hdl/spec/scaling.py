@@ -1,7 +1,5 @@
 """From the exact sum to the output word: gain correction, rounding and overflow."""
 
-import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -64,17 +62,3 @@ def shift_add_factor(wanted: Fraction, tolerance: float) -> tuple[int, int]:
         nearest = min((abs(power - abs(rest)), power) for power in powers)[1]
         reached += nearest if rest > 0 else -nearest
     return reached.numerator, reached.denominator.bit_length() - 1
-
-
-def passband_gain(taps: Sequence[int]) -> float:
-    """The gain at DC if that lies in a pass-band (within 3 dB of the peak), else the peak gain."""
-    peak = float(
-        np.abs(np.fft.rfft(np.array(taps, dtype=float), min(256 * len(taps), 1 << 20))).max()
-    )
-    at_dc = float(abs(sum(taps)))
-    return at_dc if at_dc * math.sqrt(2) >= peak else peak
-
-
-def prototype_gain(taps: Sequence[int]) -> float:
-    """The G for which a pair of banks on these taps has the mean gain G^2 / 2."""
-    return math.sqrt(2 * sum(tap * tap for tap in taps))

@@ -1,4 +1,4 @@
-"""What a core must do, from its taps and options alone: its words, scaling, pace and response."""
+"""What a core must do: its function, and the words, scaling and throughput of its ports."""
 
 from __future__ import annotations
 
@@ -10,18 +10,16 @@ from fractions import Fraction
 from functools import cached_property, reduce
 
 from po2synth.base.errors import HardwareError
-from po2synth.hdl.spec import bands, validation
-from po2synth.hdl.spec.branches import PolyphaseBranch, branches_of
+from po2synth.hdl.spec import choices, validation
+from po2synth.hdl.spec.branches import PolyphaseBranch
+from po2synth.hdl.spec.functions.from_options import function_of
+from po2synth.hdl.spec.functions.function import Function
+from po2synth.hdl.spec.functions.tree import BankTree, Subband
 from po2synth.hdl.spec.options import CoreOptions
 from po2synth.hdl.spec.ports import Port, Word
 from po2synth.hdl.spec.ranges import Range
-from po2synth.hdl.spec.scaling import (
-    Scaling,
-    passband_gain,
-    prototype_gain,
-    rounded_range,
-    shift_add_factor,
-)
+from po2synth.hdl.spec.scaling import Scaling, rounded_range, shift_add_factor
+from po2synth.hdl.spec.stages import Stage
 from po2synth.hdl.spec.transfer import Transfer
 
 _GAIN_SLACK = 0.01  # in bits: a gain a hair above a power of two should not cost a whole bit
@@ -29,6 +27,8 @@ _GAIN_SLACK = 0.01  # in bits: a gain a hair above a power of two should not cos
 
 @dataclass(frozen=True)
 class Specification(CoreOptions):
+    """All that follows from a core's taps and options alone, before any structure is chosen."""
+
     taps: Sequence[int]
     stages: Sequence[tuple[Sequence[int], int]] = field(default=(), kw_only=True)
 
@@ -39,6 +39,7 @@ class Specification(CoreOptions):
         validation.check_combination(self, taps, stages)
         object.__setattr__(self, "taps", taps)
         object.__setattr__(self, "stages", stages)
+        validation.check_size(self, self.function)
         self._check_throughput()
         if not any(self.transfer.rows):
             raise HardwareError(
@@ -51,26 +52,32 @@ class Specification(CoreOptions):
                 f"{self.sum_span.width} bits. Lower the output shift, or raise the gain."
             )
 
+    @cached_property
+    def function(self) -> Function:
+        """What the core computes on one stream, at full precision."""
+        stages = tuple(Stage(tuple(taps), spread) for taps, spread in self.stages)
+        return function_of(self, tuple(self.taps), stages)
+
     @property
     def inputs_per_output(self) -> int:
-        return 1 << self.levels if self.block == "analysis" else self.decimate
+        return self.function.inputs_per_output
 
     @property
     def outputs_per_input(self) -> int:
-        return 1 << self.levels if self.block == "synthesis" else self.interpolate
+        return self.function.outputs_per_input
 
     @property
     def input(self) -> Word:
         """The layout of `s_axis_tdata`."""
-        names = bands.field_names(self.bands) if self.block == "synthesis" else ["x"]
+        fields = self._fields(self.function.input_fields, self.samples_per_clock)
         width = 1 if self.input_format == "pdm" else self.input_width
-        return Word(self._fields(names, self.samples_per_clock), width, self.input_format)
+        return Word(fields, width, self.input_format)
 
     @property
     def output(self) -> Word:
         """The layout of `m_axis_tdata`. Its `width` is that of one output sample."""
-        names = bands.field_names(self.bands) if self.block == "analysis" else ["y"]
-        return Word(self._fields(names, self.outputs_per_beat), self.scaling.width)
+        fields = self._fields(self.function.output_fields, self.outputs_per_beat)
+        return Word(fields, self.scaling.width)
 
     @property
     def ports(self) -> list[Port]:
@@ -95,6 +102,11 @@ class Specification(CoreOptions):
         return ports
 
     @property
+    def side_band_bits(self) -> int:
+        """Those of `tlast` and `tuser` together."""
+        return self.tlast + self.tuser_width
+
+    @property
     def outputs_per_beat(self) -> int:
         """The consecutive samples, or sets of bands, in an output beat."""
         rates = self.outputs_per_input, self.inputs_per_output
@@ -114,7 +126,7 @@ class Specification(CoreOptions):
     @property
     def gain(self) -> float:
         """Output over input in the pass-band. Analysis then synthesis has the product of theirs."""
-        return math.ldexp(self._unscaled_gain * self.scaling.multiplier, -self.scaling.shift)
+        return math.ldexp(self.function.gain * self.scaling.multiplier, -self.scaling.shift)
 
     @property
     def memory(self) -> int:
@@ -124,38 +136,22 @@ class Specification(CoreOptions):
     @cached_property
     def transfer(self) -> Transfer:
         """The exact sums of one lane of one channel, which the graph is checked against."""
-        if self.block == "fir":
-            single = Transfer.of_filter(self.taps, self.interpolate, self.decimate)
-        else:
-            of_bank = (
-                bands.analysis_transfer if self.block == "analysis" else bands.synthesis_transfer
-            )
-            single = of_bank(self.taps, self.bands, self.band_weights)
-        return single.regrouped(self.samples_per_clock, self.outputs_per_beat)
+        return self.function.transfer.regrouped(self.samples_per_clock, self.outputs_per_beat)
 
     @property
-    def bands(self) -> list[bands.Subband]:
-        return bands.bands_of(self.levels, self.tree == "octave")
+    def bands(self) -> list[Subband]:
+        """The bands of a bank or tree, in order of frequency."""
+        return BankTree(self.levels, self.tree == "octave").bands
 
-    @cached_property
+    @property
     def band_weights(self) -> tuple[int, ...]:
-        """An octave tree's factor on a band with 0, 1, ... levels below it.
-
-        Each level that a band skips would have given it G in analysis and G / 2 in synthesis.
-        Raw bands leave both for synthesis to make up.
-        """
-        is_equal = self.band_gains == "equal" if self.band_gains else self.is_narrowed
-        if self.block == "analysis":
-            missed = self._bank_gain if is_equal else 1
-        else:
-            missed = self._bank_gain ** (1 if is_equal else 2) / 2
-        wanted = (max(round(Fraction(missed) ** skipped), 1) for skipped in range(self.levels))
-        return tuple(shift_add_factor(Fraction(each), self.gain_tolerance)[0] for each in wanted)
+        """An octave tree's factor on a band that skips 0, 1, 2, ... levels."""
+        return getattr(self.function, "band_weights", (1,) * self.levels)
 
     @property
     def clock_budget(self) -> int:
         """The clocks that the core may spend on an input beat."""
-        return self.asked_clocks or self._least_clocks
+        return min(self.asked_clocks or self._least_clocks, choices.MAX_CLOCKS)
 
     @property
     def is_plain(self) -> bool:
@@ -163,17 +159,14 @@ class Specification(CoreOptions):
 
         Users' designs count on the latency of these, so they keep one structure.
         """
-        is_rational = min(self.decimate, self.interpolate) > 1
-        is_single = self.channels == self.samples_per_clock == self.levels == 1 and not self.stages
-        is_free = self.asked_clocks or is_rational or self.rounding == "faithful"
-        return is_single and not is_free
+        is_one_stream = self.channels == self.samples_per_clock == 1
+        is_free = self.asked_clocks or self.rounding == "faithful"
+        return self.function.is_single_filter and is_one_stream and not is_free
 
     @cached_property
     def branches(self) -> Sequence[PolyphaseBranch]:
         """The polyphase branches of the filter, or of one bank."""
-        up, down = (2 if self.block == kind else 0 for kind in ("synthesis", "analysis"))
-        rates = up or self.interpolate, down or self.decimate
-        return branches_of(self.taps, self.input.values, *rates, merges=bool(up))
+        return self.function.branches(self.input.values)
 
     def _fields(self, names: Sequence[str], samples: int) -> tuple[str, ...]:
         return tuple(
@@ -214,25 +207,15 @@ class Specification(CoreOptions):
         multiplier, shift = self._factor
         return rounded_range(self.sum_span * multiplier, shift, self.rounding)
 
-    @property
-    def _bank_gain(self) -> float:
-        return self.filter_gain or prototype_gain(self.taps)
-
-    @cached_property
-    def _unscaled_gain(self) -> float:
-        if self.block == "fir":
-            return (self.filter_gain or passband_gain(self.taps)) / self.interpolate
-        return self._bank_gain**self.levels / self.outputs_per_input
-
     @cached_property
     def _factor(self) -> tuple[int, int]:
         """The output is the sum times multiplier / 2**shift."""
         if self.target_gain is not None:
-            wanted = Fraction(self.target_gain) / Fraction(self._unscaled_gain)
+            wanted = Fraction(self.target_gain) / Fraction(self.function.gain)
             return shift_add_factor(wanted, self.gain_tolerance)
         if self.output_shift is not None or self.output_width is None:
             return 1, self.output_shift or 0
         # A pdm stream's full scale is 1, as is a signed bit's.
         sample_width = self.input.width + (self.input_format == "unsigned")
-        tone_width = sample_width + math.ceil(math.log2(self._unscaled_gain) - _GAIN_SLACK)
+        tone_width = sample_width + math.ceil(math.log2(self.function.gain) - _GAIN_SLACK)
         return 1, max(min(tone_width, self.sum_span.width) - self.output_width, 0)

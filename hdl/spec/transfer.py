@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from po2synth.hdl.spec.ranges import Range
 
@@ -136,6 +136,9 @@ class Transfer:
                 for (beat, word), weight in places
             }
 
+        if self.takes == len(self.beats) == 1:
+            # With no change of rate, every beat has the same weights. So one beat is the period.
+            return replace(self, beats=(tuple(of_stream(row, 0) for row in self.beats[0]),))
         turns = range(streams)
         beats = (
             tuple(of_stream(row, turn) for row in beat) for beat in self.beats for turn in turns

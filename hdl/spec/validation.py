@@ -8,14 +8,15 @@ from collections.abc import Iterable, Sequence
 from itertools import islice
 from typing import get_args
 
-import numpy as np
-
 from po2synth.base.digits import term_count
 from po2synth.base.errors import HardwareError
 from po2synth.hdl.spec import choices
+from po2synth.hdl.spec.functions.from_options import function_of
+from po2synth.hdl.spec.functions.function import Function
 from po2synth.hdl.spec.options import CoreOptions
+from po2synth.hdl.spec.stages import Stage, cascaded, cascaded_length
 
-Stages = tuple[tuple[tuple[int, ...], int], ...]
+Stages = tuple[Stage, ...]
 
 
 def check_choice(name: str, value: object, allowed: object) -> None:
@@ -51,14 +52,13 @@ def checked_taps(given: Iterable[int], *, of_cascade: bool = False) -> tuple[int
 
 def checked_stages(given: Iterable[tuple[Iterable[int], int]], taps: Sequence[int]) -> Stages:
     try:
-        stages = tuple((checked_taps(each), operator.index(spread)) for each, spread in given)
+        stages = tuple(Stage(checked_taps(each), operator.index(spread)) for each, spread in given)
     except HardwareError:
         raise
     except (TypeError, ValueError):
         raise HardwareError("Each stage must be a pair of its taps and their spread.") from None
-    length = 1 + sum((len(each) - 1) * spread for each, spread in stages)
-    is_sound = length == len(taps) and all(spread > 0 for _, spread in stages)
-    if stages and not (is_sound and convolved(stages) == tuple(taps)):
+    is_sound = cascaded_length(stages) == len(taps) and all(spread > 0 for _, spread in stages)
+    if stages and not (is_sound and cascaded(stages) == tuple(taps)):
         raise HardwareError(
             "The taps are not the convolution of the spread stages. Correct them, or leave the "
             "stages out."
@@ -66,21 +66,10 @@ def checked_stages(given: Iterable[tuple[Iterable[int], int]], taps: Sequence[in
     return stages
 
 
-def convolved(stages: Stages) -> tuple[int, ...]:
-    """The taps of the whole cascade."""
-    total = np.ones(1, dtype=object)
-    for taps, spread in stages:
-        longer = np.zeros(len(total) + (len(taps) - 1) * spread, dtype=object)
-        for k, tap in enumerate(taps):
-            longer[k * spread : k * spread + len(total)] += total * tap
-        total = longer
-    return tuple(total)
-
-
 def check_combination(core: CoreOptions, taps: Sequence[int], stages: Stages) -> None:
-    _check_block(core, len(taps), stages)
+    function = function_of(core, tuple(taps), stages)
     _check_numbers(core)
-    _check_samples_per_clock(core)
+    _check_samples_per_clock(core.samples_per_clock, function)
     if core.max_depth is None:
         return
     if core.architecture != "transposed":
@@ -96,33 +85,25 @@ def check_combination(core: CoreOptions, taps: Sequence[int], stages: Stages) ->
         )
 
 
+def check_size(core: CoreOptions, function: Function) -> None:
+    """Refuses, before any graph is built, a core with more adders than any device holds."""
+    copies = max(core.samples_per_clock // function.inputs_per_output, 1)
+    clocks = max((core.asked_clocks or 1) // function.outputs_per_input, 1)
+    at_once = function.tap_count * copies * core.lanes // clocks
+    if at_once > choices.MAX_TAPS_A_CLOCK:
+        raise HardwareError(
+            f"This core would weigh {at_once} taps in every clock ({function.tap_count} taps, "
+            f"--lanes {core.lanes}, --samples-per-clock {core.samples_per_clock}), and the limit "
+            f"is {choices.MAX_TAPS_A_CLOCK}, more than any FPGA holds. Use fewer lanes or samples "
+            "a clock, a shorter filter, or --clocks-per-sample."
+        )
+
+
 def samples_out(samples_in: int, up: int, down: int) -> int | None:
     """The samples in an output beat, or None where no whole number of them keeps up."""
     if samples_in == 1 or samples_in * up <= down:
         return 1
     return None if samples_in * up % down else samples_in * up // down
-
-
-def _check_block(core: CoreOptions, length: int, stages: Stages) -> None:
-    if core.block == "fir":
-        if core.levels > 1:
-            raise HardwareError(
-                "A tree is made of banks. Add --block analysis or synthesis, or leave out --levels."
-            )
-        return
-    if max(core.decimate, core.interpolate) > 1:
-        raise HardwareError(
-            f"The {core.block} bank always changes the rate by 2. "
-            "To decimate or interpolate by a factor of your own, use the fir block."
-        )
-    if stages:
-        raise HardwareError("A bank is built on one prototype. Leave out the stages.")
-    if core.levels > 1 and length << core.levels > choices.MAX_TAPS:
-        most = max((choices.MAX_TAPS // length).bit_length() - 1, 1)
-        raise HardwareError(
-            f"In a tree, the taps times 2^levels are at most {choices.MAX_TAPS}. "
-            f"With {length} taps, use --levels {most}."
-        )
 
 
 def _check_numbers(core: CoreOptions) -> None:
@@ -144,14 +125,8 @@ def _check_numbers(core: CoreOptions) -> None:
         )
 
 
-def _check_samples_per_clock(core: CoreOptions) -> None:
-    given = core.samples_per_clock
-    if given > 1 and core.levels > 1:
-        raise HardwareError(
-            "A tree takes one sample a clock. Leave out --samples-per-clock, or use --levels 1."
-        )
-    up = 2 if core.block == "synthesis" else core.interpolate
-    down = 2 if core.block == "analysis" else core.decimate
+def _check_samples_per_clock(given: int, function: Function) -> None:
+    up, down = function.outputs_per_input, function.inputs_per_output
 
     def works(count: int) -> bool:
         return (samples_out(count, up, down) or math.inf) <= choices.MAX_FACTOR

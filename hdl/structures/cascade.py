@@ -4,32 +4,31 @@ import math
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
+from po2synth.hdl.spec.functions.fir import FirChain
 from po2synth.hdl.spec.specification import Specification
+from po2synth.hdl.spec.stages import Stage, cascaded
 from po2synth.hdl.spec.transfer import Transfer
-from po2synth.hdl.spec.validation import convolved, samples_out
+from po2synth.hdl.spec.validation import samples_out
 from po2synth.hdl.structures.operation import Operation, RunningSums
 
-_Stage = tuple[tuple[int, ...], int]
 
-
-def filter_operations(spec: Specification) -> list[Operation]:
-    is_rational = min(spec.interpolate, spec.decimate) > 1
-    operations = list(_staged(spec)) if spec.stages and not is_rational else []
+def filter_operations(chain: FirChain, spec: Specification) -> list[Operation]:
+    operations = list(_staged(chain, spec)) if chain.stages and not chain.is_rational else []
     if operations and operations[-1].transfer.words_out == spec.outputs_per_beat:
         return operations
     return [Operation("filter", spec.transfer, channels=spec.channels)]
 
 
-def _staged(spec: Specification) -> Iterator[Operation]:
+def _staged(chain: FirChain, spec: Specification) -> Iterator[Operation]:
     """G(z^M) then decimation by M is decimation, then G(z). Interpolation is the mirror image."""
     rate = spec.interpolate * spec.decimate
-    stages = [(tuple(taps), spread) for taps, spread in spec.stages]
+    stages = list(chain.stages)
     if rate > 1:
         stages.sort(key=lambda stage: stage[1])
     groups = [
         group
-        for (taps, _), same in groupby(stages)
-        for group in ([list(same)] if _is_running_sum(taps) else [[stage] for stage in same])
+        for first, same in groupby(stages)
+        for group in ([list(same)] if first.is_running_sum else [[stage] for stage in same])
     ]
     # How far the rate is down on each group's fast side.
     downs = [
@@ -45,27 +44,23 @@ def _staged(spec: Specification) -> Iterator[Operation]:
         yield operation
 
 
-def _title(spec: Specification, group: Sequence[_Stage]) -> str:
+def _title(spec: Specification, group: Sequence[Stage]) -> str:
     """By the design's own numbers, as the header lists them."""
     numbers = [str(at) for at, stage in enumerate(spec.stages, 1) if stage == group[0]]
     return f"stage{'s' * (len(numbers) > 1)} {', '.join(numbers)}"
 
 
 def _operation(
-    title: str, group: Sequence[_Stage], slower: int, up: int, down: int, words: int, channels: int
+    title: str, group: Sequence[Stage], slower: int, up: int, down: int, words: int, channels: int
 ) -> Operation:
     (taps, spread), order = group[0], len(group)
     spread //= slower
-    is_simple = words == 1 and _is_running_sum(taps)
+    is_simple = words == 1 and group[0].is_running_sum
     if is_simple and len(taps) % (up * down) == 0 and (spread == 1 or up == down):
         # Taps that are spread apart are the same as channels that take turns.
         sums = RunningSums(order, len(taps), taps[0] ** order, up, down)
-        transfer = Transfer.of_filter(convolved(((taps, 1),) * order), up, down)
+        transfer = Transfer.of_filter(cascaded([Stage(taps)] * order), up, down)
         return Operation(title, transfer, channels=channels * spread, bands=spread, sums=sums)
-    transfer = Transfer.of_filter(convolved(((taps, spread),) * order), up, down)
+    transfer = Transfer.of_filter(cascaded([Stage(taps, spread)] * order), up, down)
     given = samples_out(words, up, down) or -(-words * up // down)
     return Operation(title, transfer.regrouped(words, given), channels=channels)
-
-
-def _is_running_sum(taps: Sequence[int]) -> bool:
-    return len(set(taps)) == 1 and len(taps) > 1

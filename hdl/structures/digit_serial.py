@@ -15,33 +15,33 @@ from po2synth.hdl.flow.nodes import Accumulate, Constant, Digit, Term
 from po2synth.hdl.flow.schedule import Schedule
 from po2synth.hdl.flow.section import WordFormat
 from po2synth.hdl.spec.transfer import Row, Transfer
-from po2synth.hdl.structures.operation import Context, Draft, Operation, Step
+from po2synth.hdl.structures.operation import Context, Draft, Operation, SectionPlan
 from po2synth.hdl.structures.parallel import parallel
 
 
-def digit_serial_steps(operation: Operation) -> list[Step]:
+def digit_serial_plans(operation: Operation) -> list[SectionPlan]:
     """Digits move in step, so a period's beats are first gathered, and its outputs then dealt out.
 
-    There are no steps if that would make an output late.
+    There are no plans if that would make an output late.
     """
     transfer, given = operation.transfer, len(operation.transfer.beats)
     if transfer.causes[0] < transfer.takes - 1:
         return []
     bare = replace(operation, before=None, after=None, sums=None)
     whole = replace(bare, transfer=transfer.regrouped(transfer.takes, given), after=operation.after)
-    steps: list[Step] = [(digit_serial, whole)]
+    plans: list[SectionPlan] = [(digit_serial, whole)]
     if transfer.takes > 1 or operation.before:
         gathered = Transfer.identity(transfer.words).regrouped(1, transfer.takes)
         gather = replace(
             bare, title=f"{operation.title}'s input", transfer=gathered, before=operation.before
         )
-        steps.insert(0, (parallel, gather))
+        plans.insert(0, (parallel, gather))
     if given > 1:
         size = transfer.words_out
         beats = tuple(tuple({at * size + word: 1} for word in range(size)) for at in range(given))
         dealt = Transfer(1, given * size, beats, (0,) * given)
-        steps.append((parallel, replace(bare, title=f"{operation.title}'s output", transfer=dealt)))
-    return steps
+        plans.append((parallel, replace(bare, title=f"{operation.title}'s output", transfer=dealt)))
+    return plans
 
 
 def digit_serial(operation: Operation, context: Context) -> Draft | None:

@@ -44,7 +44,7 @@ class Multiples:
 
     def _block(self, sample: Term, weights: set[int], context: Context) -> dict[int, Term]:
         builder, spec = self._builder, context.spec
-        is_bipolar = context.input_words[0].is_bipolar and spec.block != "synthesis"
+        is_bipolar = context.input_words[0].is_bipolar and not spec.function.adds_inputs_first
         if spec.architecture == "transposed" and not is_bipolar:
             graph = choose_graph(
                 spec, weights, max(word_format.bits for word_format in context.input_words)
@@ -59,12 +59,17 @@ class Multiples:
         }
 
 
+def main_adder_graph(spec: Specification) -> AdderGraph:
+    """The graph that serves all the taps; for a cascade, those of its longest stage."""
+    stages = (taps for taps, _ in spec.stages)
+    return choose_graph(spec, max(stages, key=len, default=spec.taps), spec.input.width)
+
+
 def choose_graph(spec: Specification, weights: Collection[int], bits: int) -> AdderGraph:
     odd_parts = tuple(sorted({odd_part(weight) for weight in weights if weight}))
-    is_merged = spec.block == "synthesis"
     return _smallest_graph(
         odd_parts,
-        bits + is_merged,
+        bits + spec.function.adds_inputs_first,
         spec.pipeline,
         spec.max_depth,
         spec.effort,
@@ -137,7 +142,7 @@ def _pipelined_block(
     builder = Builder("multiples", Schedule((1,), (1,), (0,)), [WordFormat(Range.of_width(bits))])
     built = _from_graph(builder, builder.register("x", builder.input(0)), graph, ())
     section = builder.section([builder.align(built[odd]) for odd in odd_parts])
-    return with_free_inversions(sized(pipelined(section, pipeline))[0])
+    return with_free_inversions(sized(pipelined(section, pipeline)))
 
 
 def _from_graph(

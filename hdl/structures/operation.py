@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -86,4 +86,9 @@ class Context:
 
 Structure = Callable[[Operation, Context], Draft | None]
 """None where it cannot do the operation in the time that it has."""
-Step = tuple[Structure, Operation]
+SectionPlan = tuple[Structure, Operation]
+
+
+def last_that_sums(operations: Sequence[Operation]) -> int:
+    """The index of the last operation that does more than regroup words."""
+    return max(index for index, each in enumerate(operations) if not each.regroups)

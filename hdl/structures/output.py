@@ -1,11 +1,19 @@
 """From exact sums to output words: gain correction, rounding and overflow."""
 
-from po2synth.hdl.flow.builder import Builder
+from po2synth.hdl.flow.builder import Builder, Words
 from po2synth.hdl.flow.nodes import Limit, Round, Term
 from po2synth.hdl.spec.scaling import Scaling
 
 
-def scaled(builder: Builder, name: str, total: Term, scaling: Scaling, can_overflow: bool) -> Term:
+def scaled_words(builder: Builder, totals: Words, scaling: Scaling, can_overflow: bool) -> Words:
+    names = [f"y{word}" if len(totals) > 1 else "y" for word in range(len(totals))]
+    return [
+        total and _scaled(builder, name, total, scaling, can_overflow)
+        for name, total in zip(names, totals, strict=True)
+    ]
+
+
+def _scaled(builder: Builder, name: str, total: Term, scaling: Scaling, can_overflow: bool) -> Term:
     term = builder.positive(builder.times(f"{name}_corrected", total, scaling.multiplier))
     low, rounding = scaling.shift, scaling.rounding
     if builder.low_of(term) < low:

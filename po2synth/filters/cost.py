@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from po2synth.base.digits import odd_part, term_count
-from po2synth.filters.stages import Stage
+from po2synth.filters.stages import Stage, running_sum_adders
 from po2synth.hdl.adder_graph import AdderGraph, structural_adders
 
 
@@ -52,7 +52,10 @@ def cost_of(taps: Sequence[int]) -> Cost:
 
 def cost_of_cascade(stages: Sequence[Stage]) -> Cost:
     costs = tuple(
-        replace(cost_of(stage.coefficients[:1]), structural_adders=2)
+        replace(
+            cost_of(stage.coefficients[:1]),
+            structural_adders=running_sum_adders(len(stage.coefficients)),
+        )
         if stage.is_running_sum
         else cost_of(stage.coefficients)
         for stage in stages

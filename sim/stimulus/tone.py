@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from po2synth.hdl.spec.functions.fir import FirChain
 from po2synth.sim.bench.scenario import Scenario
 from po2synth.sim.stimulus.signals import Signals
 from po2synth.sim.stimulus.streams import Streams
@@ -23,12 +24,13 @@ def tone_scenario(signals: Signals, samples: int) -> Scenario:
     core, memory = signals.core, signals.response.memory
     rate = core.outputs_per_input / core.inputs_per_output
     measured = max(min(samples // 16, round(8 * samples * rate)) // len(signals.streams), 16)
-    taps = core.taps if core.block == "fir" else [1] * core.inputs_per_output
+    is_filter = isinstance(core.function, FirChain)
+    taps = core.taps if is_filter else [1] * core.inputs_per_output
     frequency = passed_frequency(taps, 1 / core.decimate, measured) * core.interpolate
     length = memory + math.ceil(measured / rate) + signals.response.step
     bits = [sigma_delta(frequency, length, phase) for phase in range(len(signals.streams))]
     burst = signals.burst(signals.streams.woven(np.array(bits, dtype=object), 0))
-    if core.block != "fir":
+    if not is_filter:
         return Scenario("sigma-delta tone", [burst])
     y = Streams.of(core, output=True).parted(list(map(core.output.unpack, burst.expected)))[0]
     settled = y[math.ceil(memory * rate) :][:measured]

@@ -7,27 +7,29 @@ uniform tree, all the bands of a level are channels of one bank.
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from po2synth.hdl.spec.bands import matching_delay
+from po2synth.hdl.spec.functions.qmf import QmfAnalysis, QmfBank, QmfSynthesis
 from po2synth.hdl.spec.specification import Specification
 from po2synth.hdl.spec.transfer import Mix, Row, Transfer
 from po2synth.hdl.structures.operation import Operation
 
 
-def bank_operations(spec: Specification) -> list[Operation]:
-    if spec.levels == 1:
-        return [_one_bank(spec)]
-    trees = {
-        ("analysis", "uniform"): _uniform_analysis,
-        ("synthesis", "uniform"): _uniform_synthesis,
-        ("analysis", "octave"): _octave_analysis,
-        ("synthesis", "octave"): _octave_synthesis,
-    }
-    return list(trees[spec.block, spec.tree](spec))
+def analysis_operations(bank: QmfAnalysis, spec: Specification) -> list[Operation]:
+    if bank.tree.levels == 1:
+        return [_for_whole_beats(_analysis(bank.taps), spec)]
+    tree = _octave_analysis if bank.tree.is_octave else _uniform_analysis
+    return list(tree(bank, spec.channels))
 
 
-def _one_bank(spec: Specification) -> Operation:
+def synthesis_operations(bank: QmfSynthesis, spec: Specification) -> list[Operation]:
+    if bank.tree.levels == 1:
+        return [_for_whole_beats(_synthesis(bank.taps), spec)]
+    tree = _octave_synthesis if bank.tree.is_octave else _uniform_synthesis
+    return list(tree(bank, spec.channels))
+
+
+def _for_whole_beats(bank: Operation, spec: Specification) -> Operation:
+    """The bank on all the samples of a beat, and on all channels."""
     taken, given = spec.samples_per_clock, spec.outputs_per_beat
-    bank = _analysis(spec.taps) if spec.block == "analysis" else _synthesis(spec.taps)
     return replace(
         bank,
         transfer=bank.transfer.regrouped(taken, given),
@@ -70,31 +72,31 @@ def _side_by_side(mix: Mix, times: int) -> Mix:
     return tuple({start + at: by for at, by in row.items()} for start in starts for row in mix)
 
 
-def _on_bands(bank: Operation, spec: Specification, level: int) -> Operation:
+def _on_bands(one: Operation, channels: int, level: int) -> Operation:
     bands = 1 << level
-    return replace(bank, title=f"level {level + 1}", channels=spec.channels * bands, bands=bands)
+    return replace(one, title=f"level {level + 1}", channels=channels * bands, bands=bands)
 
 
-def _uniform_analysis(spec: Specification) -> Iterator[Operation]:
-    for level in range(spec.levels):
+def _uniform_analysis(bank: QmfBank, channels: int) -> Iterator[Operation]:
+    for level in range(bank.tree.levels):
         if level:
             split = Transfer(1, 2, (({0: 1},), ({1: 1},)), (0, 0))
-            pairs = spec.channels << level - 1
+            pairs = channels << level - 1
             yield Operation(f"bands for level {level + 1}", split, channels=pairs, regroups=True)
-        yield _on_bands(_analysis(spec.taps), spec, level)
-    rows = tuple({_place(band.path): 1} for band in spec.bands)
+        yield _on_bands(_analysis(bank.taps), channels, level)
+    rows = tuple({_place(band.path): 1} for band in bank.tree.bands)
     pairs = len(rows) // 2
     yield Operation("bands in order", Transfer(pairs, 2, (rows,), (pairs - 1,)), regroups=True)
 
 
-def _uniform_synthesis(spec: Specification) -> Iterator[Operation]:
-    words = sorted(range(len(spec.bands)), key=lambda word: _place(spec.bands[word].path))
+def _uniform_synthesis(bank: QmfBank, channels: int) -> Iterator[Operation]:
+    words = sorted(range(len(bank.tree.bands)), key=lambda word: _place(bank.tree.bands[word].path))
     pairs = tuple(({low: 1}, {high: 1}) for low, high in zip(words[::2], words[1::2], strict=True))
     yield Operation(
         "bands in turn", Transfer(1, len(words), pairs, (0,) * len(pairs)), regroups=True
     )
-    for level in reversed(range(spec.levels)):
-        yield _on_bands(_synthesis(spec.taps), spec, level)
+    for level in reversed(range(bank.tree.levels)):
+        yield _on_bands(_synthesis(bank.taps), channels, level)
         if level:
             paired = Transfer.identity(1).regrouped(1, 2)
             yield Operation(f"bands for level {level}", paired, regroups=True)
@@ -105,30 +107,30 @@ def _place(path: Sequence[int]) -> int:
     return sum(is_high << bit for bit, is_high in enumerate(reversed(path)))
 
 
-def _octave_analysis(spec: Specification) -> Iterator[Operation]:
+def _octave_analysis(bank: QmfBank, channels: int) -> Iterator[Operation]:
     """A level takes two beats, and passes on each higher band's samples of both, oldest first."""
-    for level in range(spec.levels):
-        words, weight = 1 << level, spec.band_weights[spec.levels - 1 - level]
+    for level in range(bank.tree.levels):
+        words, weight = 1 << level, bank.band_weights[bank.tree.levels - 1 - level]
         passed = [
             beat * words + word
             for size in range(level)
             for beat in (0, 1)
             for word in range(1 << size, 2 << size)
         ]
-        bank = _analysis(spec.taps, words, weight, passed)
-        yield replace(bank, title=f"level {level + 1}", channels=spec.channels)
+        one = _analysis(bank.taps, words, weight, passed)
+        yield replace(one, title=f"level {level + 1}", channels=channels)
 
 
-def _octave_synthesis(spec: Specification) -> Iterator[Operation]:
+def _octave_synthesis(bank: QmfBank, channels: int) -> Iterator[Operation]:
     """A level passes on half of each higher band's samples with each output. The band that the
     next level merges is made as late as the low band that it meets there."""
-    for deeper, level in enumerate(reversed(range(spec.levels))):
+    for deeper, level in enumerate(reversed(range(bank.tree.levels))):
         words = 2 << level
         passed: list[list[int]] = [[], []]
         for half in (0, 1) if level else ():
-            beat, sample = divmod(half - matching_delay(len(spec.taps), deeper + 1), 2)
+            beat, sample = divmod(half - bank.delay_of(deeper + 1), 2)
             passed[half].append(beat * words + 2 + sample)
             for size in (2 << each for each in range(level - 1)):
                 passed[half].extend(range((2 + half) * size, (3 + half) * size))
-        bank = _synthesis(spec.taps, words, spec.band_weights[deeper], passed)
-        yield replace(bank, title=f"level {level + 1}", channels=spec.channels)
+        one = _synthesis(bank.taps, words, bank.band_weights[deeper], passed)
+        yield replace(one, title=f"level {level + 1}", channels=channels)

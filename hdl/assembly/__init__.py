@@ -1,0 +1,1 @@
+"""From a specification to its checked graph: the choice of structures, then the passes."""

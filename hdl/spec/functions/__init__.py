@@ -1,0 +1,1 @@
+"""What a core computes, as one value: a FIR chain, or a two-band bank with its tree."""

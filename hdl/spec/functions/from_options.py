@@ -1,0 +1,46 @@
+"""Makes a core's function from its taps and options. No other file asks what `block` is."""
+
+from po2synth.base.errors import HardwareError
+from po2synth.hdl.spec.choices import MAX_TAPS
+from po2synth.hdl.spec.functions.fir import FirChain
+from po2synth.hdl.spec.functions.function import Function
+from po2synth.hdl.spec.functions.qmf import QmfAnalysis, QmfBank, QmfSynthesis
+from po2synth.hdl.spec.functions.tree import BankTree
+from po2synth.hdl.spec.options import CoreOptions
+from po2synth.hdl.spec.stages import Stage
+
+_QMF_BANKS: dict[str, type[QmfBank]] = {"analysis": QmfAnalysis, "synthesis": QmfSynthesis}
+
+
+def function_of(options: CoreOptions, taps: tuple[int, ...], stages: tuple[Stage, ...]) -> Function:
+    if options.block == "fir":
+        if options.levels > 1:
+            raise HardwareError(
+                "A tree is made of banks. Add --block analysis or synthesis, or leave out --levels."
+            )
+        return FirChain(taps, stages, options.interpolate, options.decimate, options.filter_gain)
+    _check_bank(options, len(taps), stages)
+    tree = BankTree(options.levels, options.tree == "octave")
+    equal_gains = options.band_gains == "equal" if options.band_gains else options.is_narrowed
+    bank = _QMF_BANKS[options.block]
+    return bank(taps, tree, options.filter_gain, equal_gains, options.gain_tolerance)
+
+
+def _check_bank(options: CoreOptions, length: int, stages: tuple[Stage, ...]) -> None:
+    if max(options.decimate, options.interpolate) > 1:
+        raise HardwareError(
+            f"The {options.block} bank always changes the rate by 2. "
+            "To decimate or interpolate by a factor of your own, use the fir block."
+        )
+    if stages:
+        raise HardwareError("A bank is built on one prototype. Leave out the stages.")
+    if options.levels > 1 and length << options.levels > MAX_TAPS:
+        most = max((MAX_TAPS // length).bit_length() - 1, 1)
+        raise HardwareError(
+            f"In a tree, the taps times 2^levels are at most {MAX_TAPS}. "
+            f"With {length} taps, use --levels {most}."
+        )
+    if options.levels > 1 and options.samples_per_clock > 1:
+        raise HardwareError(
+            "A tree takes one sample a clock. Leave out --samples-per-clock, or use --levels 1."
+        )
