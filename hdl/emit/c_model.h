@@ -47,7 +47,7 @@ static inline ${name}_word ${name}_wire(${name}_word value, int low, int top) {
 static inline ${name}_word ${name}_saturate(${name}_word value, int top) {
   const ${name}_word sign = (${name}_word)1 << (top - 1);
   if (${name}_wire(value, 0, top) == value) return value;
-  return value >> $sign_bit ? -sign : sign - 1;
+  return value >> $sign_bit ? 0 - sign : sign - 1;
 }
 
 static inline void ${name}_give(${name}_lane *lane, ${name}_sink *sink, const ${name}_word *beat) {

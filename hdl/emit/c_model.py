@@ -8,7 +8,7 @@ from string import Template
 
 from po2synth.base.errors import HardwareError
 from po2synth.hdl.blueprint import Blueprint
-from po2synth.hdl.emit.c_sections import Dialect, SectionInC, bits_needed
+from po2synth.hdl.emit.c_sections import CSyntax, SectionInC, bits_needed
 from po2synth.hdl.emit.identifiers import module_name
 from po2synth.hdl.emit.layout import comments, folded, indented
 from po2synth.hdl.header import header, with_checksum
@@ -29,7 +29,7 @@ def c_model(core: Blueprint, name: str, *, command: str | None = None) -> str:
             f"The name {name!r} cannot start C identifiers: it needs a letter, then letters, "
             f"digits and _. Try {module_name('fir', name)!r} instead."
         )
-    c, datapath = Dialect(name, _word_size(core)), core.datapath
+    c, datapath = CSyntax(name, _word_size(core)), core.datapath
     names = [f"section{index}" for index in range(len(datapath.sections))]
     onward = [*(f"{each}_take" for each in names[1:]), "give"]
     sections = [SectionInC(*each, c) for each in zip(datapath.sections, names, onward, strict=True)]
@@ -76,7 +76,7 @@ def _typedef(width: int, *, signed: bool) -> str:
     return f"typedef {'' if signed else 'u'}int{size}_t"
 
 
-def _decoded(word: Word, c: Dialect) -> str:
+def _decoded(word: Word, c: CSyntax) -> str:
     """What the word `given` stands for. As in the core, bits above its width are ignored."""
     if word.format == "signed":
         return c.call("wire", "given", 0, word.width)

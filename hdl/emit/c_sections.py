@@ -1,6 +1,7 @@
 """One section of a signal-flow graph in C: its state, a slot's arithmetic, and its schedule.
 
-Values are unsigned words, in which C defines every overflow, and hold two's complement.
+Values are unsigned words, in which C defines every overflow, and hold two's complement. A
+negation is written `0 - x`, since MSVC's /sdl refuses unary minus on an unsigned value.
 """
 
 from collections.abc import Container, Iterator, Sequence
@@ -37,8 +38,8 @@ _TAKEN = """
 
 
 @dataclass(frozen=True)
-class Dialect:
-    """`prefix` starts every name in the file, and a value has `bits` bits."""
+class CSyntax:
+    """Spells types, calls and numbers. `prefix` starts every name, and a word has `bits` bits."""
 
     prefix: str
     bits: int
@@ -52,7 +53,7 @@ class Dialect:
 
     def number(self, value: int) -> str:
         if value < 0:
-            return f"-{self._word(-value)}"
+            return f"(0 - {self._word(-value)})"
         return str(value) if value < 1 << 15 else self._word(value)
 
     def _word(self, value: int) -> str:
@@ -62,7 +63,7 @@ class Dialect:
 
 
 def bits_needed(section: Section) -> int:
-    """Of a word that holds every value on the way, with a sign."""
+    """The width of a signed word that holds every value in the section."""
     nodes = section.nodes
     tops = [node.top + getattr(node, "right_shift", 0) for node in nodes]
     terms = [*section.outputs, *(term for node in nodes for term in node.operands)]
@@ -71,10 +72,14 @@ def bits_needed(section: Section) -> int:
 
 
 class SectionInC:
-    """`{name}_take` is given each input beat, and gives each output beat to `onward`."""
+    """The state and the two functions of one section.
 
-    def __init__(self, section: Section, name: str, onward: str, dialect: Dialect) -> None:
-        self.section, self.name, self.c = section, name, dialect
+    `{name}_take` is called with each input beat. It calls `{name}_slot` for each slot that the
+    beat starts, and that passes each output beat to the function `onward`.
+    """
+
+    def __init__(self, section: Section, name: str, onward: str, syntax: CSyntax) -> None:
+        self.section, self.name, self.c = section, name, syntax
         self._schedule = section.schedule
         self._names = Namespace(*_TAKEN.split())
         self._tables: dict[tuple[int, ...], str] = {}
@@ -90,13 +95,13 @@ class SectionInC:
         reach = self._period_words - min([0, *positions])
         self._ring = 1 << (reach - 1).bit_length() if positions else 0
         if self._ring:
-            self._members.append(f"{dialect.word} history[{self._ring}];")
+            self._members.append(f"{syntax.word} history[{self._ring}];")
         for node in section.nodes:
             self._values.append(self._node(node))
         self._emit(onward)
 
     def state(self) -> Iterator[str]:
-        """The members of its part of a lane's state."""
+        """The members of the struct that holds this section's state in one lane."""
         yield "size_t beat, channel, period_start;"
         if self._members:
             yield from ["struct {", *indented(self._members)]
@@ -154,7 +159,7 @@ class SectionInC:
     def _node(self, node: Node) -> str:
         """Writes what computes the node, and returns its value's name."""
         operands = [self._term(term, node.cut) for term in node.operands]
-        total = " + ".join(operands).replace("+ -", "- ")
+        total = " + ".join(operands).replace("+ 0 - ", "- ")
         if isinstance(node, Register) and node.phases is None and self._is_copy(node):
             return total  # pipelining changes no value
         name = self._names.claim(node.name)
@@ -228,7 +233,7 @@ class SectionInC:
             if idle := {phase for phase, place in enumerate(node.positions) if place is None}:
                 word = f"({self._in(idle, f'{name}_idle')} ? 0 : {word})"
         if node.negate:
-            return f"{word} ^ -({self.c.word}){self._in(node.negate, f'{name}_negated')}"
+            return f"{word} ^ (0 - ({self.c.word}){self._in(node.negate, f'{name}_negated')})"
         return word
 
     def _from_history(self, place: object) -> str:
@@ -248,7 +253,7 @@ class SectionInC:
             text = f"({text} << {term.shift})"
         if cut > self.section.nodes[term.node].low + term.shift:
             text = f"({text} >> {cut} << {cut})"
-        return f"-{text}" if term.sign < 0 else text
+        return f"0 - {text}" if term.sign < 0 else text
 
     def _is_copy(self, node: Node) -> bool:
         (term,) = node.operands

@@ -1,4 +1,8 @@
-"""Restates Amaranth's values, which grow as they need, as expressions of explicit widths."""
+"""Translates Amaranth's values into netlist expressions.
+
+Amaranth widens every result so that it cannot overflow, and extends operands implicitly. In the
+netlist each extension and each truncation is written out.
+"""
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
@@ -8,10 +12,10 @@ from amaranth.hdl._ast import Concat, Operator, Slice, SwitchValue
 
 from po2synth.hdl.emit.netlist import (
     Bits,
-    Constant,
+    ConstantBits,
     Expression,
     Join,
-    Operation,
+    LogicOperation,
     Repeat,
     choose,
     constant,
@@ -19,7 +23,6 @@ from po2synth.hdl.emit.netlist import (
     join,
     repeat,
 )
-from po2synth.hdl.emit.statements import matches
 
 _ARITHMETIC = {"+": "sum", "-": "difference", "*": "product"}
 _COMPARISONS = ("==", "!=", "<", "<=", ">", ">=")
@@ -27,10 +30,11 @@ _REDUCTIONS = {"b": "r|", "r|": "r|", "r&": "r&", "r^": "r^"}
 
 
 class Translator:
-    """Only the bits that are asked for are computed, so an adder is as wide as its use.
+    """Translates only the bits of a value that are read, so an adder is as wide as its use.
 
-    `leaf` gives the bits of a signal. `name` puts an expression on a net of its own, named for
-    what it is; that happens only to index a result, or to share one among `roots`.
+    `roots` are all the values that the circuit assigns. `leaf` gives the netlist's bits for a
+    signal. `name(role, expression, signed)` puts an expression on a new net. That is needed only
+    to take a slice of a result, or to share a result that several roots use.
     """
 
     def __init__(
@@ -48,14 +52,14 @@ class Translator:
     def read(self, value: Value, start: int, stop: int) -> Expression:
         """Bits `start` to `stop` of `value`, which is extended as far as need be."""
         if start >= stop:
-            return Constant(0, 0)
+            return ConstantBits(0, 0)
         if isinstance(value, Const):
             return constant(value.value >> start, stop - start)
         shape = value.shape()
         if stop <= shape.width or self._is_plain_choice(value):
             return self._within(value, start, stop)
         if not shape.signed:
-            zeros = Constant(0, stop - max(start, shape.width))
+            zeros = ConstantBits(0, stop - max(start, shape.width))
             return join([self.read(value, start, shape.width), zeros])
         low = self.read(value, min(start, shape.width - 1), shape.width)
         low, sign = self._with_top_bit(low)
@@ -67,7 +71,7 @@ class Translator:
         return id(signal) in self._uses
 
     def _count(self, value: Value) -> None:
-        """Whatever is not named is printed at each use, and so its operands are used again."""
+        """Count uses. Wiring is printed again at each use, so then its operands count again."""
         self._uses[id(value)] += 1
         if self._uses[id(value)] <= (1 if _is_costly(value) else 2):
             for operand in _operands(value):
@@ -106,15 +110,11 @@ class Translator:
         raise NotImplementedError(f"The value {value!r} cannot be printed.")
 
     def _choice(self, value: SwitchValue, start: int, stop: int) -> Expression:
-        if [patterns for patterns, _ in value.cases] == [("0" * len(value.test),), None]:  # a Mux
-            condition = self._reduction("r|", value.test)
-            otherwise, chosen = (self.read(arm, start, stop) for _, arm in value.cases)
-            return choose(condition, chosen, otherwise)
-        result: Expression = Constant(0, stop - start)
-        for patterns, arm in reversed(value.cases):
-            condition = self.read(matches(value.test, patterns), 0, 1)
-            result = choose(condition, self.read(arm, start, stop), result)
-        return result
+        if [patterns for patterns, _ in value.cases] != [("0" * len(value.test),), None]:
+            raise NotImplementedError(f"The selection {value!r} cannot be printed. Use Mux.")
+        condition = self._reduction("r|", value.test)
+        otherwise, chosen = (self.read(arm, start, stop) for _, arm in value.cases)
+        return choose(condition, chosen, otherwise)
 
     def _operation(self, value: Operator, start: int, stop: int) -> Expression:
         operator, operands = value.operator, value.operands
@@ -132,23 +132,23 @@ class Translator:
             raise NotImplementedError(f"The operator {operator} cannot be printed.")
         signed = value.shape().signed
         extended = tuple(self.read(each, 0, stop) for each in operands)
-        result = Operation(operator, extended, stop, signed and operator == "*")
+        result = LogicOperation(operator, extended, stop, signed and operator == "*")
         return _cut(self._named(result, signed), start, stop) if start else result
 
     def _reduction(self, operator: str, value: Value) -> Expression:
         bits = self.read(value, 0, len(value))
         if not bits.width:
-            return Constant(int(operator == "r&"), 1)
-        return bits if bits.width == 1 else Operation(operator, (bits,), 1)
+            return ConstantBits(int(operator == "r&"), 1)
+        return bits if bits.width == 1 else LogicOperation(operator, (bits,), 1)
 
     def _comparison(self, operator: str, left: Value, right: Value) -> Expression:
         shape = (left | right).shape()
         width = max(shape.width, 1)
         a, b = self.read(left, 0, width), self.read(right, 0, width)
         is_ordering = operator not in ("==", "!=")
-        if width == 1 and isinstance(b, Constant) and not is_ordering:
+        if width == 1 and isinstance(b, ConstantBits) and not is_ordering:
             return a if b.value == (operator == "==") else invert(a)
-        return Operation(operator, (a, b), 1, shape.signed and is_ordering)
+        return LogicOperation(operator, (a, b), 1, shape.signed and is_ordering)
 
     def _with_top_bit(self, value: Expression) -> tuple[Expression, Expression]:
         match value:
@@ -157,23 +157,23 @@ class Translator:
                 return join([*lower, upper]), top
             case Repeat():
                 return value, value.bit
-            case Operation("~", (operand,)):
+            case LogicOperation("~", (operand,)):
                 operand, top = self._with_top_bit(operand)
                 return invert(operand), invert(top)
         value = self._named(value, True)
         return value, _cut(value, value.width - 1, value.width)
 
     def _named(self, value: Expression, signed: bool) -> Expression:
-        if isinstance(value, Bits | Constant):
+        if isinstance(value, Bits | ConstantBits):
             return value
-        operator = value.operator if isinstance(value, Operation) else ""
+        operator = value.operator if isinstance(value, LogicOperation) else ""
         return self._name(_ARITHMETIC.get(operator, "value"), value, signed)
 
 
 def _cut(value: Expression, start: int, stop: int) -> Expression:
     if isinstance(value, Bits):
         return Bits(value.net, value.start + start, stop - start)
-    if isinstance(value, Constant):
+    if isinstance(value, ConstantBits):
         return constant(value.value >> start, stop - start)
     return value  # an inverted reset, which has one bit
 
@@ -182,10 +182,11 @@ def _bitwise(operator: str, a: Expression, b: Expression) -> Expression:
     neutral = constant(-1 if operator == "&" else 0, a.width)
     if neutral in (a, b):
         return b if a == neutral else a
-    return Operation(operator, (a, b), a.width)
+    return LogicOperation(operator, (a, b), a.width)
 
 
 def _is_costly(value: Value) -> bool:
+    """Whether it is an adder, a multiplier or a multiplexer, which must be printed once."""
     if isinstance(value, Operator):
         return value.operator in _ARITHMETIC
     return isinstance(value, SwitchValue)

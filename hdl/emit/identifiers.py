@@ -57,8 +57,10 @@ _VHDL_KEYWORDS = """
 # What our VHDL itself refers to, and a like name would hide.
 _VHDL_VOCABULARY = """
     ieee std work std_logic_1164 numeric_std std_logic std_logic_vector signed unsigned natural
-    string integer resize to_integer is_x rising_edge choose row_of ram_style no_rw_check
-    x_interface_info x_interface_parameter if_bit if_set if_clear row_address row_count
+    string integer resize to_integer to_signed to_unsigned is_x rising_edge choose row_of is_equal
+    is_less all_of any_of parity_of if_bit if_set if_clear row_address row_count left_word
+    right_word reduced_word reduced_bit bit_index x_interface_info x_interface_parameter ram_block
+    rom_block ram_style rom_style ramstyle syn_ramstyle syn_romstyle no_rw_check keep
 """
 _RESERVED = frozenset((_VERILOG_KEYWORDS + _VHDL_KEYWORDS + _VHDL_VOCABULARY).split())
 
@@ -101,7 +103,7 @@ def module_name(prefix: str, text: str) -> str:
 
 
 class Namespace:
-    """Hands out names that are legal and distinct in both languages, and never `taken`."""
+    """Hands out signal names that are legal in both languages, distinct, and not among `taken`."""
 
     def __init__(self, *taken: str) -> None:
         self._taken = {*_RESERVED, *(name.lower() for name in taken)}

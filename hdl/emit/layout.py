@@ -1,4 +1,4 @@
-"""What both languages share in laying out text."""
+"""Comments, indentation and line breaks, for the Verilog, VHDL and C printers."""
 
 from collections.abc import Iterable, Iterator
 

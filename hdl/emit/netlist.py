@@ -1,6 +1,7 @@
-"""A circuit in no language: nets, and expressions whose widths are all explicit.
+"""The netlist that the Verilog and VHDL printers share: nets, memories and expressions.
 
-Nothing is ever extended or cut silently, so a printer need not know its language's rules for that.
+Every expression states its width, and nothing is extended or truncated implicitly. So a printer
+need not know its language's rules for that.
 """
 
 from __future__ import annotations
@@ -14,7 +15,7 @@ Attributes = Mapping[str, str | int]
 
 @dataclass(eq=False, slots=True)
 class Net:
-    """`signed` tells a reader how to take the bits; no expression's value depends on it."""
+    """A wire, register or port. `signed` affects only its declaration, never a value."""
 
     name: str
     width: int
@@ -28,8 +29,8 @@ class Net:
 
 
 @dataclass(eq=False, slots=True)
-class Memory:
-    """`rows` are the contents at power-up."""
+class MemoryArray:
+    """A RAM if it `is_written`, else a ROM. `rows` are its contents at power-up."""
 
     name: str
     width: int
@@ -39,13 +40,17 @@ class Memory:
 
 
 @dataclass(frozen=True, slots=True)
-class Constant:
+class ConstantBits:
+    """A literal. `value` is its bit pattern, and so is never negative."""
+
     value: int
     width: int
 
 
 @dataclass(frozen=True, slots=True)
 class Bits:
+    """A slice of a net: `width` bits, from bit `start` up."""
+
     net: Net
     start: int
     width: int
@@ -61,22 +66,25 @@ class Bits:
 
 @dataclass(frozen=True, slots=True)
 class Repeat:
+    """One bit, `width` times over, as in a sign extension."""
+
     bit: Expression
     width: int
 
 
 @dataclass(frozen=True, slots=True)
 class Join:
-    """`parts` run from the lowest bits to the highest."""
+    """A concatenation. `parts` run from the lowest bits to the highest."""
 
     parts: tuple[Expression, ...]
     width: int
 
 
 @dataclass(frozen=True, slots=True)
-class Operation:
-    """Operands are equally wide, and so is the result unless it is a comparison or a reduction.
+class LogicOperation:
+    """An arithmetic or bitwise operator, a comparison or a reduction.
 
+    The operands are equally wide, and so is the result unless it is a comparison or a reduction.
     `operator` is spelled as in Amaranth. `signed` is set only for a product or an ordering.
     """
 
@@ -87,7 +95,9 @@ class Operation:
 
 
 @dataclass(frozen=True, slots=True)
-class Choice:
+class Multiplexer:
+    """`condition ? chosen : otherwise`."""
+
     condition: Expression
     chosen: Expression
     otherwise: Expression
@@ -95,37 +105,43 @@ class Choice:
 
 
 @dataclass(frozen=True, slots=True)
-class Row:
-    memory: Memory
+class MemoryWord:
+    """`memory[address]`."""
+
+    memory: MemoryArray
     address: Expression
     width: int
 
 
-Expression = Constant | Bits | Repeat | Join | Operation | Choice | Row
+Expression = ConstantBits | Bits | Repeat | Join | LogicOperation | Multiplexer | MemoryWord
 
 
 @dataclass(frozen=True, slots=True)
 class Assignment:
-    """Continuous, or else at each clock. There, a choice of `target` itself keeps its value."""
+    """Drives `target` continuously or, if `clocked`, at each rising edge.
 
-    target: Bits | Row
+    A clock enable is a multiplexer that has `target` itself as one input. `initial` is a
+    register's value at power-up.
+    """
+
+    target: Bits | MemoryWord
     value: Expression
     clocked: bool = False
     initial: int | None = None
 
     @property
-    def driven(self) -> Net | Memory:
+    def driven(self) -> Net | MemoryArray:
         return self.target.net if isinstance(self.target, Bits) else self.target.memory
 
     def may_keep(self, value: Expression) -> bool:
         """Whether `value` leaves the target as it is in some case."""
-        if isinstance(value, Choice):
+        if isinstance(value, Multiplexer):
             return self.may_keep(value.chosen) or self.may_keep(value.otherwise)
         return value == self.target
 
     def cases(self, value: Expression) -> Iterator[tuple[Expression | None, Expression]]:
-        """`value` as the arms of an `if`, less a last one that changes nothing."""
-        while isinstance(value, Choice):
+        """`value` as the arms of `if ... else if`. None is the condition of a final `else`."""
+        while isinstance(value, Multiplexer):
             if value.chosen == self.target:
                 yield invert(value.condition), value.otherwise
                 return
@@ -136,39 +152,45 @@ class Assignment:
 
 
 @dataclass(frozen=True)
-class Section:
+class CodeBlock:
+    """Assignments that are printed together, under a comment with the `title`."""
+
     title: str
     assignments: Sequence[Assignment]
 
 
 @dataclass(frozen=True)
 class Netlist:
-    """The first two ports are the clock and the reset."""
+    """One flat module. Its first two ports are the clock and the reset."""
 
     name: str
     ports: Sequence[Net]
-    sections: Sequence[Section]
+    blocks: Sequence[CodeBlock]
+
+    @property
+    def assignments(self) -> list[Assignment]:
+        return [each for block in self.blocks for each in block.assignments]
 
 
-def constant(value: int, width: int) -> Constant:
-    return Constant(value & (1 << width) - 1, width)
+def constant(value: int, width: int) -> ConstantBits:
+    return ConstantBits(value & (1 << width) - 1, width)
 
 
 def invert(value: Expression) -> Expression:
     match value:
-        case Constant():
+        case ConstantBits():
             return constant(~value.value, value.width)
-        case Operation("~", (operand,)):
+        case LogicOperation("~", (operand,)):
             return operand
-    return Operation("~", (value,), value.width)
+    return LogicOperation("~", (value,), value.width)
 
 
 def choose(condition: Expression, chosen: Expression, otherwise: Expression) -> Expression:
-    if isinstance(condition, Constant):
+    if isinstance(condition, ConstantBits):
         return chosen if condition.value else otherwise
     if chosen == otherwise:
         return chosen
-    return Choice(condition, chosen, otherwise, chosen.width)
+    return Multiplexer(condition, chosen, otherwise, chosen.width)
 
 
 def join(parts: Iterable[Expression]) -> Expression:
@@ -182,42 +204,42 @@ def join(parts: Iterable[Expression]) -> Expression:
                 merged.append(part)
     if len(merged) > 1:
         return Join(tuple(merged), sum(part.width for part in merged))
-    return merged[0] if merged else Constant(0, 0)
+    return merged[0] if merged else ConstantBits(0, 0)
 
 
 def repeat(bit: Expression, count: int) -> Expression:
-    if isinstance(bit, Constant) or not count:
-        return constant(-1 if bit == Constant(1, 1) else 0, count)
+    if isinstance(bit, ConstantBits) or not count:
+        return constant(-1 if bit == ConstantBits(1, 1) else 0, count)
     return Repeat(bit, count) if count > 1 else bit
 
 
 def _merged(low: Expression, high: Expression) -> Expression | None:
     width = low.width + high.width
     match low, high:
-        case Constant(below), Constant(above):
-            return Constant(below | above << low.width, width)
+        case ConstantBits(below), ConstantBits(above):
+            return ConstantBits(below | above << low.width, width)
         case Bits(net, start), Bits(other, above) if net is other and above == start + low.width:
             return Bits(net, start, width)
     bit, other_bit = (part.bit if isinstance(part, Repeat) else part for part in (low, high))
     return Repeat(bit, width) if bit.width == 1 and bit == other_bit else None
 
 
-def sources(value: Expression) -> Iterator[Net | Memory]:
-    """What `value` reads, in reading order and with repeats."""
+def sources(value: Expression) -> Iterator[Net | MemoryArray]:
+    """The nets and memories that `value` reads, from left to right and with repeats."""
     inner: Sequence[Expression] = ()
     match value:
         case Bits():
             yield value.net
-        case Row():
+        case MemoryWord():
             yield value.memory
             inner = [value.address]
         case Repeat():
             inner = [value.bit]
         case Join():
             inner = value.parts[::-1]
-        case Operation():
+        case LogicOperation():
             inner = value.operands
-        case Choice():
+        case Multiplexer():
             inner = [value.condition, value.chosen, value.otherwise]
     for part in inner:
         yield from sources(part)

@@ -1,7 +1,8 @@
-"""Reads an Amaranth component into a netlist: named, and in the order that data flows.
+"""Converts an Amaranth component to a netlist, with our signal names and in data-flow order.
 
-Amaranth's own back ends lose that order, and give every operator a wire. So this and the two files
-it builds on read its syntax tree, which is private but fixed within the 0.5 series.
+Amaranth's own back ends lose that order, and give every operator a wire. So this file, with
+statements.py and expressions.py, reads Amaranth's syntax tree. That is private, but fixed within
+the 0.5 series.
 """
 
 from collections.abc import Iterator
@@ -18,12 +19,12 @@ from po2synth.hdl.emit.netlist import (
     Assignment,
     Attributes,
     Bits,
+    CodeBlock,
     Expression,
-    Memory,
+    MemoryArray,
+    MemoryWord,
     Net,
     Netlist,
-    Row,
-    Section,
     choose,
     constant,
     invert,
@@ -33,15 +34,15 @@ from po2synth.hdl.emit.statements import fold
 
 
 def read(component: wiring.Component, name: str, *, reset_low: bool = False) -> Netlist:
-    """The component must be one module in the `sync` domain, with no submodules but memories.
+    """The netlist of a component that is one module in the `sync` domain, plus memories.
 
-    Signals come in the order of their creation. One with the attribute `section` starts the
-    section of that title, or returns to it.
+    Signals come in the order of their creation. One with the attribute `section` starts the code
+    block of that title, or returns to it.
     """
-    return _Reader(component, name, reset_low).netlist()
+    return _ComponentReader(component, name, reset_low).netlist()
 
 
-class _Reader:
+class _ComponentReader:
     def __init__(self, component: wiring.Component, name: str, reset_low: bool) -> None:
         fragment = Fragment.get(component, None)
         if other := fragment.statements.keys() - {"comb", "sync"}:
@@ -51,8 +52,8 @@ class _Reader:
         reset_name = "rst_n" if reset_low else "rst"
         self.name, self.names = name, Namespace(name, "clk", reset_name)
         self.nets: dict[int, Net] = {}
-        self.births: dict[Net | Memory, int] = {}
-        self.titles: dict[Net | Memory, str] = {}
+        self.births: dict[Net | MemoryArray, int] = {}
+        self.titles: dict[Net | MemoryArray, str] = {}
         self.assignments: list[Assignment] = []
         self.parts: list[Assignment] = []
         self.parts_of: dict[int, list[Assignment]] = {}
@@ -80,7 +81,7 @@ class _Reader:
             if not signal.reset_less:
                 following = choose(self.reset, initial, following)
             self._add(Assignment(net.bits, following, clocked=True, initial=initial.value))
-        return Netlist(self.name, self.ports, self._sections())
+        return Netlist(self.name, self.ports, self._blocks())
 
     def _ports(self, component: wiring.Component) -> Iterator[Net]:
         for path, member, value in component.signature.flatten(component):
@@ -99,14 +100,14 @@ class _Reader:
         net.attributes = self._place(net, signal.duid, signal.attrs)
         return net
 
-    def _place(self, thing: Net | Memory, birth: int, attributes: Attributes) -> Attributes:
-        """Notes where `thing` goes, and returns the attributes that are meant for other tools."""
+    def _place(self, thing: Net | MemoryArray, birth: int, attributes: Attributes) -> Attributes:
+        """Record the place of `thing` in the text. Returns the attributes that are printed."""
         self.births[thing] = birth
         if "section" in attributes:
             self.titles[thing] = str(attributes["section"])
         return {key: value for key, value in attributes.items() if key != "section"}
 
-    def _memory(self, instance: Any, label: str | None) -> tuple[Memory, Any]:
+    def _memory(self, instance: Any, label: str | None) -> tuple[MemoryArray, Any]:
         if not isinstance(instance, MemoryInstance):
             raise NotImplementedError(f"The submodule {label} is no memory, and cannot be printed.")
         writes, reads = instance._write_ports, instance._read_ports
@@ -114,7 +115,7 @@ class _Reader:
             raise NotImplementedError(f"{label} has a granular or transparent port.")
         width = Shape.cast(instance._data.shape).width
         rows = [constant(row, width).value for row in instance._data._init._raw]
-        memory = Memory(self.names.claim(label or "memory"), width, rows, {}, bool(writes))
+        memory = MemoryArray(self.names.claim(label or "memory"), width, rows, {}, bool(writes))
         birth = min(port._addr.duid for port in [*writes, *reads]) - 1
         memory.attributes = self._place(memory, birth, instance._attrs)
         for kind, ports in {"write": writes, "read": reads}.items():
@@ -132,19 +133,22 @@ class _Reader:
             value.duid in self.wires or value.duid in self.registers
         )
 
-    def _connect(self, memory: Memory, instance: Any) -> None:
+    def _connect(self, memory: MemoryArray, instance: Any) -> None:
         def whole(value: Value) -> Expression:
-            """A wire that only this port reads gives way to what drives it."""
+            """A port's signal. If only this port reads it, its driver is put in its place."""
             is_wire = isinstance(value, Signal) and value.duid in self.wires and len(value)
             if is_wire and not self.values.is_read(value):
                 return self._value(self.nets[value.duid], self.wires.pop(value.duid)[1])
             return self.values.read(value, 0, max(len(value), 1))
 
         for port in instance._write_ports:
-            row = Row(memory, whole(port._addr), memory.width)
+            row = MemoryWord(memory, whole(port._addr), memory.width)
             self._add(Assignment(row, choose(whole(port._en), whole(port._data), row), True))
         for port in instance._read_ports:
-            row, data = Row(memory, whole(port._addr), memory.width), self.nets[port._data.duid]
+            row, data = (
+                MemoryWord(memory, whole(port._addr), memory.width),
+                self.nets[port._data.duid],
+            )
             value = choose(whole(port._en), row, data.bits)
             self._add(Assignment(data.bits, value, clocked=port._domain != "comb"))
 
@@ -168,10 +172,14 @@ class _Reader:
         self.assignments.append(assignment)
         self.parts_of[id(assignment)], self.parts = self.parts, []
 
-    def _sections(self) -> list[Section]:
-        """Each assignment waits for what it reads in its own section; a port's, for all of it."""
+    def _blocks(self) -> list[CodeBlock]:
+        """Sort the assignments into blocks.
+
+        Within its block, an assignment comes after those whose nets it reads. An output port's
+        comes after everything that it reads, in whichever block that is.
+        """
         titles, title = {"": 0}, ""
-        places: dict[Net | Memory, tuple[int, int]] = {}
+        places: dict[Net | MemoryArray, tuple[int, int]] = {}
         for thing in sorted(self.births, key=self.births.__getitem__):
             title = self.titles.get(thing, title)
             places[thing] = titles.setdefault(title, len(titles)), self.births[thing]
@@ -187,7 +195,7 @@ class _Reader:
         ordered_titles = list(titles)
         placed = sorted(((place(each), each) for each in self.assignments), key=lambda p: p[0])
         return [
-            Section(
+            CodeBlock(
                 ordered_titles[number],
                 [part for _, each in group for part in [*self.parts_of[id(each)], each]],
             )

@@ -1,66 +1,30 @@
-"""Folds Amaranth's statements, of which the last wins, into one value for each signal."""
+"""Turns a list of Amaranth assignments into one value for each signal.
 
-import operator
-from collections import ChainMap
-from collections.abc import Iterable, Iterator, MutableMapping, Sequence
-from functools import reduce
+Assignments may set a slice of a signal, and a later one overrides an earlier. The gateware makes
+every selection with `Mux`, so there are no `If` or `Switch` statements to handle.
+"""
 
-from amaranth.hdl import Cat, Const, Mux, Signal, Value
-from amaranth.hdl._ast import Assign, Concat, Operator, Slice, Statement, Switch
+from collections.abc import Iterable, Iterator
 
-Driven = MutableMapping[int, tuple[Signal, Value]]  # by `duid`: a signal cannot be a key
+from amaranth.hdl import Cat, Const, Signal, Value
+from amaranth.hdl._ast import Assign, Concat, Operator, Slice, Statement
 
-_ALWAYS = Const(1)
+Driven = dict[int, tuple[Signal, Value]]  # by the signal's `duid`, since a signal cannot be a key
 
 
 def fold(statements: Iterable[Statement], *, clocked: bool) -> Driven:
-    """A signal that no statement reaches keeps its value if `clocked`, or has its initial one."""
-
-    def current(driven: Driven, signal: Signal) -> Value:
-        if signal.duid in driven:
-            return driven[signal.duid][1]
-        return signal if clocked else Const(signal.init, signal.shape())
-
-    def run(statements: Iterable[Statement], driven: Driven) -> Driven:
-        for statement in statements:
-            if isinstance(statement, Assign):
-                for signal, start, stop, value in _pieces(statement.lhs, statement.rhs):
-                    if stop - start < len(signal):
-                        value = _spliced(current(driven, signal), len(signal), start, stop, value)
-                    driven[signal.duid] = signal, value
-            elif isinstance(statement, Switch):
-                switch(statement, driven)
-            else:
-                raise NotImplementedError(f"The statement {statement!r} cannot be printed.")
-        return driven
-
-    def switch(statement: Switch, driven: Driven) -> None:
-        arms: list[tuple[Value, Driven]] = []
-        for patterns, body, _ in statement.cases:
-            arms.append((matches(statement.test, patterns), {}))
-            run(body, ChainMap(arms[-1][1], driven))
-        signals = {duid: signal for _, arm in arms for duid, (signal, _) in arm.items()}
-        for duid, signal in signals.items():
-            value = before = current(driven, signal)
-            for condition, arm in reversed(arms):
-                chosen = arm[duid][1] if duid in arm else before
-                is_certain = chosen is value or condition is _ALWAYS
-                value = chosen if is_certain else Mux(condition, chosen, value)
-            driven[duid] = signal, value
-
-    return run(statements, {})
-
-
-def matches(test: Value, patterns: Sequence[str] | None) -> Value:
-    """Whether `test` fits one of a case's patterns of 0, 1 and -. None is the default case."""
-    if patterns is None:
-        return _ALWAYS
-    fits = []
-    for pattern in patterns:
-        cared = [(index, bit) for index, bit in enumerate(reversed(pattern)) if bit != "-"]
-        wanted = sum(int(bit) << place for place, (_, bit) in enumerate(cared))
-        fits.append(Cat(test[index] for index, _ in cared) == wanted)
-    return reduce(operator.or_, fits) if fits else Const(0)
+    """Bits that nothing assigns keep their value if `clocked`, or else have their initial one."""
+    driven: Driven = {}
+    for statement in statements:
+        if not isinstance(statement, Assign):
+            raise NotImplementedError(f"The statement {statement!r} cannot be printed. Use Mux.")
+        for signal, start, stop, value in _pieces(statement.lhs, statement.rhs):
+            if stop - start < len(signal):
+                unassigned = signal if clocked else Const(signal.init, signal.shape())
+                _, before = driven.get(signal.duid, (signal, unassigned))
+                value = _spliced(before, len(signal), start, stop, value)
+            driven[signal.duid] = signal, value
+    return driven
 
 
 def _pieces(

@@ -10,16 +10,16 @@ from po2synth.hdl.emit.netlist import (
     Assignment,
     Attributes,
     Bits,
-    Choice,
-    Constant,
+    ConstantBits,
     Expression,
     Join,
-    Memory,
+    LogicOperation,
+    MemoryArray,
+    MemoryWord,
+    Multiplexer,
     Net,
     Netlist,
-    Operation,
     Repeat,
-    Row,
     sources,
 )
 from po2synth.hdl.emit.reader import read
@@ -28,12 +28,13 @@ from po2synth.hdl.emit.reader import read
 # some modules have a timescale, so it is shown none of ours and told not to miss it.
 _WAIVED = ("DECLFILENAME", "TIMESCALEMOD", "UNUSED")
 _TIMESCALE = ("`ifndef VERILATOR", "`timescale 1ns / 1ps", "`endif")
+_LONGEST_LOOP = 4096  # Quartus refuses a loop of more than 5000 iterations
 
 
 def verilog_module(
     component: wiring.Component, name: str, header: Sequence[str], *, reset_low: bool = False
 ) -> str:
-    """The ports are `clk`, then `rst` or `rst_n`, then the component's members."""
+    """The module's text. Its ports are `clk`, `rst` or `rst_n`, then the component's members."""
     netlist = read(component, name, reset_low=reset_low)
     check_module_name(name, "Verilog", [port.name for port in netlist.ports])
     lines = [
@@ -53,9 +54,8 @@ class _Module:
 
     def __init__(self, netlist: Netlist) -> None:
         self.netlist = netlist
-        assignments = (each for section in netlist.sections for each in section.assignments)
-        self.registers = {each.driven: each.initial for each in assignments if each.clocked}
-        self.declared: set[Net | Memory] = set(netlist.ports)
+        self.registers = {each.driven: each.initial for each in netlist.assignments if each.clocked}
+        self.declared: set[Net | MemoryArray] = set(netlist.ports)
 
     def lines(self) -> Iterator[str]:
         yield f"module {self.netlist.name} ("
@@ -64,12 +64,12 @@ class _Module:
             yield from indented(_attributes(port.attributes))
             yield f"  {port.direction:<6} {self._typed(port)}{comma}"
         yield ");"
-        for section in self.netlist.sections:
-            if section.title:
-                yield from indented(["", *comments("//", [f"=== {section.title}"])])
-            for assignment in section.assignments:
+        for block in self.netlist.blocks:
+            if block.title:
+                yield from indented(["", *comments("//", [f"=== {block.title}"])])
+            for assignment in block.assignments:
                 yield from indented(self._assignment(assignment))
-                if assignment.clocked and assignment is not section.assignments[-1]:
+                if assignment.clocked and assignment is not block.assignments[-1]:
                     yield ""
         yield "endmodule"
 
@@ -82,11 +82,12 @@ class _Module:
         for source in sources(value):
             yield from self._declaration(source)
         if isinstance(driven, Net) and not assignment.clocked:
-            if driven in self.declared:
+            # Icarus discards, with a warning, an attribute on a declaration that also assigns.
+            if driven in self.declared or driven.attributes:
+                yield from self._declaration(driven)
                 yield f"assign {driven.name} = {_text(value)};"
             else:
                 self.declared.add(driven)
-                yield from _attributes(driven.attributes)
                 yield f"{self._typed(driven)} = {_text(value)};"
             return
         for source in sources(assignment.target):
@@ -99,36 +100,38 @@ class _Module:
         elif body:
             yield from ["always @(posedge clk)", *indented(body)]
 
-    def _declaration(self, thing: Net | Memory) -> Iterator[str]:
+    def _declaration(self, thing: Net | MemoryArray) -> Iterator[str]:
         if thing in self.declared:
             return
         self.declared.add(thing)
         yield from _attributes(thing.attributes)
-        if isinstance(thing, Memory):
+        if isinstance(thing, MemoryArray):
             yield from _memory(thing)
         else:
             yield f"{self._typed(thing)};"
             yield from self._initial(thing)
 
     def _initial(self, net: Net) -> Iterator[str]:
-        """Apart from the declaration, where Verilator's -Wall objects to it."""
+        """A register's power-up value. Verilator's -Wall objects to one in the declaration."""
         if net not in self.registers:
             return
         value = self.registers[net]
-        line = f"initial {net.name} = {_text(Constant(value or 0, net.width))};"
+        line = f"initial {net.name} = {_text(ConstantBits(value or 0, net.width))};"
         # A block RAM's output has no initial value on iCE40, and faking one takes logic.
         yield from ["`ifndef SYNTHESIS", line, "`endif"] if value is None else [line]
 
 
-def _memory(memory: Memory) -> Iterator[str]:
+def _memory(memory: MemoryArray) -> Iterator[str]:
     name, depth = memory.name, len(memory.rows)
-    words = [_text(Constant(row, memory.width)) for row in memory.rows]
+    words = [_text(ConstantBits(row, memory.width)) for row in memory.rows]
     yield f"reg{_range(memory.width)} {name} [0:{depth - 1}];"
     if len(set(words)) == 1:
         row = f"{name}__i"  # no other name has two underscores together
         yield f"integer {row};"
-        yield f"initial for ({row} = 0; {row} < {depth}; {row} = {row} + 1)"
-        yield f"  {name}[{row}] = {words[0]};"
+        for start in range(0, depth, _LONGEST_LOOP):
+            stop = min(start + _LONGEST_LOOP, depth)
+            yield f"initial for ({row} = {start}; {row} < {stop}; {row} = {row} + 1)"
+            yield f"  {name}[{row}] = {words[0]};"
     else:
         rows = (f"{name}[{index}] = {word};" for index, word in enumerate(words))
         yield from ["initial begin", *indented(rows), "end"]
@@ -154,7 +157,7 @@ def _range(width: int) -> str:
 
 def _text(value: Expression) -> str:
     match value:
-        case Constant(number, width):
+        case ConstantBits(number, width):
             digits = (
                 f"b{number}" if width == 1 else f"d{number}" if number < 256 else f"h{number:x}"
             )
@@ -167,30 +170,30 @@ def _text(value: Expression) -> str:
             return f"{{{width}{{{_text(bit)}}}}}"
         case Join(parts):
             return f"{{{', '.join(map(_text, reversed(parts)))}}}"
-        case Row(memory, address):
+        case MemoryWord(memory, address):
             return f"{memory.name}[{_text(address)}]"
-        case Choice(condition, chosen, otherwise):
-            rest = _text(otherwise) if isinstance(otherwise, Choice) else _operand(otherwise)
+        case Multiplexer(condition, chosen, otherwise):
+            rest = _text(otherwise) if isinstance(otherwise, Multiplexer) else _operand(otherwise)
             return f"{_operand(condition)} ? {_operand(chosen)} : {rest}"
-        case Operation():
+        case LogicOperation():
             return _operation(value)
 
 
-def _operation(operation: Operation) -> str:
+def _operation(operation: LogicOperation) -> str:
     operator, operands = operation.operator, operation.operands
     if len(operands) == 1:
         sign = "!" if (operator, operation.width) == ("~", 1) else operator[-1]
-        is_bare = not isinstance(operands[0], Operation | Choice)
+        is_bare = not isinstance(operands[0], LogicOperation | Multiplexer)
         return sign + (_text(operands[0]) if is_bare else f"({_text(operands[0])})")
     left, right = operands
     if operation.signed or operator[0] in "<>":
         return f" {operator} ".join(_cast(each, operation.signed) for each in operands)
-    chains = isinstance(left, Operation) and left.operator == operator and operator in "+-&|^"
+    chains = isinstance(left, LogicOperation) and left.operator == operator and operator in "+-&|^"
     return f"{_text(left) if chains else _operand(left)} {operator} {_operand(right)}"
 
 
 def _cast(value: Expression, signed: bool) -> str:
-    if isinstance(value, Bits | Constant):
+    if isinstance(value, Bits | ConstantBits):
         is_signed = isinstance(value, Bits) and value.is_whole and value.net.signed
         if is_signed == signed:
             return _text(value)
@@ -198,5 +201,5 @@ def _cast(value: Expression, signed: bool) -> str:
 
 
 def _operand(value: Expression) -> str:
-    is_compound = isinstance(value, Operation) and value.operator != "~"
-    return f"({_text(value)})" if is_compound or isinstance(value, Choice) else _text(value)
+    is_compound = isinstance(value, LogicOperation) and value.operator != "~"
+    return f"({_text(value)})" if is_compound or isinstance(value, Multiplexer) else _text(value)

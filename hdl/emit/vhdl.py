@@ -1,4 +1,4 @@
-"""Prints a component as one VHDL-2008 entity on numeric_std."""
+"""Prints a component as one entity on numeric_std, valid as both VHDL-93 and VHDL-2008."""
 
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -8,17 +8,18 @@ from po2synth.hdl.emit.identifiers import Namespace, check_module_name
 from po2synth.hdl.emit.layout import comments, folded, indented
 from po2synth.hdl.emit.netlist import (
     Assignment,
-    Choice,
-    Constant,
+    CodeBlock,
+    ConstantBits,
     Expression,
-    Memory,
+    MemoryArray,
+    Multiplexer,
     Net,
     Netlist,
-    Section,
     sources,
 )
 from po2synth.hdl.emit.reader import read
 from po2synth.hdl.emit.vhdl_expressions import BIT, UNSIGNED, Expressions, literal, type_of
+from po2synth.hdl.emit.vhdl_functions import definition
 
 Update = tuple[Assignment, Expression]  # a register, and its next value or one case of that
 
@@ -27,30 +28,12 @@ _HIDE_FROM_GHDL = (
     "-- For block designs. GHDL 2's synthesis fails on an input's attribute, so it skips these.",
     "-- pragma synthesis_off",
 )
-_FUNCTIONS = {
-    "choose": """\
-function choose(if_bit : std_logic; if_set, if_clear : {type}) return {type} is
-begin
-  if if_bit then return if_set; else return if_clear; end if;
-end function;
-""",
-    "row_of": """\
--- While signals settle, an address may be unknown or past the last row.
-function row_of(row_address : unsigned; row_count : natural) return natural is
-begin
-  -- pragma translate_off
-  if is_x(row_address) or to_integer(row_address) >= row_count then return 0; end if;
-  -- pragma translate_on
-  return to_integer(row_address);
-end function;
-""",
-}
 
 
 def vhdl_entity(
     component: wiring.Component, name: str, header: Sequence[str], *, reset_low: bool = False
 ) -> str:
-    """The ports are `clk`, then `rst` or `rst_n`, then the component's members."""
+    """The entity's text. Its ports are `clk`, `rst` or `rst_n`, then the component's members."""
     netlist = read(component, name, reset_low=reset_low)
     check_module_name(name, "VHDL", [port.name for port in netlist.ports])
     lines = [
@@ -68,16 +51,23 @@ def vhdl_entity(
 class _Entity:
     def __init__(self, netlist: Netlist) -> None:
         self.netlist = netlist
-        self.expressions = Expressions()
-        assignments = [each for section in netlist.sections for each in section.assignments]
+        assignments = netlist.assignments
         self.initial = {each.driven: each.initial or 0 for each in assignments if each.clocked}
         self.names = Namespace(netlist.name, *(each.driven.name for each in assignments))
-        self.declared: set[Net | Memory] = set(netlist.ports)
+        # VHDL-93 cannot read an output port, so such a port is a copy of an inner signal.
+        read_back = {source for each in assignments for source in sources(each.value)}
+        self.inner = {
+            port: self.names.claim(f"{port.name}_inner")
+            for port in netlist.ports
+            if port.direction == "output" and port in read_back
+        }
+        self.expressions = Expressions(self.inner)
+        self.declared: set[Net | MemoryArray] = set(netlist.ports)
         self.attributes: set[str] = set()
 
     def lines(self) -> Iterator[str]:
-        name, ports, sections = self.netlist.name, self.netlist.ports, self.netlist.sections
-        body = [line for section in sections for line in _titled(section, self._body(section))]
+        name, ports, blocks = self.netlist.name, self.netlist.ports, self.netlist.blocks
+        body = [line for block in blocks for line in _titled(block, self._body(block))]
         yield from [f"entity {name} is", "  port ("]
         for port in ports:
             mode = "in " if port.direction == "input" else "out"
@@ -87,38 +77,43 @@ class _Entity:
             yield from indented([*_HIDE_FROM_GHDL, *marks, "-- pragma synthesis_on"])
         yield from ["end entity;", "", f"architecture rtl of {name} is"]
         for function, kind in self.expressions.functions:
-            yield from indented(["", *_FUNCTIONS[function].format(type=kind).splitlines()])
-        for section in sections:
-            yield from indented(_titled(section, self._declarations(section)))
+            yield from indented(["", *definition(function, kind)])
+        for port, inner in self.inner.items():
+            yield from ["", f"  signal {inner} : {self._typed(port)};"]
+            body.append(f"{port.name} <= {inner};")
+        for block in blocks:
+            yield from indented(_titled(block, self._declarations(block)))
         yield from ["begin", *indented(body), "end architecture;"]
 
     def _typed(self, net: Net) -> str:
         text = _subtype(type_of(net), net.width)
         if net in self.initial:
-            text += f" := {literal(Constant(self.initial[net], net.width))}"
+            text += f" := {_initial_value(self.initial[net], net.width)}"
         return text
 
-    def _declarations(self, section: Section) -> Iterator[str]:
-        for assignment in section.assignments:
-            memories = (each for each in sources(assignment.value) if isinstance(each, Memory))
+    def _declarations(self, block: CodeBlock) -> Iterator[str]:
+        for assignment in block.assignments:
+            memories = (each for each in sources(assignment.value) if isinstance(each, MemoryArray))
             for thing in [*memories, assignment.driven]:
                 if thing not in self.declared:
                     self.declared.add(thing)
-                    if isinstance(thing, Memory):
+                    if isinstance(thing, MemoryArray):
                         yield from self._memory(thing)
                     else:
                         yield f"signal {thing.name} : {self._typed(thing)};"
                     yield from self._attributes(thing)
 
-    def _memory(self, memory: Memory) -> Iterator[str]:
+    def _memory(self, memory: MemoryArray) -> Iterator[str]:
         kind = self.names.claim(f"{memory.name}_rows")
-        words = [literal(Constant(row, memory.width)) for row in memory.rows]
-        rows = f"others => {words[0]}" if len(set(words)) == 1 else ", ".join(words)
+        words = [literal(ConstantBits(row, memory.width)) for row in memory.rows]
+        rows = ", ".join(words)
+        if len(set(words)) == 1:
+            rows = f"others => {_initial_value(memory.rows[0], memory.width)}"
         word = _subtype(UNSIGNED if memory.width > 1 else BIT, memory.width)
         yield f"type {kind} is array (0 to {len(words) - 1}) of {word};"
         yield f"{_class(memory)} {memory.name} : {kind} := ({rows});"
 
-    def _attributes(self, thing: Net | Memory) -> Iterator[str]:
+    def _attributes(self, thing: Net | MemoryArray) -> Iterator[str]:
         for key, value in thing.attributes.items():
             if key not in self.attributes:
                 self.attributes.add(key)
@@ -129,9 +124,9 @@ class _Entity:
             else:
                 yield from [opening, f'  "{value}";'] if " " in value else [f'{opening} "{value}";']
 
-    def _body(self, section: Section) -> Iterator[str]:
+    def _body(self, block: CodeBlock) -> Iterator[str]:
         alike: dict[tuple[Expression | None, ...], list[Update]] = {}
-        for each in section.assignments:
+        for each in block.assignments:
             if each.clocked:
                 conditions = tuple(condition for condition, _ in each.cases(each.value))
                 alike.setdefault(conditions, []).append((each, each.value))
@@ -146,10 +141,9 @@ class _Entity:
         driven, text = assignment.driven, self.expressions.text
         kind = type_of(driven) if isinstance(driven, Net) else UNSIGNED
         arms = ""
-        while isinstance(value, Choice) and not assignment.clocked:
-            arms += (
-                f"{text(value.chosen, kind, typed=True)} when {text(value.condition, BIT)} else "
-            )
+        while isinstance(value, Multiplexer) and not assignment.clocked:
+            condition = self.expressions.condition(value.condition)
+            arms += f"{text(value.chosen, kind, typed=True)} when {condition} else "
             value = value.otherwise
         return f"{text(assignment.target, kind)} <= {arms}{text(value, kind, typed=True)};"
 
@@ -160,12 +154,13 @@ class _Entity:
         for index, arms in enumerate(cases):
             lines: list[str] = []
             for (each, _), (_, arm) in zip(group, arms, strict=True):
-                is_nested = isinstance(arm, Choice)
+                is_nested = isinstance(arm, Multiplexer)
                 lines += (
                     self._updates([(each, arm)]) if is_nested else [self._assignment(each, arm)]
                 )
             if condition := arms[0][0]:
-                yield f"{'els' * (index > 0)}if {self.expressions.text(condition, BIT)} then"
+                keyword = "elsif" if index else "if"
+                yield f"{keyword} {self.expressions.condition(condition)} then"
             elif is_conditional:
                 yield "else"
             yield from indented(lines) if is_conditional else lines
@@ -173,18 +168,18 @@ class _Entity:
             yield "end if;"
 
 
-def _titled(section: Section, lines: Iterable[str]) -> list[str]:
+def _titled(block: CodeBlock, lines: Iterable[str]) -> list[str]:
     found = list(lines)
-    return (
-        ["", *comments("--", [f"=== {section.title}"]), *found]
-        if section.title and found
-        else found
-    )
+    return ["", *comments("--", [f"=== {block.title}"]), *found] if block.title and found else found
+
+
+def _initial_value(value: int, width: int) -> str:
+    return "(others => '0')" if width > 1 and not value else literal(ConstantBits(value, width))
 
 
 def _subtype(kind: str, width: int) -> str:
     return kind if kind == BIT else f"{kind}({width - 1} downto 0)"
 
 
-def _class(thing: Net | Memory) -> str:
-    return "constant" if isinstance(thing, Memory) and not thing.is_written else "signal"
+def _class(thing: Net | MemoryArray) -> str:
+    return "constant" if isinstance(thing, MemoryArray) and not thing.is_written else "signal"

@@ -21,15 +21,19 @@ _VERSION = re.compile(r"\d+\.\d+[\w.+-]*")
 
 
 @dataclass(frozen=True)
-class Program:
-    """`cache` is where a YoWASP build keeps its machine code, and None for a native build."""
+class Executable:
+    """A synthesis tool that can be run.
+
+    YoWASP builds are WebAssembly, which is compiled on the first run and kept in the folder
+    `cache`. That is None for a native build.
+    """
 
     name: str
     command: Sequence[str]
     cache: Path | None = None
 
     def run(self, arguments: Sequence[str], folder: Path, deadline: Deadline) -> str:
-        """YoWASP cannot see absolute paths in the temporary folder: give them from `folder`."""
+        """Run it in `folder` and return its output. YoWASP needs paths relative to `folder`."""
         try:
             return run_tool(
                 self.name,
@@ -47,7 +51,7 @@ class Program:
             raise
 
     def prepare(self, folder: Path, deadline: Deadline, progress: Callable[[str], None]) -> str:
-        """Makes the program safe to run several times at once, and says which build it is."""
+        """Compile it if need be, so that later runs can overlap. Returns its version."""
         if self.cache and not (self.cache / _package(self.name)).exists():
             progress(f"The first run compiles {self.name}, which can take a minute or two")
         with self._alone(deadline):
@@ -61,7 +65,7 @@ class Program:
 
     @contextmanager
     def _alone(self, deadline: Deadline) -> Iterator[None]:
-        """A first run rewrites the cache in place, which kills another that has it mapped."""
+        """Lock the cache. A first run rewrites it, which kills any run that has it mapped."""
         with ExitStack() as held:
             if self.cache and os.access(self.cache, os.W_OK):
                 try:
@@ -72,15 +76,18 @@ class Program:
             yield
 
 
-def find_program(name: str, *, native: bool, scratch: Path) -> Program:
-    """The YoWASP build if installed, unless `native`. `scratch` is its cache of last resort."""
+def find_program(name: str, *, native: bool, scratch: Path) -> Executable:
+    """The YoWASP build if installed, unless `native`. Else the one on PATH.
+
+    `scratch` serves as YoWASP's cache if the usual folder cannot be written.
+    """
     package = _package(name)
     if not native and find_spec(package):
         entry = package.replace("yowasp", "run")
         script = f"import sys, {package} as tool; sys.exit(tool.{entry}(sys.argv[1:]))"
-        return Program(name, [sys.executable, "-c", script], _cache(package, scratch))
+        return Executable(name, [sys.executable, "-c", script], _cache(package, scratch))
     if path := shutil.which(name):
-        return Program(name, [os.path.abspath(path)])
+        return Executable(name, [os.path.abspath(path)])
     if native:
         raise ToolError(f"--native needs {name} on PATH. Install it, or leave out --native.")
     raise ToolError(

@@ -1,4 +1,4 @@
-"""`po2synth vhdl`: a filter or bank as one VHDL-2008 entity."""
+"""`po2synth vhdl`: a filter or bank as one VHDL entity."""
 
 from po2synth.cli.shared.hdl_files import writing_command
 

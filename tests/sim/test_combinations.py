@@ -138,7 +138,8 @@ def test_the_verilog_is_clean_and_exact(needs_verilator, tmp_path, core):
 def test_the_vhdl_is_clean_and_exact(needs_ghdl, tmp_path, core):
     (tmp_path / "dut.vhd").write_text(core.vhdl("dut"))
     warnings = ["-Werror", "-Wunused", "-Whide", "-Wbinding", "-Wothers", "-Wparenthesis"]
-    assert not complaints(["ghdl", "-a", "--std=08", *warnings, "dut.vhd"], tmp_path)
+    for standard in ("--std=93", "--std=08"):
+        assert not complaints(["ghdl", "-a", standard, *warnings, "dut.vhd"], tmp_path)
     report = simulate(core, vhdl=tmp_path / "dut.vhd", samples=200)
     assert (report.failures, report.passed, report.simulator) == ((), True, "ghdl")
 

@@ -1,6 +1,7 @@
 """The compiled header against `Core.compute`, which but for faithful rounding is plain NumPy."""
 
 import random
+import re
 import shutil
 import subprocess
 from functools import reduce
@@ -100,6 +101,13 @@ def check(folder, core, **how):
 @pytest.mark.parametrize("options", CORES.values(), ids=CORES)
 def test_the_header_gives_the_cores_outputs(tmp_path, options):
     check(tmp_path, Core(**{"taps": TAPS, **options}))
+
+
+@pytest.mark.parametrize("options", CORES.values(), ids=CORES)
+def test_no_unsigned_value_is_negated(options):
+    """MSVC's /sdl refuses that. The one unary minus is on an output, whose type is signed."""
+    code = re.sub(r"//.*", "", Core(**{"taps": [-5, -11, -3], **options}).c_model("dut"))
+    assert re.findall(r"(?:[-+*^=?:,({]|return) *-(?![->])(\(?\w+)", code) == ["(dut_output"]
 
 
 def test_it_is_also_cpp(tmp_path):

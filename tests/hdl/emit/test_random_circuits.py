@@ -8,20 +8,19 @@ import shutil
 import subprocess
 
 import pytest
-from amaranth.hdl import Array, Cat, ClockDomain, Const, Module, Mux, ResetSignal, Shape, Signal
+from amaranth.hdl import Cat, ClockDomain, Const, Module, Mux, ResetSignal, Shape, Signal
 from amaranth.lib import memory, wiring
 from amaranth.sim import Simulator
 
 from po2synth.hdl.emit.verilog import verilog_module
 from po2synth.hdl.emit.vhdl import vhdl_entity
 
-pytestmark = pytest.mark.filterwarnings("ignore:Signed values in If")
-
 SEEDS = range(int(os.environ.get("PO2SYNTH_RANDOM_CIRCUITS", "6")))
 CLOCKS, OUTPUTS, INPUT_BITS, OUTPUT_BITS = 40, 40, 32, 12
 BINARY = [
     getattr(operator, name)
-    for name in ["add", "sub", "add", "sub", "mul", "and_", "or_", "xor", "eq", "ne", "lt", "ge"]
+    for name in ["add", "sub"] * 3
+    + ["mul", "and_", "or_", "xor", "eq", "ne", "lt", "le", "gt", "ge"]
 ]
 UNARY = [
     operator.neg,
@@ -50,13 +49,13 @@ class RandomCircuit(wiring.Component):
             if index % 5:
                 m.d.comb += wire.eq(self.value(3))
             else:
-                self.statements(m, m.d.comb, [wire], 2)
+                self.statements(m.d.comb, [wire])
             self.pool.append(wire)
             m.d.comb += self.o.word_select(index, OUTPUT_BITS).eq(wire)
-        self.statements(m, m.d.sync, registers, 3)
         for register in registers:
-            with m.If(self.value(1)):
-                m.d.sync += register.eq(self.value(2))
+            enabled = Mux(self.value(1), self.value(2), register)
+            m.d.sync += register.eq(Mux(self.value(1), enabled, self.random.choice(registers)))
+        self.statements(m.d.sync, registers)
         return m
 
     def add_memories(self, m):
@@ -102,31 +101,17 @@ class RandomCircuit(wiring.Component):
                 lambda: self.part(a).replicate(3),
                 lambda: Mux(c, a, b),
                 lambda: Mux(c[0], a, b),
-                lambda: Array([a, b])[c[0]] + 0,
             ]
         )()
         if self.random.random() < 0.1 and len(value) < 20:
             self.pool.append(value)
         return value
 
-    def statements(self, m, domain, targets, depth):
-        for _ in range(self.random.randint(1, 2)):
-            kind, target = self.random.randrange(5 if depth else 2), self.random.choice(targets)
-            if kind == 0:
-                domain += target.eq(self.value(2))
-            elif kind == 1:
-                others = [other for other in targets if other is not target][:1]
-                domain += Cat(self.part(target), *others).eq(self.value(2))
-            elif kind == 2:
-                with m.Switch(Cat(self.value(1), self.i)[:3]):
-                    for patterns in [(1, 6), ("0-0",)]:
-                        with m.Case(*patterns):
-                            self.statements(m, domain, targets, depth - 1)
-            else:
-                arms = [lambda: m.If(self.value(1)), lambda: m.Elif(self.value(1)), m.Else]
-                for arm in arms[: self.random.randint(1, 3)]:
-                    with arm():
-                        self.statements(m, domain, targets, depth - 1)
+    def statements(self, domain, targets):
+        for _ in range(self.random.randint(1, 3)):
+            target = self.random.choice(targets)
+            others = [other for other in targets if other is not target][:1]
+            domain += Cat(self.part(target), *others).eq(self.value(2))
 
 
 @functools.cache
@@ -202,6 +187,7 @@ def test_the_vhdl_does_what_amaranth_does(tmp_path, seed):
           begin {steps} wait; end process;
         end;"""
     )
+    run(tmp_path, ["ghdl", "-a", "--std=93", "-Werror", "dut.vhd"])
     analyse = ["ghdl", "-a", "--std=08", "-Werror", "dut.vhd", "bench.vhd"]
     printed = run(tmp_path, analyse, ["ghdl", "-r", "--std=08", "bench"])
     assert [int(word, 16) for word in printed] == [output for _, _, output in rows]

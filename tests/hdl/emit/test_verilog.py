@@ -1,17 +1,41 @@
 import json
 import os
 import re
+import shutil
 import subprocess
 import sys
 from collections import Counter
 
 import pytest
+from amaranth.hdl import Module, Signal
+from amaranth.lib import memory, wiring
 
 from po2synth.base.digits import term_count
 from po2synth.filters.qmf.catalog import CATALOG
 from po2synth.hdl import Core, HardwareError
+from po2synth.hdl.emit.verilog import verilog_module
 
 G722 = CATALOG["g722"].coefficients
+
+
+class Memories(wiring.Component):
+    """A RAM, whose address comes through a wire that the tools must keep."""
+
+    i: wiring.In(16)
+    o: wiring.Out(16)
+
+    def __init__(self, depth):
+        self.depth = depth
+        super().__init__()
+
+    def elaborate(self, platform):
+        m = Module()
+        m.submodules.ram = ram = memory.Memory(shape=16, depth=self.depth, init=[])
+        write, read = ram.write_port(), ram.read_port()
+        address = Signal(range(self.depth), attrs={"keep": "true"})
+        m.d.comb += [address.eq(self.i + 1), read.addr.eq(address), self.o.eq(read.data)]
+        m.d.comb += [write.addr.eq(self.i), write.data.eq(self.i), write.en.eq(1)]
+        return m
 
 
 def cells(verilog, folder):
@@ -63,6 +87,23 @@ def test_many_cores_lint_clean_in_one_project(tmp_path, lint):
     for index, (name, core) in enumerate(cores.items()):
         (tmp_path / f"file{index}.v").write_text(core.verilog(name))
     assert lint("-Wno-MULTITOP", *sorted(os.listdir(tmp_path))) == ""
+
+
+def test_icarus_has_no_warning_for_a_kept_wire(tmp_path):
+    if not shutil.which("iverilog"):
+        pytest.skip("Icarus Verilog is not installed")
+    text = verilog_module(Memories(4), "kept", [])
+    assert '(* keep = "true" *)' in text
+    (tmp_path / "kept.v").write_text(text)
+    run = subprocess.run(["iverilog", "-Wall", "kept.v"], cwd=tmp_path, capture_output=True)
+    assert (run.returncode, run.stderr) == (0, b"")
+
+
+def test_a_deep_ram_is_cleared_by_loops_that_quartus_allows():
+    text = verilog_module(Memories(10000), "deep", [])
+    loops = [range(*map(int, ends)) for ends in re.findall(r"for \(\w+ = (\d+); \w+ < (\d+)", text)]
+    assert [row for loop in loops for row in loop] == list(range(10000))
+    assert max(map(len, loops)) <= 5000
 
 
 def test_the_waivers_end_with_the_module(tmp_path, lint):

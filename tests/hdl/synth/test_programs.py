@@ -8,7 +8,7 @@ import pytest
 from po2synth.base.tools import Deadline
 from po2synth.hdl import ToolError
 from po2synth.hdl.synth import programs
-from po2synth.hdl.synth.programs import Program, find_program
+from po2synth.hdl.synth.programs import Executable, find_program
 
 # Like YoWASP, it fills its cache in place, and dies if it finds that half done.
 SLOW_TO_COMPILE = """
@@ -24,7 +24,7 @@ print("Tool 1.25 (git sha1 abc)")
 
 
 def test_first_runs_take_turns(tmp_path):
-    program = Program("tool", [sys.executable, "-c", SLOW_TO_COMPILE], tmp_path)
+    program = Executable("tool", [sys.executable, "-c", SLOW_TO_COMPILE], tmp_path)
     with ThreadPoolExecutor(4) as pool:
         runs = [pool.submit(program.prepare, tmp_path, Deadline(120), print) for _ in range(4)]
     assert [run.result() for run in runs] == ["1.25 (YoWASP)"] * 4

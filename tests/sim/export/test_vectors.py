@@ -18,8 +18,10 @@ def verdict(folder):
 
 
 def vhdl_verdict(folder):
-    subprocess.run(["ghdl", "-a", "--std=08", "dut.vhd", "dut_tb.vhd"], cwd=folder, check=True)
-    command = ["ghdl", "--elab-run", "--std=08", "dut_tb"]
+    for standard in ("--std=08", "--std=93"):
+        analyse = ["ghdl", "-a", standard, "-Werror", "dut.vhd", "dut_tb.vhd"]
+        subprocess.run(analyse, cwd=folder, check=True)
+    command = ["ghdl", "--elab-run", "--std=93", "dut_tb"]
     run = subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=600)
     (line,) = re.findall(r"^(?:PASS|FAIL).*", run.stdout, re.MULTILINE)
     assert line.startswith("FAIL") == bool(run.returncode)
