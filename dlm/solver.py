@@ -76,7 +76,7 @@ def minimize(
     values
         Maps a variable's index to the values that it may take.
     neighbourhood
-        ``neighbourhood(x)`` returns the points next to x. The thesis's method then makes these
+        ``neighbourhood(x)`` returns the points next to x. The method "thesis" then makes these
         moves and no others; given `x0`, it reaches its later starts by them too.
     method
         "hybrid" adds scaling, compound moves and a local step on real variables to "thesis",

@@ -1,1 +1,1 @@
-"""The method of the thesis's chapters 4 and 6, for `minimize(method="thesis")`."""
+"""Chapters 4 and 6 of the thesis, as printed and in our variant: `minimize(method="thesis")`."""

@@ -12,7 +12,9 @@ def _default_settings() -> Settings:
 
 @dataclass(frozen=True, kw_only=True)
 class Thesis:
-    """The thesis's method and its options, for `minimize(method=...)`.
+    """The options of the thesis's method, for `minimize(method=...)`.
+
+    The defaults give our variant of it, which starts on an augmented Lagrangian.
 
     Parameters
     ----------

@@ -89,8 +89,15 @@ class QmfOptions(DesignOptions):
     method: Literal["fast", "thesis"] = option(
         "fast",
         Choice(("fast", "thesis")),
-        "'thesis' is Wu's own procedure, the baseline.",
+        "'thesis' is a variant of Wu's procedure, the baseline.",
         topic=SEARCH,
+    )
+    lagrangian: Literal["augmented", "printed"] = option(
+        "augmented",
+        Choice(("augmented", "printed")),
+        "With --method thesis: our variant, or the thesis's (5.7) to (5.13) as printed.",
+        topic=SEARCH,
+        needs=_FOR_THESIS,
     )
     weight: float = option(
         0.1,
@@ -124,7 +131,7 @@ class QmfOptions(DesignOptions):
             )
 
     def overridden(self, given: Mapping[str, Any]) -> dict[str, Any]:
-        dropped = ("weight", "weighting") if given.get("method") == "fast" else ()
+        dropped = ("lagrangian", "weight", "weighting") if given.get("method") == "fast" else ()
         kept = {name: v for name, v in values_of(self).items() if name not in dropped}
         return kept | {**given, "limits": {**self.limits, **given.get("limits", {})}}
 
@@ -134,6 +141,8 @@ class QmfOptions(DesignOptions):
                 "--method thesis minimises the error for a given --bits. "
                 "Give --bits and drop --minimize, or use --method fast."
             )
+        if self.method != "thesis" and self.lagrangian != QmfOptions.lagrangian:
+            raise InputError("--lagrangian belongs to --method thesis; add that.")
         defaults = QmfOptions.weight, QmfOptions.weighting
         if self.method != "thesis" and (self.weight, self.weighting) != defaults:
             raise InputError("--weight and --weighting belong to --method thesis; add that.")

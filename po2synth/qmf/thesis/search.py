@@ -15,9 +15,11 @@ from po2synth.dlm.engine.weights import WeightMonitor
 from po2synth.filters.qmf.kernels import ERROR, LIMITED
 from po2synth.filters.qmf.options import QmfOptions
 from po2synth.qmf.target import Target
-from po2synth.qmf.thesis.descent import Coefficients, Lagrangian, Log, run_rounds
+from po2synth.qmf.thesis.augmented import augmented_rounds
+from po2synth.qmf.thesis.printed import printed_rounds
 from po2synth.qmf.thesis.probes import empty_probes
 from po2synth.qmf.thesis.starts import VIOLATION_WEIGHTS, perturbed, ranked_scales, truncated
+from po2synth.qmf.thesis.state import Lagrangian, Log, TermSums
 from po2synth.search.space import excess
 from po2synth.search.watch import Watch
 
@@ -60,9 +62,11 @@ class Trajectories:
 
     def follow(self, half: Floats, scale: float) -> tuple[Reached, int]:
         """The best design on the way from `half` at this scale, and the rounds that it took."""
-        start = truncated(half, self.terms, scale * 2.0**self.word).sum(axis=1)
+        start = truncated(half, self.terms, scale * 2.0**self.word)
+        augmented = self.options.lagrangian == "augmented"
+        run_rounds = augmented_rounds if augmented else printed_rounds
         probes = empty_probes(len(half), self.target.leakage_frequency)
-        best = milestone = self._best_of(start[np.newaxis], scale)
+        best = milestone = self._best_of(start.sum(axis=1)[np.newaxis], scale)
         diverged = _RULES.divergence + 2 * best.violation
         adaptive, weight = self.options.weighting == "adaptive", self.options.weight
         point, lagrangian, monitor = self._begin(start, scale)
@@ -79,21 +83,19 @@ class Trajectories:
                 point, lagrangian, monitor = self._begin(start, scale)
             elif adaptive:
                 factor = math.prod(map(monitor.observe, log.errors, log.violations))
-                # Multipliers that grew against a large weight would overshoot under a small one.
-                lagrangian.multipliers[:] *= factor
+                if augmented:  # Those that grew against a large weight overshoot under a small one.
+                    lagrangian.multipliers[:] *= factor
                 weight *= factor
                 if factor < 1 and weight > _STIFFNESS:  # It is still on its way to the limits.
                     progressed = rounds
         return best, rounds
 
-    def _begin(
-        self, start: Integers, scale: float
-    ) -> tuple[Coefficients, Lagrangian, WeightMonitor]:
+    def _begin(self, start: Integers, scale: float) -> tuple[TermSums, Lagrangian, WeightMonitor]:
         unit, room = 2 / (scale * 2.0**self.word), self.terms * (2 * self.word + 1)
         changes, stiffness = np.empty(room, np.int64), _STIFFNESS * VIOLATION_WEIGHTS
-        series = start.astype(float) * unit
+        values = start.sum(axis=1)
         return (
-            Coefficients(start.copy(), series, unit, self.terms, self.word, changes),
+            TermSums(values, values * unit, unit, self.terms, self.word, changes, start.copy()),
             Lagrangian(1 / self.target.limits, stiffness, np.zeros(LIMITED)),
             WeightMonitor(_RULES),
         )

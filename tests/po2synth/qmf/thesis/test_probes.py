@@ -11,7 +11,7 @@ from po2synth.base.digits import term_count
 from po2synth.filters.qmf.options import QmfOptions
 from po2synth.filters.qmf.requirement import QmfRequirement
 from po2synth.qmf.target import Target
-from po2synth.qmf.thesis.descent import term_changes
+from po2synth.qmf.thesis.augmented import term_changes
 from po2synth.qmf.thesis.probes import empty_probes, integrals_along, metrics_after, place
 
 

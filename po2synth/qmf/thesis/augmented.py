@@ -1,58 +1,34 @@
-"""Figure 5.2, compiled: descend by one term at a time, and ascend every three coefficients.
+"""Our variant of Figure 5.2, on an augmented Lagrangian. `printed.py` has the original.
 
 The Lagrangian is w f + the sum of max(0, multiplier + stiffness g)^2 / (2 stiffness), where f is
 the error ratio and g a metric's ratio less 1. It has no kink where a limit is just met; see
 `dlm/thesis/smoothed.py` for why that matters.
 """
 
-from typing import NamedTuple
-
-from po2synth.base.arrays import Floats, Integers
+from po2synth.base.arrays import Integers
 from po2synth.base.compiled import kernel, subroutine
 from po2synth.filters.qmf.kernels import ERROR, LIMITED
 from po2synth.qmf.thesis.probes import (
     Metrics,
     Probes,
-    apply_change,
     error_after,
     integrals_along,
     metrics_after,
-    place,
 )
-from po2synth.search.space import MARGIN
+from po2synth.qmf.thesis.state import (
+    COEFFICIENTS_PER_UPDATE,
+    Lagrangian,
+    Log,
+    TermSums,
+    move,
+    propose,
+    start_round,
+    violation,
+)
 
-_COEFFICIENTS_PER_UPDATE = 3
 _ASCENT = 0.1  # of the full step, since three coefficients are far from a minimum
 # The multipliers aim this far inside the limits, so that a trajectory crosses them.
 _INSET = 1e-5
-
-
-class Lagrangian(NamedTuple):
-    """Each array has an entry for each limited metric; only `inverse_limits` uses the error's."""
-
-    inverse_limits: Floats
-    stiffness: Floats
-    multipliers: Floats
-
-
-class Coefficients(NamedTuple):
-    """Integers of at most `terms` terms below 2^word, which make the `series` times `unit`."""
-
-    values: Integers
-    series: Floats
-    unit: float
-    terms: int
-    word: int
-    changes: Integers  # room for one coefficient's neighbours
-
-
-class Log(NamedTuple):
-    """A row for each round: where it ended, and the best neighbour that seemed within limits."""
-
-    errors: Floats
-    violations: Floats
-    proposals: Integers
-    proposed_errors: Floats
 
 
 @subroutine
@@ -95,18 +71,10 @@ def _ascend(lagrangian: Lagrangian, metrics: Metrics) -> None:
 
 
 @subroutine
-def _violation(lagrangian: Lagrangian, metrics: Metrics) -> float:
-    worst = 0.0
-    for j in range(ERROR + 1, LIMITED):
-        worst = max(worst, metrics[j] * lagrangian.inverse_limits[j] - 1 + MARGIN)
-    return worst
-
-
-@subroutine
 def _visit(
     k: int,
     reach: float,
-    point: Coefficients,
+    point: TermSums,
     probes: Probes,
     lagrangian: Lagrangian,
     weight: float,
@@ -123,33 +91,28 @@ def _visit(
         if weight * error >= least:  # No penalty is negative, so this settles most neighbours.
             continue
         metrics = metrics_after(probes, integrals, k, change * point.unit)
-        if error < log.proposed_errors[row] and _violation(lagrangian, metrics) == 0:
-            log.proposed_errors[row] = error
-            for other in range(len(point.values)):
-                log.proposals[row, other] = point.values[other] + change * (other == k)
+        if error < log.proposed_errors[row] and violation(lagrangian, metrics) == 0:
+            propose(log, row, error, point, k, change)
         level = _level(lagrangian, weight, metrics)
         if level < least:
             best_change, best, least = change, metrics, level
     if best_change:
-        point.values[k] += best_change
-        point.series[k] = point.values[k] * point.unit
-        apply_change(probes, k, best_change * point.unit)
+        move(point, probes, k, best_change)
     return best
 
 
 @kernel
-def run_rounds(
-    point: Coefficients, probes: Probes, lagrangian: Lagrangian, weight: float, log: Log
+def augmented_rounds(
+    point: TermSums, probes: Probes, lagrangian: Lagrangian, weight: float, log: Log
 ) -> None:
     """Make as many passes over the coefficients as `log` has rows."""
     visits = 0
     for row in range(len(log.errors)):
-        # A longer step would make new peaks, which the probes can't see.
-        reach = max(4 * place(probes, point.series) / point.unit, 1.0)
+        reach = start_round(point, probes)
         for k in range(len(point.values)):
             metrics = _visit(k, reach, point, probes, lagrangian, weight, log, row)
             visits += 1
-            if visits % _COEFFICIENTS_PER_UPDATE == 0:
+            if visits % COEFFICIENTS_PER_UPDATE == 0:
                 _ascend(lagrangian, metrics)
             log.errors[row] = metrics[ERROR] * lagrangian.inverse_limits[ERROR]
-            log.violations[row] = _violation(lagrangian, metrics)
+            log.violations[row] = violation(lagrangian, metrics)
