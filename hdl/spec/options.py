@@ -17,7 +17,6 @@ from po2synth.base.options import (
 )
 from po2synth.hdl.spec import choices
 from po2synth.hdl.spec.choices import (
-    MAX_FACTOR,
     MAX_TAP_BITS,
     MAX_WIDTH,
     Architecture,
@@ -32,6 +31,7 @@ from po2synth.hdl.spec.choices import (
     Target,
     Tree,
 )
+from po2synth.hdl.spec.rates import MAX_RATE_FACTOR, check_implied, implied_by_rates
 
 _FUNCTION = "Function"
 _THROUGHPUT = "Throughput and channels"
@@ -41,7 +41,7 @@ _STRUCTURE = "Structure"
 _BUDGETS = "Budgets"
 
 _WIDTH = Whole(2, MAX_WIDTH)
-_FACTOR = Whole(1, MAX_FACTOR)
+_FACTOR = Whole(1, MAX_RATE_FACTOR)
 _HERTZ = Number(unit="Hz")
 _GAIN = Number(1e-30, 1e30, closed=True)
 
@@ -69,6 +69,15 @@ class CoreOptions:
     )
     interpolate: int = option(
         1, _FACTOR, "Give N outputs for every input (fir only).", topic=_FUNCTION, metavar="N"
+    )
+    input_rate: float | None = option(
+        None,
+        _HERTZ,
+        "One channel's input rate. With --output-rate it gives the rate change.",
+        topic=_FUNCTION,
+    )
+    output_rate: float | None = option(
+        None, _HERTZ, "One channel's output rate, such as 48k.", topic=_FUNCTION
     )
     levels: int = option(
         1, Whole(1, choices.MAX_LEVELS), "Build a tree of banks, N levels deep.", topic=_FUNCTION
@@ -104,7 +113,7 @@ class CoreOptions:
         _HERTZ,
         "One channel's input rate; for synthesis, that of its beats.",
         topic=_THROUGHPUT,
-        needs=Needs("--clock", lambda core: core.clock),
+        needs=Needs("--clock", lambda core: core.clock or core.implied),
     )
     channels: int = option(
         1,
@@ -252,6 +261,14 @@ class CoreOptions:
 
     def __post_init__(self) -> None:
         check_options(self, HardwareError, _in_words)
+        check_implied(vars(self), self.implied)
+        for name, value in self.implied.items():
+            object.__setattr__(self, name, value)
+
+    @property
+    def implied(self) -> dict[str, Any]:
+        """The options that follow from others, so that a command need not give them."""
+        return implied_by_rates(vars(self))
 
     @property
     def is_narrowed(self) -> bool:

@@ -87,6 +87,8 @@ def limits_table(design: Design) -> TextTable:
 
 
 def adder_summary(cost: Cost) -> str:
+    if cost.core_block_adders is not None:
+        return f"{cost.total_adders}, in the core that it was designed for"
     return (
         f"{cost.total_adders} = {cost.block_adders} in the shared block "
         f"+ {cost.structural_adders} structural (plain CSD: {cost.csd_adders} in the block)"
@@ -94,11 +96,16 @@ def adder_summary(cost: Cost) -> str:
 
 
 def _stage_facts(stages: Sequence[Stage], cost: Cost) -> Iterator[tuple[str, str]]:
-    adders = {stage: own.total_adders for stage, own in zip(stages, cost.stages, strict=True)}
+    adders = {stage: own.total_adders for stage, own in zip(stages, cost.stages, strict=False)}
     for name, stage, count in runs_of(stages):
         kind = "a running sum of " * stage.is_running_sum + f"{len(stage.coefficients)} taps"
         spread = f", {stage.spread} samples apart" * (stage.spread > 1)
-        own = f"{adders[stage]} adder{'s' * (adders[stage] != 1)}"
+        if stage in adders:
+            own = f"{adders[stage]} adder{'s' * (adders[stage] != 1)}"
+        else:  # a resampler's, whose taps are read from a ROM
+            taps = stage.coefficients
+            word = max(map(abs, taps)).bit_length()
+            own = f"{word} bits and a sign" + f", and {taps.count(0)} are zero" * (0 in taps)
         yield name.capitalize(), f"{'each ' * (count > 1)}{kind}{spread}; {own}"
 
 

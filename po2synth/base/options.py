@@ -295,9 +295,19 @@ def options_of(owner: Any) -> dict[str, Option]:
 
 
 def values_of(owner: Any) -> dict[str, Any]:
-    """The options that differ from their defaults, as keywords."""
+    """The options that differ from their defaults, or from what others imply, as keywords."""
+    implied = _implied(owner)
     values = ((each, getattr(owner, name)) for name, each in options_of(owner).items())
-    return {each.name: value for each, value in values if not each.is_default(value)}
+    return {
+        each.name: value
+        for each, value in values
+        if not each.is_default(value) or value != implied.get(each.name, value)
+    }
+
+
+def _implied(owner: Any) -> dict[str, Any]:
+    """An owner's `implied`, if it has that, are the values that options take from other options."""
+    return getattr(owner, "implied", {})
 
 
 def check_options(
@@ -322,8 +332,14 @@ def warn_of_idle(owner: Any, given: Collection[str]) -> None:
 
 def arguments_of(owner: Any) -> list[str]:
     """The command-line words that ask for these options."""
-    options = options_of(owner).items()
-    return [word for name, each in options for word in each.arguments(getattr(owner, name))]
+    implied = _implied(owner)
+    return [
+        word
+        for name, each in options_of(owner).items()
+        for word in replace(each, default=implied.get(name, each.default)).arguments(
+            getattr(owner, name)
+        )
+    ]
 
 
 def read_arguments(options: Iterable[Option], words: Sequence[str]) -> dict[str, Any]:

@@ -85,9 +85,8 @@ def _document(analysis: Analysis) -> dict[str, Any]:
     if cost:
         document |= {"adders": cost.counts(), "adder_graph": cost.graph.fundamentals}
     if design and design.stages:
-        document["stages"] = [
-            stage._asdict() | {"adders": own.counts(), "adder_graph": own.graph.fundamentals}
-            for stage, own in zip(design.stages, design.cost.stages, strict=True)
-        ]
+        document["stages"] = [stage._asdict() for stage in design.stages]
+        for stage, own in zip(document["stages"], design.cost.stages, strict=False):
+            stage |= {"adders": own.counts(), "adder_graph": own.graph.fundamentals}
         del document["adder_graph"]
     return document

@@ -15,7 +15,7 @@ from po2synth.base.arrays import Floats, real_values
 from po2synth.base.atomic import write_atomically
 from po2synth.base.errors import HardwareError
 from po2synth.base.options import arguments_of, values_of
-from po2synth.filters.cost import Cost, cost_of, cost_of_cascade
+from po2synth.filters.cost import Cost, cost_of, cost_of_cascade, cost_of_core
 from po2synth.filters.estimate import AreaEstimate
 from po2synth.filters.options import DesignOptions
 from po2synth.filters.requirement import Requirement
@@ -71,6 +71,9 @@ class Design:
 
     @cached_property
     def cost(self) -> Cost:
+        is_resampler = self.requirement and self.requirement.options.is_rational
+        if is_resampler and self._intended_core:
+            return cost_of_core(self._intended_core)
         return cost_of_cascade(self.stages) if self.stages else cost_of(self.coefficients)
 
     def core(self, **options: Any) -> Core:
@@ -83,11 +86,16 @@ class Design:
     @cached_property
     def estimated_area(self) -> AreaEstimate | None:
         """That of the core that the design was made for; None if no such core can be built."""
+        return AreaEstimate.of(self._intended_core) if self._intended_core else None
+
+    @cached_property
+    def _intended_core(self) -> Core | None:
         try:
-            asked = self.requirement.options.core_options() if self.requirement else {}
-            return AreaEstimate.of(self.core(**asked))
+            core = self.core(**self.requirement.options.core_options() if self.requirement else {})
+            _ = core.datapath
         except HardwareError:
             return None
+        return core
 
     @property
     def command(self) -> str:

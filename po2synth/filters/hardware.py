@@ -6,6 +6,7 @@ from typing import Any
 from po2synth.base.errors import InputError
 from po2synth.base.options import Option, Switch, options_of
 from po2synth.hdl.spec.options import CoreOptions
+from po2synth.hdl.spec.rates import RATES, implied_by_rates
 
 CORE_OPTIONS = options_of(CoreOptions)
 UNITY_GAIN = Option(
@@ -41,8 +42,16 @@ def overlaid(inherited: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str
     # A decimator's filter also serves the matching interpolator, or a bank: neither is a resampler.
     is_one_way = len(RATE_CHANGE & inherited.keys()) == 1
     if (is_one_way and RATE_CHANGE & given.keys()) or given.get("block", "fir") != "fir":
-        replaced |= RATE_CHANGE
+        replaced |= {*RATE_CHANGE, *RATES}
+    if stated := len(given.keys() & RATES):
+        replaced |= {"sample_rate", *RATES, *(RATE_CHANGE if stated == len(RATES) else ())}
     return {name: value for name, value in inherited.items() if name not in replaced} | {**given}
+
+
+def with_rates_spelled_out(keywords: Mapping[str, Any]) -> dict[str, Any]:
+    """With the rate change and sample rate that --input-rate and --output-rate stand for."""
+    kept = {name: value for name, value in keywords.items() if name not in RATES}
+    return kept | implied_by_rates(keywords)
 
 
 def upsampling(keywords: Mapping[str, Any]) -> int:

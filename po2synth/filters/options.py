@@ -21,6 +21,7 @@ from po2synth.base.options import (
 from po2synth.filters.hardware import CORE_OPTIONS, overlaid, upsampling
 from po2synth.hdl.spec.choices import Block, Target
 from po2synth.hdl.spec.options import CoreOptions, bears_on_taps
+from po2synth.hdl.spec.rates import RATES, check_implied, implied_by_rates
 from po2synth.hdl.spec.validation import check_combination
 
 MOST_TAPS = 512
@@ -39,7 +40,7 @@ Declared = TypeVar("Declared", bound=type)
 
 FOR_CELLS = Needs(
     "--minimize cells",
-    lambda options: getattr(options, "minimize", None) == "cells",
+    lambda options: getattr(options, "minimize", None) == "cells" or options.is_rational,
     otherwise="does not steer the design",
 )
 
@@ -120,35 +121,58 @@ class DesignOptions:
     block: Block = core_option("block")
     decimate: int = core_option("decimate")
     interpolate: int = core_option("interpolate")
+    input_rate: float | None = core_option("input_rate")
+    output_rate: float | None = core_option("output_rate")
     clocks_per_sample: int | None = core_option("clocks_per_sample")
     clock: float | None = core_option("clock")
     target: Target = core_option("target")
 
     def __post_init__(self) -> None:
         check_options(self, InputError)
+        try:
+            check_implied(vars(self), self._implied_rates)
+            for name, value in self._implied_rates.items():
+                self._set(name, value)
+            check_combination(CoreOptions(**self.core_options()), taps=(1,), stages=())
+        except HardwareError as error:
+            raise InputError(str(error)) from error
         if self.clock and self.clocks_per_sample:
             raise InputError("--clock works out --clocks-per-sample. Give only one of them.")
         if self.clock and not self.sample_rate:
             raise InputError("--clock needs --sample-rate, to work out the clocks per sample.")
-        try:
-            check_combination(CoreOptions(**self.core_options()), taps=(1,), stages=())
-        except HardwareError as error:
-            raise InputError(str(error)) from error
+
+    @property
+    def implied(self) -> dict[str, Any]:
+        """The options that follow from others, so that a command need not give them."""
+        return self._implied_rates
+
+    @property
+    def is_rational(self) -> bool:
+        """Whether the rate changes by a fraction, both up and down."""
+        return min(self.decimate, self.interpolate) > 1
+
+    @property
+    def _implied_rates(self) -> dict[str, Any]:
+        """A design's sample rate is its filter's: the input's, times the interpolation."""
+        implied = implied_by_rates(vars(self))
+        if implied:
+            implied["sample_rate"] *= implied.get("interpolate", self.interpolate)
+        return implied
 
     @property
     def hardware(self) -> dict[str, Any]:
-        """The hardware options that were given, as keywords of `Core`."""
+        """The hardware options that were given, as keywords of `Core`, but for the rates."""
         declared = options_of(self)
         return {
             _CORES_NAMES.get(name, name): value
             for name, value in values_of(self).items()
-            if declared[name].topic == CORE
+            if declared[name].topic == CORE and name not in RATES
         }
 
     def core_options(self, **given: Any) -> dict[str, Any]:
         """The keywords of the `Core` that the design is meant for, with `given` overriding."""
         keywords = overlaid(self.hardware, given)
-        if "clock" in keywords and self.sample_rate:
+        if "clock" in keywords and self.sample_rate and not keywords.keys() & RATES:
             # A design's rate is its filter's, and a core's is that of its input.
             keywords.setdefault("sample_rate", self.sample_rate / upsampling(keywords))
         return keywords
@@ -165,7 +189,10 @@ class DesignOptions:
 
     def overridden(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """These options as keywords, with `given` in place of those that they contradict."""
-        return values_of(self) | {**given}
+        # Rates and what they imply say one thing twice, so giving either drops the other.
+        own, implied = values_of(self), self._implied_rates.keys()
+        dropped = implied if given.keys() & RATES else RATES if given.keys() & implied else ()
+        return {name: value for name, value in own.items() if name not in dropped} | {**given}
 
     def in_units_of_pi(self, frequency: float) -> float:
         return frequency if self.sample_rate is None else frequency / (self.sample_rate / 2)

@@ -4,7 +4,7 @@ from po2synth.hdl.spec.stages import Stage as Stage
 from po2synth.hdl.spec.stages import cascaded as cascaded
 from po2synth.hdl.spec.stages import cascaded_length as cascaded_length
 
-MOST_CASCADED_TAPS = 16384
+MOST_CASCADED_TAPS = 16384  # in the search for few adders; a resampler may have more
 
 
 def running_sum_adders(length: int) -> int:

@@ -62,7 +62,7 @@ def design_fir(source: Source | None, options: FirOptions, watch: Watch) -> Desi
         options.bits or ANY_TERMS,
         options.fraction_bits or LONGEST_WORD,
     )
-    if options.stages != 1 and not can_cascade(goal):
+    if options.stages not in (1, options.implied.get("stages")) and not can_cascade(goal):
         warnings.warn(
             "--stages does nothing here: given taps, a pulse shaper and a Nyquist filter are "
             "designed as one stage.",
@@ -85,7 +85,7 @@ def _design(requirement: FirRequirement, parts: Parts) -> Design:
     is_cascade = len(parts) > 1 and (len(stages) > 1 or stages[0].is_running_sum)
     coefficients, gain = cascaded(stages), 1 / unit_of(parts)
     if is_cascade:
-        word, scale = _word_and_scale(gain, options.scale, None)
+        word, scale = _word_and_scale(gain, options.scale or _unity_scale(options), None)
     else:
         is_trimmed = not (options.taps or requirement.reference)
         coefficients, word, scale = _in_word(coefficients, gain, is_trimmed, options)
@@ -116,7 +116,7 @@ def _goal(requirement: FirRequirement) -> Goal:
     goal = Goal(
         tuple(requirement.bands),
         "symmetric" if ideal else options.symmetry,
-        options.scale,
+        options.scale or _unity_scale(options),
         pulse=Pulse(ideal, requirement.limits["isi"]) if ideal else None,
     )
     advice.check_types(goal, options)
@@ -126,6 +126,14 @@ def _goal(requirement: FirRequirement) -> Goal:
     return goal
 
 
+def _unity_scale(options: FirOptions) -> float | None:
+    """A resampler's core has its filter's gain over L, so this scale leaves it a mere shift."""
+    up = options.interpolate
+    return (
+        up / (1 << (up - 1).bit_length()) if options.is_rational and options.stages != 1 else None
+    )
+
+
 def _remarks(
     design: Design, requirement: FirRequirement, goal: Goal, search: FirSearch
 ) -> Iterator[str]:
@@ -133,9 +141,9 @@ def _remarks(
     if overshoot := requirement.overshoot(design.taps):
         yield _overshoot_note(*overshoot, options)
     is_open = options.stages == 1 and options.minimize == "adders" and not options.taps
-    adders = design.cost.total_adders
-    if is_open and (hint := cascade_hint(goal, adders, options.rate_change, search)):
-        yield hint
+    if is_open and not options.is_rational:
+        hint = cascade_hint(goal, design.cost.total_adders, options.rate_change, search)
+        yield from filter(None, [hint])
 
 
 def _overshoot_note(peak: float, frequency: float, options: FirOptions) -> str:
@@ -160,7 +168,9 @@ def _in_word(
     """One filter's taps in the word that was asked for, or else the shortest; and their scale."""
     taps = np.array(coefficients, dtype=float)
     taps = np.trim_zeros(taps) if is_trimmed else taps
-    word, scale = _word_and_scale(gain, options.scale, options.fraction_bits)
+    word, scale = _word_and_scale(
+        gain, options.scale or _unity_scale(options), options.fraction_bits
+    )
     if options.fraction_bits:
         taps, word = taps * 2.0 ** (options.fraction_bits - word), options.fraction_bits
     else:

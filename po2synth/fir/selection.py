@@ -8,13 +8,19 @@ from po2synth.fir import advice
 from po2synth.fir.cascade.choice import adder_price, can_cascade, one_stage_may_match
 from po2synth.fir.cascade.layouts import layouts
 from po2synth.fir.cascade.parts import Parts, as_parts
+from po2synth.fir.cascade.resampler import resamplers
 from po2synth.fir.cascade.search import Entry, race_of_layouts
 from po2synth.fir.cells import Sizer, one_stage_may_be_smaller, smallest_cascade, smallest_filter
 from po2synth.fir.goal import Goal
 from po2synth.fir.search import FirSearch, Found
 from po2synth.fir.single import HEADROOMS, cheapest, roomiest
+from po2synth.hdl.spec.options import CoreOptions
 
 _WITHIN_REACH = 1.5  # times the cells of one stage, that a cascade's second search might make up
+# A resampler within these is searched for few adders, as other filters are, unless it has the
+# clocks to take its taps from a ROM. Beyond them, adders for every tap would fill most FPGAs.
+_FEW_PHASES, _FEW_TAPS, _CLOCKS_FOR_A_ROM = 8, 256, 16
+_USUAL_CLOCKS = 128  # for each input sample: stereo, on an audio clock of 256 times the rate
 
 
 class Selected(NamedTuple):
@@ -29,6 +35,8 @@ def select(goal: Goal, options: FirOptions, search: FirSearch, sizer: Sizer | No
 
     Raises `InputError` if no filter within the limit on length can meet the goal.
     """
+    if chain := _resampler(goal, options, search, sizer):
+        return Selected(chain)
     cascades = _cascades(goal, options, search)
     designs = [entry.parts for entry in cascades[:1]]
     finds: list[Found] = []
@@ -48,6 +56,24 @@ def select(goal: Goal, options: FirOptions, search: FirSearch, sizer: Sizer | No
     if cascades and sizer.cells(designs[-1]) <= _WITHIN_REACH * sizer.cells(designs[0]):
         designs.append(smallest_cascade(goal, cascades, search, sizer))
     return Selected(min(designs, key=sizer.cells))
+
+
+def _resampler(
+    goal: Goal, options: FirOptions, search: FirSearch, sizer: Sizer | None
+) -> Parts | None:
+    """A rational chain whose taps suit a ROM, unless its stages will have adders of their own."""
+    if not (options.is_rational and can_cascade(goal)) or options.taps:
+        return None
+    clocks = CoreOptions(**options.core_options()).asked_clocks
+    is_small = options.rate_change <= _FEW_PHASES and advice.estimated_taps(goal.bands) <= _FEW_TAPS
+    if goal.symmetry == "antisymmetric" or (is_small and (clocks or 1) < _CLOCKS_FOR_A_ROM):
+        return None
+    up, down = options.interpolate, options.decimate
+    chains = resamplers(goal, up, down, clocks or _USUAL_CLOCKS, options.most_stages, search)
+    best = next(chains, None)
+    while best and sizer and not search.watch.stopped() and (other := next(chains, None)):
+        best = min(best, other, key=sizer.price)
+    return best
 
 
 def _cascades(goal: Goal, options: FirOptions, search: FirSearch) -> list[Entry]:

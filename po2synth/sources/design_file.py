@@ -9,11 +9,11 @@ from po2synth.base.options import options_of
 from po2synth.filters.design import Design
 from po2synth.filters.fir.options import FirOptions
 from po2synth.filters.fir.requirement import FirRequirement
-from po2synth.filters.options import MOST_TAPS
 from po2synth.filters.qmf.options import QmfOptions
 from po2synth.filters.qmf.requirement import QmfRequirement
 from po2synth.filters.requirement import Requirement
-from po2synth.filters.stages import MOST_CASCADED_TAPS, Stage, cascaded, cascaded_length
+from po2synth.filters.stages import Stage, cascaded, cascaded_length
+from po2synth.hdl.spec.choices import MAX_CASCADE_TAPS, MAX_TAPS
 
 NEWEST_FORMAT = 2
 _KINDS: dict[str, tuple[Any, Any]] = {
@@ -84,8 +84,8 @@ def _design(document: dict[str, Any]) -> Design:
 
 def _coefficients(document: dict[str, Any]) -> tuple[int, ...]:
     found = _list(document, "coefficients", (int,), f"integers below 2**{_COEFFICIENT_BITS}")
-    wanted = f"1 to {MOST_TAPS} integers, not all zero"
-    _require(any(found) and len(found) <= MOST_TAPS, "coefficients", wanted)
+    wanted = f"1 to {MAX_TAPS} integers, not all zero"
+    _require(any(found) and len(found) <= MAX_TAPS, "coefficients", wanted)
     return found
 
 
@@ -101,8 +101,8 @@ def _stages(document: dict[str, Any]) -> tuple[Stage, ...]:
         stages = tuple(Stage(_coefficients(entry), entry["spread"]) for entry in entries)
     except InputError as error:
         raise InputError(f"One of its 'stages' is at fault. {error}") from error
-    short = cascaded_length(stages) <= MOST_CASCADED_TAPS
-    _require(short, "stages", f"at most {MOST_CASCADED_TAPS} taps long together")
+    short = cascaded_length(stages) <= MAX_CASCADE_TAPS
+    _require(short, "stages", f"at most {MAX_CASCADE_TAPS} taps long together")
     return stages
 
 

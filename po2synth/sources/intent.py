@@ -8,7 +8,13 @@ from typing import Any
 from po2synth.base.errors import InputError
 from po2synth.base.options import spelled
 from po2synth.base.text import printable
-from po2synth.filters.hardware import CORE_OPTIONS, RATE_CHANGE, overlaid, upsampling
+from po2synth.filters.hardware import (
+    CORE_OPTIONS,
+    RATE_CHANGE,
+    overlaid,
+    upsampling,
+    with_rates_spelled_out,
+)
 from po2synth.filters.options import DesignOptions
 from po2synth.sources.source import Source
 
@@ -52,6 +58,7 @@ def warn_of_contradictions(
     """
     if (options := designed_options(source)) is None:
         return
+    given = with_rates_spelled_out(given)
     found = [*_wrong_rates(options, given), *([] if rates_only else _other_values(options, given))]
     for text in found:
         warnings.warn(f"{printable(source.name)} was designed for {text}", stacklevel=2)

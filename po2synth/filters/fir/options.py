@@ -16,14 +16,15 @@ from po2synth.base.options import (
     Several,
     Unfit,
     Whole,
+    borrowed,
     flag_of,
     option,
     spelled,
-    values_of,
 )
 from po2synth.filters import decibels
 from po2synth.filters.fir.gain_table import MOST_GAIN, GainTableKind, tabulated
 from po2synth.filters.options import COEFFICIENTS, SEARCH, SPEC, DesignOptions, core_option
+from po2synth.hdl.spec.options import CoreOptions
 
 LEAST_RIPPLE = 1e-7
 MOST_STAGES = 16
@@ -78,13 +79,28 @@ class _HalfOpen(Number):
         raise Unfit(f"a number {start} {self.low:g} and {end} {self.high:g}")
 
 
-_EDGE = Number(-math.inf, unit="Hz")
-_BANDS = Repeated(Several((_EDGE, _EDGE), "two finite numbers, a band's edges"), _MOST_BANDS)
+class _UpperEdge(Number):
+    """A frequency, or `end` for the highest that there is."""
+
+    def checked(self, value: Any) -> Any:
+        return value if isinstance(value, str) and value == _END else super().checked(value)
+
+    def parse(self, word: str) -> Any:
+        return word if word == _END else super().parse(word)
+
+
+class _Unstated(int):
+    """A default that can be told from the same number when that is given."""
+
+
+_END = "end"
+_EDGES = Number(-math.inf, unit="Hz"), _UpperEdge(-math.inf, unit="Hz")
+_BANDS = Repeated(Several(_EDGES, "two finite numbers, a band's edges"), _MOST_BANDS)
 _RIPPLE = _HalfOpen(LEAST_RIPPLE, 1)
 _DECIBELS_DOWN = _HalfOpen(0, decibels.attenuation_db(LEAST_RIPPLE), unit="dB", takes_high=True)
 _RATE_CHANGE = Needs(
     "--stages or --minimize cells",
-    lambda options: options.stages != 1 or options.minimize == "cells",
+    lambda options: options.stages != 1 or options.minimize == "cells" or options.implied,
     otherwise="does not steer the design",
 )
 
@@ -111,7 +127,11 @@ class FirOptions(DesignOptions):
         (), _BANDS, "A pass band's edges, in units of pi. Repeats.", topic=SPEC, metavar="LOW HIGH"
     )
     stopband: Any = option(
-        (), _BANDS, "A stop band's edges. Repeats.", topic=SPEC, metavar="LOW HIGH"
+        (),
+        _BANDS,
+        "A stop band's edges. HIGH may be end, the highest frequency. Repeats.",
+        topic=SPEC,
+        metavar="LOW HIGH",
     )
     ripple: Any = option(
         None,
@@ -142,7 +162,7 @@ class FirOptions(DesignOptions):
         (),
         Repeated(
             Several(
-                (_EDGE, _EDGE, _Gain(), _HalfOpen(LEAST_RIPPLE, MOST_GAIN)),
+                (*_EDGES, _Gain(), _HalfOpen(LEAST_RIPPLE, MOST_GAIN)),
                 "two edges, a gain and a deviation",
             ),
             _MOST_BANDS,
@@ -191,9 +211,10 @@ class FirOptions(DesignOptions):
         None, Choice(("symmetric", "antisymmetric")), "Default: the cheapest.", topic=COEFFICIENTS
     )
     stages: int | Literal["auto"] = option(
-        1,
+        _Unstated(1),
         _StageCount(),
-        "A cascade of up to N filters, over which --decimate or --interpolate is spread.",
+        "A cascade of up to N filters, over which a rate change is spread. It is auto for a "
+        "resampler, and for a pulse shaper that interpolates.",
         topic=SEARCH,
         metavar="N|auto",
     )
@@ -202,9 +223,16 @@ class FirOptions(DesignOptions):
     )
     decimate: int = core_option("decimate", _RATE_CHANGE)
     interpolate: int = core_option("interpolate", _RATE_CHANGE)
+    input_rate: float | None = borrowed(CoreOptions, "input_rate", topic=SPEC)
+    output_rate: float | None = borrowed(CoreOptions, "output_rate", topic=SPEC)
 
     def __post_init__(self) -> None:
+        are_stages_open = isinstance(self.stages, _Unstated)
         super().__post_init__()
+        if are_stages_open:
+            self._set("stages", self.implied.get("stages", 1))
+        for kind in ("passband", "stopband", "band"):
+            self._set(kind, tuple(map(self._with_end_in_figures, getattr(self, kind))))
         if self.response and not self.passband:
             self._pass_all_of_the_response()
         self._sort_bands("passband", "ripple_db")
@@ -220,7 +248,15 @@ class FirOptions(DesignOptions):
 
     def overridden(self, given: Mapping[str, Any]) -> dict[str, Any]:
         dropped = {other for name in given for other in _REPLACES.get(name, ())}
-        return {name: v for name, v in values_of(self).items() if name not in dropped} | {**given}
+        return {n: v for n, v in super().overridden(given).items() if n not in dropped - {*given}}
+
+    @property
+    def implied(self) -> dict[str, Any]:
+        """A resampler or a pulse shaper is designed in stages, unless options rule that out."""
+        has_rates = bool(self.input_rate or self.output_rate or self.root_raised_cosine)
+        is_chain = self.is_rational or (has_rates and self.rate_change > 1)
+        is_one_filter = self.taps or self.nyquist or self.tolerance is not None
+        return super().implied | ({"stages": "auto"} if is_chain and not is_one_filter else {})
 
     @property
     def rate_change(self) -> int:
@@ -240,6 +276,10 @@ class FirOptions(DesignOptions):
             "stopband": (self.attenuation, decibels.stopband_ripple),
         }[kind]
         return tuple(map(linear, (given,) if isinstance(given, float) else given or ()))
+
+    def _with_end_in_figures(self, band: tuple[Any, ...]) -> tuple[Any, ...]:
+        low, high, *rest = band
+        return (low, (self.sample_rate or 2) / 2 if high == _END else high, *rest)
 
     def _pass_all_of_the_response(self) -> None:
         if callable(self.response):
@@ -270,8 +310,8 @@ class FirOptions(DesignOptions):
             raise InputError(f"{given}: a band's edges rise, from 0 up.")
         if self.in_units_of_pi(high) > 1:
             fix = (
-                f"the Nyquist frequency, {self.sample_rate / 2:g} Hz. Lower it, or raise "
-                "--sample-rate."
+                f"the Nyquist frequency, {self.sample_rate / 2:g} Hz. Lower it, write end for "
+                f"it, or raise {'the rates' if self._implied_rates else '--sample-rate'}."
                 if self.sample_rate
                 else "1, the Nyquist frequency. Edges are in units of pi; for hertz, "
                 "give --sample-rate."

@@ -10,12 +10,14 @@ import numpy as np
 from po2synth.base.arrays import Floats
 from po2synth.filters.fir.bands import Band
 from po2synth.filters.fir.response import amplitude
-from po2synth.filters.stages import Stage, cascaded_length
+from po2synth.filters.stages import Stage, cascaded, cascaded_length
 from po2synth.fir.advice import estimated_taps
 from po2synth.fir.cascade.images import Images
 from po2synth.fir.goal import Goal
 from po2synth.fir.mask import StageContext
 from po2synth.fir.search import Found
+from po2synth.hdl.spec.choices import MAX_CASCADE_TAPS
+from po2synth.search.space import excess
 
 
 class Part(NamedTuple):
@@ -60,6 +62,15 @@ def among(goal: Goal, spread: int, others: Parts, to_come: Images | None = None)
 
 def unit_of(parts: Parts) -> float:
     return float(np.prod([part.unit for part in parts]))
+
+
+def meets(goal: Goal, parts: Parts) -> bool:
+    """Whether the whole response is within the goal at its true peaks, and not too long."""
+    stages = [part.stage for part in parts]
+    if cascaded_length(stages) > MAX_CASCADE_TAPS:
+        return False
+    taps = np.array(cascaded(stages), dtype=float) * unit_of(parts)
+    return not excess(goal.exact_ratios(taps)).any()
 
 
 def with_droop(bands: Sequence[Band], droop: float) -> tuple[Band, ...]:

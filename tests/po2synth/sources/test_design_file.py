@@ -132,7 +132,7 @@ def test_the_documented_cascade_opens_and_is_written_the_same():
         ([{"coefficients": [1, 1, 1, 1], "spread": 1}], "disagree"),
         ([{"coefficients": [1, 1, 2, 2, 2, 2, 1, 2], "spread": 1}], "disagree"),
         ([{"coefficients": [1, 1], "spread": 0}], "a spread of 1 or more"),
-        ([{"coefficients": [1, 1], "spread": 10**12}], "at most 16384 taps"),
+        ([{"coefficients": [1, 1], "spread": 10**12}], "at most 131072 taps"),
         ([{"coefficients": [0.5], "spread": 1}], "One of its 'stages'.*integers"),
         ([[1, 1]], "objects"),
     ],
