@@ -7,12 +7,15 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from po2synth.base.errors import ToolError
 from po2synth.base.paths import check_distinct
 from po2synth.base.threads import available_cores
 from po2synth.sweep.workers import store
 from po2synth.sweep.workers.cluster import run_on_cluster
 from po2synth.sweep.workers.job import JobResult, SweepJob
 from po2synth.sweep.workers.local import run_locally
+
+_LOSSES_TO_GIVE_UP = 3  # points; one or two may be at fault themselves
 
 
 @dataclass
@@ -33,7 +36,7 @@ class Batches:
     def complete(
         self, jobs: Iterable[SweepJob], noun: str, describe: Callable[[Any, JobResult], str]
     ) -> dict[str, JobResult]:
-        """The outcome of each job, by its key."""
+        """The outcome of each job, by its key. Raises `ToolError` if workers can run none."""
         distinct = {job.key: job for job in jobs}
         outcomes = self._saved(distinct.values(), noun)
         missing = [job for key, job in distinct.items() if key not in outcomes]
@@ -45,6 +48,12 @@ class Batches:
                 if outcome.document is not None:
                     store.save(self.folder, job, outcome.document)
                 outcomes[job.key] = outcome
+                if len(outcomes) == _LOSSES_TO_GIVE_UP and all(o.lost for o in outcomes.values()):
+                    raise ToolError(
+                        f"The workers can't run this sweep: its first {len(outcomes)} points were "
+                        f"all lost. {outcome.error} Check the workers' memory, and that one such "
+                        "point runs there by itself, as `po2synth design`, `fir` or `synth`."
+                    )
                 for warning in filter(self._is_news, outcome.warnings):
                     warnings.warn(warning, stacklevel=3)
                 self.progress(f"[{len(outcomes)}/{len(distinct)}] {describe(job, outcome)}")

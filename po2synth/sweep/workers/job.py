@@ -24,12 +24,16 @@ class SweepJob(Protocol):
 
 
 class JobResult(NamedTuple):
-    """A job's document or, with `error`, why there is none. `refused` blames the request."""
+    """A job's document or, with `error`, why there is none.
+
+    `refused` blames the request. `lost` means that no worker lived to give an answer.
+    """
 
     document: Document | None = None
     error: str | None = None
     refused: bool = False
     warnings: tuple[str, ...] = ()
+    lost: bool = False
 
 
 @cache

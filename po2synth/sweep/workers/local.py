@@ -78,7 +78,8 @@ class Worker:
                 return process.ask(pickle.dumps((job, threads)), say)
             except (EOFError, OSError, ValueError, pickle.UnpicklingError):
                 self._process, cause = None, process.close()
-        return JobResult(error=f"The worker died {_ATTEMPTS} times on this point: {cause}.")
+        error = f"The worker died {_ATTEMPTS} times on this point: {cause}."
+        return JobResult(error=error, lost=True)
 
     def stop(self) -> None:
         """Tell the process to end. This may come from another thread, during `run`."""

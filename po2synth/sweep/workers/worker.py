@@ -15,47 +15,57 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import BinaryIO
 
-_SECONDS_TO_UNWIND = 1.0
+from po2synth.base.errors import HardwareError, InputError, ToolError
+from po2synth.base.termination import clean_termination
+from po2synth.sweep.workers.job import JobResult
+
+_SECONDS_TO_UNWIND = 2.0
 
 
 def main() -> None:
-    replies = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # a stray print must not end up among the replies
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))
-    requests: queue.Queue[bytes] = queue.Queue()
-    listener = threading.Thread(target=_listen, args=(os.fdopen(os.dup(0), "rb"), requests))
-    listener.daemon = True
-    listener.start()
+    stream, replies = _take_standard_streams()
 
     def reply(message: object) -> None:
         replies.write(pickle.dumps(message))
         replies.flush()
 
-    # Slow imports come only now, when the listener is already watching the parent.
+    # This imports NumPy, so it comes before any thread waits for input.
     from po2synth.sweep.workers.compiling import share_compiling
 
     share_compiling(int(sys.argv[1]) if sys.argv[1:] else None, reply)
-    while True:
-        reply(_attempt(requests.get(), reply))
+    requests: queue.Queue[bytes] = queue.Queue()
+    with clean_termination():
+        threading.Thread(target=_listen, args=(stream, requests), daemon=True).start()
+        while True:
+            reply(_attempt(requests.get(), reply))
+
+
+def _take_standard_streams() -> tuple[BinaryIO, BinaryIO]:
+    """Move the pipes to and from the parent out of the reach of libraries.
+
+    A stray print must not end up among the replies. And on Windows, NumPy's and SciPy's libraries
+    examine standard input as they load, which deadlocks while another thread is reading it.
+    """
+    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    with open(os.devnull, "rb") as nothing:
+        os.dup2(nothing.fileno(), 0)
+    os.dup2(2, 1)
+    return requests, replies
 
 
 def _listen(stream: BinaryIO, requests: "queue.Queue[bytes]") -> None:
     with suppress(EOFError, OSError, pickle.UnpicklingError):
         while True:
             requests.put(pickle.load(stream))
-    # Unwinding stops any Yosys that a job has started; compiled code may not get that far.
-    os.kill(os.getpid(), signal.SIGTERM)
-    time.sleep(_SECONDS_TO_UNWIND)
+    os.kill(os.getpid(), signal.SIGTERM)  # unwinding stops any Yosys that a job has started
+    time.sleep(_SECONDS_TO_UNWIND)  # compiled code does not notice a signal
     os._exit(1)
 
 
 def _attempt(request: bytes, say: Callable[[str], None]) -> object:
-    from po2synth.base.errors import HardwareError, InputError, ToolError
-    from po2synth.sweep.workers.job import JobResult
-
+    job, threads = pickle.loads(request)  # a worker that can't read its jobs may as well die
     with warnings.catch_warnings(record=True) as caught:
         try:
-            job, threads = pickle.loads(request)
             outcome = JobResult(job.run(threads, say))
         except (InputError, HardwareError) as error:
             outcome = JobResult(error=str(error), refused=True)

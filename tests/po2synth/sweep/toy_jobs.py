@@ -44,6 +44,13 @@ class Toy:
     def crash(self, say):
         os.kill(os.getpid(), signal.SIGKILL)
 
+    def crash_the_dask_worker(self, say):
+        os.kill(os.getppid(), signal.SIGKILL)
+        time.sleep(300)
+
+    def look_at_standard_input(self, say):
+        return os.path.samestat(os.fstat(0), os.stat(os.devnull))
+
     def crash_once(self, say):
         if not self.place.exists():
             self.place.touch()

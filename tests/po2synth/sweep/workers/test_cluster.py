@@ -1,4 +1,6 @@
+import os
 import socket
+import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -64,6 +66,36 @@ def test_another_version_on_the_workers_is_refused(cluster, tmp_path, monkeypatc
     monkeypatch.setattr(cluster_module, "version", lambda: "99")
     with pytest.raises(ToolError, match="Install 99 there"):
         run_sweep("16c", folder=tmp_path, scheduler=cluster.scheduler_address)
+
+
+def test_a_worker_with_other_code_under_the_same_version_is_refused(cluster, tmp_path, monkeypatch):
+    monkeypatch.setattr(cluster_module, "_TASK", f"{cluster_module.__name__}:a_newer_function")
+    with pytest.raises(ToolError, match=r"can't run this sweep's tasks.*a_newer_function"):
+        run_sweep("16c", folder=tmp_path, scheduler=cluster.scheduler_address)
+
+
+def test_a_worker_that_lacks_a_job_s_class_says_so_and_lives(cluster, toy):
+    workers = set(cluster.scheduler.workers)
+    with pytest.raises(ToolError, match="No module named 'toy_jobs'"):
+        list(cluster_module.run_on_cluster([toy("a")], cluster.scheduler_address, print))
+    assert set(cluster.scheduler.workers) == workers
+
+
+def test_workers_that_die_on_every_task_end_the_sweep(toy, monkeypatch):
+    monkeypatch.setattr(cluster_module, "_SECONDS_TO_REPLACE_A_WORKER", 0)
+    jobs = [toy(key, "crash_the_dask_worker") for key in "abcd"]
+    with loopback_cluster(0) as empty:
+        address, local = empty.scheduler_address, "127.0.0.1"
+        options = ["--no-nanny", "--no-dashboard", "--nthreads=1", f"--host={local}"]
+        options += [f"--dashboard-address={local}:0"]
+        command = [sys.executable, "-m", "distributed.cli.dask_worker", address, *options]
+        environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
+        with subprocess.Popen(command, env=environment, stderr=subprocess.DEVNULL) as worker:
+            try:
+                with pytest.raises(ToolError, match="1 died on its tasks, and none finished"):
+                    list(cluster_module.run_on_cluster(jobs, address, print))
+            finally:
+                worker.kill()
 
 
 def test_a_lost_scheduler_ends_the_sweep(tmp_path, wait_until):

@@ -3,6 +3,7 @@ from concurrent.futures import ThreadPoolExecutor
 import psutil
 import pytest
 
+from po2synth.hdl import ToolError
 from po2synth.sweep.workers.batch import Batches
 from po2synth.sweep.workers.local import Worker, run_locally
 
@@ -46,3 +47,28 @@ def test_a_stopped_worker_takes_its_tool_along(toy, tmp_path, wait_until, surviv
     assert running.result().error
     assert len(started) == 2
     assert not survivors(started)
+
+
+def test_workers_that_cannot_start_end_the_sweep(toy, tmp_path, monkeypatch):
+    (tmp_path / "numba.py").write_text("raise ImportError('a broken installation')")
+    monkeypatch.syspath_prepend(tmp_path)
+    lines, jobs = [], [toy(str(number)) for number in range(1000)]
+    with pytest.raises(
+        ToolError, match=r"can't run this sweep.*ImportError: a broken installation"
+    ):
+        Batches(tmp_path, 1, None, lines.append).complete(jobs, "Toys", lambda *_: "")
+    assert len(lines) == 2
+
+
+def test_no_thread_reads_standard_input_while_libraries_load(toy, tmp_path, monkeypatch):
+    (tmp_path / "sitecustomize.py").write_text(
+        "import os, sys, threading\n"
+        "def audit(event, arguments):\n"
+        "    if event == 'import' and arguments[0] == 'numpy' and threading.active_count() > 1:\n"
+        "        os._exit(7)\n"
+        "sys.addaudithook(audit)\n"
+    )
+    monkeypatch.syspath_prepend(tmp_path)
+    ((_, outcome),) = run_locally([toy("a", "look_at_standard_input")], 1, print)
+    assert outcome.error is None
+    assert outcome.document["found"] is True
