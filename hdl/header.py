@@ -10,7 +10,7 @@
 
 The options are the keywords of `Core` that differ from their defaults, so a new option needs
 nothing here. Later versions read the first line, the lists of taps and the last two parts, which
-must therefore keep their form. `contract.py` reads them.
+must therefore keep their form. `contract/` reads them.
 """
 
 import dataclasses

@@ -4,6 +4,7 @@ import os
 import tempfile
 import warnings
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from po2synth.base.atomic import check_writable, write_atomically
@@ -15,6 +16,7 @@ from po2synth.hdl.spec.validation import check_choice
 from po2synth.sim.bench.report import Report
 from po2synth.sim.bench.scenario import Scenario
 from po2synth.sim.choices import Simulator
+from po2synth.sim.kept import KeptFile
 from po2synth.sim.simulators import amaranth_sim, ghdl, icarus, verilator
 from po2synth.sim.simulators.rig import WAVEFORM, Rig
 from po2synth.sim.simulators.source import VERILOG, VHDL, Syntax
@@ -27,7 +29,7 @@ _RUN = {"verilator": verilator.run, "icarus": icarus.run, "ghdl": ghdl.run}
 
 
 def simulate(
-    core: Core,
+    core: Core | None = None,
     *,
     simulator: Simulator | None = None,
     verilog: PathLike | None = None,
@@ -43,11 +45,16 @@ def simulate(
 
     Parameters
     ----------
+    core
+        What the text must do. It may be left out for a file that po2synth wrote, which is then
+        judged by its own header.
     simulator
         By default Verilator, or with a warning the first of the others that is at hand.
         "ghdl" checks the core's VHDL instead, and is the default for a `vhdl` file.
     verilog, vhdl
-        A file to check in place of freshly generated text.
+        A file to check in place of freshly generated text. If po2synth wrote it, its header is
+        compared with `core` first, and each difference in outputs or ports is a failed check. A
+        file from another version is held to the latency, rate and error bound that it states.
     name
         The module's name; needed only if that file has several.
     samples, seed
@@ -58,18 +65,43 @@ def simulate(
         Seconds for building and running, after which `ToolError` is raised.
     progress
         Told of each step.
+
+    Returns
+    -------
+    Report
+        The checks, and whether they `passed`.
+
+    Raises
+    ------
+    HardwareError
+        For a file or a choice of simulator that can't be used.
+    ToolError
+        If the simulator is missing, fails or runs out of time.
     """
     deadline, simulator = Deadline(timeout), _simulator_for(simulator, verilog, vhdl)
-    return run_scenarios(
-        core,
-        standard_scenarios(core, samples=samples, seed=seed),
+    path = verilog if vhdl is None else vhdl
+    kept = None if path is None else KeptFile.read(path, _syntax(simulator), name)
+    if kept is not None:
+        model, header, differences = kept.judged(core)
+        if differences:
+            return Report(kept.module, simulator, tuple(differences), header=header)
+    elif core is not None:
+        model, header = core, None
+    else:
+        raise HardwareError("Give a core to simulate, or a file that po2synth wrote.")
+    report = run_scenarios(
+        model,
+        standard_scenarios(model, samples=samples, seed=seed),
         simulator=simulator,
-        kept=verilog if vhdl is None else vhdl,
+        kept=kept,
         name=name,
         waveform=waveform,
         deadline=deadline,
         progress=progress,
     )
+    if kept and header and not report.passed:
+        kept.explain_failure(header, model)
+    return replace(report, header=header, bit_exact=not contract_of(model).allows_neighbours)
 
 
 def choose_simulator(simulator: Simulator | None) -> Simulator:
@@ -96,7 +128,7 @@ def run_scenarios(
     simulator: Simulator,
     deadline: Deadline,
     progress: Callable[[str], None],
-    kept: PathLike | None = None,
+    kept: KeptFile | None = None,
     name: str | None = None,
     waveform: PathLike | None = None,
 ) -> Report:
@@ -112,18 +144,18 @@ def run_scenarios(
             report = _RUN[simulator](rig) if simulator in _RUN else amaranth_sim.run(rig, core)
         except ToolError as error:
             # The tools know the user's file only by the name of its copy.
-            raise ToolError(str(error).replace(source, os.fspath(kept or source))) from None
+            raise ToolError(str(error).replace(source, kept.path if kept else source)) from None
         if waveform is not None and (folder / WAVEFORM).exists():
             write_atomically(waveform, (folder / WAVEFORM).read_bytes())
     return report
 
 
 def _design(
-    core: Core, simulator: Simulator, kept: PathLike | None, name: str | None
+    core: Core, simulator: Simulator, kept: KeptFile | None, name: str | None
 ) -> tuple[str, bytes]:
     """The top module's name, and its text."""
     if kept is not None:
-        return _syntax(simulator).read(kept, name)
+        return kept.module, kept.text
     name = "core" if name is None else name
     if simulator == "amaranth":
         check_module_name(name)

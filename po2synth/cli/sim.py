@@ -12,17 +12,20 @@ import click
 from po2synth.base.atomic import write_atomically
 from po2synth.cli.shared import hardware
 from po2synth.cli.shared.command import Command, flag, is_given, json_option
+from po2synth.cli.shared.declared import declared
 from po2synth.cli.shared.files import INPUT_FILE, OUTPUT_FILE, OUTPUT_FOLDER, claim_outputs
-from po2synth.cli.shared.sources import source_argument
+from po2synth.cli.shared.sources import optional_source, read_options
 from po2synth.sim.choices import Language, Simulator
-from po2synth.sources import Source
+from po2synth.sources import ReadOptions, Source
 from po2synth.sources.cores import default_name
 
 if TYPE_CHECKING:
     from po2synth.hdl.core import Core
+    from po2synth.hdl.figures import Figures
     from po2synth.sim.audio import RoundTrip
     from po2synth.sim.bench.report import Report
 
+_STATED = ("latency", "clocks_per_sample", "error_bound")
 _INSTEAD = "Instead of the checks"
 _NOT_WITH = {
     "wav": ("verilog", "vhdl", "waveform", "export_testbench", "block", "name", "samples", "seed"),
@@ -38,8 +41,9 @@ def _implies_a_bank(context: click.Context, _flag: click.Parameter, wav: str | N
 
 
 @click.command("sim", cls=Command, short_help="Check the Verilog against the bit-exact model.")
-@source_argument
-@hardware.core_options
+@click.argument("source", type=INPUT_FILE, required=False)
+@read_options
+@declared(hardware.FLAGS, "flags", brief=hardware.FLAGS)
 @flag(
     "--simulator",
     type=click.Choice(get_args(Simulator)),
@@ -73,8 +77,9 @@ def _implies_a_bank(context: click.Context, _flag: click.Parameter, wav: str | N
 )
 @flag("--wav-output", type=OUTPUT_FILE, help="Write the sound that comes back.", topic=_INSTEAD)
 def command(
-    source: Source,
-    core: Core,
+    source: str | None,
+    read_options: ReadOptions,
+    flags: dict[str, Any],
     junit: str | None,
     export_testbench: str | None,
     wav: str | None,
@@ -86,35 +91,57 @@ def command(
 
     The inputs are an impulse, full-scale steps, the patterns that drive the sums to their limits,
     and noise, under random stalls and resets. A mismatch names the first bad sample and exits 1.
+
+    With --verilog or --vhdl, the file's header is compared with SOURCE and the options first. With
+    no SOURCE, the file is judged by its own header.
     """
     from po2synth import sim
 
     _check_modes()
-    if options["name"] is None and not (options["verilog"] or options["vhdl"]):
-        options["name"] = default_name(source, core)
-    if export_testbench is not None:
-        _export(source, core, export_testbench, options, as_json)
+    has_file = bool(options["verilog"] or options["vhdl"])
+    if source is None:
+        _check_file_alone(has_file, flags)
+    loaded = optional_source(source, read_options)
+    core = hardware.asked_core(loaded, flags) if loaded else None
+    if loaded and core and options["name"] is None and not has_file:
+        options["name"] = default_name(loaded, core)
+    if loaded and core and export_testbench is not None:
+        _export(loaded, core, export_testbench, options, as_json)
         hardware.enforce_budgets(core)
         return
-    if wav is None:
-        trip, report = None, sim.simulate(core, progress=hardware.show_progress, **options)
-    else:
+    if core and wav is not None:
         how = {"simulator": options["simulator"], "timeout": options["timeout"]}
         trip = sim.round_trip(core, wav, output=wav_output, progress=hardware.show_progress, **how)
         report = trip.report
+    else:
+        trip, report = None, sim.simulate(core, progress=hardware.show_progress, **options)
     if junit is not None:
         write_atomically(junit, report.junit_xml())
+    if core is None:
+        assert report.header  # `simulate` has refused any other file
+        core = report.header.core
     if as_json:
         click.echo(json.dumps(_document(report, core, trip), indent=2))
     else:
-        click.echo(
-            "\n".join(
-                [*_check_lines(report), f"Ran on {report.build}", _verdict(report, core, trip)]
-            )
-        )
+        ran_on = [f"Ran on {report.build}"] * (not report.is_stale)
+        click.echo("\n".join([*_check_lines(report), *ran_on, _verdict(report, core, trip)]))
     if not report.passed:
         sys.exit(1)
-    hardware.enforce_budgets(core)
+    if loaded:
+        hardware.enforce_budgets(core)
+
+
+def _check_file_alone(has_file: bool, flags: dict[str, Any]) -> None:
+    if not has_file:
+        raise click.UsageError(
+            "Missing argument 'SOURCE'. To check a generated file by its own header, give "
+            "--verilog FILE or --vhdl FILE."
+        )
+    if given := [each.flag for each in hardware.FLAGS if each.name in flags]:
+        raise click.UsageError(
+            f"With no SOURCE, the file's header gives the options. Leave out {given[0]}, or add "
+            "the SOURCE."
+        )
 
 
 def _check_modes() -> None:
@@ -151,15 +178,34 @@ def _check_lines(report: Report) -> list[str]:
         outcome = "as above" if check.failure in seen else check.failure
         count = f"{len(check.outputs)} samples{check.note and f', {check.note}'}"
         status = "FAIL" if check.failure else "ok"
-        lines.append(f"{status:<6}{check.name:<22}{outcome or count}")
+        lines.append(f"{status:<6}{check.name:<21} {outcome or count}")
         seen |= {check.failure} - {None}
     return lines
 
 
+def _stated_figures(report: Report) -> Figures | None:
+    """Those of a file that another version wrote, which stand in for today's."""
+    return report.header.figures if report.header and not report.header.is_this_version else None
+
+
 def _verdict(report: Report, core: Core, trip: RoundTrip | None) -> str:
+    if report.is_stale:
+        return (
+            "FAIL: the file's header states another core, so nothing was simulated. Write the file "
+            "again, or give the SOURCE and options that it was written with."
+        )
     if not report.passed:
         return f"FAIL: {len(report.failures)} of {len(report.checks)} checks on {report.simulator}."
-    verdict = f"PASS: bit-exact on {report.simulator} over {report.samples} samples."
+    extent = f"on {report.simulator} over {report.samples} samples"
+    verdict = f"PASS: bit-exact {extent}."
+    if stated := _stated_figures(report):
+        if not report.bit_exact:
+            bound = math.ceil((stated.error_bound or 0) * 1000) / 1000
+            verdict = f"PASS: within the stated error of {bound:g} LSB {extent}; not bit for bit."
+        return (
+            f"{verdict} Gain {core.gain:.9g}, latency {stated.latency} clocks.\n"
+            f"po2synth {report.written_by} wrote the file, so it was held to its own header."
+        )
     if trip is None:
         return f"{verdict} Gain {core.gain:.9g}, latency {core.latency} clocks."
     snr = "The sound is silent" if trip.snr_db is None else f"SNR {trip.snr_db:.1f} dB"
@@ -179,7 +225,10 @@ def _document(report: Report, core: Core, trip: RoundTrip | None) -> dict[str, A
         ],
     }
     if trip is None:
-        return document | {"module": report.module, **hardware.summary(core)}
+        document |= {"module": report.module, **hardware.summary(core)}
+        if stated := _stated_figures(report):
+            document |= {name: getattr(stated, name) for name in _STATED}
+        return document | {"bit_exact": report.bit_exact, "written_by": report.written_by}
     exact = trip.snr_db == math.inf  # JSON has no infinity
     snr_db = None if exact else trip.snr_db
     return document | {"snr_db": snr_db, "exact": exact, "gain": trip.gain, "delay": trip.delay}

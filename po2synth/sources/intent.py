@@ -62,6 +62,10 @@ def warn_of_contradictions(
     found = [*_wrong_rates(options, given), *([] if rates_only else _other_values(options, given))]
     for text in found:
         warnings.warn(f"{printable(source.name)} was designed for {text}", stacklevel=2)
+    rates = (given.get(name, 1) for name in ("decimate", "interpolate"))
+    requirement = source.design.requirement if source.design else None
+    if requirement and (aliasing := requirement.aliasing(*rates)):
+        warnings.warn(aliasing, stacklevel=2)
 
 
 def _wrong_rates(options: DesignOptions, given: Mapping[str, Any]) -> Iterator[str]:

@@ -1,5 +1,6 @@
 """What a core promises at its ports, and what passes between the bench and a simulator."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -78,6 +79,10 @@ class Contract:
     Output j of a period is complete with its input `causes[j]`, and comes `delays[j]` clocks
     later if nothing stalls. Input beats are taken at least every `clocks_per_beat` clocks, and
     never fewer than `least_gap` unstalled clocks apart.
+
+    A file from another version promises less. With `latency_only`, every delay is the core's
+    latency, which binds only the first output that an input sets off. With `allows_neighbours`, an
+    output may be either of its burst's neighbours.
     """
 
     input: Payload
@@ -90,11 +95,14 @@ class Contract:
     ready: bool
     channels: int
     reset_low: bool
+    latency_only: bool = False
+    allows_neighbours: bool = False
 
     @cached_property
     def settling(self) -> int:
         """Clocks after an input within which an unstalled core has done all its work."""
-        return max(self.delays) + self.clocks_per_beat
+        has_later_outputs = self.latency_only and len(self.causes) > 1
+        return max(self.delays) + self.clocks_per_beat * (1 + self.period * has_later_outputs)
 
     @property
     def clocks_per_output(self) -> int:
@@ -121,6 +129,20 @@ class Contract:
 
     def delay(self, output: int) -> int:
         return self.delays[output % len(self.delays)]
+
+    def latencies(self, accepted_at: Sequence[int], shown_at: Sequence[int]) -> set[int]:
+        """The latency of an unstalled run, from the clock of each input and of each output.
+
+        There are two readings, because a core may start on each channel's beat as it comes, or
+        wait for the last channel's.
+        """
+        found = set()
+        for group in (1, self.channels):
+            first_outputs: dict[int, int] = {}
+            for index, clock in enumerate(shown_at):
+                first_outputs.setdefault(self.cause(index) // group * group + group - 1, clock)
+            found.add(max(clock - accepted_at[cause] for cause, clock in first_outputs.items()))
+        return found
 
     def levels(self, drive: Drive) -> dict[str, int]:
         """The value of each input port but the clock."""

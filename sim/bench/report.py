@@ -1,8 +1,16 @@
 """What a simulation found."""
 
+from __future__ import annotations
+
 import re
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 from xml.etree import ElementTree
+
+if TYPE_CHECKING:
+    from po2synth.hdl.contract.stated import Header
+
+HEADER_CHECK = "header: "  # starts the name of a check that compares the header
 
 _NOT_XML = re.compile(r"[\x00-\x08\x0b-\x1f]")
 
@@ -20,12 +28,28 @@ class Check:
 
 @dataclass(frozen=True)
 class Report:
-    """The checks of `module`, and the simulator that ran them: its name, and which `build`."""
+    """The checks of `module`, and the simulator that ran them: its name, and which `build`.
+
+    `bit_exact` is False where outputs were held only to an error bound: for a faithful core that
+    another version of po2synth wrote. `header` is internal.
+    """
 
     module: str
     simulator: str
     checks: tuple[Check, ...]
     build: str = ""
+    bit_exact: bool = True
+    header: Header | None = field(default=None, repr=False, compare=False)
+
+    @property
+    def written_by(self) -> str | None:
+        """The version of po2synth that wrote the file, if a file with a header was checked."""
+        return self.header.version if self.header else None
+
+    @property
+    def is_stale(self) -> bool:
+        """Whether the file's header states another core, so that nothing was simulated."""
+        return any(check.name.startswith(HEADER_CHECK) for check in self.failures)
 
     @property
     def passed(self) -> bool:

@@ -50,6 +50,8 @@ class _Transfer:
         self.clock = 0
         self.accepted_at: list[int] = []
         self.received: list[int] = []
+        self.shown_at: list[int] = []
+        self.stalled_beat: int | None = None
         self.last_move = -1  # the last clock with a transfer
         self.accept_from = self.accept_by = 0
         self.hung_at = self.settling + _PATIENCE
@@ -78,6 +80,8 @@ class _Transfer:
             # Neither neighbour need share the core's reset, so both carry on through it.
             offering = self.random.random() >= burst.traffic.source
             yield Drive(True, offering, self._junk(), not self.sink_pause)
+        elif self.contract.latency_only and self.timed and self.shown_at:
+            self._check_latency()
 
     def _drive(self, until: int) -> Drive:
         clock = self.clock
@@ -144,10 +148,11 @@ class _Transfer:
             )
 
     def _take_output(self, beat: int, taking: bool, clocks: int) -> None:
-        self.output_waits = not taking
+        self.output_waits, self.stalled_beat = not taking, None if taking else beat
         self.hung_at = max(self.hung_at, self.clock + self.settling + _PATIENCE)
         if taking:
             self.received.append(beat)
+            self.shown_at.append(self.clock)
             self.last_move = self.clock
             self._plan_output()
         else:
@@ -166,14 +171,27 @@ class _Transfer:
             raise _Disagreement(f"{self._named(index)} is unknown (x or z)")
         if self.burst.neighbours and not self.output_waits:
             self._check_faithful(index, beat)
-        if beat != self.burst.expected[index]:
-            got, wanted = self._differences(beat, self.burst.expected[index])
+        if beat != (expected := self._expected(index, beat)):
+            got, wanted = self._differences(beat, expected)
             change = "changed during a stall to" if self.output_waits else "is"
             raise _Disagreement(f"{self._named(index)} {change} {got}, expected {wanted}")
         took, promised = self.clock - self.accepted_at[cause], self.contract.delay(index)
-        if self.timed and took != promised:
+        if self.timed and took != promised and not self.contract.latency_only:
             raise _Disagreement(f"sample {index} took {took} clocks, but the latency is {promised}")
         return beat
+
+    def _expected(self, index: int, beat: int) -> int:
+        """Where either neighbour will do, only the side bands and a stalled beat are fixed."""
+        if self.stalled_beat is not None:
+            return self.stalled_beat
+        free = (1 << self.contract.output.word.bits) - 1 if self.contract.allows_neighbours else 0
+        return self.burst.expected[index] & ~free | beat & free
+
+    def _check_latency(self) -> None:
+        found = self.contract.latencies(self.accepted_at, self.shown_at)
+        if (stated := self.contract.delay(0)) not in found:
+            nearest = min(found, key=lambda clocks: abs(clocks - stated))
+            raise _Disagreement(f"the latency is {nearest} clocks, but the header states {stated}")
 
     def _check_faithful(self, index: int, beat: int) -> None:
         word = self.contract.output.word

@@ -23,12 +23,14 @@ class Syntax:
     comment_or_string: re.Pattern[str]
     ignores_case: bool
 
+    def units(self, text: str) -> list[str]:
+        return self.declaration.findall(self.comment_or_string.sub(" ", text))
+
     def read(self, path: str | os.PathLike[str], name: str | None) -> tuple[str, bytes]:
         """The top unit's name, and the file's text."""
         given = sys.stdin.buffer.read() if path == STANDARD_STREAM else Path(path).read_bytes()
         text = _without_byte_order_mark(given)
-        code = self.comment_or_string.sub(" ", text.decode(errors="replace"))
-        units: list[str] = self.declaration.findall(code)
+        units = self.units(text.decode(errors="replace"))
         if not units:
             raise HardwareError(
                 f"{path} has no {self.name} {self.unit}. "

@@ -12,10 +12,13 @@ from numpy.typing import NDArray
 from po2synth.hdl.core import Core
 from po2synth.sim.bench.contract import Contract, Payload
 from po2synth.sim.bench.scenario import Burst
+from po2synth.sim.stimulus.stated_core import StatedCore
 from po2synth.sim.stimulus.streams import Beat
 
 
 def contract_of(core: Core) -> Contract:
+    is_stated = isinstance(core, StatedCore)
+    keeps_inputs_apart = not is_stated and core.datapath.has_interval_counter
     return Contract(
         input=Payload(core.input, core.tlast, core.tuser_width),
         output=Payload(core.output, core.tlast, core.tuser_width),
@@ -23,16 +26,20 @@ def contract_of(core: Core) -> Contract:
         causes=core.timing.causes,
         delays=core.timing.delays,
         clocks_per_beat=core.clocks_per_beat,
-        least_gap=core.clocks_per_beat if core.datapath.has_interval_counter else 1,
+        least_gap=core.clocks_per_beat if keeps_inputs_apart else 1,
         ready=core.ready,
         channels=core.channels,
         reset_low=core.reset_polarity == "low",
+        latency_only=is_stated,
+        allows_neighbours=is_stated and core.rounding == "faithful",
     )
 
 
 def burst_of(core: Core, beats: Sequence[Beat], generator: random.Random) -> Burst:
     """These beats from a reset, with random side bands."""
     contract = contract_of(core)
+    if contract.latency_only:  # what a broken turn of the channels gives depends on the structure
+        beats = [*beats, *[*beats[-1:]] * (-len(beats) % core.channels)]
     samples = np.array(beats, dtype=object).reshape(-1, len(core.input.fields))
     x = samples if len(core.input.fields) > 1 else samples[:, 0]
     inputs, expected = _packed(contract.input, samples), _packed(contract.output, core.compute(x))

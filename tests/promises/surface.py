@@ -3,11 +3,13 @@
 To record a release, run this file with that release's Python:
 
     python surface.py > releases/COMMIT.json
+
+Also keep a few small cores that it writes, in cores/COMMIT/.
 """
 
 import contextlib
 import dataclasses
-import importlib
+import importlib.metadata
 import inspect
 import json
 import re
@@ -139,6 +141,7 @@ def keys(line):
 def surface():
     main = find("po2synth.cli.main.main")
     return {
+        "version": importlib.metadata.version("po2synth"),
         "names": {name: described(find(name)) for name in public_names()},
         "results": {expression: members(result(expression)) for expression in RESULTS},
         "flags": {name: flags(name) for name in main.list_commands(click.Context(main))},

@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 import functools
 import sys
+import warnings
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -19,7 +20,6 @@ from po2synth.hdl.figures import Figures
 from po2synth.hdl.spec.options import CoreOptions
 from po2synth.sources import Source, intent
 from po2synth.sources.cores import command_for, core_for
-from po2synth.sources.reconstruction import warn_of_poor_round_trip
 
 if TYPE_CHECKING:
     from po2synth.hdl.core import Core
@@ -60,8 +60,8 @@ def asked_core(source: Source, flags: dict[str, Any]) -> Core:
     options = click.get_current_context().meta[_ASKED] = CoreOptions(**keywords)
     warn_of_idle(options, given)
     core = core_for(source, **keywords)
-    if core.block != "fir":
-        warn_of_poor_round_trip(core.taps)
+    if caveat := core.function.caveat:
+        warnings.warn(caveat, stacklevel=1)
     checked = {name: getattr(options, name) for name in keywords}
     if not is_as_designed:
         intent.warn_of_omissions(source, checked)

@@ -54,6 +54,9 @@ def test_a_kept_file_passes_until_the_taps_change():
     run("verilog taps.txt -o kept.v")
     assert "PASS: bit-exact on icarus" in run(check).stdout
     Path("taps.txt").write_text("3\n-7\n-6\n3\n")
+    assert "c[2] is -7 in the file, and -6 here" in run(check, status=1).stdout
+    assert ElementTree.parse("results.xml").find("testsuite").get("failures") == "1"
+    Path("kept.v").write_text(Path("kept.v").read_text().partition("\n\n")[2])  # as if by hand
     assert "sample 2 is -7, expected -6" in run(check, status=1).stdout
     assert ElementTree.parse("results.xml").find("testsuite").get("failures") == "8"
 

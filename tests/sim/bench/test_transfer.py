@@ -34,7 +34,8 @@ def test_a_fault_is_caught(needs_icarus, edited, old, new, complaint):
 
 def test_a_wrong_latency_is_caught(needs_icarus, tmp_path):
     (tmp_path / "quick.v").write_text(Core([3, 5], pipeline="none").verilog("quick"))
-    report = simulate(Core([3, 5]), simulator="icarus", verilog=tmp_path / "quick.v", samples=1)
+    with pytest.warns(UserWarning, match="--pipeline is none in the file, and balanced here"):
+        report = simulate(Core([3, 5]), simulator="icarus", verilog=tmp_path / "quick.v", samples=1)
     assert report.failures[0].failure == "sample 0 took 2 clocks, but the latency is 3"
 
 
@@ -54,7 +55,8 @@ def test_a_core_that_outruns_its_own_pace_is_caught(needs_icarus, edited):
 
 
 def test_a_leak_between_channels_is_caught(needs_icarus, tmp_path):
-    (tmp_path / "mono.v").write_text(Core([3, 0, 5], channels=3).verilog("mono"))
+    headless = Core([3, 0, 5], channels=3).verilog("mono").partition("\n\n")[2]
+    (tmp_path / "mono.v").write_text(headless)
     stereo = Core([3, 0, 5], channels=2)
     report = simulate(stereo, simulator="icarus", verilog=tmp_path / "mono.v", samples=1)
     failures = {check.name: check.failure for check in report.failures}

@@ -1,11 +1,11 @@
-import warnings
+import re
 
 import numpy as np
 import pytest
 
 from po2synth.filters.qmf.catalog import CATALOG
 from po2synth.hdl import Core
-from po2synth.sources.reconstruction import round_trip_snr_db, warn_of_poor_round_trip
+from po2synth.hdl.spec.functions.qmf import round_trip_snr_db
 
 DAUBECHIES_4 = [495, 857, 230, -133]
 CDF_9_7 = [27, -17, -80, 273, 617, 273, -80, -17, 27]
@@ -23,12 +23,11 @@ def test_the_figure_is_that_of_noise_through_both_banks(taps):
 
 @pytest.mark.parametrize("taps", [DAUBECHIES_4, CDF_9_7, [5], [1, 0, 1]])
 def test_taps_that_need_another_bank_draw_a_warning(taps):
-    with pytest.warns(UserWarning, match=r"don't reconstruct.*(SNR of -?[\d.]+ dB|silent)"):
-        warn_of_poor_round_trip(taps)
+    caveat = Core(taps, block="analysis").function.caveat
+    assert re.search(r"don't reconstruct.*(SNR of -?[\d.]+ dB|silent)", caveat)
 
 
 def test_qmf_prototypes_draw_none():
-    with warnings.catch_warnings(action="error"):
-        warn_of_poor_round_trip([1, 1])
-        for reference in CATALOG.values():
-            warn_of_poor_round_trip(reference.coefficients)
+    for taps in [[1, 1], *(reference.coefficients for reference in CATALOG.values())]:
+        integers = np.round(np.array(taps) / max(taps) * 2**20).astype(int)
+        assert Core(integers, block="synthesis").function.caveat is None
