@@ -15,7 +15,7 @@ from po2synth.dlm.blackbox.domain import Domain
 from po2synth.dlm.blackbox.evaluator import Evaluator, LimitReached
 from po2synth.dlm.blackbox.functions import Functions
 from po2synth.dlm.blackbox.moves import Neighbourhood, unit_moves, users_move
-from po2synth.dlm.blackbox.run import FunctionProblem, Run
+from po2synth.dlm.blackbox.run import FunctionProblem, Minimization
 from po2synth.dlm.blackbox.spellings import generator, takes, with_scipys_keywords
 from po2synth.dlm.engine.problem import Array, Problem
 from po2synth.dlm.engine.saddle import saddle_multipliers
@@ -103,6 +103,28 @@ def minimize(
         `violations` and `multipliers`, one for each component of the constraints; `maxcv` and
         `constr_violation`, both the largest violation; `nfev` points evaluated; `nit` starts
         completed, of which `feasible_starts` reached a feasible point; `reason` and `message`.
+
+    Raises
+    ------
+    ValueError
+        If an argument is malformed or out of range. An infeasible result raises nothing.
+
+    Examples
+    --------
+    The integer point nearest to (2.6, 3.4) whose coordinates add up to at most 5:
+
+    >>> from scipy.optimize import LinearConstraint
+    >>> from po2synth.dlm import minimize
+    >>> result = minimize(
+    ...     lambda x: (x[0] - 2.6) ** 2 + (x[1] - 3.4) ** 2,
+    ...     bounds=[(0, 10), (0, 10)],
+    ...     constraints=LinearConstraint([[1, 1]], ub=5),
+    ...     integrality=[True, True],
+    ...     max_starts=5,
+    ...     rng=0,
+    ... )
+    >>> result.x.tolist(), result.success
+    ([2.0, 3.0], True)
     """
     began = time.monotonic()
     if not 0 <= tolerance < math.inf:
@@ -114,7 +136,7 @@ def minimize(
     domain = Domain(bounds, integrality, steps, values)
     functions = Functions(fun, args, constraints, domain.size, vectorized)
     evaluator = Evaluator(domain, functions, tolerance)
-    run = Run(evaluator, generator(rng, seed), trace)
+    run = Minimization(evaluator, generator(rng, seed), trace)
     searcher = _choose_search(run, method, _read_start(domain, x0), neighbourhood)
     report = _adapt_callback(callback)
 
@@ -156,6 +178,21 @@ def make_problem(
 
     Without a `neighbourhood`, a neighbour differs in one variable: by one place if it is
     discrete, by 1e-4 of its range if it is real.
+
+    Parameters
+    ----------
+    fun, bounds, args, constraints, integrality, steps, values, neighbourhood, vectorized
+        As for `minimize`.
+
+    Returns
+    -------
+    Problem
+        Its objective is `fun`, and it has a violation for each component of the constraints.
+
+    Raises
+    ------
+    ValueError
+        If the bounds, the kinds of the variables or the constraints are malformed.
     """
     domain = Domain(bounds, integrality, steps, values)
     functions = Functions(fun, args, constraints, domain.size, vectorized)
@@ -175,7 +212,7 @@ def _read_start(domain: Domain, x0: ArrayLike | None) -> Array | None:
 
 
 def _choose_search(
-    run: Run, method: object, x0: Array | None, neighbourhood: Neighbourhood | None
+    run: Minimization, method: object, x0: Array | None, neighbourhood: Neighbourhood | None
 ) -> HybridSearch | ThesisSearch:
     if not (isinstance(method, Thesis) or method in ("hybrid", "thesis")):
         raise ValueError(f"method must be 'hybrid', 'thesis' or a Thesis, not {method!r}")
@@ -185,7 +222,7 @@ def _choose_search(
     return ThesisSearch(run, method if isinstance(method, Thesis) else Thesis(), x0, own_move)
 
 
-def _adapt_callback(callback: Callable[..., Any] | None) -> Callable[[Run, float], bool]:
+def _adapt_callback(callback: Callable[..., Any] | None) -> Callable[[Minimization, float], bool]:
     """A function that reports to the callback and tells whether to stop."""
     if callback is None:
         return lambda run, convergence: False
@@ -195,7 +232,7 @@ def _adapt_callback(callback: Callable[..., Any] | None) -> Callable[[Run, float
     with contextlib.suppress(ValueError):  # Some built-in functions have no signature.
         names = list(inspect.signature(callback).parameters)
 
-    def report(run: Run, convergence: float) -> bool:
+    def report(run: Minimization, convergence: float) -> bool:
         result = _result(run)
         result.convergence = convergence
         try:
@@ -210,10 +247,10 @@ def _adapt_callback(callback: Callable[..., Any] | None) -> Callable[[Run, float
 
 def _repeat(
     searcher: HybridSearch | ThesisSearch,
-    run: Run,
+    run: Minimization,
     patience: int,
     max_starts: float,
-    report: Callable[[Run, float], bool],
+    report: Callable[[Minimization, float], bool],
 ) -> str:
     """Make attempts until there is a reason to stop, and return it."""
     best, idle = None, 0
@@ -235,7 +272,7 @@ def _repeat(
             return "patience"
 
 
-def _result(run: Run) -> OptimizeResult:
+def _result(run: Minimization) -> OptimizeResult:
     best = run.evaluator.best
     violations = run.evaluator.violations(best.values)
     worst = float(violations.max(initial=0.0))

@@ -40,7 +40,7 @@ class Rank(NamedTuple):
         return (self.tier, self.score + margin) < (other.tier, other.score)
 
 
-class Record(NamedTuple):
+class Evaluation(NamedTuple):
     rank: Rank
     point: Array
     values: Array
@@ -53,7 +53,7 @@ class Evaluator:
     It stands in for the clock wherever effort is shared out, so that runs are reproducible.
     """
 
-    best: Record
+    best: Evaluation
 
     def __init__(self, domain: Domain, functions: Functions, tolerance: float) -> None:
         self.domain, self.functions, self.tolerance = domain, functions, tolerance
@@ -101,10 +101,10 @@ class Evaluator:
         violations: Array = np.maximum(outside, 0.0)
         return violations
 
-    def record_of(self, point: Array) -> Record:
+    def record_of(self, point: Array) -> Evaluation:
         return self.best_of(point[np.newaxis], self.value(point)[np.newaxis])
 
-    def best_of(self, points: Array, values: Array) -> Record:
+    def best_of(self, points: Array, values: Array) -> Evaluation:
         violations, objective = self.violations(values), values[:, 0]
         worst = violations.max(axis=1, initial=0.0)
         used = (violations / np.maximum(self.strict_tolerance, 1e-300)).max(axis=1, initial=0.0)
@@ -115,7 +115,7 @@ class Evaluator:
         score[tier == 3] = 0.0
         row = np.lexsort((objective, score, tier))[0]
         rank = Rank(int(tier[row]), float(score[row]), 1e-11 * min(self._objective_spread, 1.0))
-        return Record(rank, points[row].copy(), values[row].copy())
+        return Evaluation(rank, points[row].copy(), values[row].copy())
 
     def calibrate(self, points: Array) -> Array:
         """Measure how much each column varies over `points`, which include all evaluated so far.

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from po2synth.dlm.blackbox.evaluator import Evaluator, Record
+from po2synth.dlm.blackbox.evaluator import Evaluation, Evaluator
 from po2synth.dlm.blackbox.moves import Move
 from po2synth.dlm.engine.problem import Array
 from po2synth.dlm.engine.settings import Settings
@@ -58,7 +58,7 @@ class Step(NamedTuple):
     multipliers: Array
 
 
-class Run:
+class Minimization:
     """One call of `minimize`: its evaluator, its random numbers and its trace."""
 
     def __init__(self, evaluator: Evaluator, rng: np.random.Generator, trace: bool) -> None:
@@ -67,7 +67,7 @@ class Run:
         self.trace: list[Step] | None = [] if trace else None
         # Those of the trajectory that found the best point, for an objective of weight 1.
         self.multipliers: Array | None = None
-        self._credited: Record | None = None
+        self._credited: Evaluation | None = None
 
     def follow(
         self,

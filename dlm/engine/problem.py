@@ -22,12 +22,39 @@ class Problem(Protocol):
         """How many groups a neighbourhood has; at least 1."""
 
     def neighbours(self, point: Array, group: int, rng: np.random.Generator, /) -> Array:
-        """One group of the neighbours of `point`, as a (k, n) array; k may be 0."""
+        """One group of the neighbours of a point.
+
+        Parameters
+        ----------
+        point
+            The current point, of shape (n,).
+        group
+            Which group, from 0 to `groups` - 1.
+        rng
+            The search's generator, for neighbours that are drawn at random.
+
+        Returns
+        -------
+        numpy.ndarray
+            The neighbours, of shape (k, n). k may be 0.
+        """
 
     def evaluate(self, points: Array, /) -> tuple[Array, Array]:
-        """The objective (k,) and the violations (k, m), which are 0 where a constraint holds.
+        """The objective and the constraints at several points.
 
         The search never moves to a point with a NaN or an infinity among these.
+
+        Parameters
+        ----------
+        points
+            Of shape (k, n).
+
+        Returns
+        -------
+        objectives : numpy.ndarray
+            Of shape (k,).
+        violations : numpy.ndarray
+            Of shape (k, m), and 0 where a constraint holds.
         """
 
 

@@ -15,9 +15,30 @@ def discrete_gradient(
     weight: float = 1.0,
     rng: Seed = None,
 ) -> Array:
-    """The vector to the neighbour of least Lagrangian, or zeros if none beats `point`.
+    """The vector to the neighbour of least Lagrangian (Definition 7).
 
-    This is Definition 7. `rng` is for a problem whose neighbourhoods are random.
+    Parameters
+    ----------
+    problem
+        The problem, such as one from `make_problem`.
+    point
+        The point to examine, of shape (n,).
+    multipliers
+        One for each constraint.
+    weight
+        The weight of the objective in the Lagrangian.
+    rng
+        A seed or generator, for a problem whose neighbourhoods are random.
+
+    Returns
+    -------
+    numpy.ndarray
+        That neighbour less `point`, or zeros if no neighbour beats `point`.
+
+    Raises
+    ------
+    ValueError
+        If there is not one multiplier for each constraint.
     """
     origin, neighbours = _surroundings(problem, point, rng)
     change = origin.change_to(neighbours, weight, _checked(multipliers, origin))
@@ -39,6 +60,42 @@ def is_saddle_point(
     """Whether `point` is feasible and has a discrete gradient of zero (Theorem 3).
 
     Unlike the engine, this also takes constraints and multipliers of either sign.
+
+    Parameters
+    ----------
+    problem
+        The problem, such as one from `make_problem`.
+    point
+        The point to examine, of shape (n,).
+    multipliers
+        One for each constraint.
+    weight
+        The weight of the objective in the Lagrangian.
+    tolerance
+        The largest violation of a feasible point.
+    rng
+        A seed or generator, for a problem whose neighbourhoods are random.
+
+    Returns
+    -------
+    bool
+        True for a saddle point of the Lagrangian with these multipliers.
+
+    Raises
+    ------
+    ValueError
+        If there is not one multiplier for each constraint.
+
+    Examples
+    --------
+    Maximise 3 x for an integer x of at most 2. A multiplier below 3 lets x = 3 look better.
+
+    >>> from po2synth.dlm import make_problem, is_saddle_point
+    >>> from scipy.optimize import LinearConstraint
+    >>> limit = LinearConstraint([[1]], ub=2)
+    >>> problem = make_problem(lambda x: -3 * x[0], [(0, 5)], constraints=limit, integrality=[1])
+    >>> is_saddle_point(problem, [2], [1]), is_saddle_point(problem, [2], [4])
+    (False, True)
     """
     gradient = discrete_gradient(problem, point, multipliers, weight=weight, rng=rng)
     origin = Sample.evaluate(problem, np.array(point, float))
@@ -51,6 +108,20 @@ def saddle_multipliers(problem: Problem, point: ArrayLike, *, rng: Seed = None) 
 
     Each is the most objective that a neighbour gains for one unit of violating that constraint.
     Any larger ones do as well. For any other point, none do.
+
+    Parameters
+    ----------
+    problem
+        The problem, such as one from `make_problem`.
+    point
+        The point to examine, of shape (n,).
+    rng
+        A seed or generator, for a problem whose neighbourhoods are random.
+
+    Returns
+    -------
+    numpy.ndarray
+        One multiplier for each constraint.
     """
     origin, neighbours = _surroundings(problem, point, rng)
     gain = origin.objective - neighbours.objective

@@ -44,6 +44,11 @@ class Adaptation:
         How a window is summarised: (3.17) and (3.18) allow both.
     divergence, divergence_divisor
         A violation above the first divides the weight by the second and restarts the search.
+
+    Raises
+    ------
+    ValueError
+        If a value is out of its range, or is none of its choices.
     """
 
     window: int = 320
@@ -102,6 +107,11 @@ class Settings:
         divide the multipliers by the divisor (5.13). None turns this off.
     tolerance
         A point is feasible when no violation exceeds this.
+
+    Raises
+    ------
+    ValueError
+        If a value is out of its range, or is none of its choices.
     """
 
     descent: Descent = "first"

@@ -26,7 +26,19 @@ _LARGEST_MULTIPLIER = 1e100
 
 
 class Snapshot(NamedTuple):
-    """The search after one group: where it stands, and the best that it has seen."""
+    """The search after one group: where it stands, and the best that it has seen.
+
+    Attributes
+    ----------
+    iteration, rounds, evaluations
+        Groups visited, passes over all groups, and points evaluated so far.
+    point, objective, violation
+        The current point, its objective and its largest violation.
+    weight, multipliers
+        The current terms of the Lagrangian.
+    best_point, best_objective, best_violation
+        The same for the best point evaluated so far.
+    """
 
     iteration: int
     rounds: int
@@ -46,11 +58,23 @@ Progress = Snapshot  # its public name; inside the project, that is a designer's
 
 @dataclass(frozen=True)
 class Outcome:
-    """The best of all evaluated points: feasible with least objective, else least violation.
+    """What `search` gives: the best of all the points that it evaluated.
 
-    `multipliers` and `weight` are those that the search ended with. `reason` is "saddle_point",
-    "stuck" (no growth of the multipliers frees a move), "callback" or the limit that was reached.
-    `trace` has one record for the start and one for each group, if it was asked for.
+    That is the feasible point of least objective, or else the point of least violation.
+
+    Attributes
+    ----------
+    point, objective, violations, feasible
+        The best point, its values, and whether it meets every constraint.
+    multipliers, weight
+        Those that the search ended with.
+    evaluations, rounds
+        Points evaluated, and passes over all groups.
+    reason
+        "saddle_point", "stuck" (no growth of the multipliers frees a move), "callback", or the
+        name of the limit that was reached.
+    trace
+        A `Progress` for the start and for each group, if `search` was asked for them.
     """
 
     point: Array
@@ -258,6 +282,26 @@ def search(
         Gets a `Progress` after each group, and stops the search by returning True.
     trace
         Keep every `Progress` in the outcome.
+
+    Returns
+    -------
+    Outcome
+        The best point evaluated, and why the search ended.
+
+    Raises
+    ------
+    ValueError
+        If `start` or `multipliers` has the wrong shape, or a limit is not a valid number.
+
+    Examples
+    --------
+    >>> from po2synth.dlm import make_problem, search
+    >>> from scipy.optimize import LinearConstraint
+    >>> limit = LinearConstraint([[1]], ub=2)
+    >>> problem = make_problem(lambda x: -3 * x[0], [(0, 5)], constraints=limit, integrality=[1])
+    >>> outcome = search(problem, [5], max_rounds=100)
+    >>> outcome.point.tolist(), outcome.reason
+    ([2.0], 'saddle_point')
     """
     require_count("problem.groups", problem.groups)
     require_count("max_evaluations", max_evaluations, 0)

@@ -12,7 +12,7 @@ from po2synth.dlm.blackbox.evaluator import Evaluator
 from po2synth.dlm.blackbox.moves import both_ways
 from po2synth.dlm.blackbox.slopes import real_slopes
 from po2synth.dlm.engine.problem import Array
-from po2synth.dlm.hybrid.integer_program import BranchAndBound, Program
+from po2synth.dlm.hybrid.integer_program import BranchAndBound, IntegerProgram
 
 _PRICE_OF_VIOLATION = 1e3
 # A simplex step costs about one evaluation, and one more for this many entries of the tableau.
@@ -103,7 +103,9 @@ def _solve(evaluator: Evaluator, base: Array, columns: list[_Column], work: floa
     return amounts
 
 
-def _program(evaluator: Evaluator, base: Array, columns: list[_Column]) -> tuple[Program, float]:
+def _program(
+    evaluator: Evaluator, base: Array, columns: list[_Column]
+) -> tuple[IntegerProgram, float]:
     """The model, and its cost if nothing moves. A violated row may stay so, at a high price."""
     effects = np.array([column.effect for column in columns]).T
     scales = np.array([_row_scale(abs(row[row != 0])) for row in effects])
@@ -116,7 +118,7 @@ def _program(evaluator: Evaluator, base: Array, columns: list[_Column]) -> tuple
     price = _PRICE_OF_VIOLATION * max(abs(effects[0]).max(), 1.0)
     owners = np.array([column.variable if column.exclusive else -1 for column in columns])
     one_each = owners == np.unique(owners[owners >= 0])[:, np.newaxis]
-    program = Program(
+    program = IntegerProgram(
         cost=np.append(effects[0], np.full(spare, price)),
         matrix=np.block([[effects[1:], slack], [one_each, np.zeros((len(one_each), spare))]]),
         lower=np.append(lower, np.zeros(len(one_each))),

@@ -81,7 +81,7 @@ class CostlyMoves:
     def _switch(self, point: Array, rng: np.random.Generator) -> Array:
         """Change one or two discrete variables, and let the real ones follow.
 
-        Pass over changes that break a constraint which the reals cannot mend, and mostly over
+        Pass over changes that break a constraint which the reals cannot restore, and mostly over
         those that were tried before.
         """
         domain, evaluator, rows = self._domain, self._evaluator, self._rows_beyond_reals

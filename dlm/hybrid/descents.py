@@ -4,9 +4,9 @@ from collections import Counter
 
 import numpy as np
 
-from po2synth.dlm.blackbox.evaluator import Rank, Record
+from po2synth.dlm.blackbox.evaluator import Evaluation, Rank
 from po2synth.dlm.blackbox.moves import Move, random_moves
-from po2synth.dlm.blackbox.run import FunctionProblem, Run
+from po2synth.dlm.blackbox.run import FunctionProblem, Minimization
 from po2synth.dlm.blackbox.slopes import sensitivities
 from po2synth.dlm.engine.problem import Array
 from po2synth.dlm.engine.settings import Settings
@@ -26,7 +26,7 @@ _SMOOTH_ROUNDS = 300
 class Descents:
     """`spread` tells how much the objective and each constraint vary over the box."""
 
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: Minimization) -> None:
         self._run = run
         self._evaluator, self._domain, self._rng = run.evaluator, run.domain, run.rng
         self._costly = CostlyMoves(run.evaluator, run.rng)
@@ -55,12 +55,12 @@ class Descents:
         feasible = (evaluator.violations(values) <= 1e-4 * self.spread[1:]).all()
         if not (feasible and np.isfinite(objective)):
             return 0.1
-        self.relaxed_starts.remember(Record(Rank(0, objective), relaxed, values))
+        self.relaxed_starts.remember(Evaluation(Rank(0, objective), relaxed, values))
         self._relaxed_minima[objective] += 1
         if evaluator.best.rank.tier == 0 and values[0] >= evaluator.best.values[0]:
             return 0.05
-        rivals = sum(other < objective for other in self._relaxed_minima)
-        return max(0.05, 1 / (1 + rivals) ** 2 / self._relaxed_minima[objective] ** 0.5)
+        better_minima = sum(other < objective for other in self._relaxed_minima)
+        return max(0.05, 1 / (1 + better_minima) ** 2 / self._relaxed_minima[objective] ** 0.5)
 
     def walk(self, start: Array) -> Array:
         """DLM on cheap moves, with multipliers low enough to cross infeasible ground."""

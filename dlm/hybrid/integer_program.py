@@ -20,7 +20,7 @@ _LEAST_PIVOT = 1e-7
 _WAITING_BYTES = 50e6
 
 
-class Program(NamedTuple):
+class IntegerProgram(NamedTuple):
     """Minimise cost . x with lower <= matrix x <= upper and finite low <= x <= high."""
 
     cost: Array
@@ -33,7 +33,7 @@ class Program(NamedTuple):
 
 
 @dataclass
-class _Node:
+class _Subproblem:
     """A dual feasible simplex tableau over z = (x, matrix x), with tableau . z = 0."""
 
     tableau: Array
@@ -44,7 +44,7 @@ class _Node:
     high: Array
 
     @classmethod
-    def root(cls, program: Program) -> "_Node":
+    def root(cls, program: IntegerProgram) -> "_Subproblem":
         rows, columns = program.matrix.shape
         costs = np.append(program.cost, np.zeros(rows))
         return cls(
@@ -56,8 +56,8 @@ class _Node:
             np.append(program.high, program.upper),
         )
 
-    def copy(self) -> "_Node":
-        return _Node(*(array.copy() for array in vars(self).values()))
+    def copy(self) -> "_Subproblem":
+        return _Subproblem(*(array.copy() for array in vars(self).values()))
 
     def vertex(self) -> Array:
         vertex = np.where(self.at_high, self.high, self.low)
@@ -88,7 +88,7 @@ class _Node:
 class BranchAndBound:
     """Dives to a leaf, then resumes from the open node of least bound. `steps` is work done."""
 
-    def __init__(self, program: Program, cutoff: float, max_steps: int) -> None:
+    def __init__(self, program: IntegerProgram, cutoff: float, max_steps: int) -> None:
         self._program, self._cutoff, self._max_steps = program, cutoff, max_steps
         # Few-valued variables decide the most, so they are branched on first.
         self._priority = program.integral / np.sqrt(np.maximum(program.high - program.low, 1))
@@ -97,7 +97,7 @@ class BranchAndBound:
     def solve(self, checkpoint: Callable[[], None] = lambda: None) -> Array | None:
         """The best solution found below the cutoff. `checkpoint` is called at every step."""
         best, order = None, itertools.count()
-        waiting = [(-np.inf, next(order), _Node.root(self._program))]
+        waiting = [(-np.inf, next(order), _Subproblem.root(self._program))]
         while waiting and waiting[0][0] < self._cutoff and self.steps < self._max_steps:
             node = heapq.heappop(waiting)[2]
             while (x := self._relax(node, checkpoint)) is not None:
@@ -113,7 +113,7 @@ class BranchAndBound:
                     heapq.heappush(waiting, (bound, next(order), other))
         return best
 
-    def _relax(self, node: _Node, checkpoint: Callable[[], None]) -> Array | None:
+    def _relax(self, node: _Subproblem, checkpoint: Callable[[], None]) -> Array | None:
         """The dual simplex method: the node's optimum, unless it has none below the cutoff."""
         cost = self._program.cost
         while self.steps < self._max_steps:
@@ -130,14 +130,14 @@ class BranchAndBound:
                 return None
         return None
 
-    def _fix_by_reduced_cost(self, node: _Node, gap: float) -> None:
+    def _fix_by_reduced_cost(self, node: _Subproblem, gap: float) -> None:
         """Hold each integer that cannot leave its bound by one without passing the cutoff."""
         integral = self._program.integral
         held = np.flatnonzero(integral & (abs(node.reduced_costs[: len(integral)]) > gap + 1e-9))
         node.low[held] = node.high[held] = np.where(node.at_high, node.high, node.low)[held]
 
 
-def _branch(node: _Node, column: int, x: Array) -> _Node:
+def _branch(node: _Subproblem, column: int, x: Array) -> _Subproblem:
     """Narrow `node` to the nearer side of a fractional value, and return the other side."""
     other = node.copy()
     below, above = (node, other) if x[column] % 1 < 0.5 else (other, node)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from po2synth.dlm.blackbox.evaluator import Rank, Record
-from po2synth.dlm.blackbox.run import Run
+from po2synth.dlm.blackbox.evaluator import Evaluation, Rank
+from po2synth.dlm.blackbox.run import Minimization
 from po2synth.dlm.engine.problem import Array
 from po2synth.dlm.hybrid.descents import Descents
 from po2synth.dlm.hybrid.population import Population
@@ -35,7 +35,7 @@ class _Tactic:
 class HybridSearch:
     """Each attempt searches from one start, by the tactic that is most owed a turn."""
 
-    def __init__(self, run: Run, x0: Array | None) -> None:
+    def __init__(self, run: Minimization, x0: Array | None) -> None:
         self._run, self._x0 = run, x0
         self._evaluator, self._domain, self._rng = run.evaluator, run.domain, run.rng
         self._starts = Starts(run.domain, run.rng)
@@ -58,7 +58,7 @@ class HybridSearch:
         self._finish_small_domain()
         return result.rank.tier < 2
 
-    def _search_by(self, tactic: _Tactic) -> Record:
+    def _search_by(self, tactic: _Tactic) -> Evaluation:
         """Search from the tactic's start, or first from x0, and charge it for the work."""
         evaluator = self._evaluator
         best, work = evaluator.best.rank, evaluator.work
@@ -72,7 +72,7 @@ class HybridSearch:
             self._descents.refine(self._evaluator.best.point)
             self._refined = self._evaluator.best.rank
 
-    def _remember(self, result: Record) -> None:
+    def _remember(self, result: Evaluation) -> None:
         self._run.note(result.point, 1.0, np.zeros(len(self._descents.spread) - 1))
         self._starts.remember(result)
         self._starts.remember(self._evaluator.best)

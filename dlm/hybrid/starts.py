@@ -3,7 +3,7 @@
 import numpy as np
 
 from po2synth.dlm.blackbox.domain import Domain
-from po2synth.dlm.blackbox.evaluator import Record
+from po2synth.dlm.blackbox.evaluator import Evaluation
 from po2synth.dlm.engine.problem import Array
 
 _ELITE_SIZE = 10
@@ -12,9 +12,9 @@ _ELITE_SIZE = 10
 class Starts:
     def __init__(self, domain: Domain, rng: np.random.Generator) -> None:
         self._domain, self._rng = domain, rng
-        self._elite: list[Record] = []
+        self._elite: list[Evaluation] = []
 
-    def remember(self, record: Record) -> None:
+    def remember(self, record: Evaluation) -> None:
         """Keep the best few results, one for each distinct value."""
         ranked = sorted([*self._elite, record], key=lambda kept: kept.rank)
         self._elite = ranked[:1]

@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 from po2synth.dlm.blackbox.domain import Domain
-from po2synth.dlm.blackbox.run import FunctionProblem, Run
+from po2synth.dlm.blackbox.run import FunctionProblem, Minimization
 from po2synth.dlm.blackbox.slopes import sensitivities
 from po2synth.dlm.engine.problem import Array
 from po2synth.dlm.engine.settings import Settings
@@ -19,14 +19,14 @@ _ROUNDS = 30
 _SETTINGS = Settings(descent="best_in_group", weight=1e-6, update_every=1, speed=0.3)
 
 
-def is_near_miss(run: Run, point: Array) -> bool:
+def is_near_miss(run: Minimization, point: Array) -> bool:
     """Whether `point` is infeasible on a grid, but would be the best so far otherwise."""
     best, found = run.evaluator.best, run.evaluator.record_of(point)
     promising = best.rank.tier >= 2 or found.values[0] < best.values[0]
     return bool(found.rank.tier == 2 and promising and not len(run.domain.reals))
 
 
-def land(run: Run, point: Array) -> Array:
+def land(run: Minimization, point: Array) -> Array:
     """The first feasible point of a trajectory that all but ignores the objective, or its best."""
     evaluator = run.evaluator
     scales = sensitivities(evaluator, point)

@@ -43,6 +43,11 @@ class Thesis:
         A start begins with at most this many passes on a Lagrangian without kinks, to which the
         options above do not apply. Only one that finds a better point goes on, for three passes
         at most. 0 gives the procedure as printed. None is 1000, or 0 if you change another option.
+
+    Raises
+    ------
+    ValueError
+        If a value is out of its range, or is none of its choices.
     """
 
     settings: Settings = field(default_factory=_default_settings)

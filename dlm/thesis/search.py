@@ -8,7 +8,7 @@ import numpy as np
 
 from po2synth.dlm.blackbox.domain import Domain
 from po2synth.dlm.blackbox.moves import Move, both_ways, digit_move, doublings, shuffled_move
-from po2synth.dlm.blackbox.run import FunctionProblem, Run
+from po2synth.dlm.blackbox.run import FunctionProblem, Minimization
 from po2synth.dlm.engine.problem import Array, Mask
 from po2synth.dlm.engine.trajectory import Snapshot
 from po2synth.dlm.thesis.near_miss import is_near_miss, land
@@ -19,7 +19,7 @@ _SMOOTH_ROUNDS = 1000
 _FINISHING_ROUNDS = 3
 
 
-class _Stage(NamedTuple):
+class _Checkpoint(NamedTuple):
     """Where one run of the engine leaves off, and the next begins."""
 
     point: Array
@@ -45,7 +45,9 @@ class ThesisSearch:
 
     exhausted = False
 
-    def __init__(self, run: Run, options: Thesis, x0: Array | None, own_move: Move | None) -> None:
+    def __init__(
+        self, run: Minimization, options: Thesis, x0: Array | None, own_move: Move | None
+    ) -> None:
         self._run, self._options, self._x0, self._own_move = run, options, x0, own_move
         domain, free = run.domain, run.domain.free.tolist()
         self._moves = [own_move] if own_move else [_move_of(domain, v, options) for v in free]
@@ -67,17 +69,17 @@ class ThesisSearch:
         multipliers = np.nan_to_num(2 * options.settings.weight * abs(multipliers), posinf=0.0)
         rounds = min(options.max_rounds, _FINISHING_ROUNDS)
         return self._finish(
-            _Stage(evaluator.best.point, multipliers, options.settings.weight, rounds)
+            _Checkpoint(evaluator.best.point, multipliers, options.settings.weight, rounds)
         )
 
     def _follow_printed(self, start: Array) -> bool:
         """The procedure as printed. Tells whether it reached a feasible point."""
-        stage = _Stage(start, None, self._options.settings.weight, self._options.max_rounds)
+        stage = _Checkpoint(start, None, self._options.settings.weight, self._options.max_rounds)
         if self._options.tighten is not None:
             stage = self._relax_and_tighten(stage, self._options.tighten)
         return self._finish(stage)
 
-    def _relax_and_tighten(self, stage: _Stage, factor: float) -> _Stage:
+    def _relax_and_tighten(self, stage: _Checkpoint, factor: float) -> _Checkpoint:
         """Widen the equalities to bands, and narrow those whenever a round ends inside them."""
         evaluator, band, kept_back = self._run.evaluator, np.inf, (stage.rounds_left + 1) // 2
         equal = self._equalities(stage.point)
@@ -99,17 +101,17 @@ class ThesisSearch:
             stage = self._advance(stage, stage.rounds_left - kept_back, band, ends_round_inside)
         return stage
 
-    def _finish(self, stage: _Stage) -> bool:
+    def _finish(self, stage: _Checkpoint) -> bool:
         end = self._advance(stage, stage.rounds_left).point
         return self._run.evaluator.record_of(end).rank.tier < 2
 
     def _advance(
         self,
-        stage: _Stage,
+        stage: _Checkpoint,
         rounds: int,
         band: float = 0.0,
         until: Callable[[Snapshot], bool] | None = None,
-    ) -> _Stage:
+    ) -> _Checkpoint:
         """Run the engine on (6.5), with equalities that may be off by `band`."""
         evaluator, options = self._run.evaluator, self._options
         equal = self._equalities(stage.point)
@@ -129,7 +131,7 @@ class ThesisSearch:
             until=until,
         )
         rounds_left = stage.rounds_left - max(outcome.rounds, 1)
-        return _Stage(outcome.point, outcome.multipliers, outcome.weight, rounds_left)
+        return _Checkpoint(outcome.point, outcome.multipliers, outcome.weight, rounds_left)
 
     def _equalities(self, point: Array) -> Mask:
         evaluator = self._run.evaluator

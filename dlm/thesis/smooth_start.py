@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from po2synth.dlm.blackbox.run import Run
+from po2synth.dlm.blackbox.run import Minimization
 from po2synth.dlm.blackbox.slopes import sensitivities
 from po2synth.dlm.engine.problem import Array
 from po2synth.dlm.thesis.ladder import LadderDescent
@@ -18,16 +18,16 @@ _MOST_STIFFENING = 1e12
 _MOST_STALE_WINDOWS = 4
 
 
-class _Window(NamedTuple):
+class _WindowAverages(NamedTuple):
     """The averages of (3.17) and (3.18), with a residual for each constraint."""
 
     objective: float
     residuals: Array
 
 
-def follow_smoothed(run: Run, start: Array, max_rounds: int) -> tuple[Array, Array]:
+def follow_smoothed(run: Minimization, start: Array, max_rounds: int) -> tuple[Array, Array]:
     """Descend and ascend by turns while that pays; give the last point and multipliers."""
-    path, earlier = _Trajectory(run, start), np.inf
+    path, earlier = _SmoothedTrajectory(run, start), np.inf
     for done in range(0, max_rounds, _WINDOW):
         window = path.advance(min(_WINDOW, max_rounds - done))
         change, earlier = abs(earlier - window.objective), window.objective
@@ -37,8 +37,8 @@ def follow_smoothed(run: Run, start: Array, max_rounds: int) -> tuple[Array, Arr
     return path.descent.point, path.lagrangian.multipliers
 
 
-class _Trajectory:
-    def __init__(self, run: Run, start: Array) -> None:
+class _SmoothedTrajectory:
+    def __init__(self, run: Minimization, start: Array) -> None:
         self._evaluator = evaluator = run.evaluator
         self._observe: Callable[[Array, float, Array], None] = run.observer()
         self.descent = LadderDescent(evaluator, run.rng, start)
@@ -52,7 +52,7 @@ class _Trajectory:
         self._visited: set[bytes] = set()
         self._stale_windows = 0
 
-    def advance(self, rounds: int) -> _Window:
+    def advance(self, rounds: int) -> _WindowAverages:
         descent, lagrangian, known = self.descent, self.lagrangian, len(self._visited)
         objectives, residuals = [], []
         for _ in range(rounds):
@@ -62,13 +62,13 @@ class _Trajectory:
             self._visited.add(descent.point.tobytes())
             self._observe(descent.point, 1.0, abs(lagrangian.multipliers))
         self._stale_windows = self._stale_windows + 1 if len(self._visited) == known else 0
-        return _Window(float(np.mean(objectives)), np.mean(residuals, axis=0))
+        return _WindowAverages(float(np.mean(objectives)), np.mean(residuals, axis=0))
 
-    def has_settled(self, window: _Window, change: float) -> bool:
+    def has_settled(self, window: _WindowAverages, change: float) -> bool:
         met = (window.residuals <= self._evaluator.tolerance).all()
         return bool(met and not change > 1e-6 * abs(window.objective))
 
-    def is_outrun(self, window: _Window, change: float) -> bool:
+    def is_outrun(self, window: _WindowAverages, change: float) -> bool:
         """Whether it has all but settled, well short of the best feasible point."""
         best = self._evaluator.best
         if best.rank.tier >= 2 or (window.residuals > 0.01 * self._scales[1:]).any():

@@ -54,22 +54,59 @@ def run_sweep(
 ) -> Sweep:
     """Make a design for every combination of `bits`, `taps`, `fraction_bits` and `seed`.
 
-    Each of the four is a number or an iterable of them, in which None leaves the choice to the
-    designer. `source` and `options` are those of `design_qmf` or of `design_fir`. A design, or its
-    file, stands for the request that made it, and what is given here overrides that.
+    A point's cost is its core's logic cells if there is a `target`. It is their estimate if
+    `estimate` is set, cells are minimised or the hardware varies. Otherwise it is the adders.
 
-    Designs are saved in `folder` as they finish, and those already there are not made again. It
-    also gets sweep.csv and pareto.png. The work takes `threads` local cores, by default all, or
-    goes to the Dask scheduler at the address `scheduler`. `progress` is given lines of text.
+    Parameters
+    ----------
+    source
+        As for `design_qmf` or `design_fir`. A design, or its file, stands for the request that
+        made it, and what is given here overrides that. Where the hardware varies and no designer's
+        option is given, a source with integer taps is taken as it is.
+    folder
+        Designs are saved here as they finish, and those already here are not made again. It also
+        gets sweep.csv and pareto.png.
+    bits, taps, fraction_bits, seed
+        Each is a number or an iterable of numbers, in which None leaves the choice to the designer.
+    target
+        An FPGA family, for which each design that meets its limits is synthesised.
+    hardware
+        Options of `Core`. One that is a whole number or a choice may be a list, to be swept too.
+    estimate
+        Whether to compare cores by the area model.
+    placements
+        With a `target`: how many times each core is placed, for its Fmax.
+    native
+        With a `target`: as for `synthesize`.
+    threads
+        The local cores to use; by default, all.
+    scheduler
+        The address of a Dask scheduler, to run on in place of this machine.
+    progress
+        Called with a line of text as each point finishes.
+    **options
+        Other options of `design_qmf` or `design_fir`, which hold for every point.
 
-    `hardware` has options of `Core`; one that is a whole number or a choice may be a list, to be
-    swept too. With a `target`, each design that meets its limits is synthesised, and placed
-    `placements` times for its Fmax; `native` is as for `synthesize`. Otherwise the cost is the
-    core's estimated cells if `estimate` is set, cells are minimised or the hardware varies, and
-    else the design's adders. Where the hardware varies and no designer's option is given, a source
-    with integer taps is taken as it is.
+    Returns
+    -------
+    Sweep
+        Every point, and their Pareto front. One point's failure is in its `error`.
 
-    Raises `InputError` for a request that makes no sense; one point's failure is in its `error`.
+    Raises
+    ------
+    InputError
+        For a request that makes no sense.
+    ToolError
+        If a tool is missing, the scheduler is lost, or the workers can't run the points.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> from po2synth.sweep import run_sweep
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     sweep = run_sweep("16c", folder=folder, bits=[3, 4], effort=0.1, threads=1)
+    >>> [point.settings["bits"] for point in sweep.points]
+    [3, 4]
     """
     hardware = {name: options.pop(name) for name in _HARDWARE_ONLY & options.keys()} | {
         **(hardware or {})

@@ -34,10 +34,36 @@ def write_report(
     core: Core | None = None,
     title: str | None = None,
 ) -> None:
-    """Write the page for a design, a catalog name, a file's path or an array of taps.
+    """Write one self-contained HTML page about a filter and its hardware.
 
-    `core` is the hardware to describe, on the same taps; by default, that of `po2synth verilog`
-    with no options. Real-valued taps have no hardware, and their page does without it.
+    Parameters
+    ----------
+    source
+        A design, a catalog name, a file's path or an array of taps.
+    path
+        The file to write, whole or not at all.
+    core
+        The hardware to describe, on the same taps; by default, that of `po2synth verilog` with no
+        options. Real-valued taps have no hardware, and their page does without it.
+    title
+        The heading; by default, the source's name.
+
+    Raises
+    ------
+    InputError
+        If the source can't be read, `core` has other taps, or `path` is the source's own file.
+    OSError
+        If the file can't be written.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> from po2synth.report import write_report
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     page = pathlib.Path(folder, "half_band.html")
+    ...     write_report([-1, 0, 9, 16, 9, 0, -1], page, title="Half-band")
+    ...     "Half-band" in page.read_text(encoding="utf-8")
+    True
     """
     source = as_source(source)
     check_distinct([source.origin], [("the report", path)])

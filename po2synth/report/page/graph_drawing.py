@@ -5,7 +5,7 @@ from itertools import accumulate
 from xml.etree.ElementTree import Element
 
 from po2synth.hdl.adder_graph import Adder, AdderGraph, Operand
-from po2synth.report.page.graph_layout import Layout, Slot
+from po2synth.report.page.graph_layout import GraphLayout, GraphPlace
 from po2synth.report.page.markup import remark, tag
 
 _MOST_WIRED_ADDERS = 48
@@ -81,7 +81,7 @@ class _Schematic:
 
     def __init__(self, graph: AdderGraph, levels: Sequence[_Boxes]) -> None:
         self._levels = levels
-        self._layout = Layout(graph, adder_pitch=_ADDER_PITCH, lane_pitch=_LANE_PITCH)
+        self._layout = GraphLayout(graph, adder_pitch=_ADDER_PITCH, lane_pitch=_LANE_PITCH)
         spare = (_PAGE_WIDTH - _INPUT_WIDTH - sum(level.width for level in levels)) // len(levels)
         self._gap = min(max(spare, _LEAST_GAP), _MOST_GAP)
         steps = (self._gap + level.width for level in levels)
@@ -94,7 +94,7 @@ class _Schematic:
         self._hues = {source: f" hue{index % _HUES}" for index, source in enumerate(sources)}
 
     def draw(self) -> Element:
-        parts = [_input(self._layout.y[Slot(1, 0, False)])]
+        parts = [_input(self._layout.y[GraphPlace(1, 0, False)])]
         parts += [self._lane(slot) for slot in self._layout.feeds if slot.is_lane]
         for column, level in enumerate(self._levels, 1):
             parts += [self._adder(level, adder, column) for adder in level.adders]
@@ -104,7 +104,7 @@ class _Schematic:
         return tag("div", drawing, class_="scrolls")
 
     def _adder(self, level: _Boxes, adder: Adder, column: int) -> Element:
-        layout, slot = self._layout, Slot(adder.value, column, False)
+        layout, slot = self._layout, GraphPlace(adder.value, column, False)
         top = layout.y[slot] - _HEIGHT / 2
         # The operand from above goes on top, so that an adder's own wires never cross.
         inputs = sorted(
@@ -116,11 +116,11 @@ class _Schematic:
         box.set("transform", f"translate({self._rights[column - 1] + self._gap} {top:.1f})")
         return tag("g", *wires, box, class_="wired")
 
-    def _lane(self, slot: Slot) -> Element:
+    def _lane(self, slot: GraphPlace) -> Element:
         (feed,) = self._layout.feeds[slot]
         return self._wire(feed, self._layout.y[slot], f" H{self._rights[slot.column]}")
 
-    def _wire(self, feed: Slot, end: float, onward: str = "") -> Element:
+    def _wire(self, feed: GraphPlace, end: float, onward: str = "") -> Element:
         left, start = self._rights[feed.column], self._layout.y[feed]
         middle, right = left + self._gap // 2, left + self._gap
         curve = f"M{left} {start:.1f} C{middle} {start:.1f} {middle} {end:.1f} {right} {end:.1f}"

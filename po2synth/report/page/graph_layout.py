@@ -13,7 +13,7 @@ _SWEEPS = 8
 
 
 @dataclass(frozen=True)
-class Slot:
+class GraphPlace:
     """A multiple's place in a column: the adder that builds it, or a lane that carries it on."""
 
     multiple: int
@@ -21,7 +21,7 @@ class Slot:
     is_lane: bool
 
 
-class Layout:
+class GraphLayout:
     """Sugiyama's layered drawing. All the wires of one multiple share its lane through a column.
 
     `feeds` gives the slots in the previous column that a slot reads, and `y` each slot's centre.
@@ -29,26 +29,26 @@ class Layout:
 
     def __init__(self, graph: AdderGraph, *, adder_pitch: float, lane_pitch: float) -> None:
         self._graph, self._pitches = graph, {False: adder_pitch, True: lane_pitch}
-        self.feeds: dict[Slot, list[Slot]] = {Slot(1, 0, False): []}
+        self.feeds: dict[GraphPlace, list[GraphPlace]] = {GraphPlace(1, 0, False): []}
         for adder in graph.adders:
             column = graph.depth_of(adder.value)
             sources = [self._carried(source, column - 1) for source in adder.sources]
-            self.feeds[Slot(adder.value, column, False)] = sources
+            self.feeds[GraphPlace(adder.value, column, False)] = sources
         self.y = dict.fromkeys(self.feeds, 0.0)
         self._untangle()
         top = min(y - self._pitches[slot.is_lane] / 2 for slot, y in self.y.items())
         self.y = {slot: y - top for slot, y in self.y.items()}
         self.height = max(y + self._pitches[slot.is_lane] / 2 for slot, y in self.y.items())
 
-    def _carried(self, multiple: int, column: int) -> Slot:
-        slot = Slot(multiple, column, column > self._graph.depth_of(multiple))
+    def _carried(self, multiple: int, column: int) -> GraphPlace:
+        slot = GraphPlace(multiple, column, column > self._graph.depth_of(multiple))
         if slot not in self.feeds:
             self.feeds[slot] = [self._carried(multiple, column - 1)]
         return slot
 
     def _untangle(self) -> None:
         """Sweep to and fro, moving slots towards their neighbours; keep the fewest crossings."""
-        readers: dict[Slot, list[Slot]] = {slot: [] for slot in self.feeds}
+        readers: dict[GraphPlace, list[GraphPlace]] = {slot: [] for slot in self.feeds}
         for slot, feeds in self.feeds.items():
             for feed in feeds:
                 readers[feed].append(slot)
@@ -61,7 +61,9 @@ class Layout:
                 tried.append((self._crossings(), self._slant(), dict(self.y)))
         self.y = min(tried, key=lambda attempt: attempt[:2])[-1]
 
-    def _place(self, column: list[Slot], neighbours: dict[Slot, list[Slot]]) -> None:
+    def _place(
+        self, column: list[GraphPlace], neighbours: dict[GraphPlace, list[GraphPlace]]
+    ) -> None:
         """The least squares from the neighbours' mean heights, with no two slots overlapping."""
         wish = {slot: fmean(self.y[n] for n in neighbours[slot] or [slot]) for slot in column}
         column.sort(key=wish.__getitem__)

@@ -27,10 +27,31 @@ _WIDTH, _HEADING, _OVERVIEW, _DETAIL = 10.0, 0.7, 3.5, 2.7  # inches
 
 
 def plot(source: FilterLike, *, title: str | None = None) -> Figure:
-    """The responses of a design, a catalog name, a file's path or an array of taps.
+    """Draw a filter's responses. A design is drawn over its reference and within its limits.
 
-    A design is drawn over its reference and within its limits. pyplot does not know of the
-    figure, so it needs no display and no closing.
+    Parameters
+    ----------
+    source
+        A design, a catalog name, a file's path or an array of taps.
+    title
+        The heading; by default, the source's name.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        pyplot does not know of it, so it needs no display and no closing.
+
+    Raises
+    ------
+    InputError
+        If the source can't be read.
+
+    Examples
+    --------
+    >>> from po2synth.report import plot
+    >>> figure = plot([-1, 0, 9, 16, 9, 0, -1], title="Half-band")
+    >>> len(figure.axes) > 1
+    True
     """
     source = as_source(source)
     chart = chart_of(source)
@@ -50,7 +71,24 @@ def plot(source: FilterLike, *, title: str | None = None) -> Figure:
 def save_plot(
     source: FilterLike, path: str | os.PathLike[str], *, title: str | None = None
 ) -> None:
-    """Write `plot`'s figure to a .png or .svg file, whole or not at all."""
+    """Write `plot`'s figure to a .png or .svg file, whole or not at all.
+
+    Parameters
+    ----------
+    source
+        A design, a catalog name, a file's path or an array of taps.
+    path
+        A .png or .svg file.
+    title
+        The heading; by default, the source's name.
+
+    Raises
+    ------
+    InputError
+        If the source can't be read, or `path` has another ending or is the source's own file.
+    OSError
+        If the file can't be written.
+    """
     source, format = as_source(source), check_plot_path(path)
     check_distinct([source.origin], [("the plot", path)])
     write_atomically(path, image_bytes(plot(source, title=title), format))

@@ -15,14 +15,35 @@ from po2synth.sweep.axes import AXES
 
 @dataclass(frozen=True, kw_only=True)
 class Point:
-    """One design of a sweep.
+    """One design of a sweep. After a failure, what is unknown is None or empty.
 
-    `settings` has the `bits`, `taps`, `fraction_bits` and `seed` asked for, with None where the
-    designer chose, and any hardware options that vary; `reached` has the first three as the design
-    came out. `logic_cells` and `fmax_mhz` are measured, and `estimated_cells` is not. `quality` is
-    a QMF's error ratio or a FIR's worst ripple ratio, and lower is better. `missed` names the
-    metrics over their limits. `error` says why the design or its core failed, and what is unknown
-    then is None or empty. `reused` is True for a design that an earlier run had saved.
+    Attributes
+    ----------
+    settings
+        The `bits`, `taps`, `fraction_bits` and `seed` asked for, with None where the designer
+        chose, and any hardware options that vary.
+    reached
+        The `bits`, `taps` and `fraction_bits` of the design as it came out.
+    meets_limits
+        Whether the design is within all its limits.
+    quality
+        A QMF's error ratio, or a FIR's worst ripple ratio. Lower is better.
+    adders
+        The design's total adders.
+    logic_cells, fmax_mhz
+        As synthesis measured them.
+    estimated_cells
+        The area model's figure.
+    rams
+        The core's block RAMs.
+    metrics, missed
+        The value of each metric, and the names of those over their limits.
+    error
+        Why the design or its core failed.
+    reused
+        Whether an earlier run had saved the design.
+    path
+        Its design file.
     """
 
     settings: Mapping[str, Any]
@@ -46,7 +67,18 @@ class Point:
         return {name: value for name, value in self.settings.items() if name not in AXES}
 
     def load(self) -> Design:
-        """Read this point's design file."""
+        """Read this point's design file.
+
+        Returns
+        -------
+        Design
+            The design, whether or not it meets its limits.
+
+        Raises
+        ------
+        InputError
+            If the point has no design file, or the file can't be read.
+        """
         if self.path is None:
             raise InputError(f"This point has no design file. {self.error or ''}".strip())
         return load_design(self.path)
@@ -63,6 +95,18 @@ class TradeOff:
     estimated: bool = False
 
     def cost(self, point: Point) -> int | None:
+        """What a point costs in this sweep: logic cells, their estimate, or adders.
+
+        Parameters
+        ----------
+        point
+            One of `points`.
+
+        Returns
+        -------
+        int or None
+            None if that cost is unknown.
+        """
         if self.target:
             return point.logic_cells
         return point.estimated_cells if self.estimated else point.adders
@@ -90,6 +134,18 @@ class TradeOff:
         return tuple(front)
 
     def is_on_front(self, point: Point) -> bool:
+        """Whether a point is on the Pareto front.
+
+        Parameters
+        ----------
+        point
+            One of `points`.
+
+        Returns
+        -------
+        bool
+            True if `front` has it.
+        """
         return _identity(point) in self._on_front
 
     @cached_property

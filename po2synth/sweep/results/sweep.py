@@ -13,13 +13,28 @@ from po2synth.sweep.results.tables import csv_text
 
 @dataclass(frozen=True, kw_only=True)
 class Sweep(TradeOff):
-    """What `run_sweep` gives: every point, in the order of their settings.
+    """What `run_sweep` gives: every point, and their Pareto `front`.
 
-    `target` is the FPGA family if the designs were synthesised. Cost is then logic cells.
-    Otherwise it is their estimate if `estimated` is set, and else total adders.
+    Attributes
+    ----------
+    name, kind
+        The source's name, and "qmf" or "fir".
+    target
+        The FPGA family, if the designs were synthesised. The cost is then logic cells.
+    points
+        Every `Point`, in the order of their settings.
+    estimated
+        With no `target`: whether the cost is estimated cells, and not total adders.
     """
 
     def to_json(self) -> str:
+        """The results as JSON.
+
+        Returns
+        -------
+        str
+            The document that `po2synth sweep --json` prints.
+        """
         points: list[dict[str, Any]] = [
             dataclasses.asdict(point) | {"on_front": self.is_on_front(point)}
             for point in self.points
@@ -29,8 +44,28 @@ class Sweep(TradeOff):
         return json.dumps(document, indent=2, default=os.fspath) + "\n"
 
     def to_csv(self) -> str:
+        """The results as a table.
+
+        Returns
+        -------
+        str
+            The text of sweep.csv, with a row for each point.
+        """
         return csv_text(self)
 
     def save_plot(self, path: str | os.PathLike[str]) -> None:
-        """Draw quality against cost to a .png or .svg file."""
+        """Draw quality against cost.
+
+        Parameters
+        ----------
+        path
+            A .png or .svg file.
+
+        Raises
+        ------
+        InputError
+            If the name has another ending.
+        OSError
+            If the file can't be written.
+        """
         save_plot(self, path)

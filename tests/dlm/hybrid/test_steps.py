@@ -9,7 +9,7 @@ from scipy.optimize import Bounds, LinearConstraint, approx_fprime, milp
 from po2synth.dlm.blackbox.domain import Domain
 from po2synth.dlm.blackbox.evaluator import Evaluator
 from po2synth.dlm.blackbox.functions import Functions
-from po2synth.dlm.hybrid.integer_program import BranchAndBound, Program
+from po2synth.dlm.hybrid.integer_program import BranchAndBound, IntegerProgram
 from po2synth.dlm.hybrid.lattice import reduce_basis
 from po2synth.dlm.hybrid.models import Relaxation
 
@@ -25,7 +25,7 @@ def test_branch_and_bound_agrees_with_highs(seed):
     lower = upper - [0, 3, np.inf]
     rows = LinearConstraint(matrix, lower, upper)
     exact = milp(cost, constraints=rows, integrality=integral, bounds=Bounds(low, high))
-    program = Program(cost, matrix, lower, upper, low, high, integral)
+    program = IntegerProgram(cost, matrix, lower, upper, low, high, integral)
     found = BranchAndBound(program, np.inf, 10**5).solve()
     assert (found is None) == (exact.x is None)
     if found is not None:
