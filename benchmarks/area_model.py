@@ -74,7 +74,9 @@ def measured(seeds, target, **fixed):
 def fitted_prices(runs, target, is_free=lambda name: name not in NOT_FITTED):
     """The least squares of the relative errors, drawn a little towards the present prices."""
     names, present = list(PRICES[target]), np.array(list(PRICES[target].values()))
-    shares = np.array([[core._parts[name] / cells for name in names] for _, core, cells in runs])
+    shares = np.array(
+        [[core.datapath.parts[name] / cells for name in names] for _, core, cells in runs]
+    )
     pull = np.diag(
         [0.02 / max(price, 1) if is_free(name) else 100 for name, price in PRICES[target].items()]
     )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,17 +12,24 @@ from numpy.typing import ArrayLike
 
 from po2synth.base.errors import HardwareError
 from po2synth.hdl import exact
-from po2synth.hdl.blueprint import Blueprint
+from po2synth.hdl.assembly.assemble import assemble
+from po2synth.hdl.flow.area import Area
+from po2synth.hdl.flow.datapath import Datapath
 from po2synth.hdl.flow.interpreter import interpret
+from po2synth.hdl.flow.storage import Memory
+from po2synth.hdl.flow.timing import Timing
 from po2synth.hdl.header import header, with_checksum
+from po2synth.hdl.mcm.graph import AdderGraph
 from po2synth.hdl.model import Samples
+from po2synth.hdl.spec.specification import Specification
+from po2synth.hdl.structures.multiples import main_adder_graph
 
 if TYPE_CHECKING:
     from po2synth.hdl.gateware.component import Filter
 
 
 @dataclass(frozen=True)
-class Core(Blueprint):
+class Core(Specification):
     """A multiplier-free FIR filter or two-band bank.
 
     `compute` is the bit-exact model, `create` gives the Amaranth component, and `verilog` and
@@ -36,6 +44,57 @@ class Core(Blueprint):
     **options
         A keyword for each hardware flag of `po2synth verilog`, as docs/hardware.md lists them.
     """
+
+    @cached_property
+    def datapath(self) -> Datapath:
+        """The checked signal-flow graph. It is built on first use."""
+        return assemble(self)
+
+    @property
+    def timing(self) -> Timing:
+        """Which input beat causes each output beat, and how many clocks later that leaves."""
+        return self.datapath.timing
+
+    @property
+    def latency(self) -> int:
+        """Clocks from the input beat that completes an output to that output's beat, unstalled.
+
+        Where a beat completes several outputs, it is the first's.
+        """
+        return self.timing.latency
+
+    @property
+    def clocks_per_beat(self) -> int:
+        """The clocks that input beats need between them. It can be fewer than were allowed."""
+        return self.timing.interval
+
+    @property
+    def adders(self) -> int:
+        """The adders and subtractors on samples; no `*`, counter or rounding increment counts."""
+        return self.datapath.adders * self.lanes
+
+    @property
+    def error_bound(self) -> float:
+        """The most, in LSBs, that an output which does not overflow differs from the exact one."""
+        return float(self.datapath.error_bound)
+
+    @cached_property
+    def adder_graph(self) -> AdderGraph:
+        """The graph that the transposed architecture shares among all taps and phases.
+
+        For a cascade it is that of the longest stage.
+        """
+        return main_adder_graph(self)
+
+    @property
+    def memories(self) -> list[Memory]:
+        """Each RAM and ROM, with its `name`, `depth`, `width` and `style`."""
+        return self.datapath.memories
+
+    @cached_property
+    def area(self) -> Area:
+        """An estimate for `target`, with no synthesis run."""
+        return self.datapath.area
 
     def compute(self, samples: ArrayLike) -> Samples:
         """The output beats that the hardware gives for these input beats, starting from reset.
@@ -52,7 +111,7 @@ class Core(Blueprint):
         return _flat(beats.astype(x.dtype))
 
     def exact(self, samples: ArrayLike) -> Samples:
-        """The same outputs before rounding and overflow, in steps of 2**-scaling.shift."""
+        """The same outputs before rounding and overflow, in units of 2**-scaling.shift."""
         sums = exact.sums(self, exact.decoded(self, samples), self._outputs_after)
         return _flat(sums * self.scaling.multiplier)
 

@@ -1,13 +1,15 @@
-"""What a user must know about a core, in words: for the Verilog's header and for the terminal."""
+"""What a user must know about a core, in words: for the header of its text and for the terminal."""
 
 import math
 from collections import Counter
 
-from po2synth.hdl.blueprint import Blueprint
+from po2synth.hdl.flow.datapath import Datapath, HasDatapath
 from po2synth.hdl.flow.nodes import Accumulate, HistoryRead, Integrate, Sum
 from po2synth.hdl.flow.section import Section
 from po2synth.hdl.spec.choices import CELL_NAMES
 from po2synth.hdl.spec.ports import Word
+from po2synth.hdl.spec.specification import Specification
+from po2synth.hdl.structures.multiples import main_adder_graph
 
 _ARCHITECTURES = {
     "transposed": "transposed form on a shared adder graph",
@@ -23,73 +25,76 @@ _FORMATS = {
 _MOST_FIELDS_LISTED = 4
 
 
-def describe(core: Blueprint) -> dict[str, str]:
+def describe(core: HasDatapath) -> dict[str, str]:
     """One line for each fact, by its label."""
+    path, spec = core.datapath, core.datapath.spec
     facts = {
-        "Block": _kind(core),
-        "Function": core.function.formula,
-        "Architecture": f"{_structures(core)}, pipeline {core.pipeline}",
-        "Adders": _adders(core),
-        "Memories": _memories(core),
-        "Area": _area(core),
-        "Input": _word(core.input, "s_axis_tdata"),
-        "Output": _word(core.output, "m_axis_tdata"),
-        "Side bands": _side_bands(core),
-        "Scaling": _scaling(core),
-        "Error": _error(core),
-        "Gain": _gain(core),
-        "Latency": f"{core.latency} clocks",
-        "Rate": _rate(core),
+        "Block": _kind(spec),
+        "Function": spec.function.formula,
+        "Architecture": f"{_structures(path)}, pipeline {spec.pipeline}",
+        "Adders": _adders(path),
+        "Memories": _memories(path),
+        "Area": _area(path),
+        "Input": _word(spec.input, "s_axis_tdata"),
+        "Output": _word(spec.output, "m_axis_tdata"),
+        "Side bands": _side_bands(spec),
+        "Scaling": _scaling(spec),
+        "Error": _error(path),
+        "Gain": _gain(spec),
+        "Delay": _delay(spec),
+        "Latency": f"{path.timing.latency} clocks",
+        "Rate": _rate(path),
     }
     return {label: text for label, text in facts.items() if text}
 
 
-def _kind(core: Blueprint) -> str:
-    counts = {"channels in turn": core.channels, "lanes": core.lanes}
+def _kind(spec: Specification) -> str:
+    counts = {"channels in turn": spec.channels, "lanes": spec.lanes}
     extras = [f"{count} {what}" for what, count in counts.items() if count > 1]
-    return ", ".join([core.function.title, *extras])
+    return ", ".join([spec.function.title, *extras])
 
 
-def _area(core: Blueprint) -> str:
-    area = core.area
+def _area(path: Datapath) -> str:
+    area = path.area
     rams = f" and {area.rams} block RAM{'s' if area.rams > 1 else ''}" if area.rams else ""
-    return f"about {area.cells} {CELL_NAMES[core.target]}{rams} (an estimate)"
+    return f"about {area.cells} {CELL_NAMES[path.spec.target]}{rams} (an estimate)"
 
 
-def _structures(core: Blueprint) -> str:
-    sections = core.datapath.sections
+def _structures(path: Datapath) -> str:
+    sections = path.sections
     summing = [each for each in sections if each.adders] or sections[:1]
-    return "; then ".join(dict.fromkeys(_structure(core, section) for section in summing))
+    return "; then ".join(dict.fromkeys(_structure(path.spec, section) for section in summing))
 
 
-def _structure(core: Blueprint, section: Section) -> str:
+def _structure(spec: Specification, section: Section) -> str:
     kinds = Counter(map(type, section.nodes))
     if kinds[Integrate]:
         return f"integrators and combs of order {kinds[Integrate]}"
     if section.digits:
         return f"time-shared, a {section.digits[0].width}-bit digit of every sample a clock"
     if not kinds[Accumulate]:
-        return _ARCHITECTURES[core.architecture]
-    work = "multiplication" if core.architecture == "multiplier" else "signed-digit term"
+        return _ARCHITECTURES[spec.architecture]
+    work = "multiplication" if spec.architecture == "multiplier" else "signed-digit term"
     return f"time-shared, {kinds[HistoryRead]} {work}{'s' * (kinds[HistoryRead] > 1)} a clock"
 
 
-def _adders(core: Blueprint) -> str:
-    sections = core.datapath.sections
-    shared = sum(isinstance(node, Sum) and node.shared for each in sections for node in each.nodes)
-    if core.is_plain and core.architecture == "transposed" and core.input_format != "pdm":
-        depth = core.adder_graph.depth
-        return f"{core.adders}, of which {shared * core.lanes} in the shared graph of depth {depth}"
-    return f"{core.adders}" + f", of which {shared * core.lanes} in shared graphs" * bool(shared)
+def _adders(path: Datapath) -> str:
+    spec, nodes = path.spec, [node for section in path.sections for node in section.nodes]
+    total = path.adders * spec.lanes
+    shared = sum(isinstance(node, Sum) and node.shared for node in nodes) * spec.lanes
+    if spec.is_plain and spec.architecture == "transposed" and spec.input_format != "pdm":
+        depth = main_adder_graph(spec).depth
+        return f"{total}, of which {shared} in the shared graph of depth {depth}"
+    return f"{total}, of which {shared} in shared graphs" if shared else f"{total}"
 
 
-def _memories(core: Blueprint) -> str:
+def _memories(path: Datapath) -> str:
     shapes = Counter(
         f"{each.depth} x {each.width} {'ROM' if each.name.endswith('_rom') else 'RAM'}"
-        for each in core.memories
+        for each in path.memories
     )
     if len(shapes) > _MOST_FIELDS_LISTED:
-        bits = sum(each.depth * each.width for each in core.memories)
+        bits = sum(each.depth * each.width for each in path.memories)
         return f"{shapes.total()}, of {bits} bits in all"
     return ", ".join(f"{count} of {shape}" for shape, count in shapes.items()) or "none"
 
@@ -106,47 +111,55 @@ def _word(word: Word, port: str) -> str:
     return f"{bits}, {_FORMATS[word.format]}{extended}: {', '.join(places)}"
 
 
-def _side_bands(core: Blueprint) -> str:
-    last = "tlast, which a change of rate delays but never loses" * core.tlast
-    user = f"{core.tuser_width} bits of tuser from an output's newest input" * bool(
-        core.tuser_width
+def _side_bands(spec: Specification) -> str:
+    last = "tlast, which a change of rate delays but never loses" * spec.tlast
+    user = f"{spec.tuser_width} bits of tuser from an output's newest input" * bool(
+        spec.tuser_width
     )
     return "; ".join(filter(None, (last, user)))
 
 
-def _scaling(core: Blueprint) -> str:
-    scaling = core.scaling
+def _scaling(spec: Specification) -> str:
+    scaling = spec.scaling
     steps = []
     if scaling.multiplier != 1:
         steps.append(f"times {scaling.multiplier}")
     if scaling.shift:
         steps.append(f"divided by 2^{scaling.shift} with rounding {scaling.rounding}")
-    if core.can_overflow:
+    if spec.can_overflow:
         steps.append(f"{scaling.overflow}s on overflow")
     else:
         steps.append("cannot overflow" if scaling.shift else "full precision")
     return ", ".join(steps)
 
 
-def _error(core: Blueprint) -> str:
-    if core.rounding != "faithful":
+def _error(path: Datapath) -> str:
+    if path.spec.rounding != "faithful":
         return ""
-    bound = math.ceil(core.datapath.error_bound * 1000) / 1000
-    return (
-        f"{f'at most {bound:g} of a' if bound < 1 else 'less than one'} step, proven for all inputs"
-    )
+    bound = math.ceil(path.error_bound * 1000) / 1000
+    return f"{f'at most {bound:g}' if bound < 1 else 'less than one'} LSB, proven for all inputs"
 
 
-def _gain(core: Blueprint) -> str:
-    text = f"{core.gain:.9g} ({20 * math.log10(core.gain):+.4f} dB) in the pass-band"
-    if core.target_gain is not None:
-        text += f", within a relative {core.gain_tolerance:g} of {core.target_gain:g}"
+def _gain(spec: Specification) -> str:
+    text = f"{spec.gain:.9g} ({20 * math.log10(spec.gain):+.4f} dB) in the pass-band"
+    if spec.target_gain is not None:
+        text += f", within a relative {spec.gain_tolerance:g} of {spec.target_gain:g}"
     return text
 
 
-def _rate(core: Blueprint) -> str:
-    clocks, allowed = core.clocks_per_beat, core.clock_budget
-    beat = "input" if core.samples_per_clock == 1 else f"beat of {core.samples_per_clock} samples"
+def _delay(spec: Specification) -> str:
+    if (delay := spec.function.delay) is None:
+        return ""
+    is_bank = len(spec.function.input_fields) + len(spec.function.output_fields) > 2
+    return f"{delay:g} " + (
+        "samples, through analysis and synthesis" if is_bank else "input samples"
+    )
+
+
+def _rate(path: Datapath) -> str:
+    spec = path.spec
+    clocks, allowed = path.timing.interval, spec.clock_budget
+    beat = "input" if spec.samples_per_clock == 1 else f"beat of {spec.samples_per_clock} samples"
     rate = f"one {beat} a clock" if clocks == 1 else f"at most one {beat} in {clocks} clocks"
     spare = f" ({allowed} clocks per sample allowed)" * (allowed > clocks)
-    return f"{rate}{spare}, {'with' if core.ready else 'without'} back-pressure"
+    return f"{rate}{spare}, {'with' if spec.ready else 'without'} back-pressure"

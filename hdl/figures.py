@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Protocol
 from po2synth.hdl.spec.options import CoreOptions
 
 if TYPE_CHECKING:
-    from po2synth.hdl.blueprint import Blueprint
+    from po2synth.hdl.flow.datapath import HasDatapath
 
 
 class Measurement(Protocol):
@@ -37,14 +37,15 @@ class Figures:
     fmax_mhz: float | None = None
 
     @classmethod
-    def of(cls, core: Blueprint) -> Figures:
+    def of(cls, core: HasDatapath) -> Figures:
         """With the estimated size."""
+        path = core.datapath
         return cls(
-            latency=core.latency,
-            clocks_per_sample=core.clocks_per_beat,
-            error_bound=core.error_bound,
-            cells=core.area.cells,
-            rams=core.area.rams,
+            latency=path.timing.latency,
+            clocks_per_sample=path.timing.interval,
+            error_bound=float(path.error_bound),
+            cells=path.area.cells,
+            rams=path.area.rams,
         )
 
     def as_measured(self, silicon: Measurement) -> Figures:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from po2synth.hdl.assembly.error_budget import ErrorBudget
 from po2synth.hdl.flow.area import Area, Parts, parts_of
 from po2synth.hdl.flow.check import Stream
-from po2synth.hdl.flow.datapath import area_of
+from po2synth.hdl.flow.datapath import all_parts
 from po2synth.hdl.flow.section import Section
 from po2synth.hdl.flow.timing import Timing
 from po2synth.hdl.passes.sequence import PassContext, after_passes
@@ -45,7 +45,7 @@ class ChainBuilder:
         return Chain(Stream.entering(self.spec))
 
     def area(self, chain: Chain) -> Area:
-        return area_of(self.spec, chain.sections, chain.timing, chain.parts)
+        return Area.of(all_parts(chain.sections, chain.timing, chain.parts), self.spec.target)
 
     def extended(self, chain: Chain, index: int, candidate: Candidate) -> Chain | None:
         """`chain` with the candidate's sections for operation `index`; None if it is too slow."""

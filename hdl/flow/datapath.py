@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
+from typing import Protocol
 
 from po2synth.hdl.flow import storage
 from po2synth.hdl.flow.area import Area, Parts, count_memory, parts_of
@@ -47,10 +48,14 @@ class Datapath:
         return interval_counter_bits(self.sections, self.timing) > 0
 
     @cached_property
+    def parts(self) -> Parts:
+        """What the area estimate counts, in all lanes."""
+        own = [parts_of(section, self.spec.target, self.spec.lanes) for section in self.sections]
+        return all_parts(self.sections, self.timing, [*own, self._side_band_parts])
+
+    @cached_property
     def area(self) -> Area:
-        spec = self.spec
-        parts = [parts_of(section, spec.target, spec.lanes) for section in self.sections]
-        return area_of(spec, self.sections, self.timing, [*parts, self._side_band_parts])
+        return Area.of(self.parts, self.spec.target)
 
     @property
     def memories(self) -> list[Memory]:
@@ -82,12 +87,17 @@ class Datapath:
         return storage.side_memory(section, self.spec.side_band_bits, self.spec.target)
 
 
-def area_of(
-    spec: Specification, sections: Sequence[Section], timing: Timing, parts: Sequence[Parts]
-) -> Area:
-    """The area of these parts, and of the counter that their sections share."""
+class HasDatapath(Protocol):
+    """A `Core`, as the code that turns it into hardware and text sees it."""
+
+    @property
+    def datapath(self) -> Datapath: ...
+
+
+def all_parts(sections: Sequence[Section], timing: Timing, parts: Sequence[Parts]) -> Parts:
+    """The sum of these parts, and the counter that their sections share."""
     counter: Parts = Counter(counter=interval_counter_bits(sections, timing))
-    return Area.of(sum(parts, counter), spec.target)
+    return sum(parts, counter)
 
 
 def interval_counter_bits(sections: Sequence[Section], timing: Timing) -> int:

@@ -7,7 +7,7 @@ from amaranth.hdl import Cat, Const, Module, Shape, Value
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from po2synth.hdl.blueprint import Blueprint
+from po2synth.hdl.flow.datapath import Datapath, HasDatapath
 from po2synth.hdl.flow.storage import mark_columns
 from po2synth.hdl.gateware import side_bands
 from po2synth.hdl.gateware.arithmetic import Wire
@@ -16,6 +16,7 @@ from po2synth.hdl.gateware.control import Handshake, StreamControl
 from po2synth.hdl.gateware.lowering import Lowering
 from po2synth.hdl.gateware.side_bands import SideBands
 from po2synth.hdl.spec.ports import Word
+from po2synth.hdl.spec.specification import Specification
 
 
 class _Port(NamedTuple):
@@ -45,29 +46,28 @@ class Filter(wiring.Component):  # type: ignore[misc]
         The results, likewise.
     """
 
-    def __init__(self, core: Blueprint) -> None:
-        self.core = core
-        super().__init__({"i": In(_stream(core, core.input)), "o": Out(_stream(core, core.output))})
+    def __init__(self, core: HasDatapath) -> None:
+        self.core, spec = core, core.datapath.spec
+        super().__init__({"i": In(_stream(spec, spec.input)), "o": Out(_stream(spec, spec.output))})
 
     def elaborate(self, platform: Any) -> Module:
-        core = self.core
-        return _build(core, _native(self.i, core.input), _native(self.o, core.output))
+        path = self.core.datapath
+        return _build(path, _native(self.i, path.spec.input), _native(self.o, path.spec.output))
 
 
 class AxiFilter(wiring.Component):  # type: ignore[misc]
     """The same hardware as `Filter`, in one flat module with the ports of the Verilog."""
 
-    def __init__(self, core: Blueprint) -> None:
-        self.core = core
-        streams = (port for port in core.ports if "_axis_" in port.name)
+    def __init__(self, core: HasDatapath) -> None:
+        self.core, spec = core, core.datapath.spec
+        streams = (port for port in spec.ports if "_axis_" in port.name)
         super().__init__(
             {name: (In if is_input else Out)(bits) for name, is_input, bits in streams}
         )
 
     def elaborate(self, platform: Any) -> Module:
-        return _build(
-            self.core, self._port("s", self.core.input), self._port("m", self.core.output)
-        )
+        path = self.core.datapath
+        return _build(path, self._port("s", path.spec.input), self._port("m", path.spec.output))
 
     def _port(self, side: str, word: Word) -> _Port:
         def member(name: str, absent: Value | None = None) -> Any:
@@ -79,12 +79,12 @@ class AxiFilter(wiring.Component):  # type: ignore[misc]
         return _Port(fields, bands, Handshake(member("valid"), member("ready")))
 
 
-def _build(core: Blueprint, source: _Port, sink: _Port) -> Module:
+def _build(path: Datapath, source: _Port, sink: _Port) -> Module:
     """The sections in a row, each with its own slots, and all under one stall."""
-    circuit, path = Circuit(), core.datapath
+    circuit, spec = Circuit(), path.spec
     interval = path.timing.interval if path.has_interval_counter else None
     control = StreamControl(circuit, source.handshake, sink.handshake, interval)
-    words, size = [_sample(field, core.input) for field in source.fields], core.transfer.words
+    words, size = [_sample(field, spec.input) for field in source.fields], spec.transfer.words
     lanes, side = [words[at : at + size] for at in range(0, len(words), size)], source.side
     for index, section in enumerate(path.sections):
         prefix, title = "", ""
@@ -95,17 +95,17 @@ def _build(core: Blueprint, source: _Port, sink: _Port) -> Module:
         slots = control.sequencer(
             section.schedule, section.stages, mark_columns(section), section.counting_stage
         )
-        lowering = Lowering(circuit, section, slots, core.target)
+        lowering = Lowering(circuit, section, slots, spec.target)
         if index == 0:
-            side = side_bands.gathered(circuit, core, side, control.taken)
+            side = side_bands.gathered(circuit, spec, side, control.taken)
         side = side_bands.carried(lowering, side)
         for lane, inputs in enumerate(lanes):
-            circuit.prefix = prefix + f"lane{lane}_" * (core.lanes > 1)
-            lanes[lane] = lowering.lane(inputs, title + f"Lane {lane}. " * (core.lanes > 1))
+            circuit.prefix = prefix + f"lane{lane}_" * (spec.lanes > 1)
+            lanes[lane] = lowering.lane(inputs, title + f"Lane {lane}. " * (spec.lanes > 1))
     control.finish()
-    outputs = (word.value(core.scaling.shift) for lane in lanes for word in lane)
+    outputs = (word.value(spec.scaling.shift) for lane in lanes for word in lane)
     for field, value in zip(sink.fields, outputs, strict=True):
-        circuit.m.d.comb += field.eq(value[: core.output.width].as_signed())
+        circuit.m.d.comb += field.eq(value[: spec.output.width].as_signed())
     circuit.m.d.comb += [
         port.eq(value) for port, value in zip(sink.side, side, strict=True) if len(port)
     ]
@@ -121,14 +121,14 @@ def _sample(field: Value, word: Word) -> Wire:
     return Wire(bits.as_signed() if word.format == "signed" else bits)
 
 
-def _stream(core: Blueprint, word: Word) -> stream.Signature:
+def _stream(spec: Specification, word: Word) -> stream.Signature:
     sample = Shape(word.width, signed=word.format == "signed")
-    side = {"last": int(core.tlast), "user": core.tuser_width}
+    side = {"last": int(spec.tlast), "user": spec.tuser_width}
     members = dict.fromkeys(word.fields, sample) | {
         name: bits for name, bits in side.items() if bits
     }
     payload = data.StructLayout(members) if len(members) > 1 else sample
-    return stream.Signature(payload, always_ready=not core.ready)
+    return stream.Signature(payload, always_ready=not spec.ready)
 
 
 def _native(interface: stream.Interface, word: Word) -> _Port:
