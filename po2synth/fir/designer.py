@@ -16,6 +16,7 @@ from po2synth.filters.options import LONGEST_WORD
 from po2synth.filters.stages import cascaded
 from po2synth.fir import advice
 from po2synth.fir.cascade.choice import can_cascade, cascade_hint, in_signal_order
+from po2synth.fir.cascade.cic import cic_note, cic_stages
 from po2synth.fir.cascade.parts import Parts, unit_of
 from po2synth.fir.cells import Sizer
 from po2synth.fir.goal import Goal, Pulse
@@ -52,6 +53,8 @@ def design_fir(source: Source | None, options: FirOptions, watch: Watch) -> Desi
     aliasing = requirement.aliasing(options.decimate, options.interpolate)
     for warning in filter(None, (units_hint(options), aliasing)):
         warnings.warn(warning, stacklevel=3)
+    if options.cic:
+        return replace(_design(requirement, cic_stages(options)), notes=(cic_note(options),))
     watch.begin("real-valued filters")
     goal = _goal(requirement)
     search = FirSearch(
@@ -64,8 +67,7 @@ def design_fir(source: Source | None, options: FirOptions, watch: Watch) -> Desi
     )
     if options.stages not in (1, options.implied.get("stages")) and not can_cascade(goal):
         warnings.warn(
-            "--stages does nothing here: given taps, a pulse shaper and a Nyquist filter are "
-            "designed as one stage.",
+            "--stages does nothing here: given taps and a Nyquist filter are one stage.",
             stacklevel=3,
         )
     sizer = Sizer(options, partial(_design, requirement)) if options.minimize == "cells" else None
@@ -82,7 +84,7 @@ def design_fir(source: Source | None, options: FirOptions, watch: Watch) -> Desi
 def _design(requirement: FirRequirement, parts: Parts) -> Design:
     options = requirement.options
     stages = in_signal_order(parts, options.decimate > options.interpolate)
-    is_cascade = len(parts) > 1 and (len(stages) > 1 or stages[0].is_running_sum)
+    is_cascade = (len(parts) > 1 or options.cic) and (len(stages) > 1 or stages[0].is_running_sum)
     coefficients, gain = cascaded(stages), 1 / unit_of(parts)
     if is_cascade:
         word, scale = _word_and_scale(gain, options.scale or _unity_scale(options), None)

@@ -26,10 +26,14 @@ class Zeros(NamedTuple):
 
 
 class Pulse(NamedTuple):
-    """A pulse shaper's limit on inter-symbol interference."""
+    """A pulse shaper's limit on inter-symbol interference.
+
+    In a cascade the limit holds for the whole, and `others` are the taps of the other stages.
+    """
 
     ideal: RootRaisedCosine
     interference: float
+    others: tuple[float, ...] = (1.0,)
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,7 +104,7 @@ class Goal:
         if self.scale is not None:
             return None
         if self.pulse:
-            return symmetry.weights
+            return symmetry.weights * sum(self.pulse.others)
         if self.zeros and self.zeros.centre and symmetry.has_centre_tap:
             return np.eye(1, symmetry.size).ravel() / self.zeros.centre
         return None

@@ -126,11 +126,11 @@ class Polytope:
 
         What a matched filter sees is quadratic in the taps, and is made linear about that pass.
         """
-        length, samples = self.symmetry.taps, pulse.ideal.samples
+        length, samples = self._unfolding.shape[1], pulse.ideal.samples
         taps = pulse.ideal.pulse(np.linspace(1 - length, length - 1, length) / 2)
         ideal_rows = pulse.ideal.symbol_pulses(length)[1:] @ self._unfolding.T
         shifts = np.arange(samples, length, samples)[:, None] + np.arange(length)
-        point = self.symmetry.half(taps)
+        point = np.linalg.lstsq(self._unfolding.T, taps)[0]
         for _ in range(5):
             shifted = np.pad(taps, (0, length))[shifts]
             matched = (2 * shifted @ self._unfolding.T, shifted @ taps)
@@ -142,13 +142,19 @@ class Polytope:
             rows, offsets, tolerances = map(np.concatenate, zip(*conditions, strict=True))
             deepest = _solve(_joined(bounds, rows, offsets, tolerances))[1]
             point = deepest.point
-            taps = self.taps(point)
+            taps = point @ self._unfolding
         return _joined(bounds, rows, offsets, _SHARE_OVERDRAFT * tolerances), deepest
 
     @cached_property
     def _unfolding(self) -> Floats:
-        """Takes points to all their taps."""
-        return np.array([self.taps(row) for row in np.eye(len(self.free))])
+        """Takes points to the taps of the whole pulse shaper, of which this may be one stage."""
+        others, spread = (
+            self.goal.pulse.others if self.goal.pulse else [1],
+            self.goal.context.spread,
+        )
+        spread_taps = np.zeros((len(self.free), (self.symmetry.taps - 1) * spread + 1))
+        spread_taps[:, ::spread] = [self.taps(row) for row in np.eye(len(self.free))]
+        return np.array([np.convolve(row, others) for row in spread_taps])
 
 
 def _joined(bounds: Bounds, rows: Floats, wanted: Floats, tolerances: Floats) -> Bounds:

@@ -62,7 +62,7 @@ def _resampler(
     goal: Goal, options: FirOptions, search: FirSearch, sizer: Sizer | None
 ) -> Parts | None:
     """A rational chain whose taps suit a ROM, unless its stages will have adders of their own."""
-    if not (options.is_rational and can_cascade(goal)) or options.taps:
+    if not (options.is_rational and can_cascade(goal)) or options.taps or goal.pulse:
         return None
     clocks = CoreOptions(**options.core_options()).asked_clocks
     is_small = options.rate_change <= _FEW_PHASES and advice.estimated_taps(goal.bands) <= _FEW_TAPS

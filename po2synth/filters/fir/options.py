@@ -19,16 +19,21 @@ from po2synth.base.options import (
     borrowed,
     flag_of,
     option,
+    options_of,
     spelled,
+    values_of,
 )
 from po2synth.filters import decibels
 from po2synth.filters.fir.gain_table import MOST_GAIN, GainTableKind, tabulated
 from po2synth.filters.options import COEFFICIENTS, SEARCH, SPEC, DesignOptions, core_option
 from po2synth.hdl.spec.options import CoreOptions
+from po2synth.hdl.spec.rates import RATES
 
 LEAST_RIPPLE = 1e-7
 MOST_STAGES = 16
 _MOST_BANDS = 32
+_HIGHEST_CIC_ORDER = 12
+_MOST_CIC_GROWTH = 128  # bits, which is the longest word of a design file
 _SHAPES = "Other shapes"
 _TABLE_PRECISION = 2e-4  # of the ripple, which is inside the margin that the search keeps
 
@@ -100,7 +105,9 @@ _RIPPLE = _HalfOpen(LEAST_RIPPLE, 1)
 _DECIBELS_DOWN = _HalfOpen(0, decibels.attenuation_db(LEAST_RIPPLE), unit="dB", takes_high=True)
 _RATE_CHANGE = Needs(
     "--stages or --minimize cells",
-    lambda options: options.stages != 1 or options.minimize == "cells" or options.implied,
+    lambda options: (
+        options.stages != 1 or options.minimize == "cells" or options.implied or options.cic
+    ),
     otherwise="does not steer the design",
 )
 
@@ -111,7 +118,7 @@ _REPLACES = {
     "attenuation": ("ripple", "tolerance"),
     "tolerance": ("passband", "stopband", "ripple", "ripple_db", "attenuation"),
 }
-SHAPE_OPTIONS = ("band", "response", "compensate_cic", "root_raised_cosine", "nyquist")
+SHAPE_OPTIONS = ("band", "response", "compensate_cic", "root_raised_cosine", "nyquist", "cic")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -180,14 +187,24 @@ class FirOptions(DesignOptions):
     )
     compensate_cic: Any = option(
         None,
-        Several((Whole(2, 1 << 20), Whole(1, 12)), "a CIC filter's rate change and order"),
+        Several(
+            (Whole(2, 1 << 20), Whole(1, _HIGHEST_CIC_ORDER)),
+            "a CIC filter's rate change and order",
+        ),
         "The pass-band limits apply to this filter after that CIC decimator.",
         topic=_SHAPES,
         metavar="RATE ORDER",
     )
+    cic: int | None = option(
+        None,
+        Whole(1, _HIGHEST_CIC_ORDER),
+        "A plain CIC filter of that order, for the rate change. It takes no bands.",
+        topic=_SHAPES,
+        metavar="ORDER",
+    )
     root_raised_cosine: Any = option(
         None,
-        Several((Whole(2, 64), Number(0.01, 1, closed=True)), "samples a symbol, and a roll-off"),
+        Several((Whole(2, 256), Number(0.01, 1, closed=True)), "samples a symbol, and a roll-off"),
         "A pulse shaper, within --attenuation and --isi; each is 40 dB unless given.",
         topic=_SHAPES,
         metavar="SAMPLES ROLLOFF",
@@ -214,7 +231,7 @@ class FirOptions(DesignOptions):
         _Unstated(1),
         _StageCount(),
         "A cascade of up to N filters, over which a rate change is spread. It is auto for a "
-        "resampler, and for a pulse shaper that interpolates.",
+        "resampler, and for a pulse shaper that changes the rate.",
         topic=SEARCH,
         metavar="N|auto",
     )
@@ -240,6 +257,9 @@ class FirOptions(DesignOptions):
         for low, high, *_ in self.band:
             self._check_edges("band", low, high)
         self._set("band", tuple(sorted(self.band, key=lambda band: band[:2])))
+        if self.cic:
+            self._check_cic(self.cic)
+            return
         self._check_completeness()
         self._check_conflicts()
         if callable(self.response):
@@ -255,8 +275,8 @@ class FirOptions(DesignOptions):
         """A resampler or a pulse shaper is designed in stages, unless options rule that out."""
         has_rates = bool(self.input_rate or self.output_rate or self.root_raised_cosine)
         is_chain = self.is_rational or (has_rates and self.rate_change > 1)
-        is_one_filter = self.taps or self.nyquist or self.tolerance is not None
-        return super().implied | ({"stages": "auto"} if is_chain and not is_one_filter else {})
+        is_laid_down = self.taps or self.nyquist or self.cic or self.tolerance is not None
+        return super().implied | ({"stages": "auto"} if is_chain and not is_laid_down else {})
 
     @property
     def rate_change(self) -> int:
@@ -317,6 +337,28 @@ class FirOptions(DesignOptions):
                 "give --sample-rate."
             )
             raise InputError(f"{given}: the edge {high:g} is past {fix}")
+
+    def _check_cic(self, order: int) -> None:
+        if self.is_rational or self.rate_change == 1:
+            raise InputError(
+                "A CIC filter changes the rate by a whole factor. Give --decimate or "
+                "--interpolate, or two rates of which one is a multiple of the other."
+            )
+        declared = options_of(self)
+        for name in values_of(self):
+            bears_on_taps = (
+                declared[name].topic in (SPEC, _SHAPES, COEFFICIENTS) or name == "stages"
+            )
+            if bears_on_taps and name not in ("cic", "sample_rate", *RATES):
+                raise InputError(
+                    f"--cic fixes every tap, so drop {flag_of(name)}. For running sums and filters "
+                    "that meet a spec together, give --stages auto in place of --cic."
+                )
+        if (growth := order * math.log2(self.rate_change)) > _MOST_CIC_GROWTH:
+            raise InputError(
+                f"That CIC filter adds {growth:.0f} bits to a sample, and the limit is "
+                f"{_MOST_CIC_GROWTH}. Lower its order."
+            )
 
     def _check_completeness(self) -> None:
         in_db = self.ripple_db is not None or self.attenuation is not None

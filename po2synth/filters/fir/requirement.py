@@ -100,10 +100,12 @@ class FirRequirement(Requirement):
             found.append(f"--symmetry is {options.symmetry}, but the coefficients are not")
         if options.stages != 1 and len(design.stages) > options.most_stages:
             found.append(f"--stages is {options.stages}, but there are {len(design.stages)}")
+        if options.cic and list(design.stages) != [((1,) * options.rate_change, 1)] * options.cic:
+            found.append(f"--cic is {options.cic}, but the stages are not that many running sums")
         return found
 
     def aliasing(self, decimate: int, interpolate: int) -> str | None:
-        if self.options.tolerance is not None:
+        if self.options.tolerance is not None or not self.bands:
             return None  # there are no bands to judge by
         # At one sample a symbol, a pulse's roll-off overlaps its own image by design.
         rates = (

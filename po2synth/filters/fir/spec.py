@@ -27,6 +27,8 @@ _Given = tuple[Band, str]  # and the words that asked for it
 
 def bands_of(options: FirOptions, reference: tuple[float, ...]) -> list[Band]:
     """In order of frequency. With `reference` taps, every band follows their response."""
+    if options.cic:
+        return []
     if options.tolerance is not None:
         return [Band("deviation", 0, 1, GivenFilter(reference), options.tolerance)]
     given = [*_of_kind(options, "passband"), *_of_kind(options, "stopband"), *_own_gains(options)]

@@ -20,7 +20,7 @@ _MOST_TAPS_PER_ADDER = 2  # which even a half-band filter stays under
 
 def can_cascade(goal: Goal) -> bool:
     """Conditions on the whole filter's taps can't be shared out among stages."""
-    return not (goal.zeros or goal.pulse) and goal.reference is None
+    return not goal.zeros and goal.reference is None
 
 
 def in_signal_order(parts: Parts, decimates: bool) -> tuple[Stage, ...]:

@@ -52,10 +52,12 @@ def among(goal: Goal, spread: int, others: Parts, to_come: Images | None = None)
         symmetry = "symmetric"
     # A fixed gain is the whole cascade's, so it falls to the stage that is designed last.
     scale = None if to_come or not goal.scale else goal.scale * unit_of(others)
+    pulse = None if to_come else goal.pulse
     return Goal(
         goal.bands,
         symmetry,
         scale and scale / 2 ** float(np.ceil(np.log2(scale) - 1e-9)),
+        pulse=pulse and pulse._replace(others=tuple(whole_taps(others))),
         context=StageContext(spread, gain_of_others, length),
     )
 
@@ -64,13 +66,17 @@ def unit_of(parts: Parts) -> float:
     return float(np.prod([part.unit for part in parts]))
 
 
+def whole_taps(parts: Parts) -> Floats:
+    """The real taps of the one filter that the stages amount to."""
+    return np.array(cascaded([part.stage for part in parts]), dtype=float) * unit_of(parts)
+
+
 def meets(goal: Goal, parts: Parts) -> bool:
     """Whether the whole response is within the goal at its true peaks, and not too long."""
     stages = [part.stage for part in parts]
     if cascaded_length(stages) > MAX_CASCADE_TAPS:
         return False
-    taps = np.array(cascaded(stages), dtype=float) * unit_of(parts)
-    return not excess(goal.exact_ratios(taps)).any()
+    return not excess(goal.exact_ratios(whole_taps(parts))).any()
 
 
 def with_droop(bands: Sequence[Band], droop: float) -> tuple[Band, ...]:
