@@ -4,6 +4,8 @@ from .base.errors import InputError as InputError
 from .filters.design import Design as Design
 from .filters.qmf.catalog import CATALOG as CATALOG
 from .fir.designer import design_fir as design_fir
+from .project.builder import build as build
+from .project.results import BuildResult as BuildResult
 from .qmf.designer import design_qmf as design_qmf
 from .search.progress import Progress as Progress
 from .sources import ReadOptions as ReadOptions

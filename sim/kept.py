@@ -55,7 +55,7 @@ class KeptFile:
     def explain_failure(self, header: Header, asked: Core) -> None:
         """Other options for the structure give another latency, and a faithful core other bits."""
         if header.is_this_version and (others := header.structural_differences(asked)):
-            texts = "; ".join(each.text for each in others)
+            texts = "; ".join(others)
             warnings.warn(f"{self.path} was built with other options: {texts}.", stacklevel=3)
 
     def _header(self) -> Header | None:

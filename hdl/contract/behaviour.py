@@ -70,7 +70,7 @@ class Behaviour:
         found = [Difference("taps", text) for text in _tap_differences(self.taps, asked.taps)]
         for name, own in self.settings.items():
             if name in asked.settings and own != asked.settings[name]:
-                text = _in_words(name, own, asked.settings[name])
+                text = in_words(name, own, asked.settings[name])
                 found.append(Difference(name.replace("_", " "), text))
         return found
 
@@ -85,7 +85,8 @@ def _tap_differences(own: tuple[int, ...], asked: tuple[int, ...]) -> Iterator[s
         yield "; ".join(changed[:_MOST_TAPS_NAMED] + [f"{more} more taps differ"] * (more > 0))
 
 
-def _in_words(name: str, own: Any, asked: Any) -> str:
+def in_words(name: str, own: Any, asked: Any) -> str:
+    """That an option, or another keyword of `Core`, has one value in a file and another here."""
     if name not in _OPTIONS:
         return f"the {name.replace('_', ' ')} in the file is not the one here"
     option = _OPTIONS[name]
@@ -93,5 +94,6 @@ def _in_words(name: str, own: Any, asked: Any) -> str:
         if own == option.default:
             return f"{option.flag} is given here, and the file was written without it"
         return f"the file was written with {option.flag}, which is not given here"
-    subject = _EFFECTS.get(name, option.flag)
+    subject = _EFFECTS.get(name, option.flag or name)
+    own, asked = ("not given" if each is None else each for each in (own, asked))
     return f"{subject} is {spelled(own)} in the file, and {spelled(asked)} here"

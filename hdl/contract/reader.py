@@ -5,7 +5,7 @@ import dataclasses
 import json
 import re
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -17,6 +17,7 @@ from po2synth.hdl.contract.prose import prose_header
 from po2synth.hdl.contract.stated import Header
 from po2synth.hdl.core import Core
 from po2synth.hdl.figures import Figures
+from po2synth.hdl.header import keywords_of
 from po2synth.hdl.spec.stages import Stage, cascaded
 
 _FIRST_LINE = re.compile(
@@ -43,6 +44,14 @@ class JsonHeader(Header):
     @cached_property
     def behaviour(self) -> Behaviour:
         return Behaviour.of(self.core)
+
+    def changes_of_request(self, core: Core, ignored: Container[str] = ()) -> list[str]:
+        """Options with no effect on the ports count too, since the header's words cite them."""
+        asked = keywords_of(core)
+        names = (name for name in {**self.keywords, **asked} if name not in ignored)
+        others = [name for name in names if self.keywords.get(name) != asked.get(name)]
+        stated = [f"its {name.replace('_', ' ')} has changed" for name in others]
+        return super().changes_of_request(core, ignored) or stated
 
     def _usable_keywords(self) -> dict[str, Any]:
         """A later version may record options, or values of them, that this one lacks."""

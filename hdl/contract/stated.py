@@ -1,13 +1,13 @@
 """What the header of a generated file states."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import dataclass
 from importlib import metadata
 from typing import Any
 
-from po2synth.base.options import options_of, spelled
-from po2synth.hdl.contract.behaviour import Behaviour, Difference
+from po2synth.base.options import options_of
+from po2synth.hdl.contract.behaviour import Behaviour, Difference, in_words
 from po2synth.hdl.core import Core
 from po2synth.hdl.figures import Figures
 from po2synth.hdl.header import keywords_of
@@ -58,13 +58,21 @@ class Header(ABC):
             found.append(Difference("rate", text))
         return found
 
-    def structural_differences(self, core: Core) -> list[Difference]:
+    def structural_differences(self, core: Core, ignored: Container[str] = ()) -> list[str]:
         """Options that differ, but only in how the core is built, such as its pipeline."""
-        asked, found = keywords_of(core), []
-        for name, option in _OPTIONS.items():
-            own, other = (each.get(name, option.default) for each in (self.keywords, asked))
-            if own != other and not is_behavioural(option):
-                own, other = ("not given" if each is None else each for each in (own, other))
-                text = f"{option.flag} is {spelled(own)} in the file, and {spelled(other)} here"
-                found.append(Difference(name.replace("_", " "), text))
-        return found
+        asked = keywords_of(core)
+        return [
+            in_words(name, own, other)
+            for name, option in _OPTIONS.items()
+            if not is_behavioural(option) and name not in ignored
+            for own, other in [[each.get(name, option.default) for each in (self.keywords, asked)]]
+            if own != other
+        ]
+
+    def changes_of_request(self, core: Core, ignored: Container[str] = ()) -> list[str]:
+        """Every way in which `core` is not what the file was written for, but for `ignored`."""
+        changes = [each.text for each in self.behaviour.differences(Behaviour.of(core))]
+        changes += self.structural_differences(core, ignored)
+        if not changes and self.stages != tuple(core.stages):
+            changes.append("its stages have changed")
+        return changes

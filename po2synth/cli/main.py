@@ -29,6 +29,8 @@ COMMANDS = (
     "export",
     "report",
     "sweep",
+    "init",
+    "build",
 )
 INTERRUPTED = 130
 

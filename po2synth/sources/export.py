@@ -5,6 +5,7 @@ import os
 from po2synth.base.atomic import write_atomically
 from po2synth.files.writer import Export, checked_word_length, format_for, written
 from po2synth.sources.loading import FilterLike, as_source
+from po2synth.sources.source import Source
 
 
 def export_coefficients(
@@ -28,8 +29,14 @@ def export_coefficients(
     word_length
         Bits in a coefficient, with the sign. By default the fewest that hold every tap.
     """
-    source = as_source(source)
-    format, taps = format_for(os.fspath(path), format), source.integer_taps()
+    text = exported_text(as_source(source), format_for(os.fspath(path), format), name, word_length)
+    write_atomically(path, text)
+
+
+def exported_text(
+    source: Source, format: str, name: str | None, word_length: int | None = None
+) -> str:
+    taps = source.integer_taps()
     width = checked_word_length(taps, word_length)
     fir = Export(name or source.name, taps, width, source.fraction_bits, float(source.scale))
-    write_atomically(path, written(fir, format))
+    return written(fir, format)

@@ -31,7 +31,7 @@ def as_source(given: FilterLike) -> Source:
     if isinstance(given, str | os.PathLike):
         return load_source(given)
     if isinstance(given, Design):
-        return Source(given.name, given.coefficients, given.fraction_bits, given.scale, given)
+        return Source.of_design(given)
     try:
         array = np.atleast_1d(np.squeeze(np.asarray(given)))
         values = array.astype(float, casting="unsafe" if array.dtype == object else "same_kind")
@@ -108,15 +108,8 @@ def _from_file(path: str, options: ReadOptions) -> Source:
         from po2synth.sources.design_file import design_from_document
 
         design = design_from_document(content.document, path)
-        taps = design.coefficients
-        return Source(
-            design.name if is_piped else name,
-            taps,
-            design.fraction_bits,
-            design.scale,
-            design,
-            origin=path,
-        )
+        source = Source.of_design(design, path)
+        return dataclasses.replace(source, name=design.name) if is_piped else source
     return Source(name, content.taps, content.fraction_bits, content.scale, origin=path)
 
 

@@ -31,6 +31,13 @@ class Source:
     origin: str = dataclasses.field(default="", compare=False, kw_only=True)
     options: ReadOptions = dataclasses.field(default=ReadOptions(), compare=False, kw_only=True)
 
+    @classmethod
+    def of_design(cls, design: Design, origin: str = "") -> "Source":
+        """Named after its file, if `origin` is one."""
+        name = Path(origin).stem or design.name
+        taps = design.coefficients
+        return cls(name, taps, design.fraction_bits, design.scale, design, origin=origin)
+
     @property
     def arguments(self) -> tuple[str, ...]:
         """The words of a command line that load this source again."""

@@ -1,0 +1,43 @@
+"""A project's folder: what is kept there, and how it is replaced with nothing lost."""
+
+import itertools
+import os
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+
+from po2synth.base.atomic import write_atomically
+from po2synth.project.outputs import Stale
+from po2synth.project.results import BuiltFile
+
+MISSING = Stale("it is missing")
+FOREIGN = Stale("po2synth did not write the file that is there")
+
+
+@dataclass(frozen=True)
+class ProjectFolder:
+    """With `read_only`, a file that is out of date is only reported."""
+
+    path: Path
+    read_only: bool
+
+    def read(self, file: str) -> bytes | None:
+        """None if it is missing. A folder or a device in its place reads as a foreign file."""
+        place = self.path / file
+        if not place.exists():
+            return None
+        return place.read_bytes() if place.is_file() else b""
+
+    def replace(self, file: str, content: bytes, stale: Stale) -> BuiltFile:
+        """Write the file whole. One that was edited by hand is first saved beside it."""
+        place, before = self.path / file, self.read(file)
+        if before == content:
+            return BuiltFile(file, "up to date")
+        if before and stale.is_edited:
+            names = (f"{file}.edited{number or ''}" for number in itertools.count())
+            copy = next(name for name in names if not os.path.lexists(self.path / name))
+            write_atomically(self.path / copy, before)
+            warnings.warn(f"{file} was edited by hand. That text is now in {copy}.", stacklevel=2)
+        place.parent.mkdir(parents=True, exist_ok=True)
+        write_atomically(place, content)
+        return BuiltFile(file, "written", stale.reason)

@@ -1,0 +1,105 @@
+"""What each table asks for, once it has all that it inherits from the others."""
+
+import contextlib
+import dataclasses
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from po2synth.base.options import Number, values_of, warn_of_idle
+from po2synth.filters.hardware import CORE_OPTIONS, RATE_CHANGE, THROUGHPUT, overlaid
+from po2synth.filters.options import DesignOptions, designers_keywords
+from po2synth.hdl.spec.options import CoreOptions
+from po2synth.hdl.spec.validation import check_combination
+from po2synth.project.project import CoreEntry, FilterEntry, Project
+from po2synth.sources import Source, intent, load_source
+from po2synth.sources.request import DesignRequest, request_for
+
+# Where a project file's default differs from the commands'.
+IMPLICIT: dict[str, Any] = {}
+
+
+@dataclass(frozen=True)
+class FilterPlan:
+    """A filter's `request` if it is designed, its `source` if not, and its cores' keywords."""
+
+    entry: FilterEntry
+    request: DesignRequest | None
+    source: Source | None
+    cores: Mapping[str, dict[str, Any]]
+
+
+def plan_filter(project: Project, entry: FilterEntry) -> FilterPlan:
+    """Read the filter's source, and refuse any request or core that can't be met."""
+    with entry.table.blamed("source"), contextlib.chdir(project.folder):
+        source = load_source(entry.source, entry.reading) if entry.source else None
+    if source is None and (unused := entry.reading.arguments()):
+        warnings.warn(f"{unused[0]} does nothing without a file of taps.", stacklevel=2)
+    with entry.table.blamed():
+        request = request_for(entry.designer, source, entry.given) if entry.designer else None
+        options = request.options if request else _options_of_source(source, entry.given)
+    cores = {
+        core.name: _core_keywords(core, project.defaults, options)
+        for core in project.cores_of(entry)
+    }
+    if request is None:
+        return FilterPlan(entry, None, source, cores)
+    with entry.table.blamed():
+        steered = _steered(options, list(cores.values()))
+    return FilterPlan(entry, dataclasses.replace(request, options=steered), None, cores)
+
+
+def steering_of(options: DesignOptions, keywords: Mapping[str, Any]) -> dict[str, Any]:
+    """What the search takes from a core. Rates count only by the clocks that they allow."""
+    core = CoreOptions(**keywords)
+    values = {n: v for n, v in values_of(core).items() if CORE_OPTIONS[n].kind != Number(unit="Hz")}
+    if core.asked_clocks:
+        values["clocks_per_sample"] = core.asked_clocks
+    return options.steering(values)
+
+
+def _options_of_source(source: Source | None, given: Mapping[str, Any]) -> DesignOptions:
+    """A design file from elsewhere passes on its rates, as a filter of the project does."""
+    earlier = intent.designed_options(source) if source else None
+    recorded = values_of(earlier) if earlier else {}
+    rates = {name: recorded[name] for name in recorded.keys() & {"sample_rate", *RATE_CHANGE}}
+    return DesignOptions(**overlaid(rates, given))
+
+
+def _core_keywords(
+    entry: CoreEntry, defaults: Mapping[str, Any], filter: DesignOptions
+) -> dict[str, Any]:
+    """The core's own keys come first, then its filter's, then the defaults."""
+    with entry.table.blamed():
+        given = overlaid(overlaid(defaults, filter.hardware), entry.given)
+        keywords = filter.core_options(**given)
+        options = CoreOptions(**keywords)
+        if "clock" in defaults and "clock" not in entry.given and not _is_paced_by_clock(options):
+            # The project's clock then gives no clocks per sample, but the core still runs on it.
+            keywords = {"min_fmax": defaults["clock"]} | keywords
+            keywords.pop("clock", None)
+        check_combination(CoreOptions(**keywords), taps=(1,), stages=())
+    warn_of_idle(options, entry.given)
+    return keywords
+
+
+def _is_paced_by_clock(options: CoreOptions) -> bool:
+    return bool(options.clock and options.sample_rate)
+
+
+def _steered(options: DesignOptions, cores: Sequence[Mapping[str, Any]]) -> DesignOptions:
+    """The request, with those options of the filter's cores that its search takes into account."""
+    if not cores:
+        return options
+    distinct = {
+        str(sorted(each.items())): each for each in (steering_of(options, c) for c in cores)
+    }
+    first, *_ = (distinct[key] for key in sorted(distinct))
+    # A rate change in the filter's own table is part of its spec, which no core overrides.
+    own_rates = RATE_CHANGE if RATE_CHANGE & options.hardware.keys() else set()
+    first = {name: value for name, value in first.items() if name not in own_rates}
+    replaced = designers_keywords(options.steering(options.hardware)).keys() - own_rates
+    replaced |= THROUGHPUT if THROUGHPUT & first.keys() else set()
+    kept = {name: value for name, value in values_of(options).items() if name not in replaced}
+    return type(options)(**kept | designers_keywords(first))
