@@ -1,9 +1,15 @@
-"""An operation done over many clocks, a signed power of two at a time, on samples in memory.
+"""Term engines: a time-shared filter that adds one signed power of two of one tap in a slot.
+
+    ROM: which sample, add or subtract, shift after?
+      v
+    history RAM -- invert? -- accumulator --> y
 
 An output's terms are summed from the lowest power up. After a power's last term the accumulator
 shifts right, and the bit that falls out is a finished bit of the output. So there is no barrel
-shifter, and the adder is only a few bits wider than a sample. Where one term a clock is too slow,
-several engines each read a term, and a tree sums them for the one accumulator.
+shifter, and the adder is only a few bits wider than a sample.
+
+Where one term a clock is too slow, several *engines* each read a term from their own copy of the
+history, and a tree sums them for the one accumulator. This suits few taps, of few terms each.
 """
 
 import math
@@ -11,7 +17,6 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
-from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -19,9 +24,9 @@ from numpy.typing import NDArray
 
 from po2synth.base.digits import csd_terms
 from po2synth.hdl.flow.builder import Builder
-from po2synth.hdl.flow.nodes import Accumulate, Constant, HistoryRead, Product, Term
-from po2synth.hdl.flow.schedule import Schedule
+from po2synth.hdl.flow.nodes import HistoryRead, Product, Term
 from po2synth.hdl.spec.transfer import Row
+from po2synth.hdl.structures.engines import TimeBudget, accumulated, common_shift, output_words
 from po2synth.hdl.structures.operation import Context, Draft, Operation
 
 MAX_ENGINES = 64
@@ -36,49 +41,34 @@ class _Slot(NamedTuple):
 
 @dataclass(frozen=True)
 class _Plan:
-    """`shifts[e]` is engine e's fixed shift. Each band of `steps` powers has its own engines."""
+    """The powers of two are cut into bands of `steps` powers, and each band has its own engines.
+
+    `shifts[e]` is the lowest power of engine e's band. All bands go through their powers together.
+    """
 
     shifts: tuple[int, ...]
     steps: int
 
 
 def serial(operation: Operation, context: Context) -> Draft | None:
-    transfer, runs = operation.transfer, operation.outputs_caused
-    batched = transfer.takes > 1 or (operation.channels > 1 and runs[0] > 1)
-    room = context.room(operation, runs, batched)
+    """With `--architecture multiplier`, a term is a whole tap, and an engine has a multiplier."""
+    budget, shift = TimeBudget(operation, context), common_shift(operation)
     multiplies = context.spec.architecture == "multiplier"
-    lowest = min(
-        (weight & -weight).bit_length() - 1 for row in transfer.rows for weight in row.values()
-    )
-    rows = [_terms(row, lowest, multiplies) for row in transfer.rows]
-    # Outputs that must be evenly spaced each get their share of the time; others pool theirs.
-    is_spaced = context.spaces and max(runs) > 1
-    owners = range(len(transfer.beats)) if is_spaced else transfer.causes
-    room //= max(runs) if is_spaced else 1
-    plan = _fewest_engines(rows, np.repeat(owners, transfer.words_out).tolist(), room)
+    rows = [_terms(row, shift, multiplies) for row in operation.transfer.rows]
+    plan = _fewest_engines(rows, budget.owners, budget.room)
     if plan is None:
         return None
     sums = [_slots(row, plan) for row in rows]
-    beats = [sums[at : at + transfer.words_out] for at in range(0, len(sums), transfer.words_out)]
-    if is_spaced:
-        longest = max(sum(map(len, beat)) for beat in beats)
-        for beat in beats:
-            idle = _Slot([None] * len(plan.shifts), 0)
-            beat[0][:0] = [idle] * (longest - sum(map(len, beat)))
-    segments = tuple(sum(map(len, beat)) for beat in beats)
-    emits = tuple(end - 1 for end in accumulate(segments))
-    pause = room - segments[0] if is_spaced else 0
-    builder = context.builder(
-        operation, Schedule(segments, runs, emits, operation.channels, batched, pause)
-    )
-    total = _engines(builder, sums, plan, multiplies)
-    ends = [end - 1 for end in accumulate(map(len, sums))]
-    words = [
-        builder.register(f"result{word}", total, tuple(ends[word :: transfer.words_out]))
-        for word in range(transfer.words_out - 1)
+    lengths, idle = budget.padded(list(map(len, sums))), _Slot([None] * len(plan.shifts), 0)
+    slots = [
+        slot
+        for own, length in zip(sums, lengths, strict=True)
+        for slot in [idle] * (length - len(own)) + own
     ]
-    scaled = [word.scaled(1, lowest) for word in [*words, total]]
-    return builder, builder.mixed("band", scaled, operation.after)
+    builder = budget.builder(lengths)
+    terms, owed = _engines(builder, slots, plan, multiplies)
+    total = accumulated(builder, terms, lengths, [slot.power for slot in slots], owed)
+    return builder, output_words(builder, operation, total, lengths)
 
 
 _Terms = dict[int, list[tuple[int, int]]]
@@ -95,9 +85,12 @@ def _terms(row: Row, lowest: int, multiplies: bool) -> _Terms:
 
 
 def _fewest_engines(rows: Sequence[_Terms], owners: Sequence[int], room: int) -> _Plan | None:
-    """The rows of each owner must fit `room` slots. Engines are added one by one, each to the band
-    that saves most, in an order that does not depend on `room`: more time never needs more.
-    Of plans with as many it is the fastest, so time to spare changes nothing."""
+    """The plan with the fewest engines in which each owner's sums fit `room` slots.
+
+    For each width of band, engines are added one by one, each to the band where it saves most.
+    That order does not depend on `room`, so more time never takes more engines. Of two plans with
+    as many engines, the faster wins.
+    """
     powers = 1 + max(power for row in rows for power in row)
     counts = np.array([[len(row.get(power, ())) for power in range(2 * powers)] for row in rows])
     if np.bincount(owners, counts.sum(axis=1)).max() > room * MAX_ENGINES:
@@ -141,9 +134,9 @@ def _slots(row: _Terms, plan: _Plan) -> list[_Slot]:
 
 
 def _engines(
-    builder: Builder, sums: Sequence[Sequence[_Slot]], plan: _Plan, multiplies: bool
-) -> Term:
-    slots = [slot for each in sums for slot in each]
+    builder: Builder, slots: Sequence[_Slot], plan: _Plan, multiplies: bool
+) -> tuple[list[Term], list[int]]:
+    """Each engine's term, and for each slot the LSBs by which their inversions fall short."""
     low = min(word_format.low for word_format in builder.input_words)
     terms, owed = [], [0] * len(slots)
     for engine, shift in enumerate(plan.shifts):
@@ -158,26 +151,4 @@ def _engines(
         terms.append(term.scaled(1, shift))
         for phase in negate:
             owed[phase] += 1 << shift
-    # A complement is one unit short of a negation. The accumulator's carry can pay one of them,
-    # and its start all that a sum owes, if each owes the same. Else that takes an adder.
-    starts = list(accumulate(map(len, sums), initial=0))
-    debts = {sum(owed[at] << slots[at].power for at in range(*run)) for run in pairwise(starts)}
-    carries, start = frozenset[int](), 0
-    if max(owed) <= 1:
-        carries = frozenset(phase for phase, units in enumerate(owed) if units)
-    elif len(debts) == 1:
-        start = debts.pop()
-    else:
-        values = tuple(units << low for units in owed)
-        terms.append(builder.add(Constant(name="carries", values=values, low=low)))
-    total = builder.total("terms", terms)
-    accumulator = Accumulate(
-        name="total",
-        operands=(total,),
-        powers=tuple(slot.power for slot in slots),
-        firsts=tuple(starts[:-1]),
-        unit=low,
-        start=start,
-        carries=carries,
-    )
-    return builder.add(accumulator)
+    return terms, owed

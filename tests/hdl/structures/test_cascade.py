@@ -1,9 +1,12 @@
 import numpy as np
 import pytest
+from scipy.signal import upfirdn
 
 from po2synth.base.errors import HardwareError
 from po2synth.hdl import Core
+from po2synth.hdl.flow.interpreter import interpret
 from po2synth.hdl.flow.nodes import Accumulate, Integrate
+from po2synth.hdl.structures.cascade import filter_operations
 
 HALF_BAND = [-1, 0, 9, 16, 9, 0, -1]
 LAST = [3, -7, -21, 45, 181, 181, 45, -21, -7, 3]
@@ -44,3 +47,26 @@ def test_the_adders_are_those_of_the_stages():
 def test_stages_that_are_not_the_taps_are_refused():
     with pytest.raises(HardwareError, match="convolution"):
         Core([1, 2, 2], stages=[([1, 1], 1)] * 2)
+
+
+@pytest.mark.parametrize(
+    ("up", "down", "spreads", "rates"),
+    [
+        (6, 5, (3, 1), [(2, 1), (3, 5)]),
+        (5, 6, (3, 1), [(5, 3), (1, 2)]),
+        (4, 9, (2, 3), [(4, 3), (1, 3)]),
+        (4, 3, (5, 1), [(4, 3)]),
+    ],
+)
+def test_a_rational_chain_is_built_as_stages_at_their_own_rates(up, down, spreads, rates):
+    core = cascade(
+        list(zip([HALF_BAND, LAST], spreads, strict=True)),
+        interpolate=up,
+        decimate=down,
+        clocks_per_sample=60,
+    )
+    operations = filter_operations(core.function, core)
+    assert [(len(each.transfer.beats), each.transfer.takes) for each in operations] == rates
+    x = np.random.default_rng(0).integers(-1000, 1000, 90)
+    wanted = upfirdn(core.taps, x, up)[: len(x) * up][down - 1 :: down]
+    assert interpret(core.datapath.sections, x[:, None]).ravel().tolist() == wanted.tolist()
