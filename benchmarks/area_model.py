@@ -3,7 +3,7 @@
     python benchmarks/area_model.py [--cores N] [--publish]
     python benchmarks/area_model.py --fit TARGET
 
-`--fit` uses other seeds, and prints the prices for hdl/flow/prices.py.
+`--fit` uses other seeds, and prints the prices for the target's file in hdl/targets/.
 """
 
 import argparse
@@ -16,7 +16,9 @@ from publishing import markdown_table, report
 from scipy import optimize, signal
 
 from po2synth.hdl import Core, synthesize
-from po2synth.hdl.flow.prices import PRICES
+from po2synth.hdl.targets.catalog import FAMILIES
+
+PRICES = {name: family.prices for name, family in FAMILIES.items()}
 
 # The second range has only time-shared cores, whose control has the most kinds of part.
 FITTED_SEEDS = [*range(1000, 1040), *range(1042, 1260, 4)]

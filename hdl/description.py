@@ -6,7 +6,6 @@ from collections import Counter
 from po2synth.hdl.flow.datapath import Datapath, HasDatapath
 from po2synth.hdl.flow.nodes import Accumulate, HistoryRead, Integrate, Sum
 from po2synth.hdl.flow.section import Section
-from po2synth.hdl.spec.choices import CELL_NAMES
 from po2synth.hdl.spec.ports import Word
 from po2synth.hdl.spec.specification import Specification
 from po2synth.hdl.structures.multiples import main_adder_graph
@@ -35,6 +34,7 @@ def describe(core: HasDatapath) -> dict[str, str]:
         "Adders": _adders(path),
         "Memories": _memories(path),
         "Area": _area(path),
+        "Device": device_use(core),
         "Input": _word(spec.input, "s_axis_tdata"),
         "Output": _word(spec.output, "m_axis_tdata"),
         "Side bands": _side_bands(spec),
@@ -48,6 +48,14 @@ def describe(core: HasDatapath) -> dict[str, str]:
     return {label: text for label, text in facts.items() if text}
 
 
+def device_use(core: HasDatapath) -> str:
+    """The share of its device that a core takes by the estimate; nothing if it names none."""
+    area, spec = core.datapath.area, core.datapath.spec
+    if not (spec.device and spec.part):
+        return ""
+    return spec.part.shares_in_words(area.cells, area.flip_flops, area.rams)
+
+
 def _kind(spec: Specification) -> str:
     counts = {"channels in turn": spec.channels, "lanes": spec.lanes}
     extras = [f"{count} {what}" for what, count in counts.items() if count > 1]
@@ -57,7 +65,7 @@ def _kind(spec: Specification) -> str:
 def _area(path: Datapath) -> str:
     area = path.area
     rams = f" and {area.rams} block RAM{'s' if area.rams > 1 else ''}" if area.rams else ""
-    return f"about {area.cells} {CELL_NAMES[path.spec.target]}{rams} (an estimate)"
+    return f"about {area.cells} {path.spec.family.cell_name}{rams} (an estimate)"
 
 
 def _structures(path: Datapath) -> str:

@@ -7,10 +7,10 @@ from importlib.resources import files
 from string import Template
 
 from po2synth.base.errors import HardwareError
-from po2synth.hdl.blueprint import Blueprint
 from po2synth.hdl.emit.c_sections import CSyntax, SectionInC, bits_needed
 from po2synth.hdl.emit.identifiers import module_name
 from po2synth.hdl.emit.layout import comments, folded, indented
+from po2synth.hdl.flow.datapath import Datapath, HasDatapath
 from po2synth.hdl.header import header, with_checksum
 from po2synth.hdl.spec.ports import Word
 
@@ -22,14 +22,15 @@ _NEEDS_INT128 = """
 """
 
 
-def c_model(core: Blueprint, name: str, *, command: str | None = None) -> str:
+def c_model(core: HasDatapath, name: str, *, command: str | None = None) -> str:
     """Every identifier at file scope starts with `name`. The header cites `command`."""
     if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", name):
         raise HardwareError(
             f"The name {name!r} cannot start C identifiers: it needs a letter, then letters, "
             f"digits and _. Try {module_name('fir', name)!r} instead."
         )
-    c, datapath = CSyntax(name, _word_size(core)), core.datapath
+    datapath, spec = core.datapath, core.datapath.spec
+    c = CSyntax(name, _word_size(datapath))
     names = [f"section{index}" for index in range(len(datapath.sections))]
     onward = [*(f"{each}_take" for each in names[1:]), "give"]
     sections = [SectionInC(*each, c) for each in zip(datapath.sections, names, onward, strict=True)]
@@ -40,17 +41,17 @@ def c_model(core: Blueprint, name: str, *, command: str | None = None) -> str:
         NAME=name.upper(),
         requirement=_NEEDS_INT128 if c.bits > 64 else "",
         word_type=_typedef(c.bits, signed=False),
-        input_type=_typedef(core.input.width, signed=core.input.format == "signed"),
-        output_type=_typedef(min(core.output.width, c.bits), signed=True),
-        input_words=len(core.input.fields),
-        output_words=len(core.output.fields),
+        input_type=_typedef(spec.input.width, signed=spec.input.format == "signed"),
+        output_type=_typedef(min(spec.output.width, c.bits), signed=True),
+        input_words=len(spec.input.fields),
+        output_words=len(spec.output.fields),
         most_beats=max(Counter(datapath.timing.causes).values()),
-        lanes=core.lanes,
-        lane_inputs=len(core.input.fields) // core.lanes,
-        lane_outputs=len(core.output.fields) // core.lanes,
-        decoded=_decoded(core.input, c),
-        shift=core.scaling.shift,
-        kept_bits=c.bits - core.scaling.shift,
+        lanes=spec.lanes,
+        lane_inputs=len(spec.input.fields) // spec.lanes,
+        lane_outputs=len(spec.output.fields) // spec.lanes,
+        decoded=_decoded(spec.input, c),
+        shift=spec.scaling.shift,
+        kept_bits=c.bits - spec.scaling.shift,
         sign_bit=c.bits - 1,
         state="\n".join(indented(line for section in sections for line in _state(section))),
         sections="\n".join(folded(line for each in sections[::-1] for line in _code(each))),
@@ -58,9 +59,9 @@ def c_model(core: Blueprint, name: str, *, command: str | None = None) -> str:
     return with_checksum(text)
 
 
-def _word_size(core: Blueprint) -> int:
-    sections = core.datapath.sections
-    needed = max(core.input.width + 1, core.scaling.shift + 2, *map(bits_needed, sections))
+def _word_size(datapath: Datapath) -> int:
+    sections, spec = datapath.sections, datapath.spec
+    needed = max(spec.input.width + 1, spec.scaling.shift + 2, *map(bits_needed, sections))
     if needed > _WORD_SIZES[-1]:
         raise HardwareError(
             f"This core has values of {needed - 1} bits, and a C model holds at most "

@@ -20,17 +20,14 @@ from po2synth.hdl.flow.nodes import (
     Select,
     Sum,
 )
-from po2synth.hdl.flow.prices import (
-    BLOCK_RAM_PRICE,
-    PRICES,
-    RAM_SHAPES,
-    ROWS_IN_A_LUT,
-    WIDEST_SUM_IN_LUTS,
-)
 from po2synth.hdl.flow.section import Section
 from po2synth.hdl.spec.choices import Target
+from po2synth.hdl.targets.catalog import FAMILIES
 
 Parts = Counter[str]
+
+BLOCK_RAM_PRICE = 40
+"""In cells, where a structure with RAM is weighed against one without."""
 
 
 @dataclass(frozen=True)
@@ -43,7 +40,8 @@ class Area:
 
     @classmethod
     def of(cls, parts: Parts, target: Target) -> Area:
-        cells = sum(count * PRICES[target].get(part, 0) for part, count in parts.items())
+        prices = FAMILIES[target].prices
+        cells = sum(count * prices.get(part, 0) for part, count in parts.items())
         flip_flops = parts["flip-flop"] + parts["packed flip-flop"] + parts["counter"]
         return cls(round(cells), flip_flops, parts["block RAM"])
 
@@ -82,8 +80,11 @@ def count_memory(parts: Parts, memory: storage.Memory, target: Target) -> None:
         rows = depth
         parts.update({"flip-flop": depth * width, "packed flip-flop": width})
     else:
-        part = "block RAM" if memory.style == "block" else "LUT RAM"
-        grids = ((-(-depth // deep), -(-width // wide)) for deep, wide in RAM_SHAPES[target][part])
+        rules, is_block = FAMILIES[target].memories, memory.style == "block"
+        part, shapes = (
+            ("block RAM", rules.block_shapes) if is_block else ("LUT RAM", rules.lut_shapes)
+        )
+        grids = ((-(-depth // deep), -(-width // wide)) for deep, wide in shapes)
         count, rows = min((rows * columns, rows) for rows, columns in grids)
         parts.update({part: count, "flip-flop": width * (part == "LUT RAM")})
     parts["multiplexer"] += (rows - 1) * width
@@ -128,7 +129,7 @@ def _count_sum(parts: Parts, section: Section, node: Sum, keeps_sign: bool, targ
     """A narrow sum gets no carry chain. Above an unsigned operand, a chain may need no LUTs."""
     layout, top = layout_of(section, node), node.top + node.right_shift
     bits = max(top - layout.low - layout.passed - keeps_sign, 0)
-    if bits <= WIDEST_SUM_IN_LUTS[target]:
+    if bits <= FAMILIES[target].widest_sum_in_luts:
         parts["narrow adder"] += bits * bits  # each bit depends on all below it
         return
     sources = ((section.nodes[term.node], term.shift) for term in node.operands)
@@ -216,7 +217,8 @@ def _count_table(parts: Parts, section: Section, target: Target) -> None:
     if table.style == "block":
         count_memory(parts, table, target)
         return
-    bits, rows = _varying_bits(storage.table_columns(section)), ROWS_IN_A_LUT[target]
+    bits = _varying_bits(storage.table_columns(section))
+    rows = FAMILIES[target].memories.rom_rows_per_lut
     parts.update({"table bit": len(bits), "packed flip-flop": len(bits)})
     for bit in bits:
         parts["deep table row"] += max(len(bit) - rows, 0)

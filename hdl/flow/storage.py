@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Literal
 
 from po2synth.hdl.flow.nodes import (
     Accumulate,
@@ -18,20 +17,19 @@ from po2synth.hdl.flow.nodes import (
     Product,
     Register,
 )
-from po2synth.hdl.flow.prices import RAM_SHAPES
 from po2synth.hdl.flow.section import Section
 from po2synth.hdl.spec.choices import Target
 from po2synth.hdl.spec.ranges import Range
+from po2synth.hdl.targets.catalog import FAMILIES
+from po2synth.hdl.targets.family import MemoryStyle
 
-Style = Literal["block", "distributed", "registers", "logic"]
 Column = tuple[int, ...]
 """A value for each phase."""
 
 _LONGEST_IN_REGISTERS = 8
-_DIGITS_IN_ICE40_CELLS = 3
+_DIGITS_IN_REGISTERS = 3  # where the only RAM is block RAM
 _CHANNELS_OF_DIGITS_IN_REGISTERS = 2
 _DEEPEST_IN_LUTS = 64
-_LONGEST_TABLE_IN_LUTS = {"ice40": 32, "ecp5": 64, "xilinx": 128}
 _FEWEST_BITS_IN_A_BLOCK = 64
 _MOST_PHASES_COMPARED = 8
 
@@ -41,12 +39,13 @@ class Memory:
     name: str
     depth: int
     width: int
-    style: Style
+    style: MemoryStyle
 
     @classmethod
     def for_samples(cls, name: str, depth: int, width: int, target: Target) -> Memory:
-        if target == "ice40":
-            is_small = depth * width < _FEWEST_BITS_IN_A_BLOCK
+        rules = FAMILIES[target].memories
+        if not rules.lut_shapes:
+            is_small = depth * width < _FEWEST_BITS_IN_A_BLOCK or not rules.block_shapes
             return cls(name, depth, width, "registers" if is_small else "block")
         return cls(name, depth, width, "block" if depth > _DEEPEST_IN_LUTS else "distributed")
 
@@ -82,13 +81,14 @@ def digit_line(section: Section, target: Target) -> Memory | None:
     return Memory("digit_line", depth, width, _digit_style(depth, channels, target))
 
 
-def _digit_style(depth: int, channels: int, target: Target) -> Style:
+def _digit_style(depth: int, channels: int, target: Target) -> MemoryStyle:
     """More digits make the line deeper and narrower, which must never make it take more cells."""
-    if target == "ice40":
-        return "registers" if depth <= _DIGITS_IN_ICE40_CELLS else "block"
+    rules = FAMILIES[target].memories
+    if not rules.lut_shapes:
+        return "block" if rules.block_shapes and depth > _DIGITS_IN_REGISTERS else "registers"
     if channels <= _CHANNELS_OF_DIGITS_IN_REGISTERS:
         return "registers"
-    shallowest, _ = min(RAM_SHAPES[target]["LUT RAM"])
+    shallowest, _ = min(rules.lut_shapes)
     return "distributed" if depth <= shallowest else "block"
 
 
@@ -182,7 +182,8 @@ def column_bits(column: Iterable[int]) -> int:
 
 def table_memory(section: Section, target: Target) -> Memory | None:
     width, depth = sum(map(column_bits, table_columns(section))), section.schedule.period
-    style: Style = "block" if depth > _LONGEST_TABLE_IN_LUTS[target] else "logic"
+    is_deep = depth > FAMILIES[target].memories.deepest_rom_in_logic
+    style: MemoryStyle = "block" if is_deep else "logic"
     return Memory("schedule_rom", depth, width, style) if width else None
 
 

@@ -6,6 +6,7 @@ from amaranth.hdl import Const, Module, Mux, ShapeLike, Signal, Value
 from amaranth.lib.memory import Memory as Ram
 
 from po2synth.hdl.flow.storage import Memory
+from po2synth.hdl.targets.family import TargetFamily
 
 
 class Circuit:
@@ -15,7 +16,8 @@ class Circuit:
     leave undefined until an input changes. Signals are printed in the order that they are made.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, family: TargetFamily) -> None:
+        self.family = family
         self.m = Module()
         self.advance: Value | None = None
         self.prefix = ""
@@ -84,10 +86,9 @@ class Circuit:
 
     def memory(self, plan: Memory, contents: list[int] | None = None) -> Ram:
         """No word is read in the clock that writes it, so no logic need sort that out."""
-        attrs: dict[str, int | str] = {"ram_style": plan.style, "no_rw_check": 1}
-        if contents is not None:
-            attrs = {"rom_style": "block" if plan.style == "block" else "logic"}
-        attrs |= self._section()
+        rules = self.family.memories
+        by_style = rules.ram_attributes if contents is None else rules.rom_attributes
+        attrs = {**by_style.get(plan.style, {}), **self._section()}
         made = Ram(shape=plan.width, depth=plan.depth, init=contents or [], attrs=attrs)
         self.m.submodules[self.prefix + plan.name] = made
         return made

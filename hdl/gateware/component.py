@@ -81,7 +81,7 @@ class AxiFilter(wiring.Component):  # type: ignore[misc]
 
 def _build(path: Datapath, source: _Port, sink: _Port) -> Module:
     """The sections in a row, each with its own slots, and all under one stall."""
-    circuit, spec = Circuit(), path.spec
+    circuit, spec = Circuit(path.spec.family), path.spec
     interval = path.timing.interval if path.has_interval_counter else None
     control = StreamControl(circuit, source.handshake, sink.handshake, interval)
     words, size = [_sample(field, spec.input) for field in source.fields], spec.transfer.words

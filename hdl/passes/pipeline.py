@@ -28,15 +28,13 @@ from po2synth.hdl.flow.nodes import (
     Term,
 )
 from po2synth.hdl.flow.section import Section
-from po2synth.hdl.spec.choices import Pipeline
+from po2synth.hdl.spec.pipelining import Pipelining
 from po2synth.hdl.spec.ranges import ZERO, Range
 
-ADDERS_PER_STAGE: dict[Pipeline, int | None] = {"none": None, "balanced": 2, "full": 1}
 
-
-def pipelined(section: Section, pipeline: Pipeline, *, at_port: bool = False) -> Section:
+def pipelined(section: Section, pipelining: Pipelining, *, at_port: bool = False) -> Section:
     """A section `at_port` keeps all that it does before its first register in one clock."""
-    limit = ADDERS_PER_STAGE[pipeline]
+    limit = pipelining.adders_per_stage
     earliest = _Pipeliner(section, limit, at_port)
     if limit is None or not any(isinstance(node, Align) for node in section.nodes):
         return earliest.run()

@@ -42,7 +42,7 @@ class PassContext:
 
 
 def insert_registers(section: Section, context: PassContext) -> Section:
-    return pipelined(section, context.spec.pipeline, at_port=context.is_at_port)
+    return pipelined(section, context.spec.pipelining, at_port=context.is_at_port)
 
 
 def drop_low_bits(section: Section, context: PassContext) -> Section:
@@ -66,7 +66,7 @@ def size_wires(section: Section, context: PassContext) -> Section:
 
 
 def spare_inverters(section: Section, context: PassContext) -> Section:
-    if context.spec.target != "ice40":
+    if context.spec.family.subtract_for_free:
         return section
     return with_inverted_duplicates(with_free_inversions(section))
 

@@ -4,17 +4,15 @@ from typing import Literal
 
 Block = Literal["fir", "analysis", "synthesis"]
 Architecture = Literal["transposed", "direct", "multiplier"]
-Pipeline = Literal["none", "balanced", "full"]
+Pipeline = Literal["none", "balanced", "full", "auto"]
 Rounding = Literal["half-even", "half-up", "truncate", "faithful"]
 Overflow = Literal["saturate", "wrap"]
 Effort = Literal["fast", "default", "high"]
-Target = Literal["ice40", "ecp5", "xilinx"]
+Target = str  # a key of FAMILIES, in hdl/targets/catalog.py
 Tree = Literal["uniform", "octave"]
 BandGains = Literal["raw", "equal"]
 InputFormat = Literal["signed", "unsigned", "offset-binary", "pdm"]
 ResetPolarity = Literal["high", "low"]
-
-CELL_NAMES = {"ice40": "iCE40 logic cells", "ecp5": "ECP5 LUTs", "xilinx": "Xilinx LUTs"}
 
 MAX_TAPS = 4096
 MAX_TAP_BITS = 64

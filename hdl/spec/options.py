@@ -32,6 +32,8 @@ from po2synth.hdl.spec.choices import (
     Tree,
 )
 from po2synth.hdl.spec.rates import MAX_RATE_FACTOR, check_implied, implied_by_rates
+from po2synth.hdl.targets.catalog import DEFAULT_TARGET, DEVICES, FAMILIES, TARGET_OF_DEVICE
+from po2synth.hdl.targets.family import Device, TargetFamily
 
 _FUNCTION = "Function"
 _THROUGHPUT = "Throughput and channels"
@@ -228,11 +230,29 @@ class CoreOptions:
     pipeline: Pipeline = option(
         "balanced",
         _one_of(Pipeline),
-        "Adders between registers: any number, two, or one.",
+        "Adders between registers: any number, two, or one. auto gives the smallest core, of any "
+        "latency, that should meet --clock or --min-fmax.",
         topic=_STRUCTURE,
     )
     target: Target = option(
-        "ice40", _one_of(Target), "The FPGA family to make the core small on.", topic=_STRUCTURE
+        DEFAULT_TARGET,
+        Choice(tuple(FAMILIES)),
+        "The family of chips to make the core small on.",
+        topic=_STRUCTURE,
+    )
+    device: str | None = option(
+        None,
+        Choice(tuple(DEVICES)),
+        "The part, which implies --target. `list --devices` shows them.",
+        topic=_STRUCTURE,
+        metavar="NAME",
+    )
+    speed_grade: int | None = option(
+        None,
+        Whole(1, 9),
+        "The part's speed grade, where nextpnr has several. Default: that on common boards.",
+        topic=_STRUCTURE,
+        metavar="N",
     )
     max_depth: int | None = option(
         None,
@@ -264,6 +284,37 @@ class CoreOptions:
         check_implied(vars(self), self.implied)
         for name, value in self.implied.items():
             object.__setattr__(self, name, value)
+        if self.device:
+            if self.target != DEFAULT_TARGET:
+                check_device(self.device, self.target)
+            object.__setattr__(self, "target", TARGET_OF_DEVICE[self.device])
+        self._check_speed_grade()
+
+    def _check_speed_grade(self) -> None:
+        grades = sorted(self.part.speed_grades) if self.part else []
+        if self.speed_grade is not None and self.speed_grade not in grades:
+            chip = self.part.title if self.part else self.family.title
+            known = (
+                f"the speed grades {', '.join(map(str, grades))}" if grades else "no speed grades"
+            )
+            raise HardwareError(
+                f"For {chip}, the open tools know {known}. "
+                f"{'Choose one, or leave' if grades else 'Leave'} out --speed-grade."
+            )
+
+    @property
+    def family(self) -> TargetFamily:
+        return FAMILIES[self.target]
+
+    @property
+    def part(self) -> Device | None:
+        """The `device`, or else the family's usual one. An ASIC has none."""
+        return DEVICES[self.device] if self.device else next(iter(self.family.devices), None)
+
+    @property
+    def required_fmax(self) -> float | None:
+        """In hertz: the higher of `clock` and `min_fmax`."""
+        return max(self.clock or 0, self.min_fmax or 0) or None
 
     @property
     def implied(self) -> dict[str, Any]:
@@ -285,6 +336,29 @@ class CoreOptions:
             return self.clocks_per_sample
         beats = Fraction(repr(self.sample_rate)) * self.channels / self.samples_per_clock
         return int(Fraction(repr(self.clock)) // beats)
+
+
+def check_device(device: str, target: Target) -> None:
+    """Raises `HardwareError` unless the device is of that family."""
+    if (own := TARGET_OF_DEVICE.get(device, target)) != target:
+        raise HardwareError(
+            f"--device {device} is of the family {own}, not {target}. Leave out --target."
+        )
+
+
+def check_clock(
+    clock: float | None, sample_rate: float | None, clocks_per_sample: int | None, pipeline: str
+) -> None:
+    """Raises `HardwareError` if `clock` has no use, or contradicts `clocks_per_sample`."""
+    if clock is None or (pipeline == "auto" and sample_rate is None):
+        return
+    if clocks_per_sample is not None:
+        raise HardwareError("--clock works out --clocks-per-sample. Give only one of them.")
+    if sample_rate is None:
+        raise HardwareError(
+            "--clock needs --sample-rate, to work out the clocks per sample. For the timing "
+            "alone, add --pipeline auto, or use --min-fmax."
+        )
 
 
 def is_behavioural(each: Option) -> bool:

@@ -15,7 +15,8 @@ from po2synth.hdl.spec.branches import PolyphaseBranch
 from po2synth.hdl.spec.functions.from_options import function_of
 from po2synth.hdl.spec.functions.function import Function
 from po2synth.hdl.spec.functions.tree import BankTree, Subband
-from po2synth.hdl.spec.options import CoreOptions
+from po2synth.hdl.spec.options import CoreOptions, check_clock
+from po2synth.hdl.spec.pipelining import PIPELININGS, Pipelining
 from po2synth.hdl.spec.ports import Port, Word
 from po2synth.hdl.spec.ranges import Range
 from po2synth.hdl.spec.scaling import Scaling, rounded_range, shift_add_factor
@@ -160,8 +161,12 @@ class Specification(CoreOptions):
         Users' designs count on the latency of these, so they keep one structure.
         """
         is_one_stream = self.channels == self.samples_per_clock == 1
-        is_free = self.asked_clocks or self.rounding == "faithful"
+        is_free = self.asked_clocks or self.rounding == "faithful" or self.pipeline == "auto"
         return self.function.is_single_filter and is_one_stream and not is_free
+
+    @cached_property
+    def pipelining(self) -> Pipelining:
+        return PIPELININGS[self.pipeline]
 
     @cached_property
     def branches(self) -> Sequence[PolyphaseBranch]:
@@ -181,10 +186,7 @@ class Specification(CoreOptions):
         return -(-len(self.transfer.beats) // self.transfer.takes)
 
     def _check_throughput(self) -> None:
-        if self.clock is not None and self.clocks_per_sample is not None:
-            raise HardwareError("--clock works out --clocks-per-sample. Give only one of them.")
-        if self.clock is not None and self.sample_rate is None:
-            raise HardwareError("--clock needs --sample-rate, to work out the clocks per sample.")
+        check_clock(self.clock, self.sample_rate, self.clocks_per_sample, self.pipeline)
         asked, least = self.asked_clocks, self._least_clocks
         if asked is None or asked >= least:
             return

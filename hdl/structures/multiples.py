@@ -13,14 +13,16 @@ from po2synth.hdl.flow.section import Section, WordFormat
 from po2synth.hdl.mcm import find_adder_graph
 from po2synth.hdl.mcm.candidates import candidate_graphs, latest_stages
 from po2synth.hdl.mcm.graph import AdderGraph
-from po2synth.hdl.passes.pipeline import ADDERS_PER_STAGE, pipelined
+from po2synth.hdl.passes.pipeline import pipelined
 from po2synth.hdl.passes.polarity import with_free_inversions
 from po2synth.hdl.passes.sizing import sized
-from po2synth.hdl.spec.choices import Effort, Pipeline, Target
+from po2synth.hdl.spec.choices import Effort, Target
+from po2synth.hdl.spec.pipelining import Pipelining
 from po2synth.hdl.spec.ranges import Range
 from po2synth.hdl.spec.specification import Specification
 from po2synth.hdl.structures.operation import Context
 from po2synth.hdl.structures.slots import Tap
+from po2synth.hdl.targets.catalog import FAMILIES
 
 
 class Multiples:
@@ -70,7 +72,7 @@ def choose_graph(spec: Specification, weights: Collection[int], bits: int) -> Ad
     return _smallest_graph(
         odd_parts,
         bits + spec.function.adds_inputs_first,
-        spec.pipeline,
+        spec.pipelining,
         spec.max_depth,
         spec.effort,
         spec.target,
@@ -88,7 +90,7 @@ def _latency_hangs_on_signs(spec: Specification) -> bool:
 def _smallest_graph(
     odd_parts: tuple[int, ...],
     bits: int,
-    pipeline: Pipeline,
+    pipelining: Pipelining,
     max_depth: int | None,
     effort: Effort,
     target: Target,
@@ -100,15 +102,15 @@ def _smallest_graph(
     graphs = candidate_graphs(
         odd_parts,
         input_width=bits,
-        adders_per_stage=ADDERS_PER_STAGE[pipeline],
+        adders_per_stage=pipelining.adders_per_stage,
         max_depth=max_depth,
         effort=effort,
     )
     if len(graphs) == 1:
         return graphs[0]
-    blocks = {graph: _pipelined_block(graph, odd_parts, bits, pipeline) for graph in graphs}
+    blocks = {graph: _pipelined_block(graph, odd_parts, bits, pipelining) for graph in graphs}
     if keeps_latency:
-        per_stage = ADDERS_PER_STAGE[pipeline] or 1
+        per_stage = pipelining.adders_per_stage or 1
         depths = {-(-graph.depth // per_stage) * per_stage for graph in graphs}
         bounds = (depth for depth in depths if depth < graphs[0].depth)
         leanest = [find_adder_graph(odd_parts, max_depth=depth, effort=effort) for depth in bounds]
@@ -123,7 +125,7 @@ def _smallest_graph(
 def _price(block: Section, target: Target) -> float:
     """Flip-flops count a little where they are not part of the cells."""
     area = Area.of(parts_of(block, target), target)
-    return area.cells + area.flip_flops / 4 * (target != "ice40")
+    return area.cells + (0 if FAMILIES[target].flip_flops_take_cells else area.flip_flops / 4)
 
 
 def _wire_bits(block: Section) -> int:
@@ -137,12 +139,12 @@ def _wire_bits(block: Section) -> int:
 
 
 def _pipelined_block(
-    graph: AdderGraph, odd_parts: Sequence[int], bits: int, pipeline: Pipeline
+    graph: AdderGraph, odd_parts: Sequence[int], bits: int, pipelining: Pipelining
 ) -> Section:
     builder = Builder("multiples", Schedule((1,), (1,), (0,)), [WordFormat(Range.of_width(bits))])
     built = _from_graph(builder, builder.register("x", builder.input(0)), graph, ())
     section = builder.section([builder.align(built[odd]) for odd in odd_parts])
-    return with_free_inversions(sized(pipelined(section, pipeline)))
+    return with_free_inversions(sized(pipelined(section, pipelining)))
 
 
 def _from_graph(
@@ -171,7 +173,7 @@ def _negated(graph: AdderGraph, weights: Collection[int], spec: Specification) -
     # product, and else the operand that is ready sooner is the one subtracted.
     positive = ([odd_part(tap) for tap in each.taps if tap > 0] for each in spec.branches)
     free -= {min(odds, key=graph.depth_of) for odds in positive if odds}
-    stages = latest_stages(graph, ADDERS_PER_STAGE[spec.pipeline] or graph.depth or 1)
+    stages = latest_stages(graph, spec.pipelining.adders_per_stage or graph.depth or 1)
     lateness, negated = {1: (0, False)}, set()
     for adder in graph.adders:
         left, right = (

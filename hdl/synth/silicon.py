@@ -1,4 +1,4 @@
-"""A core's area and clock rate, as Yosys and nextpnr measure them."""
+"""A core's area and clock rate, as the open synthesis tools measure them."""
 
 import statistics
 import tempfile
@@ -10,21 +10,37 @@ from po2synth.base.errors import HardwareError
 from po2synth.base.tools import Deadline
 from po2synth.hdl.core import Core
 from po2synth.hdl.spec.choices import Target
-from po2synth.hdl.synth.families import FAMILIES, Family, count
-from po2synth.hdl.synth.flow import TOP, Flow, Usage
+from po2synth.hdl.synth.fpga import FpgaFlow, count
+from po2synth.hdl.synth.workbench import TOP, Workbench
+from po2synth.hdl.targets.catalog import DEFAULT_TARGET, FAMILIES
+from po2synth.hdl.targets.family import Device, FpgaTools
 
 MAX_SEEDS = 100
 
 
 @dataclass(frozen=True)
 class Silicon:
-    """What a core takes on `device`.
+    """What a core takes on a chip, as measured.
 
-    `logic_cells` counts iCE40 logic cells, ECP5 LUT4s (with those in carry chains) or Xilinx LUTs.
-    `rams` counts block RAMs, of 4 kbit on iCE40 and 18 kbit elsewhere. `lut_rams` counts the
-    distributed RAM cells, whose LUTs are among the logic cells. `cells` is Yosys's count by type.
-    `fmax_by_seed` is empty if the core was not placed, and then `note` says why. `tools` gives the
-    version of each program that ran.
+    Attributes
+    ----------
+    target, device
+        The family, and the part's name in words.
+    logic_cells
+        iCE40 logic cells, or else LUTs, with those in carry chains and distributed RAM.
+    flip_flops, rams, lut_rams
+        Block RAMs are of 4 kbit on iCE40 and 18 kbit elsewhere. `lut_rams` counts the cells of
+        distributed RAM.
+    cells
+        Yosys's count by type.
+    fmax_by_seed, note
+        The clock rate in MHz of each placement. If there is none, `note` says why.
+    tools
+        The version of each program that ran.
+    critical_path
+        The signals of the Verilog on the slowest path of the median placement, in order.
+    in_harness
+        Whether it was placed in a harness, for want of pins. No count includes the harness.
     """
 
     target: Target
@@ -37,6 +53,8 @@ class Silicon:
     rams: int = 0
     lut_rams: int = 0
     tools: Mapping[str, str] = field(default_factory=dict)
+    critical_path: tuple[str, ...] = ()
+    in_harness: bool = False
 
     @property
     def fmax_mhz(self) -> float | None:
@@ -47,55 +65,114 @@ class Silicon:
 def synthesize(
     core: Core,
     *,
-    target: Target = "ice40",
+    target: Target = DEFAULT_TARGET,
     seeds: int = 3,
     timeout: float = 1800,
     progress: Callable[[str], None] = lambda step: None,
     native: bool = False,
 ) -> Silicon:
-    """Synthesise `core` without DSP blocks, then place and route it once for each of `seeds`.
+    """Synthesise a core without DSP blocks, then place and route it.
 
-    The core is measured as it is built for `target`, whatever its own.
-    `seeds=0` measures only the area, which is much quicker. `progress` is told of each step.
-    The tools are those of the `synth` extra, or those on PATH if it is absent or `native` is set.
+    Parameters
+    ----------
+    core
+        If it names a `device`, it is measured on that part.
+    target
+        The family to measure a core on that names no device. It is built anew for that family.
+    seeds
+        How many placements to make. 0 measures only the area, which is much quicker.
+    timeout
+        Seconds for all the tools together.
+    progress
+        Called with a few words as each step starts.
+    native
+        Use the tools on PATH, even if the `synth` extra is installed.
+
+    Returns
+    -------
+    Silicon
+        A core that does not fit the part has its area, and a `note` in place of a clock rate.
+
+    Raises
+    ------
+    HardwareError
+        If an argument is out of range.
+    ToolError
+        If a tool is missing, fails or runs out of time.
     """
-    if target != core.target:
+    if target != core.target and not (core.device and target == DEFAULT_TARGET):
         core = replace(core, target=target)
     if not 0 <= seeds <= MAX_SEEDS:
         raise HardwareError(f"The number of seeds must be from 0 to {MAX_SEEDS}, not {seeds}.")
-    family, deadline = FAMILIES[core.target], Deadline(timeout)
     with tempfile.TemporaryDirectory(prefix="po2synth-") as scratch:
-        flow = Flow(core.target, Path(scratch), deadline, native=native)
-        tools = flow.prepare(progress)
-        progress(f"Synthesising for {family.device}")
-        cells = flow.synthesize(core.verilog(TOP))
-        note: str | None = "nextpnr has no placer for this family"
-        logic_cells = count(cells, family.luts)
-        if family.packed_cell:
-            usage = flow.pack()
-            logic_cells = usage[family.packed_cell]["used"]
-            note = _misfit(family, usage) if seeds else "placing was not asked for"
-        if note is None:
-            progress(f"Placing and routing with {seeds} seed{'s' * (seeds > 1)}")
-        fmax = () if note else flow.clock_rates(seeds)
-    return Silicon(
+        bench = workbench_for(core.target, Path(scratch), Deadline(timeout), native=native)
+        versions = bench.prepare(progress)
+        silicon = _on_fpga(core, core.family.tools, bench, seeds, progress)
+    return replace(silicon, tools=versions)
+
+
+def workbench_for(target: Target, folder: Path, deadline: Deadline, *, native: bool) -> Workbench:
+    """Finds the tools for this target, and runs none yet. Raises `ToolError` if one is missing."""
+    programs = filter(None, ["yosys", FAMILIES[target].tools.placer])
+    return Workbench(programs, folder, deadline, native=native)
+
+
+def _on_fpga(
+    core: Core, tools: FpgaTools, bench: Workbench, seeds: int, progress: Callable[[str], None]
+) -> Silicon:
+    device = core.part
+    assert device
+    title = device.title if core.device or tools.placer else core.family.title
+    flow = FpgaFlow(bench, tools, device, core.speed_grade)
+    progress(f"Synthesising for {title}")
+    cells = flow.synthesize(core.verilog(TOP))
+    area = Silicon(
         core.target,
-        family.device,
-        logic_cells,
-        count(cells, family.flip_flops),
+        title,
+        count(cells, tools.luts),
+        count(cells, tools.flip_flops),
         cells,
-        fmax,
-        note,
-        rams=count(cells, family.rams),
-        lut_rams=count(cells, family.lut_rams),
-        tools=tools,
+        rams=count(cells, tools.rams),
+        lut_rams=count(cells, tools.lut_rams),
+    )
+    if not tools.placer:
+        return replace(area, note="nextpnr has no placer for this family")
+    usage = flow.pack()
+    area = replace(area, logic_cells=usage[tools.packed_cell]["used"])
+    pins = sum(port.bits for port in core.ports)
+    needs_harness = device.pins is not None and pins > device.pins
+    if not seeds:
+        return replace(area, note="placing was not asked for")
+    if needs_harness and device.pins and not core.device:
+        note = (
+            f"its ports need {pins} pins, and the device has {device.pins}. "
+            f"With --device {device.name} it is placed in a harness"
+        )
+        return replace(area, note=note)
+    if needs_harness:
+        flow.add_harness(core.ports)
+        usage = flow.pack()
+    if note := _misfit(area, device, usage, needs_harness):
+        return replace(area, note=note)
+    progress(f"Placing and routing with {seeds} seed{'s' if seeds > 1 else ''}")
+    placements = flow.place(seeds)
+    return replace(
+        area,
+        fmax_by_seed=tuple(each.fmax_mhz for each in placements),
+        critical_path=statistics.median_low(placements).critical_path,
+        in_harness=needs_harness,
     )
 
 
-def _misfit(family: Family, usage: Usage) -> str | None:
-    if family.pins and (pins := usage["SB_IO"]["used"]) > family.pins:
-        return f"its ports need {pins} pins, and the device has {family.pins}"
+def _misfit(
+    area: Silicon, device: Device, usage: Mapping[str, Mapping[str, int]], in_harness: bool
+) -> str | None:
+    """Why the core cannot be placed. nextpnr knows the die, which can exceed the data sheet."""
+    if lacking := device.shortages(area.logic_cells, area.flip_flops, area.rams):
+        return f"it needs {lacking}"
+    subject = "with its harness it" if in_harness else "it"
     for name, resource in usage.items():
         if resource["used"] > resource["available"]:
-            return f"it needs {resource['used']} {name}, and the device has {resource['available']}"
+            used, available = resource["used"], resource["available"]
+            return f"{subject} needs {used} {name}, and the device has {available}"
     return None

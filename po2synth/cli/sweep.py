@@ -24,6 +24,7 @@ from po2synth.filters.fir.options import FirOptions
 from po2synth.filters.hardware import HARDWARE_FLAGS, with_unity_gain
 from po2synth.filters.options import CORE, SPEC
 from po2synth.filters.qmf.options import QmfOptions
+from po2synth.hdl.targets.catalog import DEFAULT_TARGET, TARGET_OF_DEVICE
 from po2synth.sources import ReadOptions
 from po2synth.sweep.axes import AXES
 from po2synth.sweep.hardware import may_vary, parse_hardware
@@ -184,7 +185,8 @@ def command(
         if name in given and not synthesize:
             warnings.warn(f"--{name} does nothing without --synth.", stacklevel=1)
     core = with_unity_gain({name.removeprefix("core_"): v for name, v in core.items()})
-    target = core.pop("target", "ice40") if synthesize else None
+    implied = TARGET_OF_DEVICE.get(core.get("device", ""), DEFAULT_TARGET)
+    target = core.pop("target", implied) if synthesize else None
     loaded = optional_source(source, read_options)
     redrawn = plot is not None and Path(plot).resolve() == Path(output, PLOT_NAME).resolve()
     claim_outputs("-o", [Path(output, CSV_NAME), *[Path(output, PLOT_NAME)] * (not redrawn)])

@@ -11,7 +11,6 @@ import click
 from po2synth.cli.shared import hardware
 from po2synth.cli.shared.command import Command
 from po2synth.cli.shared.sources import source_argument
-from po2synth.hdl.figures import Figures
 from po2synth.sources import Source
 
 if TYPE_CHECKING:
@@ -52,11 +51,16 @@ def command(source: Source, core: Core, compare: bool, as_json: bool, **options:
         click.echo(json.dumps(document | ({"baseline": baseline[0]} if compare else {}), indent=2))
     else:
         click.echo("\n".join(_table(source, cores, results)))
-    hardware.enforce_budgets(core, Figures.of(core).as_measured(results[0]))
+    hardware.enforce_budgets(core, results[0])
 
 
 def _document(core: Core, silicon: Silicon) -> dict[str, Any]:
-    return {**hardware.summary(core), **dataclasses.asdict(silicon), "fmax_mhz": silicon.fmax_mhz}
+    return {
+        **hardware.summary(core),
+        **dataclasses.asdict(silicon),
+        "fmax_mhz": silicon.fmax_mhz,
+        **hardware.device_share(core, silicon.logic_cells, silicon.flip_flops, silicon.rams),
+    }
 
 
 def _table(source: Source, cores: list[Core], results: list[Silicon]) -> list[str]:
@@ -79,6 +83,12 @@ def _table(source: Source, cores: list[Core], results: list[Silicon]) -> list[st
         lines.append(f"This takes {ratio:.2f} times the cells of the same block written with `*`.")
     if ours.lut_rams:
         lines.append(f"Its logic cells include {ours.lut_rams} cells of distributed RAM.")
+    if cores[0].device and (part := cores[0].part):
+        lines.append(f"{part.shares_in_words(ours.logic_cells, ours.flip_flops, ours.rams)}.")
+    if ours.critical_path:
+        lines.append(f"Critical path: {' -> '.join(ours.critical_path)}.")
+    if ours.in_harness:
+        lines.append("The part has too few pins, so the core was placed in a harness, uncounted.")
     notes = dict.fromkeys(result.note for result in results if result.note)
     tools = " and ".join(f"{name} {version}" for name, version in ours.tools.items())
     return [*lines, *(f"No Fmax: {note}." for note in notes), f"Measured with {tools}."]

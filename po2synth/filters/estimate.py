@@ -7,11 +7,10 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from po2synth.base.options import arguments_of
+from po2synth.hdl.targets.catalog import FAMILIES
 
 if TYPE_CHECKING:
     from po2synth.hdl.core import Core
-
-_CELLS = {"ice40": "iCE40 logic cells", "ecp5": "ECP5 LUTs", "xilinx": "Xilinx LUTs"}
 
 
 @dataclass(frozen=True)
@@ -41,7 +40,7 @@ class AreaEstimate:
 
     @property
     def _cells(self) -> str:
-        return f"{self.cells} {_CELLS[self.target]}"
+        return f"{self.cells} {FAMILIES[self.target].cell_name}"
 
     @property
     def _rams(self) -> str:

@@ -19,8 +19,8 @@ from po2synth.base.options import (
     values_of,
 )
 from po2synth.filters.hardware import CORE_OPTIONS, overlaid, upsampling
-from po2synth.hdl.spec.choices import Block, Target
-from po2synth.hdl.spec.options import CoreOptions, bears_on_taps
+from po2synth.hdl.spec.choices import Block, Pipeline
+from po2synth.hdl.spec.options import CoreOptions, bears_on_taps, check_clock
 from po2synth.hdl.spec.rates import RATES, check_implied, implied_by_rates
 from po2synth.hdl.spec.validation import check_combination
 
@@ -125,7 +125,7 @@ class DesignOptions:
     output_rate: float | None = core_option("output_rate")
     clocks_per_sample: int | None = core_option("clocks_per_sample")
     clock: float | None = core_option("clock")
-    target: Target = core_option("target")
+    pipeline: Pipeline = core_option("pipeline")
 
     def __post_init__(self) -> None:
         check_options(self, InputError)
@@ -133,13 +133,10 @@ class DesignOptions:
             check_implied(vars(self), self._implied_rates)
             for name, value in self._implied_rates.items():
                 self._set(name, value)
+            check_clock(self.clock, self.sample_rate, self.clocks_per_sample, self.pipeline)
             check_combination(CoreOptions(**self.core_options()), taps=(1,), stages=())
         except HardwareError as error:
             raise InputError(str(error)) from error
-        if self.clock and self.clocks_per_sample:
-            raise InputError("--clock works out --clocks-per-sample. Give only one of them.")
-        if self.clock and not self.sample_rate:
-            raise InputError("--clock needs --sample-rate, to work out the clocks per sample.")
 
     @property
     def implied(self) -> dict[str, Any]:

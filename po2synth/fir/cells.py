@@ -18,8 +18,7 @@ from po2synth.fir.cascade.parts import Part, Parts, as_parts, unit_of
 from po2synth.fir.cascade.search import Entry, race_of_layouts
 from po2synth.fir.goal import Goal
 from po2synth.fir.search import FirSearch, Found
-from po2synth.hdl.flow.area import Area
-from po2synth.hdl.flow.prices import BLOCK_RAM_PRICE
+from po2synth.hdl.flow.area import BLOCK_RAM_PRICE, Area
 from po2synth.hdl.spec.options import CoreOptions
 from po2synth.search.cells import cell_prices, check_buildable, finalist_count, smallest
 from po2synth.search.prices import Prices
@@ -72,7 +71,8 @@ class Sizer:
     def _stage_prices(self, spread: int) -> Prices:
         if self.clocks(spread) >= 4:
             return Prices(tap=0.0, term=1.0, block=None)
-        return cell_prices({"target": self.options.target}, (1, 2, 1))
+        target = CoreOptions(**self.options.core_options()).target
+        return cell_prices({"target": target}, (1, 2, 1))
 
 
 def smallest_filter(

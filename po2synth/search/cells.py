@@ -44,7 +44,7 @@ def cell_prices(core_options: Mapping[str, Any], taps: Sequence[int]) -> Prices:
         tap=0.0,
         block=FactorPrices(factor=(kept + 1) * bit, bit=growth, term=0.12, helper=0.7, feeder=0.35),
         chain=chain,
-        held_bit=bit if core.target == "ice40" else 0.0,
+        held_bit=bit if core.family.flip_flops_take_cells else 0.0,
         added_bit=1.05 * bit,
     )
 

@@ -23,7 +23,7 @@ class CoreSetting:
 
 def may_vary(option: Option) -> bool:
     """Cells of one FPGA family don't compare with another's, so the target is fixed."""
-    return isinstance(option.kind, Whole | Choice) and option.name != "target"
+    return isinstance(option.kind, Whole | Choice) and option.name not in ("target", "device")
 
 
 def parse_hardware(option: Option, text: str) -> Any:

@@ -44,9 +44,11 @@ def plan(source: Source | None, given: Mapping[str, Any]) -> list[DesignJob]:
 def steered(job: DesignJob, hardware: Mapping[str, Any]) -> DesignJob:
     """The job with those of the core's options that its designer would take into account."""
     keywords, steering = job.options.core_options(**hardware), job.options.steering(hardware)
-    if "clock" in keywords and "sample_rate" not in keywords:
+    is_rate = "sample_rate" in keywords or "clock" not in keywords
+    if not is_rate and keywords.get("pipeline") != "auto":
         raise InputError("--clock needs --sample-rate, to work out the clocks per sample.")
-    if steering.keys() & THROUGHPUT:  # as a count of clocks, since the core's rate may be its own
+    # As a count of clocks, since the core's rate may be its own.
+    if is_rate and steering.keys() & THROUGHPUT:
         steering |= {"clock": None, "clocks_per_sample": CoreOptions(**keywords).asked_clocks}
     try:
         return DesignJob(

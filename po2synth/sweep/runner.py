@@ -13,9 +13,8 @@ from po2synth.base.paths import check_distinct
 from po2synth.base.tools import Deadline
 from po2synth.filters.options import CORE, FOR_CELLS, DesignOptions
 from po2synth.hdl.spec.choices import Target
-from po2synth.hdl.spec.validation import check_choice
-from po2synth.hdl.synth.flow import Flow
-from po2synth.hdl.synth.silicon import MAX_SEEDS
+from po2synth.hdl.spec.options import CoreOptions
+from po2synth.hdl.synth.silicon import MAX_SEEDS, workbench_for
 from po2synth.sources import Source, intent
 from po2synth.sources.loading import FilterLike, as_source
 from po2synth.sweep.axes import Values, check_size
@@ -174,11 +173,11 @@ def _check_steering(options: DesignOptions, hardware: Mapping[str, Any]) -> None
 
 
 def _check_synthesis(target: Target, synthesis: Synthesis, locally: bool) -> None:
-    check_choice("target", target, Target)
+    CoreOptions(target=target)
     if not (isinstance(synthesis.seeds, int) and 0 <= synthesis.seeds <= MAX_SEEDS):
         raise InputError(f"--placements must be from 0 to {MAX_SEEDS}, not {synthesis.seeds!r}.")
-    if locally:  # a flow looks for its programs at once, and runs none yet
-        Flow(target, Path(tempfile.gettempdir()), Deadline(1), native=synthesis.native)
+    if locally:
+        workbench_for(target, Path(tempfile.gettempdir()), Deadline(1), native=synthesis.native)
 
 
 def _prepared(folder: str | os.PathLike[str], inputs: list[str]) -> Path:

@@ -113,7 +113,7 @@ def run_designer(
         click.echo(note, err=True)
     if not design.meets_limits:
         sys.exit(1)
-    if CoreOptions(**options.core_options()).has_budget:
+    if (hardware := CoreOptions(**options.core_options())).has_budget or hardware.device:
         enforce_budgets(design.core(**options.core_options()))
 
 

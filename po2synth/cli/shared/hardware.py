@@ -16,13 +16,16 @@ from po2synth.cli.shared.command import Callback
 from po2synth.cli.shared.declared import declared
 from po2synth.filters.estimate import AreaEstimate
 from po2synth.filters.hardware import CORE_OPTIONS, HARDWARE_FLAGS, with_unity_gain
+from po2synth.hdl.closure.shortfalls import warn_of_misfit, warn_of_slow_clock
+from po2synth.hdl.description import device_use
 from po2synth.hdl.figures import Figures
-from po2synth.hdl.spec.options import CoreOptions
+from po2synth.hdl.spec.options import CoreOptions, check_device
 from po2synth.sources import Source, intent
 from po2synth.sources.cores import command_for, core_for
 
 if TYPE_CHECKING:
     from po2synth.hdl.core import Core
+    from po2synth.hdl.synth.silicon import Silicon
 
 _ASKED = "po2synth.core options"
 _AS_DESIGNED = Option(
@@ -56,6 +59,8 @@ def asked_core(source: Source, flags: dict[str, Any]) -> Core:
     """The core that the values of `FLAGS` ask for, with a warning for each that is doubtful."""
     given = with_unity_gain(flags)
     is_as_designed = given.pop(_AS_DESIGNED.name, False)
+    if given.keys() >= {"device", "target"}:
+        check_device(given["device"], given["target"])
     keywords = intent.as_designed(source, given) if is_as_designed else given
     options = click.get_current_context().meta[_ASKED] = CoreOptions(**keywords)
     warn_of_idle(options, given)
@@ -69,9 +74,26 @@ def asked_core(source: Source, flags: dict[str, Any]) -> Core:
     return core
 
 
-def enforce_budgets(core: Core, measured: Figures | None = None) -> None:
-    """Exit with 1 if the core misses a budget: as it was `measured`, or else by the estimate."""
-    if core.has_budget and (missed := (measured or Figures.of(core)).missed_budgets(core)):
+def enforce_budgets(
+    core: Core, silicon: Silicon | None = None, *, is_described: bool = False
+) -> None:
+    """Warn if the core does not suit its chip or its clock, and exit with 1 if it misses a budget.
+
+    That is judged by the measurements of `silicon`, or else by the estimates. The share of the
+    device is shown too, unless the command has measured it or the core `is_described` already.
+    """
+    figures, measured = Figures.of(core), silicon is not None
+    if silicon:
+        figures = figures.as_measured(silicon)
+        size = silicon.logic_cells, silicon.flip_flops, silicon.rams
+    else:
+        size = core.area.cells, core.area.flip_flops, core.area.rams
+        if core.device and not is_described:
+            click.echo(f"{device_use(core)} (an estimate).", err=True)
+    warn_of_misfit(core, *size, is_measured=measured)
+    path = silicon.critical_path if silicon else ()
+    warn_of_slow_clock(core, figures.fmax_mhz, path, is_measured=bool(silicon and silicon.fmax_mhz))
+    if missed := figures.missed_budgets(core):
         basis = "as measured" if measured else "by the estimate"
         click.echo(f"The core misses its budget, {basis}: {'; '.join(missed)}.", err=True)
         sys.exit(1)
@@ -104,7 +126,14 @@ def summary(core: Core) -> dict[str, Any]:
         ],
         "error_bound": core.error_bound,
         "estimated_area": dataclasses.asdict(AreaEstimate.of(core)),
-    }
+    } | device_share(core, core.area.cells, core.area.flip_flops, core.area.rams)
+
+
+def device_share(core: Core, cells: int, flip_flops: int, rams: int) -> dict[str, Any]:
+    """For --json: the fraction of each of its device's resources, if the core names one."""
+    if not (core.device and core.part):
+        return {}
+    return {"device_share": {"device": core.device, **core.part.shares(cells, flip_flops, rams)}}
 
 
 def show_progress(step: str) -> None:

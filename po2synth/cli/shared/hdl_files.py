@@ -74,7 +74,7 @@ def writing_command(language: Language) -> click.Command:
             click.echo(f"Wrote {unit} {name} to {output}.")
             for label, fact in describe(core).items():
                 click.echo(f"  {label:<14}{fact}")
-        hardware.enforce_budgets(core)
+        hardware.enforce_budgets(core, is_described=True)
 
     return command
 

@@ -10,6 +10,7 @@ from po2synth.hdl.flow.schedule import Schedule
 from po2synth.hdl.gateware.circuit import Circuit
 from po2synth.hdl.gateware.control import Handshake, StreamControl
 from po2synth.hdl.synth.programs import find_program
+from po2synth.hdl.targets.catalog import FAMILIES
 
 STAGES = 2
 # A schedule, the clocks between beats, and for each beat of a period the clocks to its outputs.
@@ -25,7 +26,7 @@ CONTROLS = {
 
 def watched(schedule, interval, delays, counts_at=0, fault=None):
     """The control, and a wire `ok` that says whether it keeps the rules in this clock."""
-    circuit = Circuit()
+    circuit = Circuit(FAMILIES["ice40"])
     m = circuit.m
     s_valid, s_ready, m_valid, m_ready, ok = (
         Signal(name=name) for name in ("s_valid", "s_ready", "m_valid", "m_ready", "ok")

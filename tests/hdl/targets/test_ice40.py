@@ -3,7 +3,7 @@ from itertools import product
 from hypothesis import given
 from hypothesis import strategies as st
 
-from po2synth.hdl.synth.ice40 import merge_repeated_inputs
+from po2synth.hdl.targets.ice40 import merge_repeated_inputs
 
 
 def truth_table(cell):
