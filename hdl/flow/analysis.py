@@ -21,6 +21,7 @@ from po2synth.hdl.flow.nodes import (
     Round,
     Sum,
 )
+from po2synth.hdl.flow.pruning import IntegratorInputs
 from po2synth.hdl.flow.section import Section, SectionResponse
 from po2synth.hdl.spec.ranges import ZERO, Range
 from po2synth.hdl.spec.scaling import rounded_range
@@ -65,6 +66,7 @@ class _Analyser:
             else [word_format.bounds for word_format in section.input_words]
         )
         self.algebra = Algebra(ranges, section.schedule.takes)
+        self.integrated = IntegratorInputs(section)
         self.forms: dict[int, dict[int, Form]] = {}
         self.ranges: list[Range | None] = []
         self.partial_sums: dict[int, Range] = {}
@@ -78,6 +80,8 @@ class _Analyser:
             for source in {term.node for term in node.operands} - kept:
                 if section.readers[source][-1] == index:
                     del self.forms[source]  # or a long chain's would fill the memory
+        for index in kept & self.integrated.feeders:
+            self.forms[index] = self._pruned(index, self.forms[index])
         beats = [
             [self._read(Read(term, phase), 0) for term in section.outputs]
             for phase in schedule.emits
@@ -101,15 +105,31 @@ class _Analyser:
         phases = sorted(self.section.live[index])
         if isinstance(node, Accumulate):
             return {phase: self._accumulated(index, node, phase) for phase in phases}
-        forms = [self._form(node, phase) for phase in phases]
+        cut = 0 if index in self.integrated.nodes else node.cut  # `_pruned` adds those errors
+        forms = [self._form(node, phase, cut) for phase in phases]
         if isinstance(node, Integrate):
             if any(form.error != ZERO for form in forms):
                 raise GraphError(self.section, f"{node.name} piles up an error")
             forms = self.algebra.running_sums(forms)
-        return dict(zip(phases, forms, strict=True))
+        by_phase = dict(zip(phases, forms, strict=True))
+        if self.integrated.is_pruned and self.integrated.is_exit(index, self.ranges):
+            return self._pruned(index, by_phase)
+        return by_phase
 
-    def _form(self, node: Node, phase: int) -> Form:
-        total = self.algebra.sum(self._read(read, node.cut) for read in node.reads(phase))
+    def _pruned(self, index: int, forms: dict[int, Form]) -> dict[int, Form]:
+        """The node's forms, with the error of the bits that are dropped before integrators."""
+        if any(form.order for form in forms.values()):
+            return forms
+        pruned = {}
+        for phase, form in forms.items():
+            if (error := self.integrated.error_at(index, phase)) is None:
+                name = self.section.nodes[index].name
+                raise GraphError(self.section, f"{name} piles up an error")
+            pruned[phase] = form.erring(error)
+        return pruned
+
+    def _form(self, node: Node, phase: int, cut: int) -> Form:
+        total = self.algebra.sum(self._read(read, cut) for read in node.reads(phase))
         match node:
             case Input(word=word):
                 beat = self.section.schedule.beat_of[phase]
@@ -172,7 +192,10 @@ class _Analyser:
         return _cut(total, node.unit, node.low)
 
     def _bounds(self, index: int, node: Node) -> Range | None:
-        ranges = [form.bounds for form in self.forms[index].values()]
+        forms = self.forms[index]
+        if self.integrated.is_pruned and index in self.integrated.feeders:
+            forms = self._pruned(index, forms)
+        ranges = [form.bounds for form in forms.values()]
         if None in ranges:
             return None
         bounds = reduce(operator.or_, filter(None, ranges), ZERO)

@@ -235,7 +235,7 @@ class Round(Node):
     @property
     def added(self) -> int:
         """What is added before the cut; for half-even, a tie may then go down again."""
-        return {"truncate": 0, "faithful": self.bias}.get(self.rounding, 1 << self.low - 1)
+        return {"truncate": 0, "faithful": self.bias}.get(self.rounding, 1 << self.low >> 1)
 
     @property
     def cut(self) -> int:
