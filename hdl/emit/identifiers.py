@@ -60,7 +60,7 @@ _VHDL_VOCABULARY = """
     string integer resize to_integer to_signed to_unsigned is_x rising_edge choose row_of is_equal
     is_less all_of any_of parity_of if_bit if_set if_clear row_address row_count left_word
     right_word reduced_word reduced_bit bit_index x_interface_info x_interface_parameter ram_block
-    rom_block ram_style rom_style ramstyle syn_ramstyle syn_romstyle no_rw_check keep
+    rom_block ram_style rom_style ramstyle syn_ramstyle syn_romstyle no_rw_check keep logic_block
 """
 _RESERVED = frozenset((_VERILOG_KEYWORDS + _VHDL_KEYWORDS + _VHDL_VOCABULARY).split())
 

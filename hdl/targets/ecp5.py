@@ -60,10 +60,12 @@ FAMILY = TargetFamily(
         lut_shapes=[(16, 4)],
         deepest_rom_in_logic=64,
         rom_rows_per_lut=16,
+        # Yosys reads syn_ramstyle as Diamond does.
         ram_attributes={
-            s: {"ram_style": s, "no_rw_check": 1} for s in ("block", "distributed", "registers")
+            "block": {"syn_ramstyle": "block_ram", "no_rw_check": 1},
+            "distributed": {"syn_ramstyle": "distributed", "no_rw_check": 1},
         },
-        rom_attributes={s: {"rom_style": s} for s in ("block", "logic")},
+        rom_attributes={"block": {"rom_block": "block"}, "logic": {"logic_block": 1}},
     ),
     devices=[
         _device(45, 43848, 108),

@@ -3,9 +3,15 @@
 from itertools import combinations
 from typing import Any
 
-from po2synth.hdl.targets.family import Device, FpgaTools, MemoryRules, TargetFamily
+from po2synth.hdl.targets.family import Device, FpgaTools, HdlAttributes, MemoryRules, TargetFamily
 
 _LUT_INPUTS = ("I0", "I1", "I2", "I3")
+# No word is read as it is written. In the words of Yosys, Quartus, and Synplify or LSE:
+_NO_BYPASS: HdlAttributes = {
+    "no_rw_check": 1,
+    "ramstyle": "no_rw_check",
+    "syn_ramstyle": "no_rw_check",
+}
 
 # From `python benchmarks/area_model.py --fit ice40`.
 _PRICES = {
@@ -80,10 +86,13 @@ FAMILY = TargetFamily(
         block_shapes=[(256, 16), (512, 8), (1024, 4), (2048, 2)],
         deepest_rom_in_logic=32,
         rom_rows_per_lut=16,
+        # This is the default target, so its text meets other vendors' tools. It therefore forces
+        # no kind of memory on them: ram_block, rom_block and logic_block are words of Yosys alone.
         ram_attributes={
-            s: {"ram_style": s, "no_rw_check": 1} for s in ("block", "distributed", "registers")
+            "block": {"ram_block": 1, **_NO_BYPASS},
+            "registers": {"ram_block": "registers", **_NO_BYPASS},
         },
-        rom_attributes={s: {"rom_style": s} for s in ("block", "logic")},
+        rom_attributes={"block": {"rom_block": 1}, "logic": {"logic_block": 1}},
     ),
     devices=[
         _device("hx8k", 7680, 32, "ct256", pins=206, slowness=1),

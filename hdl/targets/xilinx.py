@@ -58,9 +58,15 @@ FAMILY = TargetFamily(
         deepest_rom_in_logic=128,
         rom_rows_per_lut=32,
         ram_attributes={
-            s: {"ram_style": s, "no_rw_check": 1} for s in ("block", "distributed", "registers")
+            "block": {"ram_style": "block", "no_rw_check": 1},
+            "distributed": {"ram_style": "distributed", "no_rw_check": 1},
         },
-        rom_attributes={s: {"rom_style": s} for s in ("block", "logic")},
+        # Vivado calls a ROM in LUTs "distributed". Yosys would take that for a RAM, but it reads
+        # rom_block first.
+        rom_attributes={
+            "block": {"rom_style": "block"},
+            "logic": {"rom_block": "logic", "rom_style": "distributed"},
+        },
     ),
     devices=[
         _device("xc7a35t", 20800, 100),
