@@ -22,6 +22,7 @@ COMMANDS = (
     "design",
     "fir",
     "analyze",
+    "diff",
     "verilog",
     "vhdl",
     "sim",
