@@ -9,6 +9,7 @@ import struct
 import sys
 import warnings
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Any
@@ -22,21 +23,30 @@ from po2synth.base.errors import HardwareError
 from po2synth.base.paths import STANDARD_STREAM
 from po2synth.base.tools import Deadline
 from po2synth.hdl.core import Core
+from po2synth.sim.bench.packing import unpacked
 from po2synth.sim.bench.report import Report
 from po2synth.sim.bench.scenario import Scenario
-from po2synth.sim.choices import Simulator
-from po2synth.sim.runner import PathLike, choose_simulator, run_scenarios
+from po2synth.sim.choices import Bench, Simulator
+from po2synth.sim.runner import PREPARING, PathLike, Simulation, check_bench, choose_simulator
 from po2synth.sim.stimulus.answers import burst_of
-from po2synth.sim.stimulus.streams import Beat, Streams
+from po2synth.sim.stimulus.streams import Streams
 
 MAX_WAV_SAMPLES = 5_000_000
 
 
 @dataclass(frozen=True)
 class RoundTrip:
-    """The pair's `gain` and `delay` (in samples) are taken out before `snr_db` is measured.
+    """What `round_trip` gives.
 
-    `snr_db` is infinite for an exact copy, and None for silence or if a bank broke its contract.
+    Attributes
+    ----------
+    report
+        The checks of both banks against the model.
+    gain, delay
+        Those of the two banks together; the delay is in samples.
+    snr_db
+        Of the sound that came back, with that gain and delay taken out. It is infinite for an exact
+        copy, and None for silence or if a check failed.
     """
 
     report: Report
@@ -51,41 +61,91 @@ def round_trip(
     *,
     output: PathLike | None = None,
     simulator: Simulator | None = None,
-    timeout: float = 600,
+    timeout: float | Deadline = 600,
     progress: Callable[[str], None] = lambda step: None,
+    bench: Bench | None = None,
 ) -> RoundTrip:
-    """Split each channel of `wav` into bands and join them again, both in simulation.
+    """Split each channel of a sound into bands and join them again, both in simulation.
 
-    Both banks have the options of `core`, and the second takes the first's outputs as they are.
     The sound's channels fill the core's channels and lanes, in as many runs as that takes.
-    The file's full scale is that of the input. `output` gets the result, aligned and at unit gain.
+
+    Parameters
+    ----------
+    core
+        Both banks have its taps and options. The second takes the first's outputs as they are.
+    wav
+        A WAV file. Its full scale becomes that of the core's input.
+    output
+        Where to write the sound that comes back, aligned and at unit gain.
+    simulator, timeout, progress, bench
+        As for `simulate`.
+
+    Returns
+    -------
+    RoundTrip
+        Both banks' checks against the model, and the SNR of the sound that came back.
+
+    Raises
+    ------
+    HardwareError
+        If the taps make no pair of banks, or the file is no WAV file or is too long.
+    ToolError
+        If the simulator is missing, fails or runs out of time.
+
+    Examples
+    --------
+    Haar's bank gives its input back exactly.
+
+    >>> import pathlib, tempfile
+    >>> import numpy as np
+    >>> from scipy.io import wavfile
+    >>> from po2synth.hdl import Core
+    >>> from po2synth.sim import round_trip
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     sound = pathlib.Path(folder, "ramp.wav")
+    ...     wavfile.write(sound, 8000, np.arange(20, dtype=np.int16))
+    ...     trip = round_trip(Core([1, 1]), sound, simulator="amaranth")
+    >>> trip.report.passed, trip.snr_db
+    (True, inf)
     """
-    deadline, simulator = Deadline(timeout), choose_simulator(simulator)
-    analysis, synthesis = _banks(core)
+    deadline, simulator = Deadline.of(timeout), choose_simulator(simulator)
+    check_bench(bench, simulator)
     if output is not None:
         check_writable(output)
-    rate, recording = _read(wav)
-    sent = _quantized(recording, core.input.width)
-    gain, delay = analysis.gain * synthesis.gain, round(analysis.function.delay or 0)
-    runs = _beats(analysis, sent, delay)
-    report = Report("banks", simulator, ())
-    for bank in (analysis, synthesis):
-        part = run_scenarios(
-            bank,
-            _scenarios(bank, runs, len(sent)),
-            simulator=simulator,
-            deadline=deadline,
-            progress=progress,
-        )
-        report = Report("banks", simulator, report.checks + part.checks, part.build)
-        if report.failures:
-            return RoundTrip(report, gain, delay)
-        runs = [list(map(bank.output.unpack, check.outputs)) for check in part.checks]
-    streams = np.vstack([Streams.of(synthesis, output=True).parted(beats) for beats in runs])
+    with deadline.limiting(PREPARING):
+        analysis, synthesis = _banks(core)
+        rate, recording = _read(wav)
+        sent = _quantized(recording, core.input.width)
+        gain, delay = analysis.gain * synthesis.gain, round(analysis.function.delay or 0)
+        runs = _beats(analysis, sent, delay)
+        split = Simulation(analysis, _scenarios("analysis", analysis, runs, len(sent)), simulator)
+
+    def prepare_joining() -> Simulation:
+        """It takes the model's bands. If the first bank passes, those are its outputs."""
+        with deadline.limiting(PREPARING):
+            bands = [unpacked(analysis.output, s.bursts[0].expected) for s in split.scenarios]
+            scenarios = _scenarios("synthesis", synthesis, bands, len(sent))
+            return Simulation(synthesis, scenarios, simulator)
+
+    def run(simulation: Simulation, bank: str) -> Report:
+        return simulation.run(deadline, lambda step: progress(f"{bank} bank: {step}"), bench)
+
+    if simulator == "amaranth":  # it runs in this process, and would gain nothing from a thread
+        first, second = run(split, "Analysis"), run(prepare_joining(), "Synthesis")
+    else:
+        with ThreadPoolExecutor(1) as pool:
+            splitting = pool.submit(run, split, "Analysis")
+            second, first = run(prepare_joining(), "Synthesis"), splitting.result()
+    checks = first.checks + (() if first.failures else second.checks)
+    report = Report("banks", simulator, checks, second.build)
+    if report.failures:
+        return RoundTrip(report, gain, delay)
+    outputs = (unpacked(synthesis.output, check.outputs) for check in second.checks)
+    streams = np.vstack(list(map(Streams.of(synthesis, output=True).separated, outputs)))
     returned = streams[: len(sent), delay : delay + len(recording)].astype(float) / gain
     if output is not None:
         _write(output, rate, returned.T / 2.0 ** (core.input.width - 1), recording.dtype)
-    return RoundTrip(report, gain, delay, _snr_db(np.array(sent, dtype=float), returned))
+    return RoundTrip(report, gain, delay, _snr_db(sent.astype(float), returned))
 
 
 def _banks(core: Core) -> tuple[Core, Core]:
@@ -113,7 +173,7 @@ def _banks(core: Core) -> tuple[Core, Core]:
     return analysis, synthesis
 
 
-def _beats(analysis: Core, channels: Sequence[Sequence[int]], delay: int) -> list[list[Beat]]:
+def _beats(analysis: Core, channels: NDArray[Any], delay: int) -> list[NDArray[Any]]:
     """The input of each run, with the silence that brings the last sample out."""
     streams, word = Streams.of(analysis), analysis.input
     length = len(channels[0]) + delay
@@ -121,17 +181,17 @@ def _beats(analysis: Core, channels: Sequence[Sequence[int]], delay: int) -> lis
     values = np.zeros((len(channels) + -len(channels) % len(streams), length), dtype=object)
     values[: len(channels), : len(channels[0])] = channels
     words = values + (word.span.min - word.values.min)
-    return [streams.woven(run, 0) for run in np.split(words, len(words) // len(streams))]
+    return [streams.interleaved(run, 0) for run in np.split(words, len(words) // len(streams))]
 
 
-def _scenarios(bank: Core, runs: Sequence[Sequence[Beat]], channels: int) -> list[Scenario]:
+def _scenarios(
+    name: str, bank: Core, runs: Sequence[NDArray[Any]], channels: int
+) -> list[Scenario]:
     scenarios, at_once = [], len(Streams.of(bank))
     for first, beats in zip(range(1, channels + 1, at_once), runs, strict=True):
         last = min(first + at_once - 1, channels)
         which = f"channel {first}" if first == last else f"channels {first}-{last}"
-        scenarios.append(
-            Scenario(f"{bank.block}, {which}", [burst_of(bank, beats, random.Random(0))])
-        )
+        scenarios.append(Scenario(f"{name}, {which}", [burst_of(bank, beats, random.Random(0))]))
     return scenarios
 
 
@@ -171,14 +231,15 @@ def _format_scale(dtype: np.dtype[Any]) -> tuple[float, float]:
     return full_scale if dtype.kind == "u" else 0.0, full_scale
 
 
-def _quantized(recording: NDArray[Any], width: int) -> list[list[int]]:
+def _quantized(recording: NDArray[Any], width: int) -> NDArray[Any]:
+    """A row of integers for each channel."""
     silence, full_scale = _format_scale(recording.dtype)
     level = (recording.T.astype(float) - silence) / full_scale
     if np.abs(level).max() > 1:
         warnings.warn("The WAV file goes beyond full scale, and is clipped there.", stacklevel=3)
     limit = 1 << width - 1
-    steps = np.rint(np.clip(level, -1, 1) * float(limit))
-    return [[min(int(step), limit - 1) for step in channel] for channel in steps]
+    integers = np.frompyfunc(int, 1, 1)(np.rint(np.clip(level, -1, 1) * float(limit)))
+    return np.asarray(np.minimum(integers, limit - 1))
 
 
 def _write(path: PathLike, rate: int, level: NDArray[Any], dtype: np.dtype[Any]) -> None:

@@ -13,17 +13,21 @@ from po2synth.base.tools import Deadline
 from po2synth.hdl.core import Core
 from po2synth.hdl.emit.identifiers import check_module_name
 from po2synth.hdl.spec.validation import check_choice
-from po2synth.sim.bench.report import Report
+from po2synth.sim.bench.checker import check_scenario
+from po2synth.sim.bench.plan import plan_of
+from po2synth.sim.bench.report import Check, Report
 from po2synth.sim.bench.scenario import Scenario
-from po2synth.sim.choices import Simulator
+from po2synth.sim.choices import Bench, Simulator
 from po2synth.sim.kept import KeptFile
 from po2synth.sim.simulators import amaranth_sim, ghdl, icarus, verilator
-from po2synth.sim.simulators.rig import WAVEFORM, Rig
+from po2synth.sim.simulators.setup import WAVEFORM, Recording, SimulationSetup
 from po2synth.sim.simulators.source import VERILOG, VHDL, Syntax
 from po2synth.sim.stimulus.answers import contract_of
 from po2synth.sim.stimulus.scenarios import standard_scenarios
 
 PathLike = str | os.PathLike[str]
+
+PREPARING = "Preparing the simulation"
 
 _RUN = {"verilator": verilator.run, "icarus": icarus.run, "ghdl": ghdl.run}
 
@@ -38,8 +42,9 @@ def simulate(
     samples: int = 4000,
     seed: int = 0,
     waveform: PathLike | None = None,
-    timeout: float = 600,
+    timeout: float | Deadline = 600,
     progress: Callable[[str], None] = lambda step: None,
+    bench: Bench | None = None,
 ) -> Report:
     """Put the core's Verilog through every scenario, and compare it with the model.
 
@@ -62,9 +67,12 @@ def simulate(
     waveform
         Where to write a VCD file.
     timeout
-        Seconds for building and running, after which `ToolError` is raised.
+        Seconds for all of the work: the stimulus, the model, building and running.
     progress
-        Told of each step.
+        Called with a line of text at each step, and every few seconds during a long run.
+    bench
+        What drives the simulator. By default that is "cocotb", and for a long run on Verilator
+        "compiled", which makes the same checks without waking Python.
 
     Returns
     -------
@@ -77,31 +85,47 @@ def simulate(
         For a file or a choice of simulator that can't be used.
     ToolError
         If the simulator is missing, fails or runs out of time.
+
+    Examples
+    --------
+    >>> from po2synth.hdl import Core
+    >>> from po2synth.sim import simulate
+    >>> report = simulate(Core([3, -7, 12]), simulator="amaranth", samples=100)
+    >>> report.passed, report.checks[0].name
+    (True, 'impulse')
     """
-    deadline, simulator = Deadline(timeout), _simulator_for(simulator, verilog, vhdl)
+    deadline, simulator = Deadline.of(timeout), _simulator_for(simulator, verilog, vhdl)
+    check_bench(bench, simulator, waveform)
     path = verilog if vhdl is None else vhdl
-    kept = None if path is None else KeptFile.read(path, _syntax(simulator), name)
-    if kept is not None:
-        model, header, differences = kept.judged(core)
-        if differences:
-            return Report(kept.module, simulator, tuple(differences), header=header)
-    elif core is not None:
-        model, header = core, None
-    else:
-        raise HardwareError("Give a core to simulate, or a file that po2synth wrote.")
-    report = run_scenarios(
-        model,
-        standard_scenarios(model, samples=samples, seed=seed),
-        simulator=simulator,
-        kept=kept,
-        name=name,
-        waveform=waveform,
-        deadline=deadline,
-        progress=progress,
-    )
+    with deadline.limiting(PREPARING):
+        kept = None if path is None else KeptFile.read(path, _syntax(simulator), name)
+        if kept is not None:
+            model, header, differences = kept.judged(core)
+            if differences:
+                return Report(kept.module, simulator, tuple(differences), header=header)
+        elif core is not None:
+            model, header = core, None
+        else:
+            raise HardwareError("Give a core to simulate, or a file that po2synth wrote.")
+        scenarios = standard_scenarios(model, samples=samples, seed=seed)
+        simulation = Simulation(model, scenarios, simulator, kept, name)
+    report = simulation.run(deadline, progress, bench, waveform)
     if kept and header and not report.passed:
-        kept.explain_failure(header, model)
-    return replace(report, header=header, bit_exact=not contract_of(model).allows_neighbours)
+        with deadline.limiting("Explaining the failure"):
+            kept.explain_failure(header, model)
+    return replace(report, header=header, bit_exact=not simulation.contract.allows_neighbours)
+
+
+def check_bench(
+    bench: Bench | None, simulator: Simulator, waveform: PathLike | None = None
+) -> None:
+    if bench is None:
+        return
+    check_choice("bench", bench, Bench)
+    if simulator == "amaranth" or (bench == "compiled" and simulator != "verilator"):
+        raise HardwareError(f"--bench {bench} does not run on {simulator}. Leave out one of them.")
+    if bench == "compiled" and waveform is not None:
+        raise HardwareError("--bench compiled writes no waveform. Use --bench cocotb.")
 
 
 def choose_simulator(simulator: Simulator | None) -> Simulator:
@@ -121,33 +145,67 @@ def choose_simulator(simulator: Simulator | None) -> Simulator:
     return "amaranth"
 
 
-def run_scenarios(
-    core: Core,
-    scenarios: Sequence[Scenario],
-    *,
-    simulator: Simulator,
-    deadline: Deadline,
-    progress: Callable[[str], None],
-    kept: KeptFile | None = None,
-    name: str | None = None,
-    waveform: PathLike | None = None,
-) -> Report:
-    if waveform is not None:
-        check_writable(waveform)
-    module, text = _design(core, simulator, kept, name)
-    source = _syntax(simulator).file
-    with tempfile.TemporaryDirectory(prefix="po2synth-") as scratch:
-        folder, trace = Path(scratch).absolute(), waveform is not None
-        (folder / source).write_bytes(text)
-        rig = Rig(module, contract_of(core), scenarios, folder, trace, deadline, progress)
+class Simulation:
+    """A core's text and the plans of its scenarios, ready to be run."""
+
+    def __init__(
+        self,
+        core: Core,
+        scenarios: Sequence[Scenario],
+        simulator: Simulator,
+        kept: KeptFile | None = None,
+        name: str | None = None,
+    ) -> None:
+        self.core, self.scenarios, self.simulator, self.kept = core, scenarios, simulator, kept
+        self.contract = contract_of(core)
+        self.module, self.text = _design(core, simulator, kept, name)
+        self.plans = [plan_of(self.contract, scenario) for scenario in scenarios]
+
+    def run(
+        self,
+        deadline: Deadline,
+        progress: Callable[[str], None] = lambda step: None,
+        bench: Bench | None = None,
+        waveform: PathLike | None = None,
+    ) -> Report:
+        """One check for each scenario. One that the simulator never finished has failed."""
+        if waveform is not None:
+            check_writable(waveform)
+        with tempfile.TemporaryDirectory(prefix="po2synth-") as scratch:
+            folder, traced = Path(scratch).absolute(), waveform is not None
+            recording = self._record(
+                SimulationSetup(
+                    self.module,
+                    self.contract,
+                    self.plans,
+                    folder,
+                    traced,
+                    bench,
+                    deadline,
+                    progress,
+                )
+            )
+            if waveform is not None and (folder / WAVEFORM).exists():
+                write_atomically(waveform, (folder / WAVEFORM).read_bytes())
+        with deadline.limiting("Comparing the outputs"):
+            checks = [
+                check_scenario(self.contract, scenario, traces)
+                for scenario, traces in zip(self.scenarios, recording.traces, strict=False)
+            ]
+        checks += [Check(each.name, recording.failure) for each in self.scenarios[len(checks) :]]
+        return Report(self.module, self.simulator, tuple(checks), recording.build)
+
+    def _record(self, setup: SimulationSetup) -> Recording:
+        if self.simulator == "amaranth":
+            return amaranth_sim.run(setup, self.core)
+        source = _syntax(self.simulator).file
+        (setup.folder / source).write_bytes(self.text)
         try:
-            report = _RUN[simulator](rig) if simulator in _RUN else amaranth_sim.run(rig, core)
+            return _RUN[self.simulator](setup)
         except ToolError as error:
             # The tools know the user's file only by the name of its copy.
-            raise ToolError(str(error).replace(source, kept.path if kept else source)) from None
-        if waveform is not None and (folder / WAVEFORM).exists():
-            write_atomically(waveform, (folder / WAVEFORM).read_bytes())
-    return report
+            shown = self.kept.path if self.kept else source
+            raise ToolError(str(error).replace(source, shown)) from None
 
 
 def _design(

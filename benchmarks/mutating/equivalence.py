@@ -9,7 +9,7 @@ import re
 import shutil
 import subprocess
 
-from po2synth.sim.export.dialects import DIALECTS
+from po2synth.sim.export.languages import LANGUAGES
 
 # Both cores get any legal stimulus that begins with a reset. They differ if, outside a reset, one
 # takes or shows a beat that the other does not.
@@ -84,7 +84,7 @@ def _miter(contract, widths):
         gap=gap,
         gap_top=max(gap.bit_length() - 1, 0),
         ready="s_ready" if contract.ready else "1'b1",
-        ports=", ".join(DIALECTS["verilog"].connections(contract)),
+        ports=", ".join(LANGUAGES["verilog"].connections(contract)),
     )
 
 

@@ -33,6 +33,11 @@ class Deadline:
         self.seconds = seconds
         self._end = time.monotonic() + seconds
 
+    @staticmethod
+    def of(timeout: "float | Deadline") -> "Deadline":
+        """One that starts now, unless the caller's work is already counting against one."""
+        return timeout if isinstance(timeout, Deadline) else Deadline(timeout)
+
     @property
     def remaining(self) -> float:
         return max(self._end - time.monotonic(), 0)

@@ -10,12 +10,14 @@ from typing import TYPE_CHECKING, Any, get_args
 import click
 
 from po2synth.base.atomic import write_atomically
+from po2synth.base.tools import Deadline
 from po2synth.cli.shared import hardware
 from po2synth.cli.shared.command import Command, flag, is_given, json_option
 from po2synth.cli.shared.declared import declared
 from po2synth.cli.shared.files import INPUT_FILE, OUTPUT_FILE, OUTPUT_FOLDER, claim_outputs
+from po2synth.cli.shared.heartbeat import heartbeat
 from po2synth.cli.shared.sources import optional_source, read_options
-from po2synth.sim.choices import Language, Simulator
+from po2synth.sim.choices import Bench, Language, Simulator
 from po2synth.sources import ReadOptions, Source
 from po2synth.sources.cores import default_name
 
@@ -29,7 +31,7 @@ _STATED = ("latency", "clocks_per_sample", "error_bound")
 _INSTEAD = "Instead of the checks"
 _NOT_WITH = {
     "wav": ("verilog", "vhdl", "waveform", "export_testbench", "block", "name", "samples", "seed"),
-    "export_testbench": ("verilog", "vhdl", "waveform", "junit"),
+    "export_testbench": ("verilog", "vhdl", "waveform", "junit", "bench"),
 }
 
 
@@ -49,6 +51,12 @@ def _implies_a_bank(context: click.Context, _flag: click.Parameter, wav: str | N
     type=click.Choice(get_args(Simulator)),
     help="ghdl checks the VHDL, and amaranth no text at all.  [default: verilator, else icarus]",
 )
+@flag(
+    "--bench",
+    type=click.Choice(get_args(Bench)),
+    help="What drives the simulator; both make the same checks.  [default: cocotb, or compiled "
+    "for a long run on verilator]",
+)
 @flag("--verilog", type=INPUT_FILE, help="Check this file, not freshly generated Verilog.")
 @flag("--vhdl", type=INPUT_FILE, help="Check this VHDL file, on GHDL.")
 @flag("--name", metavar="MODULE", help="The module's name, where FILE has several.")
@@ -57,8 +65,9 @@ def _implies_a_bank(context: click.Context, _flag: click.Parameter, wav: str | N
 @flag("--junit", type=OUTPUT_FILE, help="Write the results as JUnit XML.")
 @flag("--waveform", type=OUTPUT_FILE, help="Write a VCD waveform.")
 @flag(
-    "--timeout", default=600.0, show_default=True, metavar="S", help="Seconds to build and run in."
+    "--timeout", default=600.0, show_default=True, metavar="S", help="Seconds for all of the work."
 )
+@flag("--quiet", is_flag=True, help="Show no progress.")
 @json_option
 @flag(
     "--export-testbench",
@@ -85,6 +94,7 @@ def command(
     wav: str | None,
     wav_output: str | None,
     as_json: bool,
+    quiet: bool,
     **options: Any,
 ) -> None:
     """Simulate SOURCE's Verilog and compare every output with the bit-exact model.
@@ -95,26 +105,30 @@ def command(
     With --verilog or --vhdl, the file's header is compared with SOURCE and the options first. With
     no SOURCE, the file is judged by its own header.
     """
+    deadline = options["timeout"] = Deadline(options["timeout"])
     from po2synth import sim
 
     _check_modes()
     has_file = bool(options["verilog"] or options["vhdl"])
     if source is None:
         _check_file_alone(has_file, flags)
-    loaded = optional_source(source, read_options)
-    core = hardware.asked_core(loaded, flags) if loaded else None
-    if loaded and core and options["name"] is None and not has_file:
-        options["name"] = default_name(loaded, core)
-    if loaded and core and export_testbench is not None:
-        _export(loaded, core, export_testbench, options, as_json)
-        hardware.enforce_budgets(core)
-        return
-    if core and wav is not None:
-        how = {"simulator": options["simulator"], "timeout": options["timeout"]}
-        trip = sim.round_trip(core, wav, output=wav_output, progress=hardware.show_progress, **how)
-        report = trip.report
-    else:
-        trip, report = None, sim.simulate(core, progress=hardware.show_progress, **options)
+    with heartbeat("Preparing the simulation", quiet=quiet) as beat:
+        with deadline.limiting("Building the core"):
+            loaded = optional_source(source, read_options)
+            core = hardware.asked_core(loaded, flags) if loaded else None
+        if loaded and core and options["name"] is None and not has_file:
+            options["name"] = default_name(loaded, core)
+        if loaded and core and export_testbench is not None:
+            with deadline.limiting("The export"):
+                _export(loaded, core, export_testbench, options, as_json)
+            hardware.enforce_budgets(core)
+            return
+        if core and wav is not None:
+            how = {name: options[name] for name in ("simulator", "bench", "timeout")}
+            trip = sim.round_trip(core, wav, output=wav_output, progress=beat.announce, **how)
+            report = trip.report
+        else:
+            trip, report = None, sim.simulate(core, progress=beat.announce, **options)
     if junit is not None:
         write_atomically(junit, report.junit_xml())
     if core is None:
@@ -174,11 +188,12 @@ def _export(
 
 def _check_lines(report: Report) -> list[str]:
     lines, seen = [], set()
+    width = max([21, *(len(check.name) + 1 for check in report.checks)])
     for check in report.checks:
         outcome = "as above" if check.failure in seen else check.failure
         count = f"{len(check.outputs)} samples{check.note and f', {check.note}'}"
         status = "FAIL" if check.failure else "ok"
-        lines.append(f"{status:<6}{check.name:<21} {outcome or count}")
+        lines.append(f"{status:<6}{check.name:<{width}} {outcome or count}")
         seen |= {check.failure} - {None}
     return lines
 

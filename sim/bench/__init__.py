@@ -1,1 +1,4 @@
-"""The rules that a core is held to, whatever simulates it."""
+"""The testbench, whatever simulates it.
+
+scenario -> plan -> driver, in a simulator -> trace -> checker -> report
+"""

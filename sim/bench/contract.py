@@ -1,34 +1,12 @@
-"""What a core promises at its ports, and what passes between the bench and a simulator."""
+"""What a core promises at its ports."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 from po2synth.hdl.spec.ports import Word
 
-
-class Drive(NamedTuple):
-    """What to drive before a rising edge. `reset` is active high, whatever the port is.
-
-    While the core shows what it showed at the last edge, a simulator may save time by holding
-    this for up to `clocks` edges.
-    """
-
-    reset: bool
-    valid: bool
-    payload: int
-    ready: bool
-    clocks: int = 1
-
-
-class Seen(NamedTuple):
-    """What the core showed at each of `clocks` edges. None is a value with unknown bits."""
-
-    ready: int | None
-    valid: int | None
-    payload: int | None
-    clocks: int = 1
+OPTIONAL_PORTS = [f"{side}_axis_{part}" for side in "sm" for part in ("tready", "tlast", "tuser")]
 
 
 @dataclass(frozen=True)
@@ -78,7 +56,7 @@ class Contract:
 
     Output j of a period is complete with its input `causes[j]`, and comes `delays[j]` clocks
     later if nothing stalls. Input beats are taken at least every `clocks_per_beat` clocks, and
-    never fewer than `least_gap` unstalled clocks apart.
+    never fewer than `min_gap` unstalled clocks apart.
 
     A file from another version promises less. With `latency_only`, every delay is the core's
     latency, which binds only the first output that an input sets off. With `allows_neighbours`, an
@@ -91,7 +69,7 @@ class Contract:
     causes: tuple[int, ...]
     delays: tuple[int, ...]
     clocks_per_beat: int
-    least_gap: int
+    min_gap: int
     ready: bool
     channels: int
     reset_low: bool
@@ -127,9 +105,6 @@ class Contract:
         periods, index = divmod(output, len(self.causes))
         return periods * self.period + self.causes[index]
 
-    def delay(self, output: int) -> int:
-        return self.delays[output % len(self.delays)]
-
     def latencies(self, accepted_at: Sequence[int], shown_at: Sequence[int]) -> set[int]:
         """The latency of an unstalled run, from the clock of each input and of each output.
 
@@ -144,11 +119,12 @@ class Contract:
             found.add(max(clock - accepted_at[cause] for cause, clock in first_outputs.items()))
         return found
 
-    def levels(self, drive: Drive) -> dict[str, int]:
-        """The value of each input port but the clock."""
-        levels = {f"s_axis_{name}": part for name, part in self.input.split(drive.payload).items()}
-        levels[self.reset_port] = int(drive.reset != self.reset_low)
-        levels["s_axis_tvalid"] = int(drive.valid)
-        if self.ready:
-            levels["m_axis_tready"] = int(drive.ready)
-        return levels
+    def port_mismatch(self, widths: Mapping[str, int]) -> str | None:
+        """What is wrong with a module whose ports have these widths, if anything."""
+        for name, width in (dict.fromkeys(OPTIONAL_PORTS, 0) | self.ports).items():
+            if (found := widths.get(name, 0)) != width:
+                return (
+                    f"the port {name} has {found} bits in the file and {width} in the model; "
+                    "give the source and options that the file was generated with"
+                )
+        return None

@@ -17,7 +17,21 @@ _NOT_XML = re.compile(r"[\x00-\x08\x0b-\x1f]")
 
 @dataclass(frozen=True)
 class Check:
-    """One scenario's result. `failure` names the first bad sample; `outputs` came before it."""
+    """The result of one scenario.
+
+    Attributes
+    ----------
+    name
+        The scenario, such as "impulse".
+    failure
+        The first rule that the core broke, and at which sample; None if it broke none.
+    seconds
+        The time that the simulator spent on it.
+    outputs
+        The output beats that matched: `tdata` in the lowest bits, then `tlast` and `tuser`.
+    note
+        A figure that the outputs show, such as a tone's SINAD.
+    """
 
     name: str
     failure: str | None
@@ -28,10 +42,21 @@ class Check:
 
 @dataclass(frozen=True)
 class Report:
-    """The checks of `module`, and the simulator that ran them: its name, and which `build`.
+    """What a simulation found. `passed` is its verdict.
 
-    `bit_exact` is False where outputs were held only to an error bound: for a faithful core that
-    another version of po2synth wrote. `header` is internal.
+    Attributes
+    ----------
+    module
+        The name of the module that was checked.
+    simulator, build
+        The simulator's name, and its version and origin.
+    checks
+        A `Check` for each scenario.
+    bit_exact
+        False where outputs were held only to an error bound: for a faithful core that another
+        version of po2synth wrote.
+    header
+        Internal.
     """
 
     module: str
@@ -66,6 +91,13 @@ class Report:
         return sum(len(check.outputs) for check in self.checks)
 
     def junit_xml(self) -> str:
+        """The checks in the form that CI systems show.
+
+        Returns
+        -------
+        str
+            A JUnit XML document, with a test case for each check.
+        """
         suite_name = f"{self.module}.{self.simulator}"
         root = ElementTree.Element("testsuites")
         suite = ElementTree.SubElement(

@@ -1,6 +1,5 @@
 """What the bench sends, how it pauses, and what must come back."""
 
-import random
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -17,7 +16,7 @@ FULL_RATE = Traffic()
 
 
 @dataclass(frozen=True)
-class Cut:
+class ResetPoint:
     """A reset of one clock, `clocks` after the sink has taken `outputs` beats.
 
     If `blocked`, the sink takes no more in between, so that the reset meets a stalled core.
@@ -32,14 +31,14 @@ class Cut:
 class Burst:
     """Beats to send after a reset, and those that must come back until the `cut` or the end.
 
-    `neighbours` has, for each output, the two words that its exact value may be rounded to.
+    Under faithful rounding, `neighbours` has the lowest and the highest that each output may be.
     """
 
     inputs: Sequence[int]
     expected: Sequence[int]
     traffic: Traffic = FULL_RATE
-    cut: Cut | None = None
-    neighbours: Sequence[tuple[int, int]] = ()
+    cut: ResetPoint | None = None
+    neighbours: tuple[Sequence[int], Sequence[int]] | None = None
 
 
 @dataclass(frozen=True)
@@ -50,15 +49,3 @@ class Scenario:
     bursts: Sequence[Burst]
     seed: int = 0
     note: str = ""
-
-
-def pause(generator: random.Random, chance: float, pace: int, longest: int) -> int:
-    """Clocks to wait, on a stream that could move a beat every `pace` clocks.
-
-    Some pauses are a hiccup, some let a slow core fall idle, and a few empty or fill it whole.
-    """
-    if not chance or generator.random() >= chance:
-        return 0
-    if generator.random() * longest < pace / 2:
-        return generator.randint(1, 2 * longest)
-    return generator.randint(1, generator.choice((2, 2 * pace)))

@@ -7,8 +7,8 @@ module @MODULE@_tb;
   localparam INPUTS = @INPUTS@, INPUT_BITS = @INPUT_BITS@;
   localparam OUTPUTS = @OUTPUTS@, OUTPUT_BITS = @OUTPUT_BITS@;
   localparam HAS_READY = @HAS_READY@;
-  localparam INPUT_PACE = @INPUT_PACE@, OUTPUT_PACE = @OUTPUT_PACE@;  // clocks a beat
-  localparam LEAST_GAP = @LEAST_GAP@;  // unstalled clocks from one input to the next
+  localparam INPUT_INTERVAL = @INPUT_INTERVAL@, OUTPUT_INTERVAL = @OUTPUT_INTERVAL@;  // clocks a beat
+  localparam MIN_GAP = @MIN_GAP@;  // unstalled clocks from one input to the next
   localparam SETTLING = @SETTLING@;  // clocks in which the core finishes with an input
   // Every PERIOD inputs cause PHASES outputs, each a fixed delay after one of those inputs.
   localparam PERIOD = @PERIOD@, PHASES = @PHASES@;
@@ -36,10 +36,11 @@ module @MODULE@_tb;
   endfunction
 
   // Some pauses are a hiccup, some let a slow core fall idle, and a few empty or fill it whole.
-  function integer pause(input wanted, input integer pace);
+  function integer pause(input wanted, input integer interval);
     if (!wanted || below(2) == 0) pause = 0;
-    else if (below(2 * (SETTLING + pace)) < pace) pause = 1 + below(2 * (SETTLING + pace));
-    else pause = 1 + below(below(2) == 0 ? 2 : 2 * pace);
+    else if (below(2 * (SETTLING + interval)) < interval)
+      pause = 1 + below(2 * (SETTLING + interval));
+    else pause = 1 + below(below(2) == 0 ? 2 : 2 * interval);
   endfunction
 
   task stop;
@@ -67,8 +68,8 @@ module @MODULE@_tb;
       sent = start * PERIOD;
       received = start * PHASES;
       reset_at = beats == 0 ? clocks : -1;
-      offer_at = pause(stalls, INPUT_PACE);
-      sink_pause = pause(stalls && HAS_READY, OUTPUT_PACE);
+      offer_at = pause(stalls, INPUT_INTERVAL);
+      sink_pause = pause(stalls && HAS_READY, OUTPUT_INTERVAL);
       {accept_from, accept_by} = 0;
       hung_at = offer_at + SETTLING + 100;
       timed = 1;
@@ -104,10 +105,10 @@ module @MODULE@_tb;
           sink_pause = sink_pause - 1;
           timed = 0;
           if (clock < accept_from) accept_from = accept_from + 1;
-          if (accept_by < clock + INPUT_PACE) accept_by = clock + INPUT_PACE;
+          if (accept_by < clock + INPUT_INTERVAL) accept_by = clock + INPUT_INTERVAL;
         end else if (m_valid) begin
           received = received + 1;
-          sink_pause = pause(stalls && HAS_READY, OUTPUT_PACE);
+          sink_pause = pause(stalls && HAS_READY, OUTPUT_INTERVAL);
           if (received == start * PHASES + beats) reset_at = clock + 1 + clocks;
           if (received == start * PHASES + beats && blocked && HAS_READY) sink_pause = clocks + 1;
         end
@@ -118,9 +119,9 @@ module @MODULE@_tb;
         end else if (accepted) begin
           accepted_at[sent] = clock;
           sent = sent + 1;
-          accept_from = clock + LEAST_GAP;
-          accept_by = clock + INPUT_PACE;
-          offer_at = (HAS_READY ? clock + 1 : accept_by) + pause(stalls, INPUT_PACE);
+          accept_from = clock + MIN_GAP;
+          accept_by = clock + INPUT_INTERVAL;
+          offer_at = (HAS_READY ? clock + 1 : accept_by) + pause(stalls, INPUT_INTERVAL);
           hung_at = offer_at + SETTLING + 100;
         end else if (s_valid && clock >= accept_by) begin
           $display("FAIL: input %0d had to wait, with nothing stalled", sent);

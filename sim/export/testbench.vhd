@@ -18,9 +18,9 @@ architecture bench of @MODULE@_tb is
   constant OUTPUTS : natural := @OUTPUTS@;
   constant OUTPUT_BITS : natural := @OUTPUT_BITS@;
   constant HAS_READY : boolean := @HAS_READY@;
-  constant INPUT_PACE : natural := @INPUT_PACE@;  -- clocks a beat
-  constant OUTPUT_PACE : natural := @OUTPUT_PACE@;
-  constant LEAST_GAP : positive := @LEAST_GAP@;  -- unstalled clocks from one input to the next
+  constant INPUT_INTERVAL : natural := @INPUT_INTERVAL@;  -- clocks a beat
+  constant OUTPUT_INTERVAL : natural := @OUTPUT_INTERVAL@;
+  constant MIN_GAP : positive := @MIN_GAP@;  -- unstalled clocks from one input to the next
   constant SETTLING : natural := @SETTLING@;  -- clocks in which the core finishes with an input
   -- Every PERIOD inputs cause PHASES outputs, each a fixed delay after one of those inputs.
   constant PERIOD : natural := @PERIOD@;
@@ -116,16 +116,16 @@ begin
     end function;
 
     -- Some pauses are a hiccup, some let a slow core fall idle, and a few empty or fill it whole.
-    impure function pause(wanted : boolean; pace : positive) return natural is
+    impure function pause(wanted : boolean; interval : positive) return natural is
     begin
       if not wanted or below(2) = 0 then
         return 0;
-      elsif below(2 * (SETTLING + pace)) < pace then
-        return 1 + below(2 * (SETTLING + pace));
+      elsif below(2 * (SETTLING + interval)) < interval then
+        return 1 + below(2 * (SETTLING + interval));
       elsif below(2) = 0 then
         return 1 + below(2);
       end if;
-      return 1 + below(2 * pace);
+      return 1 + below(2 * interval);
     end function;
 
     procedure tick is
@@ -143,8 +143,8 @@ begin
       variable received : natural := start * PHASES;
       variable clock, cause : natural := 0;
       variable reset_at : integer := -1;
-      variable offer_at : natural := pause(stalls, INPUT_PACE);
-      variable sink_pause : natural := pause(stalls and HAS_READY, OUTPUT_PACE);
+      variable offer_at : natural := pause(stalls, INPUT_INTERVAL);
+      variable sink_pause : natural := pause(stalls and HAS_READY, OUTPUT_INTERVAL);
       variable accept_from, accept_by : natural := 0;
       variable hung_at : natural := offer_at + SETTLING + 100;
       variable timed : boolean := true;
@@ -179,10 +179,10 @@ begin
             sink_pause := sink_pause - 1;
             timed := false;
             if clock < accept_from then accept_from := accept_from + 1; end if;
-            accept_by := later(accept_by, clock + INPUT_PACE);
+            accept_by := later(accept_by, clock + INPUT_INTERVAL);
           else
             received := received + 1;
-            sink_pause := pause(stalls and HAS_READY, OUTPUT_PACE);
+            sink_pause := pause(stalls and HAS_READY, OUTPUT_INTERVAL);
             if received = last then
               reset_at := clock + 1 + clocks;
               if blocked and HAS_READY then sink_pause := clocks + 1; end if;
@@ -193,11 +193,11 @@ begin
         if s_valid = '1' and s_ready = '1' then
           check(clock >= accept_from, "input", sent, "was taken too soon");
           accepted_at(sent) := clock;
-          accept_from := clock + LEAST_GAP;
+          accept_from := clock + MIN_GAP;
           sent := sent + 1;
-          accept_by := clock + INPUT_PACE;
+          accept_by := clock + INPUT_INTERVAL;
           if HAS_READY then offer_at := clock + 1; else offer_at := accept_by; end if;
-          offer_at := offer_at + pause(stalls, INPUT_PACE);
+          offer_at := offer_at + pause(stalls, INPUT_INTERVAL);
           hung_at := offer_at + SETTLING + 100;
         elsif s_valid = '1' then
           check(clock < accept_by, "input", sent, "had to wait, with nothing stalled");

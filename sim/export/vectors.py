@@ -7,9 +7,9 @@ from pathlib import Path
 from po2synth.base.atomic import check_writable, write_atomically
 from po2synth.base.errors import HardwareError
 from po2synth.hdl.core import Core
-from po2synth.sim.bench.scenario import FULL_RATE, Burst, Cut
+from po2synth.sim.bench.scenario import FULL_RATE, Burst, ResetPoint
 from po2synth.sim.choices import Language
-from po2synth.sim.export.dialects import DIALECTS
+from po2synth.sim.export.languages import LANGUAGES
 from po2synth.sim.stimulus.resets import STALLING, Restart, reset_plan
 from po2synth.sim.stimulus.scenarios import FILLS_MEMORIES, stretches
 from po2synth.sim.stimulus.signals import Signals
@@ -26,11 +26,46 @@ def export_testbench(
     command: str | None = None,
     language: Language = "verilog",
 ) -> list[Path]:
-    """Write NAME.v, NAME_tb.v, NAME_stimulus.hex and NAME_expected.hex, and return their paths.
+    """Write a core, its test vectors and a self-checking testbench for any other simulator.
 
-    If the `language` is "vhdl", the first two are NAME.vhd and NAME_tb.vhd.
+    Parameters
+    ----------
+    core
+        The core to write and to test.
+    folder
+        Where the files go. It is made if it is missing.
+    name
+        The module's name, which the files' names start with.
+    samples, seed
+        As for `simulate`.
+    command
+        What the core's header cites as its origin.
+    language
+        "verilog" or "vhdl", for both the core and the testbench.
+
+    Returns
+    -------
+    list of pathlib.Path
+        NAME.v and NAME_tb.v (or .vhd), NAME_stimulus.hex and NAME_expected.hex.
+
+    Raises
+    ------
+    HardwareError
+        For a name, a language or a number of samples that can't be used.
+    OSError
+        If a file can't be written.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> from po2synth.hdl import Core
+    >>> from po2synth.sim import export_testbench
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     paths = export_testbench(Core([3, -7, 12]), folder, name="fir", samples=100)
+    >>> [path.name for path in paths]
+    ['fir.v', 'fir_tb.v', 'fir_stimulus.hex', 'fir_expected.hex']
     """
-    if language not in DIALECTS:
+    if language not in LANGUAGES:
         raise HardwareError(f"The language must be verilog or vhdl, not {language!r}.")
     if Path(folder).is_file():
         raise HardwareError(f"{folder} is a file. The testbench needs a folder of its own.")
@@ -38,7 +73,7 @@ def export_testbench(
     contract, (stream, runs) = signals.contract, _one_stream(signals, samples)
     texts = [
         (core.vhdl if language == "vhdl" else core.verilog)(name, command=command),
-        DIALECTS[language].testbench(name, contract, stream, runs, seed),
+        LANGUAGES[language].testbench(name, contract, stream, runs, seed),
         _hex_lines(stream.inputs, contract.input.bits),
         _hex_lines(stream.expected, contract.output.bits),
     ]
@@ -52,7 +87,7 @@ def export_testbench(
 
 
 def exported_paths(folder: str | os.PathLike[str], name: str, language: Language) -> list[Path]:
-    suffix = DIALECTS[language].suffix
+    suffix = LANGUAGES[language].suffix
     endings = (suffix, f"_tb{suffix}", "_stimulus.hex", "_expected.hex")
     return [Path(folder, name + ending) for ending in endings]
 
@@ -70,12 +105,12 @@ def _one_stream(signals: Signals, samples: int) -> tuple[Burst, list[Restart]]:
         starts.append(len(beats) // contract.period if signals.has_silence else 0)
         beats += stretch + signals.silence(signals.memory + -len(stretch) % contract.period)
     stream = signals.burst(beats)
-    whole = Cut(len(stream.expected), 2 * contract.settling)
+    whole = ResetPoint(len(stream.expected), 2 * contract.settling)
     runs = [run._replace(opening=starts[run.opening]) for run in plan]
     # A reset does not empty a RAM, so noise goes early and leaves no word of it zero.
     noisy = len(openings) + list(parts).index(FILLS_MEMORIES)
     periods = len(parts[FILLS_MEMORIES][0]) // contract.period
-    filling = Restart(starts[noisy], FULL_RATE, Cut(periods * len(contract.causes), 0))
+    filling = Restart(starts[noisy], FULL_RATE, ResetPoint(periods * len(contract.causes), 0))
     return stream, [
         runs[0],
         filling,

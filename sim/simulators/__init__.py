@@ -1,1 +1,1 @@
-"""The simulators that can step the bench."""
+"""The simulators that can run the bench."""

@@ -1,4 +1,4 @@
-"""Starts a simulator with cocotb in it, and gathers the checks.
+"""Starts a simulator with cocotb in it, and gathers the traces.
 
 cocotb's own runner has no time limit, and returns normally when no test ran.
 """
@@ -9,32 +9,28 @@ import sys
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from cocotb_tools import config
 from find_libpython import find_libpython
 
 from po2synth.base.errors import ToolError
-from po2synth.base.tools import excerpt, run_tool
-from po2synth.sim.bench.report import Check
-from po2synth.sim.simulators.rig import CHECKS, SCENARIOS, Rig
+from po2synth.sim.simulators.setup import PLANS, TRACES, Recording, SimulationSetup
 
 
 def run_under_cocotb(
-    command: Sequence[str | Path], rig: Rig, language: str = "verilog"
-) -> tuple[Check, ...]:
-    """One check for each scenario; one that the simulator never finished has failed."""
-    (rig.folder / SCENARIOS).write_bytes(pickle.dumps((rig.contract, rig.scenarios)))
-    run = run_tool(
-        "The simulation",
-        command,
-        folder=rig.folder,
-        environment=_environment(rig.module) | {"TOPLEVEL_LANG": language},
-        deadline=rig.deadline,
-        check=False,
-    )
-    checks = tuple(_saved_checks(rig.folder / CHECKS))
-    failure = f"did not run: the simulator ended early. It said:\n{excerpt(run.stdout)}"
-    return checks + tuple(Check(each.name, failure) for each in rig.scenarios[len(checks) :])
+    setup: SimulationSetup,
+    simulator: str,
+    build: str,
+    command: Sequence[str | Path],
+    language: str = "verilog",
+) -> Recording:
+    (setup.folder / PLANS).write_bytes(pickle.dumps((setup.contract, setup.plans)))
+    environment = _environment(setup.module) | {"TOPLEVEL_LANG": language}
+    ended_early = setup.run_simulator(simulator, command, environment)
+    saved = _saved(setup.folder / TRACES)
+    port_mismatch = next(saved, None)
+    return Recording(build, list(saved), port_mismatch or ended_early)
 
 
 def _environment(module: str) -> dict[str, str]:
@@ -66,7 +62,7 @@ def _environment(module: str) -> dict[str, str]:
     }
 
 
-def _saved_checks(path: Path) -> Iterator[Check]:
+def _saved(path: Path) -> Iterator[Any]:
     with suppress(FileNotFoundError, EOFError, pickle.UnpicklingError), path.open("rb") as stream:
         while True:
             yield pickle.load(stream)

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from po2synth.base.errors import HardwareError
 from po2synth.base.paths import STANDARD_STREAM
-from po2synth.sim.simulators import rig
+from po2synth.sim.simulators import setup
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class Syntax:
 VERILOG = Syntax(
     "Verilog",
     "module",
-    rig.VERILOG,
+    setup.VERILOG,
     re.compile(r"\bmodule\s+([A-Za-z_]\w*)"),
     re.compile(r'//[^\n]*|/\*.*?\*/|"(?:\\.|[^"\\\n])*"', re.DOTALL),
     ignores_case=False,
@@ -55,7 +55,7 @@ VERILOG = Syntax(
 VHDL = Syntax(
     "VHDL",
     "entity",
-    rig.VHDL,
+    setup.VHDL,
     re.compile(r"\bentity\s+([A-Za-z]\w*)\s+is\b", re.IGNORECASE),
     re.compile(r'--[^\n]*|/\*.*?\*/|"[^"\n]*"', re.DOTALL),
     ignores_case=True,

@@ -1,17 +1,9 @@
-"""Finds Verilator, and builds a core into a program that has cocotb in it.
-
-The C++ compiler is called directly. Verilator's makefiles refuse any path with a space in it, and
-would compile its run-time library, which is most of the work, anew for every core.
-"""
+"""Finds Verilator, and runs a core on it: under cocotb, or for a long run on the compiled bench."""
 
 import os
 import re
-import shlex
 import shutil
-import sys
 import sysconfig
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
 from importlib import metadata
 from pathlib import Path
 
@@ -19,32 +11,17 @@ from cocotb_tools import config
 
 from po2synth.base.errors import ToolError
 from po2synth.base.tools import Deadline, run_tool
-from po2synth.sim.bench.report import Report
-from po2synth.sim.simulators.cache import build_once
 from po2synth.sim.simulators.cocotb_run import run_under_cocotb
-from po2synth.sim.simulators.rig import VERILOG, Rig
+from po2synth.sim.simulators.compiled_bench import run_compiled
+from po2synth.sim.simulators.setup import Recording, SimulationSetup
+from po2synth.sim.simulators.verilator_build import MAIN, Harness, Verilator, VerilatorBuild
 
 OLDEST_VERSION = (5, 36)  # what cocotb 2 needs, but does not check
 
 _WANTED = "Verilator {}.{:03} or later".format(*OLDEST_VERSION)
-_PROGRAM = "simulation"
-_VERILATE = ["--cc", "--vpi", "--prefix", "Vtop", "-Mdir", ".", "--timescale", "1ns/1ps"]
-_TOLERATE = ["--no-timing", "-Wno-fatal", "-Wno-lint", "-Wno-style"]
-# Python's share of each clock dwarfs the core's, so optimising would only lengthen the build.
-_COMPILE = ["-std=gnu++17", "-O0", "-w", "-pthread", "-faligned-new", "-DVERILATOR=1", "-I."]
-_LINK = ["-Wl,-undefined,dynamic_lookup"] if sys.platform == "darwin" else ["-s"]
-
-
-@dataclass(frozen=True)
-class Verilator:
-    program: Path
-    root: Path
-    build: str
-    knows_its_root: bool
-
-    @property
-    def environment(self) -> dict[str, str]:
-        return {**os.environ} | ({} if self.knows_its_root else {"VERILATOR_ROOT": str(self.root)})
+# The longest run for cocotb. Each takes it about five seconds on a small core.
+_MOST_INPUTS = 50_000
+_MOST_CLOCKS = 2_000_000
 
 
 def find_verilator() -> Verilator | None:
@@ -68,98 +45,46 @@ def find_verilator() -> Verilator | None:
     return found
 
 
-def run(rig: Rig) -> Report:
+def run(setup: SimulationSetup) -> Recording:
     verilator = find_verilator()
     if verilator is None:
         raise ToolError(
             f"{_WANTED} is not installed. Install it (with conda: conda install -c conda-forge "
             "verilator), or use --simulator icarus or --simulator amaranth."
         )
-    build = _Build(rig, verilator, _compiler())
-    program = build.program()
-    rig.progress("Simulating on Verilator")
-    checks = run_under_cocotb([program, "--trace"] if rig.trace else [program], rig)
-    return Report(rig.module, "verilator", checks, verilator.build)
+    if setup.bench == "compiled" or (setup.bench is None and _is_long(setup)):
+        return run_compiled(setup, verilator)
+    return _run_with_cocotb(setup, verilator)
 
 
-class _Build:
-    def __init__(self, rig: Rig, verilator: Verilator, compiler: list[str]) -> None:
-        self.rig, self.verilator = rig, verilator
-        self.include = verilator.root / "include"
-        self.compile = [*compiler, *_COMPILE, f"-I{self.include}", f"-I{self.include / 'vltstd'}"]
-        compiler_version = self._run("The C++ compiler", [*compiler, "--version"])
-        self.toolchain = (verilator, self.compile, compiler_version)
-
-    def program(self) -> Path:
-        rig, program = self.rig, self.rig.folder / _PROGRAM
-        cocotb = (config.libs_dir, metadata.version("cocotb"))
-        design = ((rig.folder / VERILOG).read_bytes(), rig.module, rig.trace)
-        build_once(program, (self.toolchain, cocotb, design, _VERILATE, _LINK), self._build)
-        program.chmod(0o700)
-        return program
-
-    def _build(self) -> None:
-        self.rig.progress("Building with Verilator")
-        self._verilate()
-        with ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
-            design = pool.submit(self._design_object)
-            objects = [*pool.map(self._runtime_object, self._runtime_names()), design.result()]
-        libraries = [f"-L{config.libs_dir}", "-lcocotbvpi_verilator"]
-        search_path = ["-Xlinker", "-rpath", "-Xlinker", str(config.libs_dir)]
-        link = [*self.compile, *objects, *libraries, *search_path, *_LINK, "-o", _PROGRAM]
-        self._run("Linking the simulation", link)
-
-    def _verilate(self) -> None:
-        # Only the ports are opened to cocotb, which leaves Verilator free to simplify the rest.
-        public = (
-            f'public_flat_rw -module "{self.rig.module}" -var "{ports}"\n'
-            for ports in ("clk", "rst", "rst_n", "?_axis_t*")
-        )
-        (self.rig.folder / "ports.vlt").write_text("`verilator_config\n" + "".join(public))
-        options = [*_VERILATE, *_TOLERATE, *(["--trace"] if self.rig.trace else [])]
-        sources = ["--top-module", self.rig.module, "ports.vlt", VERILOG]
-        self._run("Verilator", [str(self.verilator.program), *options, *sources])
-
-    def _design_object(self) -> str:
-        """One translation unit, so that Verilator's headers are read only once."""
-        folder = self.rig.folder
-        shutil.copyfile(config.share_dir / "lib/verilator/verilator.cpp", folder / "main.cpp")
-        parts = [*sorted(path.name for path in folder.glob("Vtop*.cpp")), "main.cpp"]
-        (folder / "design.cpp").write_text("".join(f'#include "{part}"\n' for part in parts))
-        trace = f"-DVM_TRACE={self.rig.trace:d}"
-        self._run("Compiling the core", [*self.compile, trace, "-c", "design.cpp"])
-        return "design.o"
-
-    def _runtime_names(self) -> list[str]:
-        listing = (self.rig.folder / "Vtop_classes.mk").read_text()
-        return re.findall(r"^\s+(verilated\w*) \\$", listing, re.MULTILINE)
-
-    def _runtime_object(self, name: str) -> str:
-        command = [*self.compile, "-c", str(self.include / f"{name}.cpp")]
-        build_once(
-            self.rig.folder / f"{name}.o",
-            self.toolchain,
-            lambda: self._run("Compiling Verilator's library", command),
-        )
-        return f"{name}.o"
-
-    def _run(self, step: str, command: list[str]) -> str:
-        rig, environment = self.rig, self.verilator.environment
-        return run_tool(
-            step, command, folder=rig.folder, environment=environment, deadline=rig.deadline
-        ).stdout
+def _is_long(setup: SimulationSetup) -> bool:
+    inputs, clocks = (sum(getattr(p, name) for p in setup.plans) for name in ("inputs", "clocks"))
+    return not setup.wants_waveform and (inputs > _MOST_INPUTS or clocks > _MOST_CLOCKS)
 
 
-def _compiler() -> list[str]:
-    chosen = shlex.split(os.environ.get("CXX", ""))
-    for name, *options in [chosen] if chosen else [["g++"], ["c++"], ["clang++"]]:
-        if program := shutil.which(name):
-            return [os.path.abspath(program), *options]
-    missing = f"CXX names {chosen[0]}, which was not found" if chosen else "g++ was not found"
-    raise ToolError(
-        f"Verilator needs a C++ compiler, and {missing}. Install one (on Debian: apt install g++), "
-        "or use --simulator icarus or --simulator amaranth."
+def _run_with_cocotb(setup: SimulationSetup, verilator: Verilator) -> Recording:
+    # Only the ports are opened to cocotb, which leaves Verilator free to simplify the rest.
+    public = "".join(
+        f'public_flat_rw -module "{setup.module}" -var "{ports}"\n'
+        for ports in ("clk", "rst", "rst_n", "?_axis_t*")
     )
+    trace, libraries = ["--trace"] * setup.wants_waveform, str(config.libs_dir)
+    harness = Harness(
+        files={
+            MAIN: (config.share_dir / "lib/verilator/verilator.cpp").read_text(),
+            "ports.vlt": f"`verilator_config\n{public}",
+        },
+        verilate=["--vpi", *trace, "ports.vlt"],
+        link=[
+            f"-L{libraries}",
+            "-lcocotbvpi_verilator",
+            *("-Xlinker", "-rpath", "-Xlinker", libraries),
+        ],
+        # Python's share of each clock dwarfs the core's, so this would only lengthen the build.
+        optimise=False,
+    )
+    program = VerilatorBuild(setup, verilator, harness).program()
+    return run_under_cocotb(setup, "Verilator", verilator.build, [program, *trace])
 
 
 def _system_verilator(program: str | None) -> Verilator | None:

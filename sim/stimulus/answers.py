@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from po2synth.hdl.core import Core
 from po2synth.sim.bench.contract import Contract, Payload
+from po2synth.sim.bench.packing import packed
 from po2synth.sim.bench.scenario import Burst
 from po2synth.sim.stimulus.stated_core import StatedCore
 from po2synth.sim.stimulus.streams import Beat
@@ -26,7 +27,7 @@ def contract_of(core: Core) -> Contract:
         causes=core.timing.causes,
         delays=core.timing.delays,
         clocks_per_beat=core.clocks_per_beat,
-        least_gap=core.clocks_per_beat if keeps_inputs_apart else 1,
+        min_gap=core.clocks_per_beat if keeps_inputs_apart else 1,
         ready=core.ready,
         channels=core.channels,
         reset_low=core.reset_polarity == "low",
@@ -35,34 +36,30 @@ def contract_of(core: Core) -> Contract:
     )
 
 
-def burst_of(core: Core, beats: Sequence[Beat], generator: random.Random) -> Burst:
+def burst_of(core: Core, beats: Sequence[Beat] | NDArray[Any], generator: random.Random) -> Burst:
     """These beats from a reset, with random side bands."""
     contract = contract_of(core)
+    samples = np.asarray(beats, dtype=object).reshape(-1, len(core.input.fields))
     if contract.latency_only:  # what a broken turn of the channels gives depends on the structure
-        beats = [*beats, *[*beats[-1:]] * (-len(beats) % core.channels)]
-    samples = np.array(beats, dtype=object).reshape(-1, len(core.input.fields))
+        samples = np.pad(samples, ((0, -len(samples) % core.channels), (0, 0)), mode="edge")
     x = samples if len(core.input.fields) > 1 else samples[:, 0]
-    inputs, expected = _packed(contract.input, samples), _packed(contract.output, core.compute(x))
+    inputs, expected = packed(core.input, samples), packed(core.output, core.compute(x))
     if core.tlast or core.tuser_width:
         chance = core.tlast * min(len(contract.causes) / contract.period, 1) / 3
-        sent = [generator.random() < chance for _ in beats]
-        tags = [generator.getrandbits(core.tuser_width) for _ in beats]
+        sent = [generator.random() < chance for _ in inputs]
+        tags = [generator.getrandbits(core.tuser_width) for _ in inputs]
         ends, carried = core.compute_side_bands(sent, tags)
         inputs = list(map(contract.input.join, inputs, sent, tags))
         expected = list(map(contract.output.join, expected, map(int, ends), map(int, carried)))
     if core.rounding != "faithful":
         return Burst(inputs, expected)
-    below, above = (_packed(contract.output, each) for each in _neighbours(core, core.exact(x)))
-    return Burst(inputs, expected, neighbours=list(zip(below, above, strict=True)))
+    below, above = (packed(core.output, each) for each in _neighbours(core, core.exact(x)))
+    return Burst(inputs, expected, neighbours=(below, above))
 
 
 def _neighbours(core: Core, exact: NDArray[Any]) -> list[NDArray[Any]]:
-    """The least and the most that are under a step, and within the stated bound, from `exact`."""
+    """The lowest and highest outputs under an LSB, and within the stated bound, from `exact`."""
     shift, sums = core.scaling.shift, exact.astype(object)
     slack = min(math.floor(core.error_bound * (1 << shift)), (1 << shift) - 1)
     overflow = replace(core.scaling, multiplier=1, shift=0)
     return [overflow.apply(-(slack - sums >> shift)), overflow.apply(sums + slack >> shift)]
-
-
-def _packed(payload: Payload, samples: NDArray[Any]) -> list[int]:
-    return list(map(payload.word.pack, samples.reshape(-1, len(payload.word.fields)).tolist()))

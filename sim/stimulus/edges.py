@@ -22,10 +22,10 @@ Solver = Callable[[int], int]
 
 def edge(scaling: Scaling, *, above: bool) -> int:
     """A sum that rounds differently if it is one less (`above`), or else if it is one more."""
-    step = 1 << scaling.shift
+    lsb = 1 << scaling.shift
     if scaling.rounding == "half-even":
-        return step // 2 + above * step
-    return (0 if scaling.rounding == "truncate" else step // 2) - (not above)
+        return lsb // 2 + above * lsb
+    return (0 if scaling.rounding == "truncate" else lsb // 2) - (not above)
 
 
 def steered(
@@ -34,30 +34,30 @@ def steered(
     targets: Sequence[int],
     *,
     bits: int,
-    span: Range,
+    bounds: Range,
     generator: random.Random,
 ) -> list[int]:
     """These values from a reset, changed so that each output of `row` is its target mod 2**bits.
 
-    One value of each step is solved for. If newer values have even weights, solving for them
+    For each output, one value is solved for. If newer values have even weights, solving for them
     upsets an output in its higher bits only, so each pass settles at least one more bit.
     """
-    step, modulus = len(values) // len(targets), 1 << bits
+    stride, modulus = len(values) // len(targets), 1 << bits
     weights = [weight % modulus for weight in row]
     places = [place for place, weight in enumerate(weights) if weight]
     if not places:
         return list(values)
     # Under a gain correction all sums are multiples of it, and one that is that near will do.
-    choices, gain = span.max - span.min + 1, math.gcd(*row)
+    choices, gain = bounds.max - bounds.min + 1, math.gcd(*row)
     exact = modulus <= choices or gain // (gain & -gain) * min(_CANDIDATES, choices) <= choices
     pivot = min(reversed(places), key=lambda p: weights[p] & -weights[p]) if exact else places[-1]
-    solve = (_dividing if exact else _searching)(weights[pivot], modulus, span, generator)
-    past = len(row) - step
+    solve = (_dividing if exact else _searching)(weights[pivot], modulus, bounds, generator)
+    past = len(row) - stride
     dtype = np.uint64 if bits <= 64 else object  # it wraps, which keeps the residues
     others = np.array([*weights[:pivot], 0, *weights[pivot + 1 :]], dtype=dtype)
     chosen = [0] * past + list(values)
     residues = np.array([value % modulus for value in chosen], dtype=dtype)
-    goals = [(n * step, target) for n, target in enumerate(targets) if n * step + pivot >= past]
+    goals = [(n * stride, target) for n, target in enumerate(targets) if n * stride + pivot >= past]
     if modulus >= choices:  # with no bit left to chance, the values would settle on a constant
         goals = [goal for goal in goals if generator.random() < 0.8]
     for _ in range(bits if pivot < min(past, places[-1]) else 1):
@@ -68,21 +68,21 @@ def steered(
     return chosen[past:]
 
 
-def _dividing(weight: int, modulus: int, span: Range, generator: random.Random) -> Solver:
+def _dividing(weight: int, modulus: int, bounds: Range, generator: random.Random) -> Solver:
     """Right in as many low bits as an input has."""
-    power, choices = weight & -weight, span.max - span.min + 1
+    power, choices = weight & -weight, bounds.max - bounds.min + 1
     modulus = min(modulus // power, choices)
     inverse = pow(weight // power, -1, modulus)
 
     def solve(residue: int) -> int:
-        lowest = span.min + (residue // power * inverse - span.min) % modulus
+        lowest = bounds.min + (residue // power * inverse - bounds.min) % modulus
         return lowest + modulus * generator.randrange(choices // modulus)
 
     return solve
 
 
-def _searching(weight: int, modulus: int, span: Range, generator: random.Random) -> Solver:
-    values = {generator.randint(span.min, span.max) for _ in range(_CANDIDATES)}
+def _searching(weight: int, modulus: int, bounds: Range, generator: random.Random) -> Solver:
+    values = {generator.randint(bounds.min, bounds.max) for _ in range(_CANDIDATES)}
     table = sorted((weight * value % modulus, value) for value in values)
 
     def solve(residue: int) -> int:

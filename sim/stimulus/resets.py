@@ -4,7 +4,7 @@ import itertools
 import random
 from typing import NamedTuple
 
-from po2synth.sim.bench.scenario import FULL_RATE, Cut, Traffic
+from po2synth.sim.bench.scenario import FULL_RATE, ResetPoint, Traffic
 from po2synth.sim.stimulus.signals import Signals
 from po2synth.sim.stimulus.streams import Beat
 
@@ -16,7 +16,7 @@ class Restart(NamedTuple):
 
     opening: int
     traffic: Traffic
-    cut: Cut
+    cut: ResetPoint
 
 
 def reset_plan(signals: Signals, samples: int) -> tuple[list[list[Beat]], list[Restart]]:
@@ -34,15 +34,15 @@ def reset_plan(signals: Signals, samples: int) -> tuple[list[list[Beat]], list[R
     glances = max(min(samples // 16, 2 * samples // (contract.cause(glance) + 1)), 3)
     wholes = max(min(samples // (2 * signals.memory), 48), 4)
 
-    def anywhere(outputs: int, blocked: bool) -> Cut:
-        return Cut(outputs, generator.randrange(settled), blocked)
+    def anywhere(outputs: int, blocked: bool) -> ResetPoint:
+        return ResetPoint(outputs, generator.randrange(settled), blocked)
 
-    cuts = [(FULL_RATE, Cut(glance, clocks)) for clocks in _sweep(generator, cycle, glances)]
+    cuts = [(FULL_RATE, ResetPoint(glance, clocks)) for clocks in _sweep(generator, cycle, glances)]
     for index in range(min(glances, max(2 * settled, 32))):
         cuts.append((STALLING, anywhere(glance, blocked=index % 2 == 0)))
     for clocks in _sweep(generator, settled, glances // 8 + 1):
-        cuts += [(FULL_RATE, Cut(0, clocks)), (STALLING, anywhere(glance, blocked=False))]
-    cuts.append((FULL_RATE, Cut(0, 0)))
+        cuts += [(FULL_RATE, ResetPoint(0, clocks)), (STALLING, anywhere(glance, blocked=False))]
+    cuts.append((FULL_RATE, ResetPoint(0, 0)))
     plan = [Restart(n, *cut) for n, cut in zip(itertools.cycle(range(wholes)), cuts, strict=False)]
     for index in range(wholes):
         traffic = STALLING if index % 3 else FULL_RATE

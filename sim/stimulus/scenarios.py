@@ -34,7 +34,7 @@ def stretches(signals: Signals, samples: int) -> dict[str, tuple[list[Beat], Tra
     contract = signals.contract
     outputs_per_beat = -(-len(contract.causes) // contract.period)
     length = signals.whole_periods(max(samples // (4 * outputs_per_beat), 2 * signals.memory))
-    laps = 5 * signals.memory  # twice round a RAM that is a power of two deep
+    laps = 5 * signals.memory  # twice around a RAM that is a power of two deep
     parts = {
         "impulse": (signals.impulses(), FULL_RATE),
         "steps": (signals.steps(), Traffic(0.2, 0.2)),

@@ -37,14 +37,17 @@ class Streams:
         """The most values that one stream gets of this many beats."""
         return -(-beats // self.channels) * self.fields
 
-    def woven(self, streams: NDArray[Any], filler: int) -> list[Beat]:
-        """The beats of a row of values for each stream, with the last ones filled up."""
+    def interleaved(self, streams: NDArray[Any], filler: int) -> NDArray[Any]:
+        """A row for each beat, from a row of values for each stream. The last are filled up."""
         fill = np.full((len(self), -streams.shape[1] % self.fields), filler, dtype=object)
         blocks = np.hstack([streams, fill]).reshape(self.channels, self.lanes, -1, self.fields)
-        beats = blocks.transpose(2, 0, 1, 3).reshape(-1, self.lanes * self.fields)
-        return list(map(tuple, beats.tolist()))
+        return blocks.transpose(2, 0, 1, 3).reshape(-1, self.lanes * self.fields)
 
-    def parted(self, beats: Sequence[Beat]) -> NDArray[Any]:
-        """The reverse of `woven`."""
-        blocks = np.array(beats, dtype=object).reshape(-1, self.channels, self.lanes, self.fields)
+    def as_beats(self, streams: NDArray[Any], filler: int) -> list[Beat]:
+        """The same, as a list."""
+        return list(map(tuple, self.interleaved(streams, filler).tolist()))
+
+    def separated(self, beats: Sequence[Beat] | NDArray[Any]) -> NDArray[Any]:
+        """The reverse of `interleaved`."""
+        blocks = np.asarray(beats, dtype=object).reshape(-1, self.channels, self.lanes, self.fields)
         return blocks.transpose(1, 2, 0, 3).reshape(len(self), -1)

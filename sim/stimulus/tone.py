@@ -21,18 +21,18 @@ _POLES = (-3.1944, 3.8920, -2.1358, 0.4444)
 
 def tone_scenario(signals: Signals, samples: int) -> Scenario:
     """Each stream gets the tone at a phase of its own. The note is on the first one's outputs."""
-    core, memory = signals.core, signals.response.memory
+    core, memory = signals.core, signals.weights.memory
     rate = core.outputs_per_input / core.inputs_per_output
     measured = max(min(samples // 16, round(8 * samples * rate)) // len(signals.streams), 16)
     is_filter = isinstance(core.function, FirChain)
     taps = core.taps if is_filter else [1] * core.inputs_per_output
     frequency = passed_frequency(taps, 1 / core.decimate, measured) * core.interpolate
-    length = memory + math.ceil(measured / rate) + signals.response.step
+    length = memory + math.ceil(measured / rate) + signals.weights.stride
     bits = [sigma_delta(frequency, length, phase) for phase in range(len(signals.streams))]
-    burst = signals.burst(signals.streams.woven(np.array(bits, dtype=object), 0))
+    burst = signals.burst(signals.streams.as_beats(np.array(bits, dtype=object), 0))
     if not is_filter:
         return Scenario("sigma-delta tone", [burst])
-    y = Streams.of(core, output=True).parted(list(map(core.output.unpack, burst.expected)))[0]
+    y = Streams.of(core, output=True).separated(list(map(core.output.unpack, burst.expected)))[0]
     settled = y[math.ceil(memory * rate) :][:measured]
     note = f"SINAD {sinad_db(settled, frequency / rate):.1f} dB at half of full scale"
     return Scenario("sigma-delta tone", [burst], note=note)

@@ -16,7 +16,7 @@ from po2synth.hdl.flow.interpreter import interpret
 from po2synth.hdl.flow.nodes import Round
 from po2synth.sim import simulate
 from po2synth.sim.bench.scenario import Scenario
-from po2synth.sim.runner import run_scenarios
+from po2synth.sim.runner import Simulation
 from po2synth.sim.simulators import icarus
 from po2synth.sim.stimulus.answers import burst_of
 
@@ -92,8 +92,9 @@ def worst_input(core, direction, generator):
 
 def errors_of_the_verilog(core, x):
     burst = burst_of(core, list(map(tuple, x.tolist())), random.Random(0))
-    how = {"simulator": "icarus", "deadline": Deadline(600), "progress": lambda step: None}
-    (check,) = run_scenarios(core, [Scenario("worst case", [burst])], **how).checks
+    (check,) = (
+        Simulation(core, [Scenario("worst case", [burst])], "icarus").run(Deadline(600)).checks
+    )
     assert check.failure is None
     return np.array(list(map(core.output.unpack, check.outputs))) - exact(core, x)
 

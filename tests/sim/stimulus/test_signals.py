@@ -11,7 +11,7 @@ TAPS = [5, -12, 0, 31, 7, -3, 2, 1]
 def outputs(core, beats):
     """A row for each stream."""
     words = Signals(core, 0).burst(beats).expected
-    return Streams.of(core, output=True).parted(list(map(core.output.unpack, words)))
+    return Streams.of(core, output=True).separated(list(map(core.output.unpack, words)))
 
 
 @pytest.mark.parametrize(

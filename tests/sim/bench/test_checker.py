@@ -47,7 +47,7 @@ def test_a_core_slower_than_promised_is_caught(needs_icarus, tmp_path):
     assert "input 1 had to wait" in report.failures[0].failure
 
 
-def test_a_core_that_outruns_its_own_pace_is_caught(needs_icarus, edited):
+def test_a_core_that_outruns_its_own_interval_is_caught(needs_icarus, edited):
     core = Core([1, -3, 7, 48, 48, 7, -3, 1], decimate=2, channels=2, clocks_per_sample=12)
     hasty = edited(core, "if (rst) too_soon_for", "if (1'b0) too_soon_for")
     (failure,) = simulate(core, simulator="icarus", verilog=hasty, samples=1).failures

@@ -14,7 +14,7 @@ _NETS |= {f"{side}_axis_t{flag}": f"{side}_{flag}" for side in "sm" for flag in 
 
 
 @dataclass(frozen=True)
-class Dialect:
+class BenchLanguage:
     """How a language spells what differs from one core's testbench to the next."""
 
     suffix: str
@@ -45,9 +45,9 @@ class Dialect:
             "INPUT_BITS": contract.input.bits,
             "OUTPUT_BITS": contract.output.bits,
             "HAS_READY": spell[contract.ready],
-            "INPUT_PACE": contract.clocks_per_beat,
-            "LEAST_GAP": contract.least_gap,
-            "OUTPUT_PACE": contract.clocks_per_output,
+            "INPUT_INTERVAL": contract.clocks_per_beat,
+            "MIN_GAP": contract.min_gap,
+            "OUTPUT_INTERVAL": contract.clocks_per_output,
             "SETTLING": contract.settling,
             "PERIOD": contract.period,
             "PHASES": len(contract.causes),
@@ -72,9 +72,11 @@ class Dialect:
         return [self.connection.format(port, nets[port]) for port in contract.ports]
 
 
-DIALECTS = {
-    "verilog": Dialect(".v", ("0", "1"), ".{}({})", "[{}]", "[{}:{}]", "32'd{1}"),
-    "vhdl": Dialect(".vhd", ("false", "true"), "{} => {}", "({})", "({} downto {})", "{} => {}"),
+LANGUAGES = {
+    "verilog": BenchLanguage(".v", ("0", "1"), ".{}({})", "[{}]", "[{}:{}]", "32'd{1}"),
+    "vhdl": BenchLanguage(
+        ".vhd", ("false", "true"), "{} => {}", "({})", "({} downto {})", "{} => {}"
+    ),
 }
 
 
