@@ -41,6 +41,9 @@ class Core(Specification):
         The integer coefficients; for a bank, those of its low-pass prototype.
     stages
         For a cascade, pairs of a stage's taps and their spread. `taps` is their convolution.
+    lifting
+        For a lossless bank, its steps: each (updates, coefficients, fraction_bits, first), or a
+        mapping with those keys. `taps` may then be ().
     **options
         A keyword for each hardware flag of `po2synth verilog`, as docs/hardware.md lists them.
     """

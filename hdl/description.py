@@ -42,6 +42,7 @@ def describe(core: HasDatapath) -> dict[str, str]:
         "Error": _error(path),
         "Gain": _gain(spec),
         "Delay": _delay(spec),
+        **spec.function.facts(spec.input, spec.output),
         "Latency": f"{path.timing.latency} clocks",
         "Rate": _rate(path),
     }

@@ -48,7 +48,11 @@ def header(core: HasDatapath, name: str, command: str | None) -> list[str]:
         lines += _listed(
             f"Stage {number}, its taps {spread} apart; c is all stages convolved:", taps
         )
-    if not spec.stages:
+    for number, (updates, taps, bits, first) in enumerate(spec.lifting, 1):
+        lines += _listed(
+            f"Step {number} updates {updates}, with bits = {bits}, first = {first} and c:", taps
+        )
+    if not (spec.stages or spec.lifting):
         lines += _listed("Coefficients, from c[0]:", spec.taps)
     figures = {k: v for k, v in dataclasses.asdict(Figures.of(core)).items() if v is not None}
     contract = json.dumps({"options": keywords_of(spec), "figures": figures})

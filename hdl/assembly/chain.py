@@ -15,7 +15,7 @@ from po2synth.hdl.passes.sequence import PassContext, after_passes
 from po2synth.hdl.spec.specification import Specification
 from po2synth.hdl.structures.candidates import Candidate
 from po2synth.hdl.structures.operation import Context, Operation, last_that_sums
-from po2synth.hdl.structures.output import scaled_words
+from po2synth.hdl.structures.output import rounded_words, scaled_words
 
 
 @dataclass(frozen=True)
@@ -70,6 +70,9 @@ class ChainBuilder:
         timing = chain.timing.then(builder.schedule)
         if timing is None or timing.interval > spec.clock_budget:
             return None
+        rounds = self.operations[index].rounds if place == len(candidate.plans) - 1 else None
+        if rounds:
+            words = rounded_words(builder, words, rounds)
         if rounds_output:
             words = scaled_words(builder, words, self._scaling, spec.can_overflow)
 
@@ -80,6 +83,8 @@ class ChainBuilder:
             builder.section(words),
             PassContext(spec, chain.stream, is_at_port, rounds_output, allowance),
         )
+        if rounds:
+            section = replace(section, output_shift=rounds.fraction_bits)
         assert section.response
         return Chain(
             chain.stream.through(section, section.response),

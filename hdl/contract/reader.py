@@ -114,7 +114,10 @@ def _header(module: str, version: str | None, entries: Mapping[str, str]) -> Hea
     )
     if sum(len(taps) * spread for taps, spread in stages) > _MOST_CASCADED_TAPS:
         raise ValueError("its stages are too long")
-    taps = cascaded(stages) if stages else _integers(_below(entries, "Coefficients"))
+    if any(title.startswith("Step 1 updates") for title in entries):
+        taps: tuple[int, ...] = ()  # they follow from the lifting steps, which the contract holds
+    else:
+        taps = cascaded(stages) if stages else _integers(_below(entries, "Coefficients"))
     listed: dict[str, Any] = {"module": module, "taps": taps, "stages": stages}
     if version is None:
         return prose_header(facts, **listed)

@@ -150,9 +150,11 @@ class SectionInC:
             yield f"{state}.period_start += {self._period_words};"
 
     def _emit(self, onward: str) -> None:
-        words = ", ".join(self._term(term, 0) for term in self.section.outputs)
+        words = [self._term(term, 0) for term in self.section.outputs]
+        if shift := self.section.output_shift:
+            words = [self.c.call("wire", f"{w} >> {shift}", 0, self.c.bits - shift) for w in words]
         self._lines += [
-            f"const {self.c.word} out[] = {{{words}}};",
+            f"const {self.c.word} out[] = {{{', '.join(words)}}};",
             f"{self._when(self._schedule.emits)}{self.c.call(onward, 'lane, sink, out')};",
         ]
 

@@ -5,8 +5,10 @@ It covers the graph. Simulation covers the hardware made from it.
 
 from __future__ import annotations
 
+import operator
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import reduce
 
 from po2synth.hdl.flow.analysis import GraphError, SectionAnalysis, analyse
 from po2synth.hdl.flow.nodes import (
@@ -22,25 +24,36 @@ from po2synth.hdl.flow.nodes import (
 )
 from po2synth.hdl.flow.section import Section, SectionResponse, WordFormat
 from po2synth.hdl.spec.ranges import ZERO, Range
+from po2synth.hdl.spec.rounded_maps import BoundedMap
 from po2synth.hdl.spec.specification import Specification
 from po2synth.hdl.spec.transfer import Transfer
 
 
 @dataclass(frozen=True)
 class Stream:
-    """A stream between sections: `transfer` of inputs in `source`, give or take `errors`."""
+    """A stream between sections: `transfer` of inputs in `source`, give or take `errors`.
+
+    If the function rounds on the way, `pending` has its maps that are still to be built, and the
+    inputs are the outputs of the last one that was.
+    """
 
     source: Range
     transfer: Transfer
     errors: tuple[Range, ...]
     input_words: tuple[WordFormat, ...]
     is_limited: bool = False
+    pending: tuple[BoundedMap, ...] = ()
 
     @classmethod
     def entering(cls, spec: Specification) -> Stream:
         bounds, words = spec.input.values, spec.transfer.words
         word_format = WordFormat(bounds, is_bipolar=spec.input_format == "pdm")
-        return cls(bounds, Transfer.identity(words), (ZERO,) * words, (word_format,) * words)
+        return cls._of_inputs((word_format,) * words, tuple(spec.rounded_maps))
+
+    @classmethod
+    def _of_inputs(cls, words: tuple[WordFormat, ...], pending: tuple[BoundedMap, ...]) -> Stream:
+        source, count = reduce(operator.or_, (word.bounds for word in words)), len(words)
+        return cls(source, Transfer.identity(count), (ZERO,) * count, words, pending=pending)
 
     def errors_after(self, response: SectionResponse) -> tuple[Range, ...]:
         inherited = response.transfer.ranges(self.errors)
@@ -59,7 +72,22 @@ class Stream:
             low, whole = node.low + term.shift, bounds + error
             multiples = Range(-(-whole.min >> low), whole.max >> low) * (1 << low)
             input_words.append(WordFormat(own if is_limited else own & multiples, low))
-        return Stream(self.source, transfer, errors, tuple(input_words), is_limited)
+        stream = Stream(self.source, transfer, errors, tuple(input_words), is_limited, self.pending)
+        return stream if section.output_shift is None else stream._past_a_map(section)
+
+    def _past_a_map(self, section: Section) -> Stream:
+        """Proves that this stream is the next rounded map bit for bit, and so has its ranges."""
+        if not (self.pending and self.transfer.equals(self.pending[0].map.whole)):
+            raise GraphError(section, "the response is not the step's")
+        wanted, ranges = self.pending[0]
+        shift, words = wanted.fraction_bits, []
+        for word, error, bounds in zip(self.input_words, self.errors, ranges, strict=True):
+            is_whole = word.low >= shift == section.output_shift
+            if not is_whole or error | wanted.error != wanted.error:
+                raise GraphError(section, "a word is not rounded as the step says")
+            own = word.bounds >> shift
+            words.append(WordFormat(own if self.is_limited else own & bounds, word.low - shift))
+        return self._of_inputs(tuple(words), self.pending[1:])
 
 
 def check(spec: Specification, sections: tuple[Section, ...]) -> Fraction:
@@ -73,7 +101,9 @@ def check(spec: Specification, sections: tuple[Section, ...]) -> Fraction:
         _check_storage(section)
         stream = stream.through(section, analysis)
     scaling, last = spec.scaling, sections[-1]
-    if not stream.transfer.equals(spec.transfer.scaled(scaling.multiplier)):
+    # Rounded maps are proven one by one, and nothing may follow the last.
+    rest = Transfer.identity(spec.transfer.words_out) if spec.rounded_maps else spec.transfer
+    if stream.pending or not stream.transfer.equals(rest.scaled(scaling.multiplier)):
         raise GraphError(last, "the response is not the taps")
     for word_format in stream.input_words:
         is_whole = word_format.low >= scaling.shift or word_format.bounds == ZERO

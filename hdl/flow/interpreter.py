@@ -40,6 +40,7 @@ def interpret(sections: Sequence[Section], beats: Array) -> Array:
         beats = _Run(_in_units(section, zeros), beats >> zeros).outputs()
         tops = (section.nodes[term.node].top + term.shift for term in section.outputs)
         beats = (beats if max(tops) < _SAFE_TOP else beats.astype(object)) << zeros
+        beats >>= section.output_shift or 0
     return beats
 
 

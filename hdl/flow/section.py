@@ -48,6 +48,9 @@ class Section:
 
     Of the schedule's channels, each `bands` in a row belong to one of the user's. `response` is
     known once the wires are sized. The check does not rely on it.
+
+    A section that completes one of the function's rounded maps has an `output_shift`: its outputs
+    are multiples of 2**output_shift, and leave it divided by that.
     """
 
     title: str
@@ -57,6 +60,7 @@ class Section:
     outputs: tuple[Term, ...]
     bands: int = 1
     response: SectionResponse | None = field(default=None, compare=False)
+    output_shift: int | None = None
 
     def with_nodes(self, nodes: Iterable[Node]) -> Section:
         return replace(self, nodes=tuple(nodes))

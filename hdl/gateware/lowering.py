@@ -62,7 +62,8 @@ class Lowering:
             if (own := _topic(node)) and own != topic:
                 self.circuit.begin(f"{title}{(topic := own)}")
             self._wires.append(self._node(index, node))
-        return [self._term(term) for term in self.section.outputs]
+        shift = self.section.output_shift or 0
+        return [self._term(term).shifted(-shift) for term in self.section.outputs]
 
     def _term(self, term: Term) -> Wire:
         return self._wires[term.node].shifted(term.shift)

@@ -15,10 +15,12 @@ from po2synth.hdl.spec.branches import PolyphaseBranch
 from po2synth.hdl.spec.functions.from_options import function_of
 from po2synth.hdl.spec.functions.function import Function
 from po2synth.hdl.spec.functions.tree import BankTree, Subband
+from po2synth.hdl.spec.lifting import LiftingStep, checked_steps
 from po2synth.hdl.spec.options import CoreOptions, check_clock
 from po2synth.hdl.spec.pipelining import PIPELININGS, Pipelining
 from po2synth.hdl.spec.ports import Port, Word
 from po2synth.hdl.spec.ranges import Range
+from po2synth.hdl.spec.rounded_maps import BoundedMap
 from po2synth.hdl.spec.scaling import Scaling, rounded_range, shift_add_factor
 from po2synth.hdl.spec.stages import Stage
 from po2synth.hdl.spec.transfer import Transfer
@@ -32,16 +34,22 @@ class Specification(CoreOptions):
 
     taps: Sequence[int]
     stages: Sequence[tuple[Sequence[int], int]] = field(default=(), kw_only=True)
+    lifting: tuple[LiftingStep, ...] = field(default=(), kw_only=True)
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        taps = validation.checked_taps(self.taps, of_cascade=bool(self.stages))
+        object.__setattr__(self, "lifting", checked_steps(self.lifting))
+        if self.lifting:
+            taps = validation.taps_of_steps(self.taps, self.lifting)
+        else:
+            taps = validation.checked_taps(self.taps, of_cascade=bool(self.stages))
         stages = validation.checked_stages(self.stages, taps)
-        validation.check_combination(self, taps, stages)
+        validation.check_combination(self, taps, stages, self.lifting)
         object.__setattr__(self, "taps", taps)
         object.__setattr__(self, "stages", stages)
         validation.check_size(self, self.function)
         self._check_throughput()
+        validation.check_band_width(self, self.function, self.sum_span.width)
         if not any(self.transfer.rows):
             raise HardwareError(
                 f"At a rate of {self.interpolate}/{self.decimate}, these taps meet only the zeros "
@@ -57,7 +65,7 @@ class Specification(CoreOptions):
     def function(self) -> Function:
         """What the core computes on one stream, at full precision."""
         stages = tuple(Stage(tuple(taps), spread) for taps, spread in self.stages)
-        return function_of(self, tuple(self.taps), stages)
+        return function_of(self, tuple(self.taps), stages, self.lifting)
 
     @property
     def inputs_per_output(self) -> int:
@@ -139,6 +147,12 @@ class Specification(CoreOptions):
         """The exact sums of one lane of one channel, which the graph is checked against."""
         return self.function.transfer.regrouped(self.samples_per_clock, self.outputs_per_beat)
 
+    @cached_property
+    def rounded_maps(self) -> Sequence[BoundedMap]:
+        """What the graph is checked against instead, if the function rounds on the way."""
+        beats = self.samples_per_clock, self.outputs_per_beat
+        return self.function.rounded_maps(self.input.values, *beats)
+
     @property
     def bands(self) -> list[Subband]:
         """The bands of a bank or tree, in order of frequency."""
@@ -201,6 +215,8 @@ class Specification(CoreOptions):
 
     @cached_property
     def sum_span(self) -> Range:
+        if self.rounded_maps:
+            return reduce(operator.or_, self.rounded_maps[-1].ranges)
         inputs = [self.input.values] * self.transfer.words
         return reduce(operator.or_, self.transfer.ranges(inputs))
 
@@ -215,7 +231,7 @@ class Specification(CoreOptions):
         if self.target_gain is not None:
             wanted = Fraction(self.target_gain) / Fraction(self.function.gain)
             return shift_add_factor(wanted, self.gain_tolerance)
-        if self.output_shift is not None or self.output_width is None:
+        if self.output_shift is not None or self.output_width is None or self.lifting:
             return 1, self.output_shift or 0
         # A pdm stream's full scale is 1, as is a signed bit's.
         sample_width = self.input.width + (self.input_format == "unsigned")

@@ -13,6 +13,8 @@ from po2synth.base.errors import HardwareError
 from po2synth.hdl.spec import choices
 from po2synth.hdl.spec.functions.from_options import function_of
 from po2synth.hdl.spec.functions.function import Function
+from po2synth.hdl.spec.functions.lossless import LosslessAnalysis
+from po2synth.hdl.spec.lifting import LiftingStep, analysis_filters
 from po2synth.hdl.spec.options import CoreOptions
 from po2synth.hdl.spec.stages import Stage, cascaded, cascaded_length
 
@@ -66,8 +68,28 @@ def checked_stages(given: Iterable[tuple[Iterable[int], int]], taps: Sequence[in
     return stages
 
 
-def check_combination(core: CoreOptions, taps: Sequence[int], stages: Stages) -> None:
-    function = function_of(core, tuple(taps), stages)
+def taps_of_steps(given: Iterable[int], steps: Sequence[LiftingStep]) -> tuple[int, ...]:
+    """A lossless bank's taps are its low-pass filter, which need not be given."""
+    taps = analysis_filters(steps)[0].taps
+    if tuple(given) not in ((), taps):
+        raise HardwareError(
+            "The taps are not the lifting steps' low-pass filter. Give () for them."
+        )
+    return taps
+
+
+def check_band_width(core: CoreOptions, function: Function, needed: int) -> None:
+    if isinstance(function, LosslessAnalysis) and (core.output_width or needed) < needed:
+        raise HardwareError(
+            f"These bands need {needed} bits, and with --output-width {core.output_width} the pair "
+            f"would no longer be lossless. Give {needed} or more, or leave it out."
+        )
+
+
+def check_combination(
+    core: CoreOptions, taps: Sequence[int], stages: Stages, lifting: tuple[LiftingStep, ...] = ()
+) -> None:
+    function = function_of(core, tuple(taps), stages, lifting)
     _check_numbers(core)
     _check_samples_per_clock(core.samples_per_clock, function)
     if core.max_depth is None:
@@ -77,7 +99,7 @@ def check_combination(core: CoreOptions, taps: Sequence[int], stages: Stages) ->
             f"A maximum depth bounds the shared adder graph, and the {core.architecture} "
             "architecture has none. Leave it out, or use the transposed architecture."
         )
-    built = [tap for each, _ in stages for tap in each] or taps
+    built = [tap for each in (*stages, *lifting) for tap in each.coefficients] or taps
     if core.max_depth < (least := (max(map(term_count, built)) - 1).bit_length()):
         raise HardwareError(
             f"No adder graph for these taps has a depth of {core.max_depth}: "

@@ -62,8 +62,8 @@ class Multiples:
 
 
 def main_adder_graph(spec: Specification) -> AdderGraph:
-    """The graph that serves all the taps; for a cascade, those of its longest stage."""
-    stages = (taps for taps, _ in spec.stages)
+    """The graph that serves all the taps; or those of the longest stage or lifting step."""
+    stages = [*(taps for taps, _ in spec.stages), *(step.coefficients for step in spec.lifting)]
     return choose_graph(spec, max(stages, key=len, default=spec.taps), spec.input.width)
 
 

@@ -10,6 +10,7 @@ from po2synth.hdl.flow.builder import Builder, Words
 from po2synth.hdl.flow.schedule import Schedule
 from po2synth.hdl.flow.section import WordFormat
 from po2synth.hdl.flow.timing import Timing
+from po2synth.hdl.spec.rounded_maps import RoundedMap
 from po2synth.hdl.spec.specification import Specification
 from po2synth.hdl.spec.transfer import Mix, Transfer
 
@@ -34,7 +35,7 @@ class Operation:
 
     It runs on `channels` streams, of which `bands` in a row are one user's channel. One that
     only `regroups` words keeps the beats that one beat gives together. `sums`, if given, is
-    the same map as `transfer`.
+    the same map as `transfer`. `rounds`, if given, is the function's rounded map that it builds.
     """
 
     title: str
@@ -45,6 +46,7 @@ class Operation:
     bands: int = 1
     regroups: bool = False
     sums: RunningSums | None = None
+    rounds: RoundedMap | None = None
 
     @cached_property
     def outputs_caused(self) -> tuple[int, ...]:

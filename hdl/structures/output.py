@@ -2,6 +2,7 @@
 
 from po2synth.hdl.flow.builder import Builder, Words
 from po2synth.hdl.flow.nodes import Limit, Round, Term
+from po2synth.hdl.spec.rounded_maps import RoundedMap
 from po2synth.hdl.spec.scaling import Scaling
 
 
@@ -11,6 +12,20 @@ def scaled_words(builder: Builder, totals: Words, scaling: Scaling, can_overflow
         total and _scaled(builder, name, total, scaling, can_overflow)
         for name, total in zip(names, totals, strict=True)
     ]
+
+
+def rounded_words(builder: Builder, totals: Words, how: RoundedMap) -> Words:
+    """Each total plus the map's bias, cut down to a multiple of 2**fraction_bits."""
+
+    def rounded(total: Term) -> Term:
+        if builder.low_of(term := builder.positive(total)) >= how.fraction_bits:
+            return term
+        name, low = f"{builder.name_of(term)}_rounded", how.fraction_bits
+        return builder.add(
+            Round(name=name, operands=(term,), low=low, rounding="faithful", bias=how.bias)
+        )
+
+    return [total and rounded(total) for total in totals]
 
 
 def _scaled(builder: Builder, name: str, total: Term, scaling: Scaling, can_overflow: bool) -> Term:

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from po2synth.hdl.spec.functions.qmf import QmfAnalysis, QmfBank, QmfSynthesis
+from po2synth.hdl.spec.functions.tree import PAIRED, UNPAIRED
 from po2synth.hdl.spec.specification import Specification
 from po2synth.hdl.spec.transfer import Mix, Row, Transfer
 from po2synth.hdl.structures.operation import Operation
@@ -80,31 +81,18 @@ def _on_bands(one: Operation, channels: int, level: int) -> Operation:
 def _uniform_analysis(bank: QmfBank, channels: int) -> Iterator[Operation]:
     for level in range(bank.tree.levels):
         if level:
-            split = Transfer(1, 2, (({0: 1},), ({1: 1},)), (0, 0))
             pairs = channels << level - 1
-            yield Operation(f"bands for level {level + 1}", split, channels=pairs, regroups=True)
+            yield Operation(f"bands for level {level + 1}", UNPAIRED, channels=pairs, regroups=True)
         yield _on_bands(_analysis(bank.taps), channels, level)
-    rows = tuple({_place(band.path): 1} for band in bank.tree.bands)
-    pairs = len(rows) // 2
-    yield Operation("bands in order", Transfer(pairs, 2, (rows,), (pairs - 1,)), regroups=True)
+    yield Operation("bands in order", bank.tree.pairs_in_order(), regroups=True)
 
 
 def _uniform_synthesis(bank: QmfBank, channels: int) -> Iterator[Operation]:
-    words = sorted(range(len(bank.tree.bands)), key=lambda word: _place(bank.tree.bands[word].path))
-    pairs = tuple(({low: 1}, {high: 1}) for low, high in zip(words[::2], words[1::2], strict=True))
-    yield Operation(
-        "bands in turn", Transfer(1, len(words), pairs, (0,) * len(pairs)), regroups=True
-    )
+    yield Operation("bands in turn", bank.tree.pairs_in_turn(), regroups=True)
     for level in reversed(range(bank.tree.levels)):
         yield _on_bands(_synthesis(bank.taps), channels, level)
         if level:
-            paired = Transfer.identity(1).regrouped(1, 2)
-            yield Operation(f"bands for level {level}", paired, regroups=True)
-
-
-def _place(path: Sequence[int]) -> int:
-    """Where a band comes in its level's turns."""
-    return sum(is_high << bit for bit, is_high in enumerate(reversed(path)))
+            yield Operation(f"bands for level {level}", PAIRED, regroups=True)
 
 
 def _octave_analysis(bank: QmfBank, channels: int) -> Iterator[Operation]:

@@ -5,7 +5,9 @@ from collections.abc import Sequence
 
 from po2synth.hdl.model import Samples
 from po2synth.hdl.spec.branches import PolyphaseBranch
+from po2synth.hdl.spec.ports import Word
 from po2synth.hdl.spec.ranges import Range
+from po2synth.hdl.spec.rounded_maps import BoundedMap
 from po2synth.hdl.spec.transfer import Transfer
 
 
@@ -48,6 +50,13 @@ class Function(ABC):
     def compute(self, x: Samples) -> Samples:
         """The output words for these input words, from a reset. Both are flat, oldest first."""
 
+    def rounded_maps(self, inputs: Range, taken: int, given: int) -> Sequence[BoundedMap]:
+        """If it rounds on the way, the maps that it is made of. They then stand in for `transfer`.
+
+        The words that enter are within `inputs`, and beats are joined as by `Transfer.regrouped`.
+        """
+        return ()
+
     @property
     @abstractmethod
     def gain(self) -> float:
@@ -70,6 +79,15 @@ class Function(ABC):
     @abstractmethod
     def formula(self) -> str:
         """Its outputs, as one line of text."""
+
+    def facts(self, input: Word, output: Word) -> dict[str, str]:
+        """More lines for the header of a core with these ports, by their labels."""
+        return {}
+
+    @property
+    def figures(self) -> dict[str, int]:
+        """Those of its facts that a program may need, by their keys in JSON."""
+        return {}
 
     @property
     def caveat(self) -> str | None:

@@ -9,6 +9,12 @@ x -+- low --+- low --- band0        x -+- low --+- low --- band0
 
 from dataclasses import dataclass
 
+from po2synth.hdl.spec.transfer import Transfer
+
+# Between a uniform tree's levels: a beat of (low, high) becomes a beat for each, and the reverse.
+UNPAIRED = Transfer(1, 2, (({0: 1},), ({1: 1},)), (0, 0))
+PAIRED = Transfer.identity(1).regrouped(1, 2)
+
 
 @dataclass(frozen=True)
 class Subband:
@@ -16,6 +22,11 @@ class Subband:
 
     name: str
     path: tuple[int, ...]
+
+    @property
+    def turn(self) -> int:
+        """Its place when the bands of its level take turns, each low band before its high one."""
+        return sum(is_high << bit for bit, is_high in enumerate(reversed(self.path)))
 
 
 @dataclass(frozen=True)
@@ -53,6 +64,18 @@ class BankTree:
             for band in self.bands
             for sample in range(1 << self.levels - len(band.path))
         ]
+
+    def pairs_in_order(self) -> Transfer:
+        """From the (low, high) beats of a uniform tree's last level, to one beat of all bands."""
+        rows, pairs = tuple({band.turn: 1} for band in self.bands), self.size // 2
+        return Transfer(pairs, 2, (rows,), (pairs - 1,))
+
+    def pairs_in_turn(self) -> Transfer:
+        """The inverse of `pairs_in_order`."""
+        bands = self.bands
+        words = sorted(range(self.size), key=lambda word: bands[word].turn)
+        pairs = tuple(({a: 1}, {b: 1}) for a, b in zip(words[::2], words[1::2], strict=True))
+        return Transfer(1, self.size, pairs, (0,) * len(pairs))
 
     def title(self, direction: str) -> str:
         if self.levels == 1:

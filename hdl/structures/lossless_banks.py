@@ -1,0 +1,23 @@
+"""A lossless bank as a chain of operations, one for each lifting step.
+
+A step is a filter on one band that is summed into the other, and then rounded. So any structure
+that builds a filter builds a step.
+"""
+
+from po2synth.hdl.spec.functions.lossless import LosslessBank
+from po2synth.hdl.spec.rounded_maps import RoundedMap
+from po2synth.hdl.spec.specification import Specification
+from po2synth.hdl.structures.operation import Operation
+
+
+def lossless_operations(bank: LosslessBank, spec: Specification) -> list[Operation]:
+    return [_operation(each.map, spec.channels) for each in spec.rounded_maps]
+
+
+def _operation(rounded: RoundedMap, channels: int) -> Operation:
+    title, transfer, streams = rounded.title, rounded.transfer, channels * rounded.bands
+    if not rounded.regroups:
+        return Operation(title, transfer, channels=streams, bands=rounded.bands, rounds=rounded)
+    # Gathering takes beats as they come, whichever channel they are of.
+    channels = streams if transfer.takes == 1 else 1
+    return Operation(title, transfer, channels=channels, regroups=True, rounds=rounded)
