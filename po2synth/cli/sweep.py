@@ -26,11 +26,23 @@ from po2synth.filters.options import CORE, SPEC
 from po2synth.filters.qmf.options import QmfOptions
 from po2synth.hdl.targets.catalog import DEFAULT_TARGET, TARGET_OF_DEVICE
 from po2synth.sources import ReadOptions
-from po2synth.sweep.axes import AXES
+from po2synth.sweep.axes import AXES, LIMIT_AXES, is_list_of_limits
 from po2synth.sweep.hardware import may_vary, parse_hardware
 
 if TYPE_CHECKING:
     from po2synth.sweep.results.sweep import Sweep
+
+
+@dataclass(frozen=True)
+class _LimitList(Kind):
+    """A limit of the spec. Given once, it may be a list to sweep; repeated, it is for each band."""
+
+    kind: Kind
+    repeats = True
+
+    def read(self, uses: Sequence[Sequence[str]]) -> Any:
+        is_swept = len(uses) == 1 and is_list_of_limits(uses[0][0])
+        return uses[0][0] if is_swept else self.kind.read(uses)
 
 
 def _design_flags() -> list[Option]:
@@ -42,6 +54,8 @@ def _design_flags() -> list[Option]:
             choices = Choice(tuple(dict.fromkeys(other.kind.choices + each.kind.choices)))
             each = replace(other, kind=choices, default=None)
         offered[each.name] = each
+    for name in LIMIT_AXES:
+        offered[name] = replace(offered[name], kind=_LimitList(offered[name].kind), metavar="LIST")
     own = (*AXES, "stopband")
     return [each for each in offered.values() if each.name not in own and each.topic != CORE]
 
@@ -170,7 +184,8 @@ def command(
 
     A LIST is 4 or 3,5 or 3:6 or 12:18:2 (first, last, step); `auto` in it lets the designer choose.
     SOURCE and the other options are those of `design` or `fir`, and those of the hardware, of which
-    whole numbers and choices take lists too, as in --clocks-per-sample 1,16,128.
+    whole numbers and choices take lists too, as in --clocks-per-sample 1,16,128. So do
+    --attenuation and --ripple-db.
     A design file as SOURCE stands for the request that made it, and options override that. If
     only the hardware varies and no designer's option is given, integer taps are kept as they are.
 

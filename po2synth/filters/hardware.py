@@ -1,10 +1,19 @@
 """A core's options as keywords, wherever they are given: flags, a design file or a project."""
 
+import shlex
 from collections.abc import Mapping
 from typing import Any
 
 from po2synth.base.errors import InputError
-from po2synth.base.options import Option, Switch, options_of
+from po2synth.base.options import (
+    Kind,
+    Option,
+    Switch,
+    Unfit,
+    arguments_of,
+    options_of,
+    read_arguments,
+)
 from po2synth.hdl.spec.options import CoreOptions
 from po2synth.hdl.spec.rates import RATES, implied_by_rates
 
@@ -23,6 +32,34 @@ THROUGHPUT = {"clock", "clocks_per_sample"}
 RATE_CHANGE = {"decimate", "interpolate"}
 # Each set says one thing in several ways, so a core takes all of it from one place.
 _ALTERNATIVES = (THROUGHPUT, {"target_gain", "output_shift"}, {"target", "device"})
+
+
+class CoreFlags(Kind):
+    """The hardware flags of one core, as one text. It is kept in a standard order and spelling."""
+
+    metavar = "FLAGS"
+
+    def checked(self, value: Any) -> str:
+        wanted = 'hardware flags in quotes, such as "--block synthesis --input-width 18"'
+        try:
+            words = shlex.split(value) if isinstance(value, str) else [""]
+            keywords = read_arguments(HARDWARE_FLAGS, words)
+            options = {each.name: each for each in HARDWARE_FLAGS}
+            if len(words) == sum(1 + options[name].kind.word_count for name in keywords):
+                return core_flags(with_unity_gain(keywords))
+        except ValueError:
+            pass
+        raise Unfit(wanted)
+
+
+def core_flags(keywords: Mapping[str, Any]) -> str:
+    """The flags that ask for these keywords of `Core`."""
+    return shlex.join(arguments_of(CoreOptions(**keywords)))
+
+
+def core_keywords(flags: str) -> dict[str, Any]:
+    """The reverse of `core_flags`."""
+    return read_arguments(HARDWARE_FLAGS, shlex.split(flags))
 
 
 def with_unity_gain(given: Mapping[str, Any], gain: str = "target_gain") -> dict[str, Any]:

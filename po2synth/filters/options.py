@@ -10,6 +10,7 @@ from po2synth.base.errors import HardwareError, InputError
 from po2synth.base.options import (
     Needs,
     Number,
+    Repeated,
     Whole,
     borrowed,
     check_options,
@@ -18,7 +19,7 @@ from po2synth.base.options import (
     options_of,
     values_of,
 )
-from po2synth.filters.hardware import CORE_OPTIONS, overlaid, upsampling
+from po2synth.filters.hardware import CORE_OPTIONS, CoreFlags, core_keywords, overlaid, upsampling
 from po2synth.hdl.spec.choices import Block, Pipeline
 from po2synth.hdl.spec.options import CoreOptions, bears_on_taps, check_clock
 from po2synth.hdl.spec.rates import RATES, check_implied, implied_by_rates
@@ -41,7 +42,7 @@ Declared = TypeVar("Declared", bound=type)
 FOR_CELLS = Needs(
     "--minimize cells",
     lambda options: getattr(options, "minimize", None) == "cells" or options.is_rational,
-    otherwise="does not steer the design",
+    otherwise="is recorded for --as-designed, but does not steer the design",
 )
 
 
@@ -117,6 +118,16 @@ class DesignOptions:
         None, Number(), "Stop with the best design so far.", topic=SEARCH, metavar="S"
     )
 
+    other_cores: tuple[str, ...] = option(
+        (),
+        Repeated(CoreFlags(), 64),
+        "With --minimize cells: the flags of a further core on these taps, whose cells count too. "
+        "Repeats.",
+        topic=SEARCH,
+        flag="--other-core",
+        needs=FOR_CELLS,
+    )
+
     # The designers read these, so they are declared for the type checker.
     block: Block = core_option("block")
     decimate: int = core_option("decimate")
@@ -173,6 +184,10 @@ class DesignOptions:
             # A design's rate is its filter's, and a core's is that of its input.
             keywords.setdefault("sample_rate", self.sample_rate / upsampling(keywords))
         return keywords
+
+    def cores(self) -> list[dict[str, Any]]:
+        """The keywords of each core whose cells count."""
+        return [self.core_options(), *map(core_keywords, self.other_cores)]
 
     def steering(self, hardware: Mapping[str, Any]) -> dict[str, Any]:
         """Those of a core's keywords that would steer this design."""

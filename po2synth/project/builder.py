@@ -9,8 +9,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from po2synth.base.errors import InputError
+from po2synth.hdl.closure.shortfalls import warn_of_misfit, warn_of_slow_clock
+from po2synth.hdl.core import Core
 from po2synth.hdl.figures import Figures
 from po2synth.hdl.spec.options import CoreOptions
+from po2synth.hdl.synth.silicon import Silicon
 from po2synth.project.files import FOREIGN, MISSING, ProjectFolder
 from po2synth.project.lock import Lock
 from po2synth.project.outputs import Output, Stale, Subject
@@ -262,6 +265,7 @@ class _Builder:
                 figures = figures.as_measured(silicon)
                 # The earlier figures are estimates, which don't compare with measured ones.
                 built = dataclasses.replace(built, silicon=silicon, figures=figures, before=None)
+        _warn_of_shortfalls(entry.name, core, figures, built.silicon)
         return dataclasses.replace(built, missed_budgets=tuple(figures.missed_budgets(core)))
 
     def _staleness(self, outputs: Sequence[Output], subject: Subject) -> dict[Output, Stale | None]:
@@ -288,6 +292,17 @@ class _Builder:
             else _reported(output.path, None)
             for output, why in stale.items()
         )
+
+
+def _warn_of_shortfalls(name: str, core: Core, figures: Figures, silicon: Silicon | None) -> None:
+    """That the core does not suit its chip or its clock, which no budget need limit."""
+    size = figures.cells or 0, silicon.flip_flops if silicon else 0, figures.rams or 0
+    path, is_timed = (silicon.critical_path, bool(silicon.fmax_mhz)) if silicon else ((), False)
+    with warnings.catch_warnings(record=True, action="always") as shortfalls:
+        warn_of_misfit(core, *size, is_measured=silicon is not None)
+        warn_of_slow_clock(core, figures.fmax_mhz, path, is_measured=is_timed)
+    for shortfall in shortfalls:
+        warnings.warn(f"{name}: {shortfall.message}", stacklevel=2)
 
 
 def _reported(path: str, stale: Stale | None) -> BuiltFile:

@@ -8,16 +8,16 @@ from dataclasses import dataclass
 from typing import Any
 
 from po2synth.base.options import Number, values_of, warn_of_idle
-from po2synth.filters.hardware import CORE_OPTIONS, RATE_CHANGE, THROUGHPUT, overlaid
-from po2synth.filters.options import DesignOptions, designers_keywords
-from po2synth.hdl.spec.options import CoreOptions
+from po2synth.filters.hardware import CORE_OPTIONS, RATE_CHANGE, THROUGHPUT, core_flags, overlaid
+from po2synth.filters.options import FOR_CELLS, DesignOptions, designers_keywords
+from po2synth.hdl.spec.options import CoreOptions, check_clock, check_device
 from po2synth.hdl.spec.validation import check_combination
 from po2synth.project.project import CoreEntry, FilterEntry, Project
 from po2synth.sources import Source, intent, load_source
 from po2synth.sources.request import DesignRequest, request_for
 
 # Where a project file's default differs from the commands'.
-IMPLICIT: dict[str, Any] = {}
+IMPLICIT: dict[str, Any] = {"pipeline": "auto"}
 
 
 @dataclass(frozen=True)
@@ -74,32 +74,41 @@ def _core_keywords(
     with entry.table.blamed():
         given = overlaid(overlaid(defaults, filter.hardware), entry.given)
         keywords = filter.core_options(**given)
-        options = CoreOptions(**keywords)
-        if "clock" in defaults and "clock" not in entry.given and not _is_paced_by_clock(options):
-            # The project's clock then gives no clocks per sample, but the core still runs on it.
-            keywords = {"min_fmax": defaults["clock"]} | keywords
-            keywords.pop("clock", None)
-        check_combination(CoreOptions(**keywords), taps=(1,), stages=())
+        if "clock" in defaults and "clock" not in entry.given:
+            keywords = _on_default_clock(keywords, defaults["clock"])
+        options = CoreOptions(**IMPLICIT | keywords)
+        check_clock(options.clock, options.sample_rate, options.clocks_per_sample, options.pipeline)
+        check_combination(options, taps=(1,), stages=())
+        if keywords.keys() >= {"device", "target"}:
+            check_device(keywords["device"], keywords["target"])
     warn_of_idle(options, entry.given)
     return keywords
 
 
-def _is_paced_by_clock(options: CoreOptions) -> bool:
-    return bool(options.clock and options.sample_rate)
+def _on_default_clock(keywords: dict[str, Any], clock: float) -> dict[str, Any]:
+    """Where the project's clock can't give the clocks per sample, it still sets the speed."""
+    options = CoreOptions(**IMPLICIT | keywords)
+    if options.clock and options.sample_rate:
+        return keywords
+    others = {name: value for name, value in keywords.items() if name != "clock"}
+    is_timing_only = options.pipeline == "auto" and options.sample_rate is None
+    return others | {"clock": clock} if is_timing_only else others
 
 
 def _steered(options: DesignOptions, cores: Sequence[Mapping[str, Any]]) -> DesignOptions:
     """The request, with those options of the filter's cores that its search takes into account."""
     if not cores:
         return options
-    distinct = {
-        str(sorted(each.items())): each for each in (steering_of(options, c) for c in cores)
-    }
-    first, *_ = (distinct[key] for key in sorted(distinct))
+    # In an order of their own, so that renaming or moving a core leaves the request as it was.
+    distinct = {core_flags(each): each for each in (steering_of(options, core) for core in cores)}
+    first_flags, *others = sorted(distinct)
+    first = distinct[first_flags]
     # A rate change in the filter's own table is part of its spec, which no core overrides.
     own_rates = RATE_CHANGE if RATE_CHANGE & options.hardware.keys() else set()
     first = {name: value for name, value in first.items() if name not in own_rates}
     replaced = designers_keywords(options.steering(options.hardware)).keys() - own_rates
     replaced |= THROUGHPUT if THROUGHPUT & first.keys() else set()
     kept = {name: value for name, value in values_of(options).items() if name not in replaced}
+    if others and FOR_CELLS.holds(options):
+        kept["other_cores"] = others
     return type(options)(**kept | designers_keywords(first))

@@ -164,7 +164,7 @@ class _Designer:
         area = cache(lambda core: core.area)  # equal cores are built once
 
         def cells(design: Design) -> int:
-            return int(area(design.core(**hardware)).cells)
+            return sum(area(design.core(**each)).cells for each in options.cores())
 
         best = smallest(finds[0], finds, lambda f: cells(trimmed(f)), count, self.watch.stopped)
         return min(trimmed(best), incumbent, key=cells)

@@ -7,9 +7,11 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from po2synth.base.errors import InputError
-from po2synth.base.options import flag_of
+from po2synth.base.options import Unfit, flag_of, quantity
 
 AXES = ("bits", "taps", "fraction_bits", "seed")
+# Limits of the spec. Text such as "60,70" sweeps one, since a list gives each band its own.
+LIMIT_AXES = ("attenuation", "ripple_db")
 MOST_POINTS = 10_000
 
 # None leaves the choice to the designer.
@@ -22,6 +24,21 @@ def parse_values(name: str, text: str) -> list[int | None]:
     """The values of text such as "3,5", "3:6", "12:18:2" or "auto". Both ends are included."""
     items = (_parse_item(name, item.strip()) for item in text.split(","))
     return _bounded(name, itertools.chain.from_iterable(items))
+
+
+def is_list_of_limits(value: object) -> bool:
+    return isinstance(value, str) and ("," in value or ":" in value)
+
+
+def parse_limits(name: str, text: str) -> list[Any]:
+    """Decibels, from text such as "0.1,0.5dB" or "60:80:10"."""
+    values: list[Any] = []
+    for item in text.split(","):
+        try:
+            values += parse_values(name, item) if ":" in item else [quantity(item, "dB")]
+        except Unfit as wanted:
+            raise InputError(f"Each of {flag_of(name)} must be {wanted}, not {item!r}.") from None
+    return values
 
 
 def combinations(axes: Mapping[str, Values]) -> list[dict[str, Any]]:

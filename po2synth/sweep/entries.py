@@ -14,6 +14,8 @@ from po2synth.filters.design import Design
 from po2synth.filters.fir.options import FirOptions
 from po2synth.filters.options import DesignOptions
 from po2synth.filters.stages import Stage
+from po2synth.hdl.figures import Figures
+from po2synth.hdl.spec.options import CoreOptions
 from po2synth.sources import Source
 from po2synth.sweep.axes import AXES
 from po2synth.sweep.hardware import CoreSetting
@@ -104,8 +106,20 @@ def sized_points(
     for index, job in jobs.items():
         found, error = results[job.key][:2]
         figures = {name: value for name, value in (found or {}).items() if name in _SIZE}
-        points[index] = dataclasses.replace(points[index], error=error, **figures)
+        point = dataclasses.replace(points[index], error=error, **figures)
+        points[index] = _held_to_budgets(point, job.keywords) if found else point
     return points
+
+
+def _held_to_budgets(point: Point, keywords: Mapping[str, Any]) -> Point:
+    """A core that misses a budget is off the front, like a design that misses a limit."""
+    cells = point.estimated_cells if point.logic_cells is None else point.logic_cells
+    size = Figures(
+        latency=0, clocks_per_sample=0, cells=cells, rams=point.rams, fmax_mhz=point.fmax_mhz
+    )
+    if not size.missed_budgets(CoreOptions(**keywords)):
+        return point
+    return dataclasses.replace(point, meets_limits=False, missed=("budget",))
 
 
 def _point(design: Document, error_limit: float, **known: Any) -> Point:

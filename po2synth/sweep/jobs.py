@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from po2synth.base.options import spelled
 from po2synth.filters.options import DesignOptions
 from po2synth.hdl.synth.silicon import synthesize
 from po2synth.sources import Source
@@ -31,12 +32,15 @@ class StartingFilter:
 
 @dataclass(frozen=True)
 class DesignJob:
+    """`swept_limits` names the limits of the spec that differ between the sweep's jobs."""
+
     reference: StartingFilter | None
     options: DesignOptions
+    swept_limits: tuple[str, ...] = ()
 
     @property
     def settings(self) -> dict[str, Any]:
-        return {name: getattr(self.options, name) for name in AXES}
+        return {name: getattr(self.options, name) for name in (*AXES, *self.swept_limits)}
 
     @cached_property
     def key(self) -> str:
@@ -46,7 +50,9 @@ class DesignJob:
     @property
     def file_name(self) -> str:
         settings = self.settings.items()
-        words = [f"{name.split('_')[0]}{value}" for name, value in settings if value is not None]
+        words = [
+            name.split("_")[0] + spelled(value) for name, value in settings if value is not None
+        ]
         return "-".join([*words, self.key[:12]]) + ".json"
 
     def run(self, threads: int, say: Say) -> Document:

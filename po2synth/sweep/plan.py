@@ -14,7 +14,7 @@ from po2synth.filters.requirement import Requirement
 from po2synth.hdl.spec.options import CoreOptions
 from po2synth.sources import Source
 from po2synth.sources.source import command_words
-from po2synth.sweep.axes import AXES, combinations
+from po2synth.sweep.axes import AXES, LIMIT_AXES, combinations, is_list_of_limits, parse_limits
 from po2synth.sweep.jobs import DesignJob, StartingFilter
 from po2synth.sweep.kinds import KINDS
 
@@ -22,7 +22,7 @@ _QMF, _FIR = options_of(QmfOptions), options_of(FirOptions)
 
 
 def plan(source: Source | None, given: Mapping[str, Any]) -> list[DesignJob]:
-    """`given` holds a designer's options; those in `AXES` may have many values."""
+    """`given` holds a designer's options; those in `AXES` and `LIMIT_AXES` may have many values."""
     design = source.design if source else None
     requirement = design.requirement if design else None
     kind = _kind(given, requirement)
@@ -34,7 +34,9 @@ def plan(source: Source | None, given: Mapping[str, Any]) -> list[DesignJob]:
     else:
         reference, options = _reference(source) if source else None, dict(given)
     axes = {name: options.pop(name) for name in AXES if name in options}
-    jobs = [DesignJob(reference, kind(**options, **setting)) for setting in combinations(axes)]
+    limits = tuple(name for name in LIMIT_AXES if is_list_of_limits(options.get(name)))
+    axes = {name: parse_limits(name, options.pop(name)) for name in limits} | axes
+    jobs = [DesignJob(reference, kind(**options, **each), limits) for each in combinations(axes)]
     # Of the swept options, only whether the length is given bears on these checks.
     for job in {job.options.taps is None: job for job in jobs}.values():
         KINDS[kind.kind].check_request(reference.source if reference else None, job.options)
@@ -51,9 +53,8 @@ def steered(job: DesignJob, hardware: Mapping[str, Any]) -> DesignJob:
     if is_rate and steering.keys() & THROUGHPUT:
         steering |= {"clock": None, "clocks_per_sample": CoreOptions(**keywords).asked_clocks}
     try:
-        return DesignJob(
-            job.reference, dataclasses.replace(job.options, **designers_keywords(steering))
-        )
+        options = dataclasses.replace(job.options, **designers_keywords(steering))
+        return dataclasses.replace(job, options=options)
     except InputError:
         return job  # if the core can't be built either, its point alone fails, with the reason
 

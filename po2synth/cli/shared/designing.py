@@ -29,6 +29,7 @@ from po2synth.hdl.spec.options import CoreOptions
 from po2synth.search.progress import Progress
 from po2synth.sources import ReadOptions
 from po2synth.sources.loading import as_source
+from po2synth.sources.request import DesignRequest, request_for
 
 _LIKE_A_WORD_LENGTH = 10
 _POSING_AS_A_TERMINAL = {"FORCE_COLOR", "TTY_COMPATIBLE"}
@@ -54,11 +55,13 @@ def design_options(options_type: type[DesignOptions]) -> Callable[[Callback], Ca
 
     def decorate(callback: Callback) -> Callback:
         @functools.wraps(callback)
-        def check(*, given: dict[str, Any], **keywords: Any) -> Any:
+        def check(
+            *, reference: str | None, read_options: ReadOptions, given: dict[str, Any], **rest: Any
+        ) -> Any:
             given = with_unity_gain(given, "core_gain")
-            options = options_type(**given)
-            warn_of_idle(options, given)
-            return callback(options=options, **keywords)
+            request = request_for(options_type, optional_source(reference, read_options), given)
+            warn_of_idle(request.options, given)
+            return callback(options=request.options, request=request, **rest)
 
         flags = [*design_flags(options_type), replace(UNITY_GAIN, topic=CORE)]
         brief = [each for each in flags if each.topic == CORE]
@@ -73,8 +76,7 @@ def run_designer(
     objective: str,
     options: DesignOptions,
     *,
-    reference: str | None,
-    read_options: ReadOptions,
+    request: DesignRequest,
     output: str | None,
     plot: str | None,
     as_json: bool,
@@ -93,9 +95,11 @@ def run_designer(
             "For a word length, use --fraction-bits.",
             stacklevel=1,
         )
-    source = optional_source(reference, read_options)
     with _progress_line(objective) as progress:
-        design = designer(source, progress=progress, threads=threads, **values_of(options))
+        keywords = values_of(options)
+        design = designer(request.reference, progress=progress, threads=threads, **keywords)
+    if request.reference:
+        design = replace(design, source_arguments=request.source_arguments)
     if output is not None and design.meets_limits:
         design.save(output)
     if as_json:

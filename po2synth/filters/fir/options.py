@@ -268,7 +268,15 @@ class FirOptions(DesignOptions):
 
     def overridden(self, given: Mapping[str, Any]) -> dict[str, Any]:
         dropped = {other for name in given for other in _REPLACES.get(name, ())}
-        return {n: v for n, v in super().overridden(given).items() if n not in dropped - {*given}}
+        kept = {n: v for n, v in super().overridden(given).items() if n not in dropped - {*given}}
+        if self.ripple and given.keys() & {"ripple_db", "attenuation"} and "ripple" not in given:
+            # --ripple held both limits, so the one that is not given anew goes on in decibels.
+            passing, stopping = self.ripple
+            if self.passband:
+                kept.setdefault("ripple_db", decibels.ripple_db(passing))
+            if self.stopband:
+                kept.setdefault("attenuation", decibels.attenuation_db(stopping))
+        return kept
 
     @property
     def implied(self) -> dict[str, Any]:

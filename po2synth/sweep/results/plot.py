@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
 
 from po2synth.base.atomic import write_atomically
+from po2synth.base.options import spelled
 from po2synth.report.plots.figures import (
     BLUE,
     MUTED,
@@ -39,9 +40,9 @@ def draw(sweep: TradeOff) -> Figure:
     axes = figure.add_subplot()
     varied = varying([point.settings for point in sweep.points])
     is_one_design = len({point.path for point in sweep.points}) == 1
-    hardware = list(sweep.front[0].hardware) if sweep.front else []
-    if hardware and set(varied) <= set(hardware) and (is_one_design or len(varied) == 1):
-        _draw_against(axes, sweep, varied or hardware)
+    variant = list(sweep.front[0].variant) if sweep.front else []
+    if variant and set(varied) <= set(variant) and (is_one_design or len(varied) == 1):
+        _draw_against(axes, sweep, varied or variant)
         return figure
     drawable = [point for point in sweep.points if sweep.cost(point) is not None]
     beaten = [point for point in drawable if point.meets_limits and not sweep.is_on_front(point)]
@@ -61,7 +62,7 @@ def draw(sweep: TradeOff) -> Figure:
 
 
 def _draw_against(axes: Axes, sweep: TradeOff, names: Sequence[str]) -> None:
-    """Where only hardware varies, quality hardly does. The option with most values is the axis."""
+    """Where only the variant differs, quality hardly does. The axis has the most values."""
     name = max(names, key=lambda name: len({point.settings[name] for point in sweep.points}))
     values = list(dict.fromkeys(point.settings[name] for point in sweep.points))
     lines: dict[str, list[Point]] = {}
@@ -76,7 +77,7 @@ def _draw_against(axes: Axes, sweep: TradeOff, names: Sequence[str]) -> None:
                 fmax = f"\n{point.fmax_mhz:.0f} MHz" if point.fmax_mhz else ""
                 axes.annotate(f"{place[1]}{fmax}", place, (5, 5), textcoords="offset points")
     _frame(axes, sweep, [])
-    axes.set_xticks(range(len(values)), ["auto" if v is None else str(v) for v in values])
+    axes.set_xticks(range(len(values)), ["auto" if v is None else spelled(v) for v in values])
     axes.set(xlabel=name.replace("_", " ").capitalize(), ylabel=_cost_name(sweep))
     axes.set_ylim(0, 1.15 * max(sweep.cost(point) or 0 for point in sweep.front))
     if names[1:]:
@@ -86,7 +87,7 @@ def _draw_against(axes: Axes, sweep: TradeOff, names: Sequence[str]) -> None:
 def _mark_fronts(axes: Axes, sweep: TradeOff) -> None:
     fronts: dict[str, list[Point]] = {}
     for point in sweep.front:
-        fronts.setdefault(label(point.hardware, list(point.hardware)), []).append(point)
+        fronts.setdefault(label(point.variant, list(point.variant)), []).append(point)
     for number, (name, front) in enumerate(fronts.items()):
         shown = (name or "Pareto front") if number < _MOST_LABELS else ""
         color = SERIES[number % len(SERIES)]

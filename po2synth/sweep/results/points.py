@@ -10,7 +10,7 @@ from typing import Any
 from po2synth.base.errors import InputError
 from po2synth.filters.design import Design
 from po2synth.sources.loading import load_design
-from po2synth.sweep.axes import AXES
+from po2synth.sweep.axes import AXES, LIMIT_AXES
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,7 +21,7 @@ class Point:
     ----------
     settings
         The `bits`, `taps`, `fraction_bits` and `seed` asked for, with None where the designer
-        chose, and any hardware options that vary.
+        chose, and any limits and hardware options that vary.
     reached
         The `bits`, `taps` and `fraction_bits` of the design as it came out.
     meets_limits
@@ -64,6 +64,11 @@ class Point:
     @property
     def hardware(self) -> dict[str, Any]:
         """Its values of the hardware options that vary."""
+        return {name: value for name, value in self.variant.items() if name not in LIMIT_AXES}
+
+    @property
+    def variant(self) -> dict[str, Any]:
+        """Its limits and hardware options that vary. Each variant has a front of its own."""
         return {name: value for name, value in self.settings.items() if name not in AXES}
 
     def load(self) -> Design:
@@ -127,10 +132,10 @@ class TradeOff:
         front: list[Point] = []
         best: dict[tuple[Any, ...], float] = {}
         for _, quality, index in ranked:
-            hardware = tuple(self.points[index].hardware.values())
-            if quality < best.get(hardware, math.inf):
+            variant = tuple(self.points[index].variant.values())
+            if quality < best.get(variant, math.inf):
                 front.append(self.points[index])
-                best[hardware] = quality
+                best[variant] = quality
         return tuple(front)
 
     def is_on_front(self, point: Point) -> bool:
@@ -154,4 +159,4 @@ class TradeOff:
 
 
 def _identity(point: Point) -> tuple[Any, ...]:
-    return point.path, *point.hardware.values()
+    return point.path, *point.variant.values()

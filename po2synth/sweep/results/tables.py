@@ -5,6 +5,7 @@ import io
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from po2synth.base.options import spelled
 from po2synth.base.text import printable
 from po2synth.sweep.axes import AXES
 from po2synth.sweep.results.points import Point, TradeOff
@@ -54,7 +55,7 @@ def table(sweep: TradeOff) -> tuple[list[str], list[list[str]]]:
 
 
 def _axes(sweep: TradeOff) -> list[str]:
-    return [*AXES, *(sweep.points[0].hardware if sweep.points else ())]
+    return [*AXES, *(sweep.points[0].variant if sweep.points else ())]
 
 
 def _sizes(sweep: TradeOff) -> list[str]:
@@ -68,7 +69,7 @@ def _row(sweep: TradeOff, point: Point, sizes: Sequence[str]) -> list[str]:
         *(_or(point.settings[name], chosen.get(name, "-")) for name in _axes(sweep)),
         "-" if point.quality is None else f"{point.quality:#.4g}",
         _or(point.adders, "-"),
-        *(_or(getattr(point, name), "-") for name in sizes),
+        *(_size(getattr(point, name)) for name in sizes),
         "front" if sweep.is_on_front(point) else verdict(point),
         point.path.name if point.path else "-",
     ]
@@ -107,7 +108,9 @@ def _text_cell(text: str) -> str:
     return ";".join(f"'{part}" if part.lstrip(' "').startswith(risky) else part for part in parts)
 
 
+def _size(value: float | None) -> str:
+    return f"{value:.1f}" if isinstance(value, float) else _or(value, "-")
+
+
 def _or(value: object, otherwise: str) -> str:
-    return (
-        otherwise if value is None else f"{value:.1f}" if isinstance(value, float) else str(value)
-    )
+    return otherwise if value is None else spelled(value)
