@@ -1,15 +1,21 @@
 """Makes the checked graph of a specification."""
 
+import math
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from po2synth.hdl import exact
 from po2synth.hdl.assembly.chain import Chain, ChainBuilder
+from po2synth.hdl.assembly.promise import keeps_latency, may_keep_latency
 from po2synth.hdl.assembly.search import smallest_chain
 from po2synth.hdl.flow.check import check, error_bound
 from po2synth.hdl.flow.datapath import Datapath
 from po2synth.hdl.flow.interpreter import interpret
 from po2synth.hdl.spec.specification import Specification
 from po2synth.hdl.structures.by_function import operations_of
+from po2synth.hdl.structures.operation import Operation
+from po2synth.hdl.structures.other_splits import other_splits
 
 # The parts of an LSB that a faithful core may spend on dropped bits, in the order tried. A smaller
 # one is needed if the outputs' error intervals do not line up, or if the error has a mean.
@@ -22,14 +28,47 @@ _NOISE_BEATS = 1500
 
 def assemble(spec: Specification) -> Datapath:
     """Raises `GraphError` if the graph does not compute what the specification says."""
-    operations = operations_of(spec.function, spec)
-    for share in _ERROR_SHARES if spec.rounding == "faithful" else ():
-        chain = smallest_chain(ChainBuilder(spec, operations, share))
-        if error_bound(chain.stream.errors, spec.scaling.shift) < 1 and _is_unbiased(spec, chain):
-            break
+    if may_keep_latency(spec):
+        best = _smallest_of(spec, [operations_of(spec.function, spec)])
+        if best and not keeps_latency(spec, best.chain):
+            best = _smallest_of(spec, other_splits(spec.function, spec), best)
     else:
-        chain = smallest_chain(ChainBuilder(spec, operations, error_share=0))
-    return Datapath(spec, chain.sections, chain.timing, check(spec, chain.sections))
+        # The usual split comes last, since it can be far larger and is then not built at all.
+        splits = [*other_splits(spec.function, spec), operations_of(spec.function, spec)]
+        best = _smallest_of(spec, splits)
+    assert best, "in the usual split, a parallel structure always keeps up"
+    sections = best.chain.sections
+    return Datapath(spec, sections, best.chain.timing, check(spec, sections))
+
+
+class _PricedChain(NamedTuple):
+    chain: Chain
+    price: float
+
+
+def _smallest_of(
+    spec: Specification, splits: Iterable[Sequence[Operation]], best: _PricedChain | None = None
+) -> _PricedChain | None:
+    for operations in splits:
+        built = _accurate_chain(spec, operations, best.price if best else math.inf)
+        if built and not (best and best.price < built.price):
+            best = built
+    return best
+
+
+def _accurate_chain(
+    spec: Specification, operations: Sequence[Operation], to_beat: float
+) -> _PricedChain | None:
+    """The smallest chain of these operations whose outputs are as accurate as promised."""
+    for share in (*_ERROR_SHARES, 0) if spec.rounding == "faithful" else (0,):
+        builder = ChainBuilder(spec, operations, share)
+        if (chain := smallest_chain(builder, to_beat)) is None:
+            return None
+        if not share or (
+            error_bound(chain.stream.errors, spec.scaling.shift) < 1 and _is_unbiased(spec, chain)
+        ):
+            return _PricedChain(chain, builder.area(chain).price)
+    return None
 
 
 def _is_unbiased(spec: Specification, chain: Chain) -> bool:

@@ -1,5 +1,7 @@
 """Chooses a structure for each of a core's operations, by building and pricing the candidates."""
 
+import math
+
 from po2synth.hdl.assembly.chain import Chain, ChainBuilder
 from po2synth.hdl.flow.area import Area
 from po2synth.hdl.structures.candidates import Candidate, candidates
@@ -7,24 +9,24 @@ from po2synth.hdl.structures.candidates import Candidate, candidates
 _MOST_CELLS_FOR_RAMS = 1.5
 
 
-def smallest_chain(builder: ChainBuilder) -> Chain:
+def smallest_chain(builder: ChainBuilder, to_beat: float = math.inf) -> Chain | None:
+    """None if the operations cannot keep up, or are sure to cost more than `to_beat`."""
     spec, chain = builder.spec, builder.start()
     for index, operation in enumerate(builder.operations):
         best: Chain | None = None
         bits = min(spec.scaling.width, *(word.bits for word in chain.stream.input_words))
         before = builder.area(chain).price if chain.sections else 0
         for candidate in candidates(operation, spec):
-            if (
-                best
-                and candidate.least_cells(bits) * spec.lanes > builder.area(best).price - before
-            ):
+            ceiling = min(builder.area(best).price, to_beat) if best else to_beat
+            if candidate.least_cells(bits) * spec.lanes > ceiling - before:
                 continue
             longer = builder.extended(chain, index, candidate)
             if longer and (
                 not best or _is_smaller(builder.area(longer), builder.area(best), candidate)
             ):
                 best = longer
-        assert best, "a parallel structure always keeps up"
+        if best is None:
+            return None
         chain = best
     return chain
 

@@ -87,7 +87,7 @@ def _operation(title: str, moved: _MovedStages, words: int, channels: int) -> Op
     stages = [Stage(taps, spread // moved.slower) for taps, spread in moved.stages]
     (taps, spread), order, up, down = stages[0], len(stages), moved.up, moved.down
     is_cic = words == 1 and stages[0].is_running_sum and len(set(stages)) == min(up, down) == 1
-    if is_cic and len(taps) % (up * down) == 0 and (spread == 1 or up == down):
+    if is_cic and (spread == 1 or up == down):
         # Taps that are spread apart are the same as channels that take turns.
         sums = RunningSums(order, len(taps), taps[0] ** order, up, down)
         transfer = Transfer.of_filter(cascaded([Stage(taps)] * order), up, down)

@@ -71,7 +71,7 @@ def _combs(
     """A register between two combs shares its cells with the first one's subtractor. So it costs
     little, and it keeps two long carry chains out of one clock."""
     for index in range(order):
-        if index and context.spec.pipeline != "none":
+        if index and context.spec.pipelining.adders_per_stage:
             term = builder.register(f"difference{index - 1}", term)
         term = _comb(builder, index, term, phases, length)
     return term

@@ -16,6 +16,7 @@ from po2synth.cli.shared.command import Callback
 from po2synth.cli.shared.declared import declared
 from po2synth.filters.estimate import AreaEstimate
 from po2synth.filters.hardware import CORE_OPTIONS, HARDWARE_FLAGS, with_unity_gain
+from po2synth.hdl.closure.hints import smaller_with_auto
 from po2synth.hdl.closure.shortfalls import warn_of_misfit, warn_of_slow_clock
 from po2synth.hdl.description import device_use
 from po2synth.hdl.figures import Figures
@@ -90,6 +91,8 @@ def enforce_budgets(
         size = core.area.cells, core.area.flip_flops, core.area.rams
         if core.device and not is_described:
             click.echo(f"{device_use(core)} (an estimate).", err=True)
+    if hint := smaller_with_auto(core):
+        click.echo(hint, err=True)
     warn_of_misfit(core, *size, is_measured=measured)
     path = silicon.critical_path if silicon else ()
     warn_of_slow_clock(core, figures.fmax_mhz, path, is_measured=bool(silicon and silicon.fmax_mhz))
