@@ -55,6 +55,8 @@ def analyze(source: FilterLike) -> Analysis:
         design.cost if design else cost_of(source.integer_taps()) if source.is_integer else None,
     )
     requirement = design.requirement if design else None
+    if source.lifting:
+        return Analysis(*facts, not_qmf="It is a lossless bank of lifting steps.")
     if requirement and not requirement.is_bank:
         return Analysis(*facts, not_qmf="It was designed as a plain FIR filter.")
     try:

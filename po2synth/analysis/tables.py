@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from po2synth.analysis.lossless_tables import lossless_facts
 from po2synth.analysis.stage_runs import runs_of
 from po2synth.analysis.summary import Analysis, symmetry_name
 from po2synth.base.digits import csd_terms
@@ -12,7 +13,9 @@ from po2synth.filters import decibels
 from po2synth.filters.cost import Cost
 from po2synth.filters.design import Design
 from po2synth.filters.estimate import AreaEstimate
+from po2synth.filters.lossless.design import LosslessDesign
 from po2synth.filters.stages import Stage
+from po2synth.hdl.spec.lifting import LiftingStep
 from po2synth.sources import Source
 
 
@@ -32,6 +35,8 @@ def powers_of_two(value: int, fraction_bits: int = 0) -> str:
 def coefficient_table(source: Source, symmetry: str) -> TextTable:
     """One row for each tap, or for each mirrored pair. A cascade's taps are its stages'."""
     header = ("Tap", "Integer", "Powers of two") if source.is_integer else ("Tap", "Value")
+    if source.lifting:
+        return TextTable(header, list(_step_rows(source.lifting)))
     if not source.stages:
         return TextTable(header, list(_tap_rows(source.taps, symmetry, source.fraction_bits)))
     rows: list[tuple[str, ...]] = []
@@ -42,6 +47,13 @@ def coefficient_table(source: Source, symmetry: str) -> TextTable:
             own = [(f"0 to {len(taps) - 1}", *own[0][1:])]
         rows += [(f"{name}: {label}", *rest) for label, *rest in own]
     return TextTable(header, rows)
+
+
+def _step_rows(steps: Sequence[LiftingStep]) -> Iterator[tuple[str, ...]]:
+    for number, (_, taps, fraction_bits, _) in enumerate(steps, 1):
+        symmetry = symmetry_name(np.array(taps, dtype=float), tolerance=0)
+        for label, *rest in _tap_rows(taps, symmetry, fraction_bits):
+            yield (f"step {number}: {label}", *rest)
 
 
 def _tap_rows(
@@ -58,9 +70,9 @@ def _tap_rows(
 
 def in_decibels(name: str, value: float) -> str:
     """A ripple as engineers quote it; nothing for the other metrics."""
-    if name.startswith("passband") and name.endswith("ripple"):
+    if "passband" in name and name.endswith("ripple"):
         return f"{decibels.ripple_db(value):.3g} dB p-p"
-    if name.endswith(("ripple", "leakage")) or name in ("deviation", "isi"):
+    if name.endswith(("ripple", "leakage", "deviation", "peak")) or name == "isi":
         return f"{-decibels.attenuation_db(value):.2f} dB"
     return ""
 
@@ -112,6 +124,9 @@ def _stage_facts(stages: Sequence[Stage], cost: Cost) -> Iterator[tuple[str, str
 def facts(analysis: Analysis, area: AreaEstimate | None = None) -> list[tuple[str, str]]:
     """Labelled one-line facts: scale, gain, edges and cost."""
     source, cost, metrics = analysis.source, analysis.cost, analysis.metrics
+    if isinstance(source.design, LosslessDesign):
+        sizes = [("Adders", adder_summary(source.design.cost)), ("Area", str(area or ""))]
+        return [*lossless_facts(source.design), *(size for size in sizes if size[1])]
     lines = [("Taps", f"{len(source.taps)}, {analysis.symmetry.replace('none', 'not symmetric')}")]
     if source.fraction_bits or source.scale != 1:
         divisors = f"2^{source.fraction_bits} / {source.scale:.10g}"

@@ -61,6 +61,8 @@ def command(source: Source, plot: str | None, as_json: bool, flags: dict[str, An
 
 
 def _document(analysis: Analysis) -> dict[str, Any]:
+    from po2synth.filters.lossless.design import LosslessDesign
+
     source, metrics, cost = analysis.source, analysis.metrics, analysis.cost
     document: dict[str, Any] = {
         "name": source.name,
@@ -88,5 +90,8 @@ def _document(analysis: Analysis) -> dict[str, Any]:
         document["stages"] = [stage._asdict() for stage in design.stages]
         for stage, own in zip(document["stages"], design.cost.stages, strict=False):
             stage |= {"adders": own.counts(), "adder_graph": own.graph.fundamentals}
+        del document["adder_graph"]
+    if isinstance(design, LosslessDesign):
+        document |= design.facts
         del document["adder_graph"]
     return document

@@ -10,7 +10,7 @@ from po2synth.cli.shared.files import INPUT_FILE
 from po2synth.filters.qmf.options import QmfOptions
 
 
-@click.command(cls=Command, short_help="Design a QMF bank with power-of-two coefficients.")
+@click.command(cls=Command, short_help="Design a two-band bank: a QMF, or a lossless one.")
 @click.argument("reference", type=INPUT_FILE, required=False)
 @design_options(QmfOptions)
 def command(options: QmfOptions, **rest: Any) -> None:
@@ -18,8 +18,12 @@ def command(options: QmfOptions, **rest: Any) -> None:
 
     REFERENCE is a name from `po2synth list`, a file of taps or a design file. Without one, give
     --stopband with --taps or --attenuation. Ctrl-C ends the search with the best design so far.
+
+    With --lossless, it designs lifting steps, and analysis then synthesis gives back every bit.
+    REFERENCE may then be a wavelet: a name in PyWavelets, such as db4, or a file of its taps.
     """
     from po2synth.qmf.designer import design_qmf
 
-    objective = "error ratio {0:.4f}" if options.minimize == "error" else "within the limits"
+    has_error = options.minimize == "error" and not options.lossless
+    objective = "error ratio {0:.4f}" if has_error else "within the limits"
     run_designer(design_qmf, objective, options, **rest)

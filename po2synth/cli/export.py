@@ -90,7 +90,11 @@ def command(
     """
     if core is None:
         export_coefficients(source, output, format=format, name=name, word_length=word_length)
-        written = f"{len(source.taps)} coefficients"
+        written = (
+            f"{len(source.lifting)} lifting steps"
+            if source.lifting
+            else f"{len(source.taps)} coefficients"
+        )
     elif word_length is not None:
         raise InputError("--word-length is for lists of taps, and a C model has none. Omit it.")
     else:

@@ -86,10 +86,15 @@ def cost_of_cascade(stages: Sequence[Stage]) -> Cost:
         else cost_of(stage.coefficients)
         for stage in stages
     )
+    return total_cost(costs)
+
+
+def total_cost(costs: Sequence[Cost]) -> Cost:
+    """That of several filters which share no adders."""
     return Cost(
         graph=max((cost.graph for cost in costs), key=len),
         structural_adders=sum(cost.structural_adders for cost in costs),
         csd_adders=sum(cost.csd_adders for cost in costs),
         terms=max(cost.terms for cost in costs),
-        stages=costs,
+        stages=tuple(costs),
     )

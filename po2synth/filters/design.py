@@ -20,6 +20,7 @@ from po2synth.filters.estimate import AreaEstimate
 from po2synth.filters.options import DesignOptions
 from po2synth.filters.requirement import Requirement
 from po2synth.filters.stages import Stage
+from po2synth.hdl.spec.lifting import LiftingStep
 
 if TYPE_CHECKING:
     from po2synth.hdl.core import Core
@@ -30,9 +31,11 @@ class Design:
     """What `design_qmf`, `design_fir` and `load_design` give.
 
     The real filter, `taps`, is ``coefficients / 2**fraction_bits / scale``. `metrics` and `limits`
-    are always computed from the coefficients and the requirement. `notes` say what the designer
-    had to assume or couldn't do. A cascade has `stages`, in the order of the signal, and its
-    `coefficients` are their convolution. `requirement` and `source_arguments` are internal.
+    are always computed from the coefficients and the requirement. `notes` say what the designer had
+    to assume or couldn't do. A cascade has `stages`, in the order of the signal, and its
+    `coefficients` are their convolution. A lossless bank has `lifting`, its steps, and its
+    `coefficients` are the low-pass filter that they amount to. `requirement` and `source_arguments`
+    are internal.
     """
 
     name: str
@@ -40,6 +43,7 @@ class Design:
     fraction_bits: int
     scale: float
     stages: tuple[Stage, ...] = ()
+    lifting: tuple[LiftingStep, ...] = ()
     notes: tuple[str, ...] = ()
     version: str = field(default_factory=lambda: metadata.version("po2synth"))
     requirement: Requirement | None = field(default=None, repr=False)
@@ -107,17 +111,24 @@ class Design:
             ["po2synth", options.command, *self.source_arguments, *arguments_of(options)]
         )
 
+    @property
+    def _format(self) -> int:
+        return 2 if self.stages or (self.requirement and self.requirement.needs_format_2) else 1
+
+    @property
+    def _structure_keys(self) -> dict[str, Any]:
+        return {"stages": [stage._asdict() for stage in self.stages]} if self.stages else {}
+
     def to_json(self) -> str:
         """The text of the design file, in the earliest format that holds it."""
-        requirement = self.requirement
-        format = 2 if self.stages or (requirement and requirement.needs_format_2) else 1
+        requirement, format = self.requirement, self._format
         document: dict[str, Any] = {
             "format": format,
             "name": self.name,
             "coefficients": self.coefficients,
             "fraction_bits": self.fraction_bits,
             "scale": self.scale,
-            **({"stages": [stage._asdict() for stage in self.stages]} if self.stages else {}),
+            **self._structure_keys,
             "meets_limits": self.meets_limits,
             "metrics": self.metrics,
             "limits": self.limits,
@@ -126,10 +137,10 @@ class Design:
         }
         if requirement:
             document |= requirement.file_keys(self.taps) | {
-                "kind": requirement.options.kind,
+                "kind": requirement.kind,
                 "command": self.command,
                 **_recorded(requirement.options, format),
-                "reference": {"source": self.source_arguments, "taps": requirement.reference},
+                "reference": {"source": self.source_arguments, **requirement.reference_keys},
             }
         document |= {"notes": self.notes, "version": self.version}
         return json.dumps(document, indent=2) + "\n"
@@ -142,6 +153,11 @@ class Design:
 def _recorded(options: DesignOptions, format: int) -> dict[str, Any]:
     """A reader of format 1 refuses options that it doesn't know, but skips keys that it doesn't."""
     values = {name: value for name, value in asdict(options).items() if value is not None}
+    if format > 2:
+        return {
+            "seed": options.seed,
+            "options": {n: values[n] for n in values_of(options) if n != "seed"},
+        }
     known = {n: v for n, v in values.items() if n in options.in_format_1 and v != "cells"}
     newer = {name: values[name] for name in values_of(options) if name not in known}
     keys = {"seed": known.pop("seed"), "options": known | newer if format > 1 else known}

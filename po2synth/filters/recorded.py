@@ -7,6 +7,7 @@ from po2synth.base.digits import term_count
 from po2synth.base.options import spelled
 from po2synth.filters.options import DesignOptions
 from po2synth.filters.stages import Stage
+from po2synth.hdl.spec.lifting import LiftingStep
 
 
 class Quantised(Protocol):
@@ -20,6 +21,8 @@ class Quantised(Protocol):
     def scale(self) -> float: ...
     @property
     def stages(self) -> Sequence[Stage]: ...
+    @property
+    def lifting(self) -> Sequence[LiftingStep]: ...
 
 
 def word_contradictions(options: DesignOptions, design: Quantised) -> Iterator[str]:

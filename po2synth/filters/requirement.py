@@ -43,6 +43,11 @@ class Requirement(ABC):
     options: DesignOptions
 
     @property
+    def kind(self) -> str:
+        """The design file's name for it."""
+        return self.options.kind
+
+    @property
     @abstractmethod
     def limits(self) -> dict[str, float]:
         """The most that each metric may be."""
@@ -87,6 +92,11 @@ class Requirement(ABC):
     def needs_format_2(self) -> bool:
         """Whether a reader of format 1 would misjudge a design."""
         return False
+
+    @property
+    def reference_keys(self) -> dict[str, Any]:
+        """The reference, as the design file holds it."""
+        return {"taps": self.reference}
 
     def file_keys(self, taps: Floats) -> dict[str, Any]:
         """What else the design file says of these taps."""

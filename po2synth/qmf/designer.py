@@ -15,6 +15,7 @@ from po2synth.filters.design import Design
 from po2synth.filters.options import MOST_TAPS, MOST_TERMS, SHORTEST_WORD
 from po2synth.filters.qmf.options import QmfOptions
 from po2synth.filters.qmf.requirement import QmfRequirement
+from po2synth.lossless.designer import design_lossless
 from po2synth.qmf.johnston import johnston_prototype
 from po2synth.qmf.lengths import optima_of_other_lengths
 from po2synth.qmf.reference import Prototype, designed_prototype, given_prototype
@@ -53,6 +54,8 @@ def design_qmf(source: Source | None, options: QmfOptions, watch: Watch) -> Desi
     If no design meets the limits the nearest miss is returned, so check `meets_limits`.
     Raises `InputError` for a request that makes no sense.
     """
+    if options.lossless:
+        return design_lossless(source, options, watch)
     if options.minimize == "cells":
         check_buildable(options.core_options())
     watch.begin("real-valued optimum")

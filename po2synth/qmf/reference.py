@@ -8,6 +8,7 @@ from po2synth.base.arrays import Floats, real_values
 from po2synth.base.errors import InputError
 from po2synth.filters.qmf.options import QmfOptions
 from po2synth.filters.qmf.prototype import prototype_scale
+from po2synth.lossless.request import lossless_request, wavelet_hint
 from po2synth.qmf import johnston
 from po2synth.sources import Source
 from po2synth.sources.source import command_words, real_taps
@@ -42,7 +43,9 @@ class Prototype:
 
 def check_request(source: Source | None, options: QmfOptions) -> None:
     """Raise now what the designer would at any length and word."""
-    if source:
+    if options.lossless:
+        lossless_request(source, options)
+    elif source:
         given_prototype(source, options)
     elif options.stopband is None or not (options.taps or options.attenuation):
         designed_prototype(options)
@@ -54,12 +57,13 @@ def given_prototype(source: Source, options: QmfOptions) -> Prototype:
             f"{source.name} already sets the bands, so --stopband, --attenuation and "
             "--stopband-weight can't. Drop them or the reference; --limit adjusts a reference."
         )
+    refusal = f"{source.origin or source.name} can't be a QMF prototype."
+    if source.high_pass:
+        raise InputError(f"{refusal} {wavelet_hint(source)}")
     try:
         gain = prototype_scale(real_taps(source))
     except InputError as error:
-        raise InputError(
-            f"{source.origin or source.name} can't be a QMF prototype. {error}"
-        ) from error
+        raise InputError(f"{refusal} {error} {wavelet_hint(source)}") from error
     values = np.array(source.taps, dtype=float) * np.sign(gain)
     scaled = f"The reference's taps were divided by {gain:.8g}, the gain of least error."
     return Prototype(

@@ -37,7 +37,11 @@ def estimate_for(source: Source) -> AreaEstimate | None:
 def command_for(source: Source, name: str, options: CoreOptions, command: str) -> list[str]:
     """The words of the `command` that writes this core. They name no folder of this machine."""
     file, *reading = command_words(source)
-    return ["po2synth", command, file, "--name", name, *arguments_of(options), *reading]
+    flags = arguments_of(options)
+    # A lossless synthesis bank works out its input width if it is not given, even the default.
+    if source.lifting and options.block == "synthesis" and "--input-width" not in flags:
+        flags += ["--input-width", str(options.input_width)]
+    return ["po2synth", command, file, "--name", name, *flags, *reading]
 
 
 def default_name(source: Source, core: Core) -> str:

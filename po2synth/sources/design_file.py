@@ -4,18 +4,21 @@ import math
 import warnings
 from typing import Any
 
-from po2synth.base.errors import InputError
+from po2synth.base.errors import HardwareError, InputError
 from po2synth.base.options import options_of
 from po2synth.filters.design import Design
 from po2synth.filters.fir.options import FirOptions
 from po2synth.filters.fir.requirement import FirRequirement
+from po2synth.filters.lossless.design import LosslessDesign
+from po2synth.filters.lossless.requirement import LosslessRequirement
 from po2synth.filters.qmf.options import QmfOptions
 from po2synth.filters.qmf.requirement import QmfRequirement
 from po2synth.filters.requirement import Requirement
 from po2synth.filters.stages import Stage, cascaded, cascaded_length
 from po2synth.hdl.spec.choices import MAX_CASCADE_TAPS, MAX_TAPS
+from po2synth.hdl.spec.lifting import checked_steps
 
-NEWEST_FORMAT = 2
+NEWEST_FORMAT = 3
 _KINDS: dict[str, tuple[Any, Any]] = {
     QmfOptions.kind: (QmfRequirement, QmfOptions),
     FirOptions.kind: (FirRequirement, FirOptions),
@@ -55,7 +58,9 @@ def design_from_document(document: dict[str, Any], origin: str) -> Design:
 
 
 def _design(document: dict[str, Any]) -> Design:
-    _require(type(document.get("format")) is int and document["format"] > 0, "format", "1 or 2")
+    _require(type(document.get("format")) is int and document["format"] > 0, "format", "1, 2 or 3")
+    if document["format"] > 2 and "lifting" in document:
+        return _lossless_design(document)
     stages = _stages(document) if document["format"] > 1 else ()
     if stages:
         coefficients = _list(document, "coefficients", (int,), "integers", _CASCADED_BITS)
@@ -70,16 +75,40 @@ def _design(document: dict[str, Any]) -> Design:
     _require(type(scale) in (int, float) and 1e-30 < scale < 1e30, "scale", "a number above 0")  # type: ignore[operator]
     reference = _value(document, "reference", dict, {})
     return Design(
-        name=_value(document, "name", str, "design"),
         coefficients=coefficients,
         fraction_bits=document["fraction_bits"],
         scale=float(document["scale"]),
         stages=stages,
-        notes=_list(document, "notes", (str,), "sentences"),
-        version=_value(document, "version", str, "unknown"),
         requirement=_requirement(document, reference, coefficients),
-        source_arguments=_list(reference, "source", (str,), "words"),
+        **_about(document, reference),
     )
+
+
+def _lossless_design(document: dict[str, Any]) -> Design:
+    """The steps are the design. Its coefficients, gains and delays follow from them."""
+    try:
+        steps = checked_steps(_value(document, "lifting", list, []))
+    except HardwareError as error:
+        raise InputError(f"Its 'lifting' is at fault. {error}") from error
+    _require(bool(steps), "lifting", "a list of one or more steps")
+    reference, requirement = _value(document, "reference", dict, {}), None
+    if document.get("options") or document.get("limits"):
+        options = _options(document, QmfOptions)
+        _require(options.lossless, "options", "those of a lossless bank")
+        low, high = _reals(reference, "taps"), _reals(reference, "high_pass")
+        requirement = LosslessRequirement(low, options, high)
+        if fault := requirement.fault(()):
+            _require(False, *fault)
+    return LosslessDesign.of(steps, requirement, **_about(document, reference))
+
+
+def _about(document: dict[str, Any], reference: dict[str, Any]) -> dict[str, Any]:
+    return {
+        "name": _value(document, "name", str, "design"),
+        "notes": _list(document, "notes", (str,), "sentences"),
+        "version": _value(document, "version", str, "unknown"),
+        "source_arguments": _list(reference, "source", (str,), "words"),
+    }
 
 
 def _coefficients(document: dict[str, Any]) -> tuple[int, ...]:
@@ -112,8 +141,17 @@ def _requirement(
     kind = document.get("kind")
     if kind is None and not document.get("limits"):
         return None
-    _require(kind in list(_KINDS), "kind", '"qmf" or "fir"')
+    _require(kind in list(_KINDS), "kind", '"qmf" or "fir", unless it has \'lifting\'')
     requirement_type, options_type = _KINDS[document["kind"]]
+    options = _options(document, options_type)
+    _require(not getattr(options, "lossless", False), "lifting", "given, in format 3")
+    requirement: Requirement = requirement_type(_reals(reference, "taps"), options)
+    if fault := requirement.fault(coefficients):
+        _require(False, *fault)
+    return requirement
+
+
+def _options(document: dict[str, Any], options_type: Any) -> Any:
     options = _value(document, "options", dict, {}) | {"seed": document.get("seed", 0)}
     known = options_of(options_type).keys()
     if unknown := sorted(options.keys() - known):
@@ -121,11 +159,11 @@ def _requirement(
     # These don't bear on the verdict, so those of a later release can be passed over.
     steering = _value(document, "search_options", dict, {})
     options |= {name: value for name, value in steering.items() if name in known}
-    taps = tuple(map(float, _list(reference, "taps", (int, float), "finite numbers")))
-    requirement: Requirement = requirement_type(taps, options_type(**options))
-    if fault := requirement.fault(coefficients):
-        _require(False, *fault)
-    return requirement
+    return options_type(**options)
+
+
+def _reals(reference: dict[str, Any], key: str) -> tuple[float, ...]:
+    return tuple(map(float, _list(reference, key, (int, float), "finite numbers")))
 
 
 def _require(holds: bool, key: str, wanted: str) -> None:
@@ -156,6 +194,8 @@ def _list(
 
 
 def _was_edited(document: dict[str, Any], design: Design) -> bool:
+    if document.get("coefficients", list(design.coefficients)) != list(design.coefficients):
+        return True
     for key, actual in (("metrics", design.metrics), ("limits", design.limits)):
         stored = document.get(key, actual)
         if not isinstance(stored, dict):

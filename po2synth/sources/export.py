@@ -3,6 +3,7 @@
 import os
 
 from po2synth.base.atomic import write_atomically
+from po2synth.files.lifting_writer import ExportedStep, LiftingExport, written_steps
 from po2synth.files.writer import Export, checked_word_length, format_for, written
 from po2synth.sources.loading import FilterLike, as_source
 from po2synth.sources.source import Source
@@ -36,6 +37,10 @@ def export_coefficients(
 def exported_text(
     source: Source, format: str, name: str | None, word_length: int | None = None
 ) -> str:
+    if steps := [ExportedStep(*step) for step in source.lifting]:
+        taps = tuple(tap for step in steps for tap in step.coefficients)
+        width = checked_word_length(taps, word_length)
+        return written_steps(LiftingExport(name or source.name, taps, width, 0, 1, steps), format)
     taps = source.integer_taps()
     width = checked_word_length(taps, word_length)
     fir = Export(name or source.name, taps, width, source.fraction_bits, float(source.scale))

@@ -20,6 +20,7 @@ from po2synth.files.values.options import ReadOptions
 from po2synth.filters.design import Design
 from po2synth.filters.qmf.catalog import CATALOG
 from po2synth.sources.source import Source
+from po2synth.sources.wavelets import wavelet_named, wavelet_names
 
 FilterLike = str | os.PathLike[str] | Design | Source | Sequence[float] | NDArray[Any]
 
@@ -54,7 +55,7 @@ def load_source(source: str | os.PathLike[str], options: ReadOptions | None = No
     that name; `./32e` or a `Path` means the file. Raises `InputError` for what can't be read.
     """
     options = options or ReadOptions()
-    loaded = _from_catalog(source) if isinstance(source, str) else None
+    loaded = (_from_catalog(source) or _from_wavelets(source)) if isinstance(source, str) else None
     is_parsed = loaded is None
     loaded = loaded or _from_file(_file_name(source), options)
     if (loaded.design or not is_parsed) and options != ReadOptions(quantize=options.quantize):
@@ -88,6 +89,11 @@ def _from_catalog(name: str) -> Source | None:
     return Source(reference.name, taps, reference.fraction_bits, origin=name)
 
 
+def _from_wavelets(name: str) -> Source | None:
+    """A file of that name comes first, and spares loading PyWavelets."""
+    return None if os.path.exists(name) or name == STANDARD_STREAM else wavelet_named(name)
+
+
 def _file_name(source: str | os.PathLike[str]) -> str:
     """Only text stands for standard input."""
     is_dash_file = source != STANDARD_STREAM and os.fspath(source) == STANDARD_STREAM
@@ -115,6 +121,7 @@ def _from_file(path: str, options: ReadOptions) -> Source:
 
 def _not_found(given: str) -> str:
     nearest = difflib.get_close_matches(given.lower(), CATALOG, n=4, cutoff=0.5)
+    nearest += difflib.get_close_matches(given.lower(), wavelet_names(), n=3, cutoff=0.7)
     hint = f" Nearest names: {', '.join(sorted(nearest))}." if nearest else ""
     return (
         f"{given!r} is neither a file nor a catalog name.{hint} `po2synth list` shows the catalog."

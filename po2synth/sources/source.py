@@ -12,6 +12,7 @@ from po2synth.files.values.options import ReadOptions
 from po2synth.filters.design import Design
 from po2synth.filters.qmf.catalog import CATALOG
 from po2synth.filters.stages import Stage
+from po2synth.hdl.spec.lifting import LiftingStep, analysis_filters
 
 
 @dataclass(frozen=True)
@@ -20,7 +21,7 @@ class Source:
 
     The real filter is ``taps / 2**fraction_bits / scale``. The taps are all `int` or all `float`.
     `design` is set for a design file. `origin` is the path or catalog name as it was given, and
-    `options` are those it was read with.
+    `options` are those it was read with. A wavelet or a lossless design also has a `high_pass`.
     """
 
     name: str
@@ -30,13 +31,15 @@ class Source:
     design: Design | None = None
     origin: str = dataclasses.field(default="", compare=False, kw_only=True)
     options: ReadOptions = dataclasses.field(default=ReadOptions(), compare=False, kw_only=True)
+    high_pass: tuple[float, ...] = dataclasses.field(default=(), kw_only=True)
 
     @classmethod
     def of_design(cls, design: Design, origin: str = "") -> "Source":
         """Named after its file, if `origin` is one."""
         name = Path(origin).stem or design.name
-        taps = design.coefficients
-        return cls(name, taps, design.fraction_bits, design.scale, design, origin=origin)
+        taps, bits = design.coefficients, design.fraction_bits
+        high = tuple(analysis_filters(design.lifting)[1].values[::-1]) if design.lifting else ()
+        return cls(name, taps, bits, design.scale, design, origin=origin, high_pass=high)
 
     @property
     def arguments(self) -> tuple[str, ...]:
@@ -54,6 +57,10 @@ class Source:
         return self.design.stages if self.design else ()
 
     @property
+    def lifting(self) -> tuple[LiftingStep, ...]:
+        return self.design.lifting if self.design else ()
+
+    @property
     def is_integer(self) -> bool:
         return all(isinstance(tap, int) for tap in self.taps)
 
@@ -62,6 +69,11 @@ class Source:
         if self.is_integer:
             return tuple(map(int, self.taps))
         given = shlex.join(self.arguments)
+        if self.high_pass:
+            raise InputError(
+                f"{given} is a wavelet, and hardware needs integers. Design its bank first:\n"
+                f"  po2synth design --lossless {given} -o design.json"
+            )
         raise InputError(
             f"{given} has real-valued taps, and hardware needs integers. Design or quantise them:\n"
             f"  po2synth fir {given} --tolerance 0.001 -o design.json\n"

@@ -12,11 +12,15 @@ from po2synth.base.paths import STANDARD_STREAM
 from po2synth.base.text import printable
 from po2synth.filters.design import Design
 from po2synth.filters.fir.options import FirOptions
+from po2synth.filters.lossless.design import LosslessDesign
+from po2synth.filters.lossless.requirement import KIND as LOSSLESS
 from po2synth.filters.options import DesignOptions
 from po2synth.filters.stages import Stage
 from po2synth.hdl.figures import Figures
+from po2synth.hdl.spec.lifting import checked_steps
 from po2synth.hdl.spec.options import CoreOptions
 from po2synth.sources import Source
+from po2synth.sources.loading import as_source
 from po2synth.sweep.axes import AXES
 from po2synth.sweep.hardware import CoreSetting
 from po2synth.sweep.jobs import CoreJob, DesignJob, Synthesis
@@ -64,7 +68,7 @@ def designed_entries(
     return [
         UnsizedPoint(
             point(job, results[job.key], loosest, **core.varied),
-            job.options.kind,
+            LOSSLESS if getattr(job.options, "lossless", False) else job.options.kind,
             _bare(designs[job.key]) if job.key in designs else None,
             job.options.core_options(**core.keywords),
         )
@@ -124,13 +128,13 @@ def _held_to_budgets(point: Point, keywords: Mapping[str, Any]) -> Point:
 
 def _point(design: Document, error_limit: float, **known: Any) -> Point:
     metrics, limits = design["metrics"], design["limits"]
-    filters = design.get("stages") or [design]
+    filters = design.get("lifting") or design.get("stages") or [design]
     worst_ratio = max((metrics[name] / limit for name, limit in limits.items()), default=None)
     return Point(
         reached={
             "bits": max(term_count(tap) for each in filters for tap in each["coefficients"]),
             "taps": len(design["coefficients"]),
-            "fraction_bits": design["fraction_bits"],
+            "fraction_bits": max(each["fraction_bits"] for each in design.get("lifting", [design])),
         },
         meets_limits=design["meets_limits"],
         quality=metrics[_ERROR] / error_limit if error_limit else worst_ratio,
@@ -143,6 +147,8 @@ def _point(design: Document, error_limit: float, **known: Any) -> Point:
 
 def _bare(document: Document) -> Source:
     """What hardware needs of a design file whose figures are known, with no measuring."""
+    if "lifting" in document:
+        return as_source(LosslessDesign.of(checked_steps(document["lifting"]), None, name=""))
     stages = document.get("stages", ())
     design = Design(
         name="",

@@ -27,7 +27,8 @@ class StartingFilter:
     @cached_property
     def key(self) -> str:
         source = self.source
-        return digest(source.name, source.taps, source.fraction_bits, source.scale, self.arguments)
+        taps = source.taps, source.high_pass
+        return digest(source.name, taps, source.fraction_bits, source.scale, self.arguments)
 
 
 @dataclass(frozen=True)
@@ -84,7 +85,7 @@ class CoreJob:
     def key(self) -> str:
         source = self.source
         taps = source.taps, source.stages, source.fraction_bits, source.scale, bool(source.design)
-        return digest(version(), taps, self.keywords, self.synthesis)
+        return digest(version(), taps, source.lifting, self.keywords, self.synthesis)
 
     @property
     def file_name(self) -> str:

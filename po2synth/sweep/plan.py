@@ -8,8 +8,9 @@ from po2synth.base.errors import InputError
 from po2synth.base.options import options_of
 from po2synth.filters.fir.options import FirOptions
 from po2synth.filters.hardware import THROUGHPUT
+from po2synth.filters.lossless.requirement import LosslessRequirement
 from po2synth.filters.options import DesignOptions, designers_keywords
-from po2synth.filters.qmf.options import QmfOptions
+from po2synth.filters.qmf.options import LOSSLESS_ONLY, QmfOptions
 from po2synth.filters.requirement import Requirement
 from po2synth.hdl.spec.options import CoreOptions
 from po2synth.sources import Source
@@ -28,9 +29,8 @@ def plan(source: Source | None, given: Mapping[str, Any]) -> list[DesignJob]:
     kind = _kind(given, requirement)
     if design and requirement and _is_rerun(requirement, kind, given):
         taps, options = requirement.given_reference, requirement.options.overridden(given)
-        reference = (
-            StartingFilter(Source(design.name, taps), design.source_arguments) if taps else None
-        )
+        again = Source(design.name, taps, high_pass=getattr(requirement, "high_pass", ()))
+        reference = StartingFilter(again, design.source_arguments) if taps else None
     else:
         reference, options = _reference(source) if source else None, dict(given)
     axes = {name: options.pop(name) for name in AXES if name in options}
@@ -62,7 +62,10 @@ def steered(job: DesignJob, hardware: Mapping[str, Any]) -> DesignJob:
 def _kind(given: Mapping[str, Any], requirement: Requirement | None) -> type[DesignOptions]:
     if unknown := sorted(given.keys() - _QMF - _FIR.keys()):
         raise InputError(f"A sweep has no option {unknown[0]!r}.")
-    for_qmf, for_fir = sorted(given.keys() - _FIR), sorted(given.keys() - _QMF)
+    # Both designers have a ripple and a tolerance, but a bank only if it is lossless.
+    is_lossless = given.get("lossless") or isinstance(requirement, LosslessRequirement)
+    of_banks = _QMF.keys() - (set() if is_lossless else _FIR.keys() & LOSSLESS_ONLY)
+    for_qmf, for_fir = sorted(given.keys() - _FIR), sorted(given.keys() - of_banks)
     if for_qmf and for_fir:
         raise InputError(
             f"{_QMF[for_qmf[0]].flag} is for a QMF bank and {_FIR[for_fir[0]].flag} for a FIR "

@@ -141,7 +141,7 @@ def run_sweep(
     else:
         points = [entry.point for entry in entries]
     kind = entries[0].kind
-    name = loaded.name if loaded else kind.upper()
+    name = loaded.name if loaded else "Lossless bank" if kind == "lossless" else kind.upper()
     sweep = Sweep(name=name, kind=kind, target=target, points=tuple(points), estimated=estimate)
     write_atomically(batches.folder / CSV_NAME, sweep.to_csv())
     sweep.save_plot(batches.folder / PLOT_NAME)

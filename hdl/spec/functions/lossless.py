@@ -213,7 +213,7 @@ class LosslessSynthesis(LosslessBank):
         width = min(self.widest_samples(input.width), output.width)
         analysis = f"with --input-width {width} --output-width {input.width}, every bit comes back"
         return {
-            "Delay": f"output n is x[n-{self.synthesis_delay}]; the pair takes {self.delay}",
+            "Delay": f"output n is x[n-{self.synthesis_delay}], counted from the first input beat",
             "Band gains": self._band_gains(),
             "Analysis": analysis if width > 1 else f"none has bands of only {input.width} bits",
         }

@@ -25,6 +25,7 @@ from po2synth.cli.shared.sources import optional_source, read_options
 from po2synth.filters.design import Design
 from po2synth.filters.hardware import UNITY_GAIN, with_unity_gain
 from po2synth.filters.options import COEFFICIENTS, CORE, MOST_TERMS, SEARCH, SPEC, DesignOptions
+from po2synth.filters.qmf.options import LOSSLESS
 from po2synth.hdl.spec.options import CoreOptions
 from po2synth.search.progress import Progress
 from po2synth.sources import ReadOptions
@@ -46,7 +47,7 @@ _output_option = flag(
 
 def design_flags(options_type: type[DesignOptions]) -> list[Option]:
     """In the order of --help: what to design, and then how."""
-    rank = {SPEC: 0, COEFFICIENTS: 1, SEARCH: 2}
+    rank = {SPEC: 0, COEFFICIENTS: 1, SEARCH: 2, CORE: 4}
     return sorted(flags_of(options_type), key=lambda option: rank.get(option.topic, 3))
 
 
@@ -64,7 +65,8 @@ def design_options(options_type: type[DesignOptions]) -> Callable[[Callback], Ca
             return callback(options=request.options, request=request, **rest)
 
         flags = [*design_flags(options_type), replace(UNITY_GAIN, topic=CORE)]
-        brief = [each for each in flags if each.topic == CORE]
+        in_brief = (CORE, LOSSLESS)
+        brief = [each for each in flags if each.topic in in_brief and each.name != "lossless"]
         decorated = read_options(declared(flags, "given", brief)(check))
         return _output_option(plot_option(json_option(threads_option(decorated))))
 

@@ -66,6 +66,9 @@ def asked_core(source: Source, flags: dict[str, Any]) -> Core:
     options = click.get_current_context().meta[_ASKED] = CoreOptions(**keywords)
     warn_of_idle(options, given)
     core = core_for(source, **keywords)
+    if core.lifting:  # the design may have chosen these
+        chosen = dataclasses.replace(options, block=core.block, input_width=core.input_width)
+        click.get_current_context().meta[_ASKED] = chosen
     if caveat := core.function.caveat:
         warnings.warn(caveat, stacklevel=1)
     checked = {name: getattr(options, name) for name in keywords}
@@ -129,6 +132,7 @@ def summary(core: Core) -> dict[str, Any]:
         ],
         "error_bound": core.error_bound,
         "estimated_area": dataclasses.asdict(AreaEstimate.of(core)),
+        **core.function.figures,
     } | device_share(core, core.area.cells, core.area.flip_flops, core.area.rams)
 
 

@@ -1,16 +1,36 @@
-"""The options of a QMF design."""
+"""The options of a two-band bank's design: a QMF, or a lossless bank."""
 
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Literal, cast
 
-from po2synth.base.errors import InputError
-from po2synth.base.options import Choice, Kind, Needs, Number, Unfit, option, values_of
+from po2synth.base.errors import HardwareError, InputError
+from po2synth.base.options import (
+    Choice,
+    Kind,
+    Needs,
+    Number,
+    Switch,
+    Unfit,
+    flag_of,
+    option,
+    values_of,
+)
 from po2synth.filters.options import SEARCH, SPEC, DesignOptions
 from po2synth.filters.qmf.limits import metric_name, parse_limit
+from po2synth.filters.tap_file import TapFileKind
+from po2synth.hdl.spec.functions.from_options import check_lossless
+from po2synth.hdl.spec.options import CoreOptions
 
 MOST_ATTENUATION = 130.0  # dB; beyond it, rounding blurs the stop-band energy
+
+LOSSLESS = "Lossless banks"  # a heading in --help
+DEFAULT_RIPPLE_DB = 0.5
+DEFAULT_PEAK_DB = 2.0  # above the pass band's top; two lifting steps peak by 1 to 1.5 dB
+DEFAULT_TOLERANCE = 0.005
+LOSSLESS_ONLY = ("ripple_db", "peak_db", "zero_dc", "high_pass", "tolerance")
+_QMF_ONLY = ("taps", "scale", "stopband_weight", "limits", "method")
 
 
 _FOR_THESIS = Needs("--method thesis", lambda options: options.method == "thesis")
@@ -83,7 +103,8 @@ class QmfOptions(DesignOptions):
     minimize: Literal["error", "adders", "cells"] = option(
         "error",
         Choice(("error", "adders", "cells")),
-        "What to make least, within all the limits. Cells are those of the core described below.",
+        "What to make least, within all the limits. Cells are those of the core described below. "
+        "A lossless bank has no error, so its default is adders.",
         topic=SEARCH,
     )
     method: Literal["fast", "thesis"] = option(
@@ -114,6 +135,43 @@ class QmfOptions(DesignOptions):
         needs=_FOR_THESIS,
     )
 
+    lossless: bool = option(
+        False,
+        Switch(),
+        "Design lifting steps, whose round trip gives back every bit: from --stopband and "
+        "--attenuation, or from a REFERENCE that is a wavelet's name or file, or a catalog QMF.",
+        topic=LOSSLESS,
+    )
+    ripple_db: float | None = option(
+        None,
+        Number(1e-5, 6, closed=True, unit="dB"),
+        f"Each band's pass-band ripple, peak to peak. Default: {DEFAULT_RIPPLE_DB:g}.",
+        topic=LOSSLESS,
+    )
+    peak_db: float | None = option(
+        None,
+        Number(0, 20, unit="dB"),
+        "How far a band may rise above its gain between the edges. "
+        f"Default: {DEFAULT_PEAK_DB:g} dB over the top of the ripple.",
+        topic=LOSSLESS,
+    )
+    zero_dc: bool = option(
+        False, Switch(), "A constant input gives a high band of exactly zero.", topic=LOSSLESS
+    )
+    high_pass: Any = option(
+        None,
+        TapFileKind(),
+        "A wavelet's high-pass analysis filter. Default: that of an orthogonal REFERENCE.",
+        topic=LOSSLESS,
+    )
+    tolerance: float | None = option(
+        None,
+        Number(1e-7, 0.25, closed=True),
+        "The most that a band's response may differ from the wavelet's, as a share of its peak. "
+        f"Default: {DEFAULT_TOLERANCE:g}.",
+        topic=LOSSLESS,
+    )
+
     def __post_init__(self) -> None:
         super().__post_init__()
         self._set("limits", self.limits or {})
@@ -125,17 +183,35 @@ class QmfOptions(DesignOptions):
         if self.stopband is not None and not 0.5 < self.in_units_of_pi(self.stopband) < 1:
             nyquist, unit = (self.sample_rate / 2, "Hz") if self.sample_rate else (1, "(times pi)")
             raise InputError(
-                f"--stopband {self.stopband:g}: a QMF's stop band starts above {nyquist / 2:g} and "
-                f"below {nyquist:g} {unit}."
+                f"--stopband {self.stopband:g}: a bank's stop band starts above {nyquist / 2:g} "
+                f"and below {nyquist:g} {unit}."
                 + ("" if self.sample_rate else " Hertz need --sample-rate.")
             )
+
+    def core_options(self, **given: Any) -> dict[str, Any]:
+        keywords = super().core_options(**given)
+        return {"block": "analysis", **keywords} if self.lossless else keywords
 
     def overridden(self, given: Mapping[str, Any]) -> dict[str, Any]:
         dropped = ("lagrangian", "weight", "weighting") if given.get("method") == "fast" else ()
         kept = {name: v for name, v in values_of(self).items() if name not in dropped}
         return kept | {**given, "limits": {**self.limits, **given.get("limits", {})}}
 
+    def _check_lossless(self) -> None:
+        given = values_of(self)
+        for name in (n for n in (_QMF_ONLY if self.lossless else LOSSLESS_ONLY) if n in given):
+            flag = "--limit" if name == "limits" else flag_of(name)
+            if self.lossless:
+                raise InputError(f"{flag} is for a QMF prototype, and not for --lossless. Drop it.")
+            raise InputError(f"{flag} is for a lossless bank. Add --lossless, or drop it.")
+        try:
+            if self.lossless:
+                check_lossless(CoreOptions(**self.core_options()))
+        except HardwareError as error:
+            raise InputError(str(error)) from error
+
     def _check_combination(self) -> None:
+        self._check_lossless()
         if self.method == "thesis" and (self.minimize != "error" or self.bits is None):
             raise InputError(
                 "--method thesis minimises the error for a given --bits. "

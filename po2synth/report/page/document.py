@@ -130,7 +130,9 @@ def _header(title: str, analysis: Analysis, core: Core | None) -> Element:
         notes.append(f"Provenance: {entry.provenance}. {entry.note}")
     elif source.caveat:
         notes.append(source.caveat)
-    figures = {"Taps": str(len(source.taps))}
+    figures = {
+        "Lifting steps" if source.lifting else "Taps": str(len(source.lifting or source.taps))
+    }
     if core and analysis.cost:
         figures |= {
             "Powers of two in a tap": f"\N{LESS-THAN OR EQUAL TO} {analysis.cost.terms}",
@@ -171,12 +173,12 @@ def _recipes(source: Source, verilog_recipe: str) -> list[Element]:
 def _python_recipe(source: Source, core: Core) -> str:
     """A core from Python has no command line, so this states it in full."""
     options = "".join(
-        f", {field.name}={value!r}"
+        f", {field.name}={list(map(tuple, value)) if field.name == 'lifting' else value!r}"
         for field in dataclasses.fields(core)
         if field.kw_only and (value := getattr(core, field.name)) != field.default
     )
     return (
         "from po2synth.hdl import Core\n\n"
-        f"core = Core({list(core.taps)}{options})\n"
+        f"core = Core({[] if core.lifting else list(core.taps)}{options})\n"
         f"verilog = core.verilog({default_name(source, core)!r})"
     )

@@ -55,8 +55,13 @@ def coefficients(analysis: Analysis, graphs: Sequence[CoreGraph]) -> list[Elemen
     if source.is_integer:
         is_scaled = source.fraction_bits and not source.stages
         total = f"the integer over 2^{source.fraction_bits}" if is_scaled else "it"
+        total = "the integer over its step's power of two" if source.lifting else total
         parts.append(remark(f"Each tap in canonical signed digits, which sum to {total}."))
-    if len(graphs) == 1 and not source.stages and _builds(graphs[0], source.integer_taps()):
+    if (
+        len(graphs) == 1
+        and not (source.stages or source.lifting)
+        and _builds(graphs[0], source.integer_taps())
+    ):
         header += ("Product",)
         for row, tap in zip(cells, source.integer_taps(), strict=False):
             row.append(_product(tap))

@@ -7,9 +7,11 @@ import numpy as np
 
 from po2synth.base.arrays import Floats
 from po2synth.base.errors import InputError
+from po2synth.filters.lossless.design import LosslessDesign
 from po2synth.filters.qmf.measure import measure
 from po2synth.filters.qmf.prototype import prototype_scale
 from po2synth.report.plots.fir_panels import FirPanels, taps_panel
+from po2synth.report.plots.lossless_panels import LosslessPanels
 from po2synth.report.plots.panel import Panel
 from po2synth.report.plots.qmf_panels import QmfPanels, reconstruction_db
 from po2synth.report.plots.spectrum import Spectrum
@@ -43,6 +45,11 @@ def chart_of(source: Source, levels: int = 1, tree: str = "uniform") -> Chart:
     if not 1 / _LARGEST_TAP < (largest := abs(taps).max()) < _LARGEST_TAP:
         raise InputError(f"The taps of {source.name} reach {largest:g}. Scale them nearer to 1.")
     requirement = design.requirement if design else None
+    sample_rate = requirement.options.sample_rate if requirement else None
+    if isinstance(design, LosslessDesign):
+        bank = LosslessPanels(design)
+        trees = [tree_panel(bank.filters[0], levels, tree, bank.filters[1])] if levels > 1 else []
+        return Chart([*bank.all(), *trees], 1.0, sample_rate)
     if requirement:
         gain, is_bank = 1.0, requirement.is_bank
     else:
@@ -57,7 +64,7 @@ def chart_of(source: Source, levels: int = 1, tree: str = "uniform") -> Chart:
             panels.append(stages_panel(design.stages, fir.spectrum, panels[0].y_range[0]))
     if levels > 1:
         panels.append(tree_panel(taps / gain, levels, tree))
-    return Chart(panels, gain, requirement.options.sample_rate if requirement else None)
+    return Chart(panels, gain, sample_rate)
 
 
 def _bank_gain(taps: Floats) -> float | None:

@@ -113,11 +113,13 @@ def plot_format(path: str | os.PathLike[str]) -> ImageFormat:
 
 
 def _summary(source: Source, chart: Chart) -> str:
-    count, design = len(source.taps), source.design
-    parts = [f"{count} tap" + "s" * (count > 1), chart.gain_note]
+    noun, design = "lifting step" if source.lifting else "tap", source.design
+    count = len(source.lifting or source.taps)
+    parts = [f"{count} {noun}" + "s" * (count > 1), chart.gain_note]
     if design:
         cost = design.cost
-        parts.append(f"at most {cost.terms} power{'s' * (cost.terms > 1)} of two in each")
+        each = "a coefficient" if source.lifting else "each"
+        parts.append(f"at most {cost.terms} power{'s' * (cost.terms > 1)} of two in {each}")
         parts.append(f"{cost.total_adders} adders")
         if design.limits:
             parts.append("meets all limits" if design.meets_limits else "does NOT meet its limits")

@@ -23,12 +23,17 @@ def stages_panel(stages: Sequence[Stage], whole: Spectrum, floor: float) -> Pane
     return Panel("Stages", "Magnitude (dB)", curves, (0, 1), (floor, -floor / 20), is_wide=True)
 
 
-def tree_panel(prototype: Floats, levels: int, tree: str) -> Panel:
-    """From the tree's input to each of its bands, which are numbered in order of frequency."""
-    spectrum = Spectrum(prototype, Spectrum(np.ones(len(prototype) << (levels - 1))))
+def tree_panel(prototype: Floats, levels: int, tree: str, high_pass: Floats | None = None) -> Panel:
+    """From the tree's input to each of its bands, which are numbered in order of frequency.
+
+    With no `high_pass`, the high band is the prototype's mirror image.
+    """
+    other = prototype if high_pass is None else high_pass
+    grid = Spectrum(np.ones(max(len(prototype), len(other)) << (levels - 1)))
+    spectrum, upper = Spectrum(prototype, grid), Spectrum(other, grid)
     bands, kept = [np.ones_like(spectrum.frequencies)], []
     for level in range(levels):
-        low, high = (spectrum.spread(2**level, mirrored) for mirrored in (False, True))
+        low, high = spectrum.spread(2**level), upper.spread(2**level, mirrored=high_pass is None)
         bands = [band * half for band in bands for half in (low, high)]
         if tree == "octave":
             kept.append(bands.pop())

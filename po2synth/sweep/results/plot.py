@@ -24,7 +24,11 @@ from po2synth.report.plots.sheet import check_plot_path
 from po2synth.sweep.results.points import Point, TradeOff
 from po2synth.sweep.results.tables import label, varying
 
-_QUALITY = {"qmf": "Reconstruction error / limit", "fir": "Worst ripple / limit"}
+_QUALITY = {
+    "qmf": "Reconstruction error / limit",
+    "fir": "Worst ripple / limit",
+    "lossless": "Worst metric / limit",
+}
 _MOST_LABELS = 20
 _WORST_MISS_SHOWN = 2.0  # far misses would squash the front into a line
 

@@ -10,7 +10,7 @@ from po2synth.base.text import printable
 from po2synth.sweep.axes import AXES
 from po2synth.sweep.results.points import Point, TradeOff
 
-QUALITY_NAMES = {"qmf": "Error ratio", "fir": "Ripple ratio"}
+QUALITY_NAMES = {"qmf": "Error ratio", "fir": "Ripple ratio", "lossless": "Worst ratio"}
 _REACHED = AXES[:-1]
 _SIZE_TITLES = {
     "logic_cells": "Logic cells",

@@ -75,7 +75,7 @@ def test_the_four_essential_keys_make_a_design():
 @pytest.mark.parametrize(
     ("change", "reason"),
     [
-        ({"format": 3}, "format 3.*Upgrade"),
+        ({"format": 4}, "format 4.*Upgrade"),
         ({"format": "1"}, "'format' must be 1"),
         ({"coefficients": [1.5, 1.5]}, "'coefficients' must be a list of integers"),
         ({"coefficients": [True, True]}, "'coefficients' must be a list of integers"),
