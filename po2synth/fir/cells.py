@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,14 +12,15 @@ from po2synth.base.errors import HardwareError
 from po2synth.filters.design import Design
 from po2synth.filters.fir.options import FirOptions
 from po2synth.filters.options import MOST_TAPS
-from po2synth.filters.stages import Stage, cascaded
+from po2synth.filters.stages import Stage
 from po2synth.fir.advice import estimated_taps
-from po2synth.fir.cascade.layouts import layouts
-from po2synth.fir.cascade.parts import Part, Parts, as_parts, unit_of
-from po2synth.fir.cascade.search import Entry, race_of_layouts
+from po2synth.fir.cascade.builder import CascadeProblem
+from po2synth.fir.cascade.parts import Part, Parts, as_parts, whole_taps
+from po2synth.fir.cascade.plans import cascade_plans
+from po2synth.fir.cascade.search import BuiltCascade, CascadeSearch
 from po2synth.fir.goal import Goal
 from po2synth.fir.search import FirSearch, Found
-from po2synth.hdl.flow.area import BLOCK_RAM_PRICE, Area
+from po2synth.hdl.flow.area import BLOCK_RAM_PRICE
 from po2synth.hdl.spec.options import CoreOptions
 from po2synth.search.cells import cell_prices, check_buildable, finalist_count, smallest
 from po2synth.search.prices import Prices
@@ -26,14 +28,23 @@ from po2synth.search.space import best_of
 
 # Shares of the effort that found the fewest adders. They leave the whole under twice its time.
 _EFFORT, _SIZING_EFFORT, _CASCADE_EFFORT = 0.4, 0.25, 0.1
-_LENGTHS = 4
+_LENGTHS = 4  # the cheapest lengths of the first search, which are searched again
 _RUNNERS_UP = 2  # more would crowd out the finalists of other lengths and gains
 _STAND_IN_SLACK = 1.6  # a searched filter is never this many times smaller than a rounded one
-_CELLS_PER_ADDER = 20
+_CELLS_PER_ADDER = 20  # of a 16-bit input on iCE40; it only puts prices on the scale of adders
+_TIME_SHARED_FROM = 4  # clocks for each sample, from which the hardware offers time-shared stages
+
+
+class _Usage(NamedTuple):
+    cells: int
+    rams: int
 
 
 class Sizer:
-    """The area of the core that the options describe, on the design that parts would make."""
+    """Estimates the area of the cores that the options describe, for any stages.
+
+    `as_design` makes a design of stages. `fault` is why the first core that failed can't be built.
+    """
 
     def __init__(self, options: FirOptions, as_design: Callable[[Parts], Design]) -> None:
         check_buildable(options.core_options())
@@ -44,24 +55,26 @@ class Sizer:
         self.stage_prices = cache(self._stage_prices)
 
     def cells(self, parts: Parts) -> float:
-        """With a fraction that prefers fewer RAMs. Infinite if there can be no such core."""
+        """The cells, and a fraction that prefers fewer RAMs. Infinite if there is no such core."""
         area = self._area(parts)
         return area.cells + area.rams / (area.rams + 1) if area else math.inf
 
     def price(self, parts: Parts) -> float:
-        """In typical adders. RAMs count, or a cascade would spend any number to save a cell."""
+        """The area in typical adders. RAMs count, or any number would be spent to save a cell."""
         area = self._area(parts)
         return (area.cells + BLOCK_RAM_PRICE * area.rams) / _CELLS_PER_ADDER if area else math.inf
 
-    def _area_of(self, parts: Parts) -> Area | None:
+    def _area_of(self, parts: Parts) -> _Usage | None:
         try:
-            return self._as_design(parts).core(**self.options.core_options()).area
+            design = self._as_design(parts)
+            areas = [design.core(**keywords).area for keywords in self.options.cores()]
         except HardwareError as error:
             self.fault = self.fault or error
             return None
+        return _Usage(sum(area.cells for area in areas), sum(area.rams for area in areas))
 
     def _clocks(self, spread: int) -> float:
-        """Those that a stage has for each sample on its fast side."""
+        """The clocks that a stage with that spread has for each sample on its fast side."""
         options = self.options
         at_full_rate = (
             CoreOptions(**options.core_options()).asked_clocks or 1
@@ -69,7 +82,8 @@ class Sizer:
         return max(at_full_rate, 1) * math.gcd(spread, options.rate_change)
 
     def _stage_prices(self, spread: int) -> Prices:
-        if self.clocks(spread) >= 4:
+        """A time-shared stage pays for each power of two; any other, for its adders' cells."""
+        if self.clocks(spread) >= _TIME_SHARED_FROM:
             return Prices(tap=0.0, term=1.0, block=None)
         target = CoreOptions(**self.options.core_options()).target
         return cell_prices({"target": target}, (1, 2, 1))
@@ -78,7 +92,10 @@ class Sizer:
 def smallest_filter(
     fewest: Found, finds: Sequence[Found], search: FirSearch, sizer: Sizer
 ) -> Parts:
-    """`fewest` has the fewest adders, and `finds` are all that its search came across."""
+    """Search again at the prices of cells, and give the single filter whose core is smallest.
+
+    `fewest` has the fewest adders, and `finds` are all the filters that its search came across.
+    """
     if math.isinf(sizer.cells(as_parts(fewest))) or search.watch.stopped():
         return as_parts(fewest)
     taps = as_parts(fewest)[0].stage.coefficients
@@ -101,32 +118,38 @@ def smallest_filter(
     return as_parts(smallest(incumbent, pool, cells_of, count, search.watch.stopped))
 
 
-def smallest_cascade(goal: Goal, built: Sequence[Entry], search: FirSearch, sizer: Sizer) -> Parts:
-    """Another race, among the cascades `built` for the fewest adders and some with few words."""
+def smallest_cascade(
+    goal: Goal, built: Sequence[BuiltCascade], search: FirSearch, sizer: Sizer
+) -> Parts:
+    """Search again by area: among the cascades `built` for few adders, and promising plans."""
     options = sizer.options
-    bests = {entry.layout: entry for entry in reversed(built)}
-    found = layouts(goal.bands, options.most_stages, options.rate_change)
-    found.sort(key=lambda layout: layout.words(options.rate_change, sizer.clocks))
     again = replace(
         search.quiet(), effort=_CASCADE_EFFORT * search.effort, prices=sizer.stage_prices
     )
-    entries = race_of_layouts(
-        goal, found, again, options.most_stages, sizer.price, list(bests.values())
-    )
-    return (entries or built)[0].parts
+    cascades = CascadeSearch(CascadeProblem(goal, options, options.most_stages, sizer.price), again)
+    cascades.include({cascade.plan: cascade for cascade in reversed(built)}.values())
+    if not search.watch.stopped():
+        plans = cascade_plans(goal, options, options.most_stages)
+        plans.sort(key=lambda plan: plan.registers(options.rate_change, sizer.clocks))
+        cascades.sketch(plans, reach=math.inf)
+        cascades.refine()
+    return (cascades.built or built)[0].parts
 
 
 def one_stage_may_be_smaller(goal: Goal, cascade: Parts, sizer: Sizer) -> bool:
-    """Judged on a stand-in: the middle of the cascade's own response, coarsely rounded."""
+    """Whether one filter might have a smaller core than the cascade, so that it is worth a search.
+
+    It is judged on a stand-in: the middle of the cascade's own taps, coarsely rounded.
+    """
     length = estimated_taps(goal.bands)
     if length > 1.2 * MOST_TAPS:
         return False
-    whole = np.array(cascaded([part.stage for part in cascade]), dtype=float)
+    whole = whole_taps(cascade)
     cut = max(len(whole) - min(length, MOST_TAPS) + 1, 0) // 2
-    middle = whole[cut : len(whole) - cut] * unit_of(cascade)
+    middle = whole[cut : len(whole) - cut]
     unit = min(min(band.ripple for band in goal.bands), abs(middle).max() / 4)
     stand_in = (Part(Stage(tuple(map(int, np.rint(middle / unit)))), float(unit)),)
-    return sizer.cells(stand_in) <= _STAND_IN_SLACK * sizer.cells(cascade)
+    return sizer.price(stand_in) <= _STAND_IN_SLACK * sizer.price(cascade)
 
 
 def _repriced(found: Found, prices: Prices) -> Found:

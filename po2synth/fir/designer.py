@@ -144,7 +144,7 @@ def _remarks(
         yield _overshoot_note(*overshoot, options)
     is_open = options.stages == 1 and options.minimize == "adders" and not options.taps
     if is_open and not options.is_rational:
-        hint = cascade_hint(goal, design.cost.total_adders, options.rate_change, search)
+        hint = cascade_hint(goal, design.cost.total_adders, options, search)
         yield from filter(None, [hint])
 
 

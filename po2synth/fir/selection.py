@@ -1,22 +1,25 @@
 """The cheapest way to meet a goal: one filter, or a cascade."""
 
+import math
 from dataclasses import replace
 from typing import NamedTuple
 
 from po2synth.filters.fir.options import FirOptions
 from po2synth.fir import advice
+from po2synth.fir.cascade.builder import CascadeProblem
 from po2synth.fir.cascade.choice import adder_price, can_cascade, one_stage_may_match
-from po2synth.fir.cascade.layouts import layouts
 from po2synth.fir.cascade.parts import Parts, as_parts
+from po2synth.fir.cascade.plans import cascade_plans
 from po2synth.fir.cascade.resampler import resamplers
-from po2synth.fir.cascade.search import Entry, race_of_layouts
+from po2synth.fir.cascade.search import CascadeSearch
 from po2synth.fir.cells import Sizer, one_stage_may_be_smaller, smallest_cascade, smallest_filter
 from po2synth.fir.goal import Goal
+from po2synth.fir.lengths import Lengths
 from po2synth.fir.search import FirSearch, Found
-from po2synth.fir.single import HEADROOMS, cheapest, roomiest
+from po2synth.fir.single import HEADROOMS, cheapest, of_any_length, roomiest
 from po2synth.hdl.spec.options import CoreOptions
 
-_WITHIN_REACH = 1.5  # times the cells of one stage, that a cascade's second search might make up
+_WITHIN_REACH = 1.5  # times the area of one stage, that a cascade's second search might make up
 # A resampler within these is searched for few adders, as other filters are, unless it has the
 # clocks to take its taps from a ROM. Beyond them, adders for every tap would fill most FPGAs.
 _FEW_PHASES, _FEW_TAPS, _CLOCKS_FOR_A_ROM = 8, 256, 16
@@ -37,14 +40,23 @@ def select(goal: Goal, options: FirOptions, search: FirSearch, sizer: Sizer | No
     """
     if chain := _resampler(goal, options, search, sizer):
         return Selected(chain)
-    cascades = _cascades(goal, options, search)
-    designs = [entry.parts for entry in cascades[:1]]
-    finds: list[Found] = []
+    cascades = CascadeSearch(
+        CascadeProblem(goal, options, options.most_stages, adder_price), search
+    )
+    if options.stages != 1 and can_cascade(goal):
+        search.watch.begin("planning cascades")
+        cascades.sketch(cascade_plans(goal, options, options.most_stages))
+    single = _sketched_adders(goal, cascades.built[0].price, search) if cascades.built else 0
+    if cascades.built and (sizer or not single or _is_close(cascades.built[0].price, single)):
+        cascades.refine()
+
+    designs = [cascade.parts for cascade in cascades.built[:1]]
     if (
         not designs
-        or one_stage_may_match(goal, adder_price(designs[0]))
+        or _is_close(single, adder_price(designs[0]))
         or (sizer and one_stage_may_be_smaller(goal, designs[0], sizer))
     ):
+        finds: list[Found] = []
         found = cheapest(goal, replace(search, collect=finds.extend), options.taps)
         if found and not found.violation:
             one = smallest_filter(found, finds, search, sizer) if sizer else as_parts(found)
@@ -53,9 +65,23 @@ def select(goal: Goal, options: FirOptions, search: FirSearch, sizer: Sizer | No
             return _miss(found, goal, options)
     if sizer is None:
         return Selected(min(designs, key=adder_price))
-    if cascades and sizer.cells(designs[-1]) <= _WITHIN_REACH * sizer.cells(designs[0]):
-        designs.append(smallest_cascade(goal, cascades, search, sizer))
-    return Selected(min(designs, key=sizer.cells))
+    if cascades.built and sizer.price(designs[-1]) <= _WITHIN_REACH * sizer.price(designs[0]):
+        designs.append(smallest_cascade(goal, cascades.built, search, sizer))
+    return Selected(min(designs, key=sizer.price))
+
+
+def _sketched_adders(goal: Goal, cascade_adders: float, search: FirSearch) -> float:
+    """Those of a quick design of one filter; infinite if that can't come near the cascade."""
+    stopped = search.watch.stopped
+    if stopped() or not one_stage_may_match(goal, cascade_adders, stopped):
+        return math.inf
+    found = of_any_length(Lengths(goal, stopped), search.quiet().sketching())
+    return found.objective if found and not found.violation else 0  # only a full search can tell
+
+
+def _is_close(sketched: float, best: float) -> bool:
+    """Whether care might bring a sketch down to the `best`. It seldom saves over a fifth."""
+    return sketched <= 1.25 * best + 2
 
 
 def _resampler(
@@ -74,13 +100,6 @@ def _resampler(
     while best and sizer and not search.watch.stopped() and (other := next(chains, None)):
         best = min(best, other, key=sizer.price)
     return best
-
-
-def _cascades(goal: Goal, options: FirOptions, search: FirSearch) -> list[Entry]:
-    if options.stages == 1 or not can_cascade(goal):
-        return []
-    candidates = layouts(goal.bands, options.most_stages, options.rate_change)
-    return race_of_layouts(goal, candidates, search, options.most_stages, adder_price)
 
 
 def _miss(found: Found | None, goal: Goal, options: FirOptions) -> Selected:

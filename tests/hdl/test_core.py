@@ -121,7 +121,7 @@ def test_a_pair_of_corrected_banks_gives_its_input_back():
         (TAPS, {"block": "iir"}, "fir, analysis, synthesis"),
         (TAPS, {"input_width": 1}, "from 2 to 256.*pdm"),
         (TAPS, {"input_width": 8.5}, "whole number"),
-        (TAPS, {"decimate": 0}, "from 1 to 256"),
+        (TAPS, {"decimate": 0}, "from 1 to 2048"),
         ([1], {"decimate": 2, "interpolate": 2}, "meet only the zeros"),
         (TAPS, {"rounding": "faithful"}, "Add --output-width"),
         (TAPS, {"interpolate": 4, "clocks_per_sample": 3}, "works is --clocks-per-sample 4"),

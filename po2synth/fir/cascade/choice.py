@@ -1,21 +1,24 @@
 """Whether a cascade is worth having, and its stages as the design file lists them."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 from po2synth.filters.cost import cost_of_cascade
-from po2synth.filters.fir.options import MOST_STAGES
+from po2synth.filters.fir.options import MOST_STAGES, FirOptions
 from po2synth.filters.options import MOST_TAPS
 from po2synth.filters.stages import Stage, cascaded_length
-from po2synth.fir.cascade.builder import Builder, Split
-from po2synth.fir.cascade.layouts import layouts
+from po2synth.fir.cascade.builder import CascadeBuilder, CascadeProblem, ErrorBudget
 from po2synth.fir.cascade.parts import Parts
+from po2synth.fir.cascade.plans import DROOP, cascade_plans, usual_steepness
 from po2synth.fir.goal import Goal
 from po2synth.fir.lengths import Lengths
 from po2synth.fir.search import FirSearch
 from po2synth.fir.single import HEADROOMS
+from po2synth.fir.zero_patterns import families_with_zeros
 
-_MOST_TAPS_PER_ADDER = 2  # which even a half-band filter stays under
+# Without a pattern of zeros, the filters of benchmarks/fir.py have under 1.15 taps for each adder.
+_MOST_TAPS_PER_ADDER = 1.25
 
 
 def can_cascade(goal: Goal) -> bool:
@@ -36,22 +39,26 @@ def adder_price(parts: Parts) -> float:
     return cost_of_cascade(stages).total_adders + math.log(cascaded_length(stages)) / 16
 
 
-def one_stage_may_match(goal: Goal, adders: float) -> bool:
-    """False if even real coefficients need far more taps than that."""
-    lengths = Lengths(replace(goal, headroom=HEADROOMS[-1]), lambda: False)
-    most = int(min(_MOST_TAPS_PER_ADDER * adders + 8, MOST_TAPS))
-    return any(polytope.ratio < 1 for polytope in lengths.longest(most))
+def one_stage_may_match(goal: Goal, adders: float, stopped: Callable[[], bool]) -> bool:
+    """False if even with real coefficients, one filter has far more non-zero taps than that."""
+    goal = replace(goal, headroom=HEADROOMS[-1])
+    taps = int(min(_MOST_TAPS_PER_ADDER * adders + 4, MOST_TAPS))
+    if any(polytope.ratio < 1 for polytope in Lengths(goal, stopped).longest(taps)):
+        return True
+    return bool(families_with_zeros(goal, int(adders), stopped))
 
 
-def cascade_hint(goal: Goal, adders: int, rate_change: int, search: FirSearch) -> str | None:
-    """For a single filter that the sketch of a cascade beats by far."""
+def cascade_hint(goal: Goal, adders: int, options: FirOptions, search: FirSearch) -> str | None:
+    """A note for a single filter of that many `adders`, if a sketched cascade has far fewer."""
     much_less = min(0.75 * adders, adders - 10)
-    found = layouts(goal.bands, MOST_STAGES, rate_change) if can_cascade(goal) else []
-    sketcher = Builder(goal, search.quiet().sketching(), MOST_STAGES, adder_price)
-    for layout in found[:2]:
-        if layout.adders > 0.9 * much_less or search.watch.stopped():
+    if much_less < 2 or not can_cascade(goal) or search.watch.stopped():
+        return None
+    problem = CascadeProblem(goal, options, MOST_STAGES, adder_price)
+    sketcher = CascadeBuilder(problem, search.quiet().sketching())
+    for plan in cascade_plans(goal, options, MOST_STAGES)[:2]:
+        if plan.adders > 0.9 * much_less or search.watch.stopped():
             break
-        parts = sketcher.build(layout, Split())
+        parts = sketcher.build(plan, ErrorBudget(DROOP, usual_steepness(goal)))
         if parts and (fewer := int(adder_price(parts))) <= much_less:
             return (
                 f"A cascade meets this spec in {fewer} adders, with more delays. For that, or a "

@@ -10,21 +10,26 @@ from po2synth.base.arrays import Floats
 from po2synth.filters.fir.bands import Band, gaps_between
 from po2synth.fir.mask import folded
 
+# Equiripple filters from 40 to 80 dB fall through their transition about as this power of a cosine.
+STEEPNESS = 2.5
 _TABLE = np.linspace(0, 1, 1025)
-_WIDEST_SKIRT = 1.3  # times the narrowest transition, which sets the length
-_FLOOR = 0.4  # of the least ripple, so that a stage may have a gain above 1 between the images
+# The narrowest transition sets a filter's length, and its other transitions are little wider.
+_WIDEST_SKIRT = 1.3
+# Of the least ripple. Below 1, so that an early stage may have a gain above 1 between the images.
+_FLOOR = 0.4
 
 
 @dataclass(frozen=True)
 class Images:
-    """The gain to expect of stages that aren't designed yet, if they are to finish the job.
+    """Predicts the gain of the stages that are not designed yet, whose least spread is `spread`.
 
-    They follow the pass bands, and fall away from them as a cosine to the power `steepness`.
+    They follow each pass band and each of its images, and fall away from there as a cosine to the
+    power `steepness`. Call it with frequencies at the full rate, in units of pi.
     """
 
     bands: tuple[Band, ...]
     spread: int
-    steepness: float = 2.5
+    steepness: float = STEEPNESS
 
     def __call__(self, frequencies: Floats, /) -> Floats:
         return np.interp(folded(frequencies, self.spread), _TABLE, self._gains)

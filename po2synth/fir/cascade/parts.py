@@ -13,6 +13,7 @@ from po2synth.filters.fir.response import amplitude
 from po2synth.filters.stages import Stage, cascaded, cascaded_length
 from po2synth.fir.advice import estimated_taps
 from po2synth.fir.cascade.images import Images
+from po2synth.fir.cascade.prefilter import is_section, section_gains
 from po2synth.fir.goal import Goal
 from po2synth.fir.mask import StageContext
 from po2synth.fir.search import Found
@@ -21,7 +22,7 @@ from po2synth.search.space import excess
 
 
 class Part(NamedTuple):
-    """`unit` is the real value of a 1 in the stage."""
+    """A stage at its real gain: `unit` is the real value of a 1 in its integer taps."""
 
     stage: Stage
     unit: float
@@ -39,11 +40,7 @@ def among(goal: Goal, spread: int, others: Parts, to_come: Images | None = None)
     """The goal of a stage that, with the `others` and any `to_come`, is to meet `goal`."""
 
     def gain_of_others(frequencies: Floats) -> Floats:
-        gain = to_come(frequencies) if to_come else np.ones_like(frequencies)
-        for (stage, unit), count in Counter(others).items():
-            taps = unit * np.array(stage.coefficients, dtype=float)
-            gain *= abs(amplitude(taps, frequencies * stage.spread)) ** count
-        return gain
+        return gain_of(others, frequencies) * (to_come(frequencies) if to_come else 1)
 
     length = cascaded_length([part.stage for part in others])
     length += estimated_taps(goal.bands) if to_come else 0
@@ -60,6 +57,19 @@ def among(goal: Goal, spread: int, others: Parts, to_come: Images | None = None)
         pulse=pulse and pulse._replace(others=tuple(whole_taps(others))),
         context=StageContext(spread, gain_of_others, length),
     )
+
+
+def gain_of(parts: Parts, frequencies: Floats) -> Floats:
+    """The magnitude of the stages together, at frequencies of the full rate."""
+    gain = np.ones_like(frequencies)
+    for (stage, unit), count in Counter(parts).items():
+        if is_section(stage):
+            own = section_gains([stage], frequencies.ravel()).reshape(frequencies.shape)
+            own *= sum(map(abs, stage.coefficients))
+        else:
+            own = abs(amplitude(np.array(stage.coefficients, float), frequencies * stage.spread))
+        gain *= (unit * own) ** count
+    return gain
 
 
 def unit_of(parts: Parts) -> float:

@@ -1,88 +1,111 @@
-"""The race of layouts: many are sketched, and the best few are designed with care."""
+"""The search among cascades: many plans get a quick design, and the best few a careful one."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from po2synth.fir.cascade.builder import Builder, Split
-from po2synth.fir.cascade.layouts import DROOP, Layout
+from po2synth.fir.cascade.builder import CascadeBuilder, CascadeProblem, ErrorBudget
 from po2synth.fir.cascade.parts import Parts
-from po2synth.fir.goal import Goal
+from po2synth.fir.cascade.plans import DROOP, CascadePlan, usual_steepness
 from po2synth.fir.search import FirSearch
 
-_SKETCHES = 16
+# The counts and shares of effort below were chosen on the specs of benchmarks/fir_cascades.py, as
+# the least that lost no adder in total. Counts grow with the square root of the effort.
+_SKETCHES = 12
 _SPARE_SKETCHES = 24  # that are tried only while there is no design
-_SPLITS = (Split(DROOP, 5.0), Split(0.15), Split(0.6))
-_UNAIDED_SHARE = 0.6  # of the pass-band ripple, for early stages whose droop can't be undone
-_ROUNDS = ((4, 0.1), (1, 0.6))  # how many cascades go on, and at what share of the effort
-_POLISH = 0.2  # of the effort
+_REBUDGETED = 2  # plans that try the other budgets
+_REBUILT, _REBUILDING_EFFORT = 2, 0.1  # plans that are designed again with wider beams
+_POLISHING_EFFORT = 0.2
 _LEAST_CARE = 0.02  # an effort below which a sketch is as good
+_UNAIDED_SHARE = 0.6  # of the pass-band ripple, for early stages whose droop can't be undone
 
 
-class Entry(NamedTuple):
+class BuiltCascade(NamedTuple):
+    """Integer stages that meet the goal, and the plan and budget that they came from."""
+
     price: float
     parts: Parts
-    layout: Layout
-    split: Split
+    plan: CascadePlan
+    budget: ErrorBudget
 
 
-def race_of_layouts(
-    goal: Goal,
-    layouts: Sequence[Layout],
-    search: FirSearch,
-    most_stages: int,
-    price: Callable[[Parts], float],
-    earlier: Sequence[Entry] = (),
-) -> list[Entry]:
-    """Every cascade that was built, the cheapest first. The `layouts` come best first too."""
-    watch, share = search.watch, min(math.sqrt(search.effort), 4)
-    report, search = search.report, search.quiet()
-    entries: list[Entry] = []
+class CascadeSearch:
+    """Call `sketch`, and then `refine` if the cascades are worth it. `built` has the results.
 
-    def enter(parts: Parts | None, layout: Layout, split: Split) -> bool:
-        if parts is None or not math.isfinite(cost := price(parts)):
+    A sketch is a design by a few narrow beams: valid, but a few adders above the best.
+    """
+
+    def __init__(self, problem: CascadeProblem, search: FirSearch) -> None:
+        self.built: list[BuiltCascade] = []  # the cheapest first
+        self._problem, self._search, self._watch = problem, search, search.watch
+        self._sketcher = CascadeBuilder(problem, search.quiet().sketching())
+        self._breadth = min(math.sqrt(search.effort), 4)
+        steepness = usual_steepness(problem.goal)
+        ripple = min(band.ripple / band.gain for band in problem.goal.bands if band.gain)
+        self._usual = ErrorBudget(DROOP, steepness)
+        self._unaided = ErrorBudget(_UNAIDED_SHARE * min(ripple, DROOP), steepness)
+        self._others = [
+            ErrorBudget(DROOP, 2 * steepness),
+            ErrorBudget(0.15, steepness),
+            ErrorBudget(0.6, steepness),
+            self._unaided,
+        ]
+
+    def include(self, cascades: Iterable[BuiltCascade]) -> None:
+        """Take cascades from another search, at this one's prices."""
+        for _, parts, plan, budget in cascades:
+            if not (self.built and self._watch.stopped()):
+                self._add(parts, plan, budget)
+
+    def sketch(self, plans: Sequence[CascadePlan], reach: float = 1.0) -> None:
+        """Design the first `plans` quickly. Past the time limit, stop at the first design.
+
+        A plan's estimate of adders is seldom too high. So the sketches also stop at a plan whose
+        estimate is over `reach` times the best price so far.
+        """
+        count = math.ceil(_SKETCHES * self._breadth)
+        for number, plan in enumerate(plans[: count + _SPARE_SKETCHES]):
+            if self.built and (number >= count or self._watch.stopped()):
+                break
+            if self.built and plan.adders > reach * self.built[0].price + 2:
+                break
+            self._watch.begin(f"sketching cascade {number + 1}")
+            if not self._add(self._sketcher.build(plan, self._usual), plan, self._usual):
+                self._add(self._sketcher.build(plan, self._unaided), plan, self._unaided)
+
+    def refine(self) -> None:
+        """Try other budgets for the best plans, then wider beams, and then polish the winner."""
+        self._watch.begin("sharing the error among the stages")
+        for _, _, plan, first in self._leading(_REBUDGETED):
+            for budget in self._others[: math.ceil(len(self._others) * self._breadth)]:
+                if budget != first and not self._watch.stopped():
+                    self._add(self._sketcher.build(plan, budget), plan, budget)
+        careful = self._builder(_REBUILDING_EFFORT)
+        for _, _, plan, budget in self._leading(_REBUILT):
+            if not self._watch.stopped():
+                self._add(careful.build(plan, budget), plan, budget)
+        for _, parts, plan, budget in self._leading(1):
+            self._add(self._builder(_POLISHING_EFFORT).improved(parts), plan, budget)
+
+    def _add(self, parts: Parts | None, plan: CascadePlan, budget: ErrorBudget) -> bool:
+        if parts is None or not math.isfinite(price := self._problem.price(parts)):
             return False
-        entries.append(Entry(cost, parts, layout, split))
-        report(0, cost)
+        self.built.append(BuiltCascade(price, parts, plan, budget))
+        self.built.sort(key=lambda cascade: cascade.price)
+        self._search.report(0, price)
         return True
 
-    def leading(count: int) -> list[Entry]:
-        best: dict[Layout, Entry] = {}
-        for entry in sorted(entries, key=lambda entry: entry.price):
-            best.setdefault(entry.layout, entry)
-        return [] if watch.stopped() else list(best.values())[: math.ceil(count * share)]
+    def _leading(self, count: int) -> list[BuiltCascade]:
+        """The best cascade of each of the best plans."""
+        best: dict[CascadePlan, BuiltCascade] = {}
+        for cascade in self.built:
+            best.setdefault(cascade.plan, cascade)
+        most = 0 if self._watch.stopped() else math.ceil(count * self._breadth)
+        return list(best.values())[:most]
 
-    def builder(share_of_effort: float) -> Builder:
-        effort = search.effort * share_of_effort
+    def _builder(self, share_of_effort: float) -> CascadeBuilder:
+        effort = self._search.effort * share_of_effort
         if effort < _LEAST_CARE:
-            return sketcher
-        return Builder(goal, replace(search, effort=effort), most_stages, price)
-
-    for _, parts, layout, split in earlier:
-        enter(parts, layout, split)
-    sketcher = Builder(goal, search.sketching(), most_stages, price)
-    ripple = min(band.ripple / band.gain for band in goal.bands if band.gain)
-    unaided = Split(_UNAIDED_SHARE * min(ripple, DROOP))
-    count = math.ceil(_SKETCHES * share)
-    for number, layout in enumerate(layouts[: count + _SPARE_SKETCHES]):
-        if entries and (number >= count or watch.stopped()):
-            break
-        watch.begin(f"sketching cascade {number + 1}")
-        if not enter(sketcher.build(layout, Split()), layout, Split()):
-            enter(sketcher.build(layout, unaided), layout, unaided)
-
-    watch.begin("splitting the spec among the stages")
-    for entry in leading(_ROUNDS[0][0]):
-        for split in (*_SPLITS, unaided)[: math.ceil(4 * share)]:
-            if split != entry.split and not watch.stopped():
-                enter(sketcher.build(entry.layout, split), entry.layout, split)
-
-    for count, effort in _ROUNDS:
-        careful = builder(effort)
-        for _, parts, layout, split in leading(count):
-            rebuilt = careful.build(layout, split)
-            enter(rebuilt if rebuilt and price(rebuilt) <= price(parts) else parts, layout, split)
-    for _, parts, layout, split in leading(1):
-        enter(builder(_POLISH).improved(parts), layout, split)
-    return sorted(entries, key=lambda entry: entry.price)
+            return self._sketcher
+        return CascadeBuilder(self._problem, replace(self._search.quiet(), effort=effort))
