@@ -1,4 +1,4 @@
-"""Bit counts and random numbers inside kernels."""
+"""Bit counts and random numbers for the Numba kernels of the adder-graph search."""
 
 from typing import Any
 
@@ -20,13 +20,16 @@ bit_length = intrinsic(lambda _context, _value: (types.int64(types.int64), _emit
 
 @subroutine
 def most_terms(depth: int) -> int:
-    """An adder at most doubles the terms, and no value here has 2**6 of them."""
+    """The most signed powers of two in a value that this many levels of adders can build.
+
+    Each level at most doubles them. The cap at 64 avoids overflow, and no value has that many.
+    """
     return 1 << (depth if depth < 6 else 6)
 
 
 @subroutine
 def random_bits(space: Workspace) -> int:
-    """31 bits from Knuth's MMIX generator; its state lives in the workspace, not in the thread."""
+    """31 random bits from Knuth's MMIX generator, whose state is kept in the workspace."""
     space.random_state = space.random_state * 6364136223846793005 + 1442695040888963407
     bits: int = (space.random_state >> 33) & 0x7FFFFFFF
     return bits

@@ -1,4 +1,8 @@
-"""The graphs among which a core chooses: some have few adders, and some few bits."""
+"""The adder graphs among which a core chooses, by pipelining and pricing each.
+
+The graph with the fewest adders is seldom the smallest in hardware. It can be deep, and the
+registers of one more pipeline stage cost more than the few adders that would save the stage.
+"""
 
 from collections.abc import Collection, Iterable
 from functools import lru_cache, partial
@@ -11,7 +15,8 @@ from po2synth.hdl.mcm.optimiser import Effort, find_adder_graph
 from po2synth.hdl.mcm.splitting import least_depth
 from po2synth.hdl.mcm.wiring import logic_bits
 
-# Beyond this a product takes several adders of its own, so a choice of feeders saves little.
+# `feeders.py` seeks a few values from which one adder makes each product. With constants longer
+# than about this, a product takes several adders of its own, so that search is skipped.
 _MOST_FEEDER_BITS = 20
 
 
@@ -25,8 +30,8 @@ def candidate_graphs(
 ) -> tuple[AdderGraph, ...]:
     """Distinct graphs for the constants, of which the first is `find_adder_graph`'s.
 
-    That one can be deep, and a stage's registers cost more than the few adders that would save it.
-    So the others fit the fewest stages, or one more. With `max_depth`, there are no others.
+    The others fit the fewest possible pipeline stages, or one more. There are none if the user gave
+    `max_depth`, or if there is no pipeline (`adders_per_stage` is None).
     """
     targets = tuple(sorted({odd_part(constant) for constant in constants} - {0, 1}))
     fewest_adders = find_adder_graph(targets, max_depth=max_depth, effort=effort)
@@ -56,9 +61,10 @@ def _for_pipeline(
 def pipelined_bits(
     targets: Collection[int], input_width: int, adders_per_stage: int, graph: AdderGraph
 ) -> int:
-    """About how many cells of a LUT and a flip-flop the graph takes, with registered products.
+    """An estimate of the graph's logic cells (a LUT and a flip-flop each), products registered.
 
-    Adders go as late as they can. One shares the cells of its register if only that reads it.
+    Each adder is put in the latest stage that it can be in. An adder is free if only its register
+    reads it, because both then fit in the same cells.
     """
     stages, last = latest_stages(graph, adders_per_stage), (graph.depth - 1) // adders_per_stage
     read_in = {value: {last + 1} if value in targets else set() for value in stages}
@@ -74,7 +80,7 @@ def pipelined_bits(
 
 
 def latest_stages(graph: AdderGraph, adders_per_stage: int) -> dict[int, int]:
-    """The stage of each fundamental, with adders as late as they can go."""
+    """The latest pipeline stage in which each adder can be, by its value."""
     followers = dict.fromkeys((1, *graph.fundamentals), 0)
     for adder in reversed(graph.adders):
         for source in adder.sources:

@@ -1,8 +1,9 @@
-"""Tries every way to build the targets with a given number of helpers, whatever the depth.
+"""Tries every way to build the constants with a given number of extra adders, at any depth.
 
-A depth-first search after Aksoy, Güneş and Flores. Targets are built as soon as they can be, so
-only helpers are choices. The list of successors only grows along a branch; taking helpers in
-its order visits each set of them once.
+It is a depth-first search, after Aksoy, Güneş and Flores. A constant is built as soon as one adder
+can make it, so the only choices are the *helpers*: the extra values that no constant asks for.
+A helper must be a *successor*, one adder away from what is built. The list of successors only grows
+along a branch, so taking helpers in that list's order visits each set of them once.
 """
 
 from po2synth.base.compiled import kernel, subroutine
@@ -17,7 +18,8 @@ _NODES, _SUCCESSORS, _GOALS, _NEXT = range(4)
 
 @kernel
 def search_exhaustively(space: Workspace, helper_count: int, work: int) -> int:
-    """Look for a solution with that many helpers, at least one; it is left in LATEST."""
+    """Returns FOUND, with the helpers in the workspace's LATEST row; IMPOSSIBLE; or UNDECIDED if
+    `work` look-ups are not enough. `helper_count` is at least 1."""
     space.work = 0
     restart(space)
     build_reachable_goals(space)
@@ -59,7 +61,7 @@ def _save(space: Workspace) -> None:
 
 @subroutine
 def _next_choice(space: Workspace, is_last: bool) -> int:
-    """Go back to this level's saved state and return its next helper's slot, or -1."""
+    """Backtrack to this level's saved state. Returns the table slot of its next helper, or -1."""
     level = space.helper_counts[LATEST]
     truncate(space, space.saved[level, _NODES], space.saved[level, _SUCCESSORS])
     space.goal_count = space.missing = space.saved[level, _GOALS]

@@ -1,4 +1,4 @@
-"""The fast mode: one greedy pass and one pruning for each row of constants."""
+"""The "fast" effort: for each set of constants, one greedy pass, less its needless adders."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +13,7 @@ from po2synth.hdl.mcm.successors import restart
 from po2synth.hdl.mcm.workspace import LATEST, MAX_SLOTS, Workspace
 
 NOT_SOLVED = -1
-# Python gets control back, and can see Ctrl-C, after this much work.
+# Python gets control back, and can see Ctrl-C, after this many look-ups.
 WORK_PER_CALL = 30_000_000
 
 _is_searchable = subroutine(limits.is_searchable)
@@ -65,7 +65,11 @@ def _add_target(space: Workspace, constant: int) -> bool:
 
 @subroutine
 def _size_table(space: Workspace) -> bool:
-    """Choose the bound, and a hash table no larger than need be. False if the set is too large."""
+    """Set the largest value to consider, and size the hash table. False if the set is too large.
+
+    The graph will have about one node for every 8 bits of constants, and each pair of nodes has up
+    to four sums for each bit of shift.
+    """
     bits = bit_length(space.targets[space.target_count - 1]) if space.target_count else 1
     if not _is_searchable(space.target_count, bits):
         return False

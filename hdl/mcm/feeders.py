@@ -1,9 +1,12 @@
-"""Graphs in which few, narrow fundamentals feed all the others.
+"""Finds adder graphs in which a few narrow values feed all the others.
 
 On an FPGA whose cell is a LUT and a flip-flop with one output, an adder shares its cells with its
-register only if no other adder reads it. So a product costs one row of cells whatever builds it,
-and each *feeder* costs one more, be it a helper or not. Choosing the feeders is a covering problem,
-solved here by a greedy pass that is repeated with noise.
+register only if no other adder reads it. So a product costs one row of cells however it is built,
+and each *feeder*, a value that other adders read, costs one more. For 13, 41 and 73:
+
+    9 = 8 + 1 is the one feeder besides the input:  13 = 9 + 4,  41 = 32 + 9,  73 = 64 + 9
+
+Choosing the feeders is a set-cover problem. It is solved by a greedy pass, repeated with noise.
 """
 
 import random
@@ -12,11 +15,12 @@ from functools import cache
 
 from po2synth.base.digits import odd_part
 from po2synth.hdl.mcm.graph import Adder, AdderGraph
-from po2synth.hdl.mcm.wiring import assemble, narrowest_adder, source_pairs
+from po2synth.hdl.mcm.wiring import TYPICAL_INPUT_WIDTH, assemble, narrowest_adder, source_pairs
 
+# The first two bound the time, which grows with constants times feeders, summed over the passes.
 MOST_PASSES = 24
-# In targets times feeders, which is what a pass's time grows with.
 MOST_WORK = 2_000
+# Later passes raise each score by a random share of up to this. It is a round guess, not fitted.
 NOISE = 0.8
 
 
@@ -37,7 +41,10 @@ def graphs_with_few_feeders(
 
 
 class _Cover:
-    """Sets of targets are bit masks. Feeders map to their depths, in build order."""
+    """The set-cover problem: feeders *cover* a constant if one adder makes it of two of them.
+
+    A set of constants is a bit mask. A set of feeders maps each to its depth, in build order.
+    """
 
     def __init__(self, targets: Collection[int], start: AdderGraph, max_depth: int) -> None:
         self.bits = {target: 1 << position for position, target in enumerate(sorted(targets))}
@@ -54,7 +61,8 @@ class _Cover:
                     self.alone[target // factor] = self.alone.get(target // factor, 0) | bit
 
     def greedy(self, rng: random.Random, noise: float) -> dict[int, int]:
-        """Add the successor that covers the most for its width, until all targets are covered."""
+        """Add feeders until all constants are covered. Each is one adder away from the earlier
+        ones, and covers the most for its width."""
         feeders: dict[int, int] = {}
         successors, covers = {1: 0}, dict(self.alone)
         missing, value = self.everything, 1
@@ -71,14 +79,14 @@ class _Cover:
                     for each in self.sums(value, other):
                         successors[each] = min(depth, successors.get(each, depth))
             gains = [
-                (count * (1 + noise * rng.random()) / (16 + each.bit_length() + depth), each)
+                (count * (1 + noise * rng.random()) / _cost(each, depth), each)
                 for each, depth in successors.items()
                 if (count := (covers.get(each, 0) & missing).bit_count())
             ]
             value = max(gains)[1] if gains else self._next_of_fallback(feeders)
 
     def _next_of_fallback(self, feeders: dict[int, int]) -> int:
-        """No one feeder helps, so follow the graph that is known to get there."""
+        """When no single new feeder covers anything, take the next one of the starting graph."""
         return next(v for v, depth in self.fallback.items() if feeders.get(v, depth + 1) > depth)
 
     def _without_spares(self, feeders: dict[int, int]) -> dict[int, int]:
@@ -108,6 +116,11 @@ class _Cover:
 
     def _sums(self, u: int, v: int) -> frozenset[int]:
         return frozenset(_sums(u, v, self.bound))
+
+
+def _cost(feeder: int, depth: int) -> int:
+    """About the feeder's width in bits, with a slight preference for shallow ones."""
+    return TYPICAL_INPUT_WIDTH + feeder.bit_length() + depth
 
 
 def _sums(u: int, v: int, bound: int) -> Iterator[int]:

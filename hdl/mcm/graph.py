@@ -9,7 +9,7 @@ from po2synth.base.errors import HardwareError
 
 @dataclass(frozen=True)
 class Operand:
-    """`sign * (source << shift)`, where `source` is an earlier fundamental or 1, the input."""
+    """`sign * (source << shift)`, where `source` is an earlier adder's value, or 1: the input."""
 
     source: int
     shift: int
@@ -26,9 +26,10 @@ class Operand:
 
 @dataclass(frozen=True)
 class Adder:
-    """Builds the fundamental `value == (left.value + right.value) >> right_shift`.
+    """Builds `value == (left.value + right.value) >> right_shift` times the input.
 
-    A fundamental is odd and positive. The right shift drops only zeros, and `left.sign` is +1.
+    `value` is odd and positive, and is called a *fundamental*. The right shift drops only zeros,
+    and `left.sign` is +1.
     """
 
     value: int

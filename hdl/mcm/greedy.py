@@ -1,7 +1,9 @@
-"""Completes a graph greedily, after Voronenko and Püschel's Hcub.
+"""Completes an adder graph greedily, after Voronenko and Püschel's Hcub.
 
-When no goal is one adder away, build the successor that brings the most goals within one adder.
-When there is none, replace the simplest goal by a simpler one.
+A *goal* is a value that is still wanted, and a *successor* a value that one more adder could make.
+Goals that are successors are built at once. When there are none, each goal votes for the successors
+that would bring it within one adder, and the one with most votes is built. When there are no votes
+either, the goal with the fewest signed digits gets a simpler goal to be built from.
 """
 
 from po2synth.base.compiled import subroutine
@@ -11,11 +13,12 @@ from po2synth.hdl.mcm.successors import add_goal, add_node, append_sums, build_r
 from po2synth.hdl.mcm.table import slot_of, value_at
 from po2synth.hdl.mcm.workspace import Workspace
 
-# A vote or a term outweighs any difference in length, but not all noise.
-STEP = 64
-# A completion that takes more work than this is given up.
+# The weight of one vote, or of one signed digit, in a score. It exceeds any value's length in
+# bits, so that length only breaks ties.
+VOTE = 64
+# A completion that takes more look-ups than this, a fraction of a second, is given up.
 MAX_WORK = 300_000_000
-# Finding and scoring a candidate takes as long as this many look-ups.
+# Finding and scoring a candidate is charged as this many look-ups, a rough figure.
 CANDIDATE_WORK = 40
 
 
@@ -61,7 +64,8 @@ def collect_votes(space: Workspace) -> None:
 
 @subroutine
 def _list_predecessors(space: Workspace, goal: int) -> None:
-    """Put in `sums` the values from which one adder builds the goal, with a node or alone."""
+    """Put in `sums` each value from which one adder would build the goal: together with a value
+    that is built already, or with a shifted copy of itself."""
     value = space.goals[goal]
     space.sum_count = 0
     for node in range(space.node_count):
@@ -78,12 +82,12 @@ def _list_predecessors(space: Workspace, goal: int) -> None:
 
 @subroutine
 def _best_candidate(space: Workspace) -> int:
-    """The most votes; then the shortest, which is narrow and has the most successors."""
+    """The successor with most votes. Of equals it is the shortest, whose adder is narrowest."""
     best, best_score = 0, -1
     for candidate in range(space.candidate_count):
         slot = space.candidates[candidate]
         value = value_at(space, slot)
-        score = STEP * space.slot_votes[slot] - bit_length(value) + _jitter(space)
+        score = VOTE * space.slot_votes[slot] - bit_length(value) + _jitter(space)
         if score > best_score:
             best, best_score = value, score
     return best
@@ -91,7 +95,8 @@ def _best_candidate(space: Workspace) -> int:
 
 @subroutine
 def _simplify_a_goal(space: Workspace) -> None:
-    """Add as a goal the predecessor with the fewest terms of the goal with the fewest terms."""
+    """Take the goal with the fewest signed digits. Of the values from which one adder would build
+    it, make the one with the fewest digits a goal too."""
     goal = space.goal_count - 1
     for other in range(space.goal_count):
         if term_count(space.goals[other]) < term_count(space.goals[goal]):
@@ -103,7 +108,7 @@ def _simplify_a_goal(space: Workspace) -> None:
     for position in range(space.sum_count):
         predecessor = space.sums[position]
         if term_count(predecessor) <= term_limit:
-            cost = STEP * term_count(predecessor) + bit_length(predecessor) + _jitter(space)
+            cost = VOTE * term_count(predecessor) + bit_length(predecessor) + _jitter(space)
             if cost < best_cost:
                 best, best_cost = predecessor, cost
     if best == 0:
@@ -118,5 +123,6 @@ def _simplify_a_goal(space: Workspace) -> None:
 
 @subroutine
 def _jitter(space: Workspace) -> int:
+    """A random number below `space.noise`, with which local search varies the greedy choices."""
     jitter: int = random_bits(space) * space.noise >> 31
     return jitter

@@ -1,11 +1,16 @@
-"""The sizes that the compiled search is built for. Beyond them, splitting.py takes over."""
+"""The largest sets of constants that the compiled search takes. `splitting.py` does the rest.
 
-MAX_TARGETS = 400
-MAX_BITS = 56
-MAX_DEPTH = 200
-# Up to this length a value is its own address in the successor table; longer ones are hashed.
+These size the arrays in `workspace.py`.
+"""
+
+MAX_TARGETS = 400  # leaves room for their helpers among the workspace's 1024 nodes
+MAX_BITS = 56  # so that shifted sums fit an int64
+MAX_DEPTH = 200  # stands for "no limit"; depths are stored in a byte
+# A value of up to this many bits is its own index in the table of successors, which then has
+# four million slots. Longer values are hashed.
 DIRECT_BITS = 22
-# Long constants need many helpers each, so fewer of them fit: targets * (bits - 20) at most.
+# Long constants need many helpers each, and the successors grow with the square of their number.
+# A rule of thumb keeps them within the table: targets * (bits - FREE_BITS) <= MAX_LOAD.
 MAX_LOAD = 800
 FREE_BITS = 20
 

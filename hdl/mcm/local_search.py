@@ -1,26 +1,32 @@
-"""Improves a solution by taking a few helpers out and completing the rest again, with noise."""
+"""Improves an adder graph by local search on its *helpers*, the values that no constant asks for.
+
+A move takes a few helpers out, and lets the greedy pass complete the graph again, with noise.
+
+The five constants below are not critical. On eight random sets of 6 to 16 constants, which take 149
+adders in all, about halving or doubling all five gave 151 either way.
+"""
 
 from po2synth.base.compiled import kernel, subroutine
 from po2synth.base.digits import term_count
 from po2synth.hdl.mcm.arithmetic import bit_length, most_terms, random_bits
-from po2synth.hdl.mcm.greedy import STEP, complete
+from po2synth.hdl.mcm.greedy import VOTE, complete
 from po2synth.hdl.mcm.pruning import graph_depth, prune
 from po2synth.hdl.mcm.successors import add_goal, add_node, build_reachable_goals, restart
 from po2synth.hdl.mcm.table import value_at
 from po2synth.hdl.mcm.workspace import BEST, CURRENT, LATEST, Workspace
 
-MOST_REMOVED = 4
-MAX_NOISE = 3 * STEP // 2
-# One move in this many starts from a random successor, which no goal would have voted for.
+MOST_REMOVED = 4  # helpers, in one move
+MAX_NOISE = 3 * VOTE // 2  # enough to overturn one vote in the greedy pass, but not two
+# One move in this many starts from a random successor, which the greedy pass would never choose.
 KICK_ODDS = 3
 # One move in this many is accepted although it is an adder worse than the best.
 UPHILL_ODDS = 16
-LENGTH_NOISE = 8
+LENGTH_NOISE = 8  # in bits; see `_cost`
 
 
 @kernel
 def improve(space: Workspace, moves: int, work: int) -> None:
-    """Walk on from CURRENT until the moves or the work are spent, and keep the walk's BEST."""
+    """Make moves from the workspace's CURRENT solution, and keep the best one met in BEST."""
     space.work = 0
     fewest, best_cost = space.helper_counts[CURRENT], 1 << 62
     for _ in range(moves):
@@ -50,7 +56,7 @@ def improve(space: Workspace, moves: int, work: int) -> None:
 
 @subroutine
 def _keep_most_helpers(space: Workspace) -> None:
-    """Make all but a few of CURRENT's helpers goals, which may stay unbuilt."""
+    """Offer all but a few of CURRENT's helpers again. Each is built only if one adder can."""
     count, depth = space.helper_counts[CURRENT], space.depth_limit - 1
     to_remove = 1 + random_bits(space) % MOST_REMOVED
     for helper in range(count):
@@ -62,14 +68,17 @@ def _keep_most_helpers(space: Workspace) -> None:
 
 @subroutine
 def _random_successor(space: Workspace) -> int:
-    """Favours the early successors, which are the shallow ones."""
+    """A random value that is one adder away. Early ones, which are shallow, are likelier."""
     among = 1 + random_bits(space) % space.successor_count
     return value_at(space, space.successors[random_bits(space) % among])
 
 
 @subroutine
 def _cost(space: Workspace, depth: int) -> int:
-    """A quick `wiring.rank`. Length is only a guess at width, so noise lets others be wired too."""
+    """A quick stand-in for `wiring.rank`: the count, then the depth, then the helpers' lengths.
+
+    Length is only a guess at the adders' widths, so noise gives near ties a chance as well.
+    """
     count: int = space.helper_counts[LATEST]
     length = random_bits(space) % LENGTH_NOISE
     for helper in range(count):

@@ -36,6 +36,22 @@ def find_adder_graph(
     effort
         "fast" is one greedy pass. "default" adds an exhaustive search where that is quick, and
         local search. "high" gives both about twenty times the work.
+
+    Returns
+    -------
+    AdderGraph
+        The adders, in an order in which each reads only the input and earlier ones.
+
+    Raises
+    ------
+    HardwareError
+        If a constant is not an integer, or no graph is as shallow as `max_depth`.
+
+    Examples
+    --------
+    >>> print(find_adder_graph([-10, 0, 11]))
+    5 = (1 << 2) + 1
+    11 = (5 << 1) + 1
     """
     if effort not in get_args(Effort):
         raise HardwareError(f"effort must be 'fast', 'default' or 'high', not {effort!r}.")
@@ -48,6 +64,21 @@ def count_adders(sets: NDArray[np.int64]) -> NDArray[np.int64]:
     """`len(find_adder_graph(row, effort="fast"))` for each row of a two-dimensional array.
 
     It wires no graphs and releases the GIL, so it suits a search's inner loop and its threads.
+
+    Parameters
+    ----------
+    sets
+        A two-dimensional int64 array, with one set of constants in each row.
+
+    Returns
+    -------
+    numpy.ndarray
+        The number of adders for each row.
+
+    Raises
+    ------
+    HardwareError
+        If `sets` has another shape or type.
     """
     from po2synth.hdl.mcm.fast import NOT_SOLVED
     from po2synth.hdl.mcm.search import count_greedily

@@ -1,4 +1,8 @@
-"""Drops the helpers that later nodes have made unnecessary."""
+"""Drops needless adders from a finished graph.
+
+The greedy pass builds *helpers*, values that no constant asks for, one at a time. A later one often
+makes an earlier one unnecessary.
+"""
 
 from po2synth.base.compiled import subroutine
 from po2synth.base.digits import odd_part
@@ -8,7 +12,7 @@ from po2synth.hdl.mcm.workspace import LATEST, UNREACHED, Workspace
 
 @subroutine
 def prune(space: Workspace) -> None:
-    """Make LATEST a subset of the helpers that builds all targets and has none to spare."""
+    """Try to drop each helper, newest first. Those that must stay go in the LATEST solution."""
     space.helper_counts[LATEST] = 0
     if space.node_count == 1 + space.target_count:
         return

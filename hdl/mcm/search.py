@@ -1,4 +1,14 @@
-"""Drives the compiled kernels: a greedy graph, a proof where one is quick, then local search."""
+"""Drives the compiled search for an adder graph with few helpers (see `__init__.py` for the words).
+
+1. A greedy pass finds a first graph.
+2. An exhaustive search tries 1, 2, ... helpers, for as long as that is quick. It may prove the
+   graph optimal.
+3. Local search looks for fewer helpers, and then for less depth.
+
+The budgets keep the default effort to about two seconds. They are not critical. On eight random
+sets of 6 to 16 constants of 14 to 18 bits, the greedy pass takes 164 adders and the default effort
+149. With all budgets halved that is 150, and with all doubled still 149.
+"""
 
 from dataclasses import replace
 
@@ -21,23 +31,25 @@ from po2synth.hdl.mcm.workspace import (
     helpers_of,
 )
 
-# The local search runs in rounds; the best of each round is wired and ranked exactly.
+# The local search runs in rounds. Python then builds each round's best graph, to rank it exactly.
 MOVES_PER_ROUND = 64
 WORK_PER_ROUND = 20_000_000
-# Wiring in Python takes as long as this many look-ups for each pair of fundamentals.
+# Building a graph in Python is charged as this many look-ups for each pair of fundamentals.
 WIRING_WORK = 300
 # One more helper multiplies the exhaustive search's work by at least about this much.
 BRANCHING = 30
 
-# Budgets at default effort, in look-ups of about a nanosecond. Harder sets get more, up to a cap.
+# Budgets at default effort, in look-ups of about a nanosecond: for the exhaustive search, for
+# fewer adders, and for less depth. The last two grow with the helpers, up to MAX_FUNDED_HELPERS.
 PROOF_WORK = 60_000_000
 COUNT_WORK_PER_HELPER = 24_000_000
 DEPTH_WORK_PER_HELPER = 8_000_000
 MAX_FUNDED_HELPERS = 24
-# The rounds, for each helper, that may pass without a gain.
+# The local search gives up after this many rounds without a gain, for each helper.
 PATIENCE = 8
 
-# Multiples of the budgets. Each effort goes on from where the one below stops, so is never worse.
+# For each effort, the multiples of the budgets that it spends in turn. A higher effort starts as
+# the lower one does, so its result is never worse.
 STAGES = {"fast": (), "default": (1,), "high": (1, 20)}
 
 
@@ -95,7 +107,7 @@ class _Search:
         return True
 
     def run_exhaustive(self, scale: int) -> None:
-        """Raise the lower bound, which ignores depth, until it meets a graph or gets too dear."""
+        """Rule out 1, 2, ... helpers, at any depth, until a graph is found or the budget ends."""
         self.space["depth_limit"] = MAX_DEPTH
         work = scale * PROOF_WORK // self.lookup_cost
         while self.fewest_possible < self.helper_count:
@@ -117,7 +129,7 @@ class _Search:
                 return
 
     def reduce_depth(self, scale: int) -> None:
-        """Look for as few adders under a tighter and tighter bound on depth."""
+        """Look for a shallower graph with no more adders, again and again."""
         work = scale * DEPTH_WORK_PER_HELPER * min(self.helper_count, MAX_FUNDED_HELPERS)
         while work > 0 and self.best.depth > least_depth(self.targets):
             before = rank(self.best)[:2]
@@ -126,7 +138,7 @@ class _Search:
                 return
 
     def _walk(self, depth_limit: int, work: int, patience: int) -> int:
-        """Search near the best graph until it gains, or patience ends. Return the work left."""
+        """Run local search from the best graph until that improves. Returns the work left."""
         self.space["depth_limit"] = depth_limit
         self._walk_from_best()
         count, depth = len(self.best), self.best.depth
@@ -146,6 +158,7 @@ class _Search:
         self.space["helper_counts"][:] = len(helpers)
 
     def _offer(self, solution: int) -> None:
+        """Keep the workspace's LATEST or BEST set of helpers if its graph beats the best."""
         helpers = helpers_of(self.space, solution)
         if len(helpers) > self.helper_count or helpers in self.seen:
             return
@@ -156,5 +169,6 @@ class _Search:
 
 
 def _lookup_cost(bits: int) -> int:
-    """Look-ups slow down as the table outgrows the caches, and again once it is hashed."""
+    """A rough relative time for one look-up. It grows as the table outgrows the processor's
+    caches, and again once the table is hashed."""
     return 8 if bits > DIRECT_BITS else max(1, (bits - 15) // 2)

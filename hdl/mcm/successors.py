@@ -1,4 +1,4 @@
-"""Grows a graph by the steps that can't be wrong: the optimal part of RAG-n and of Hcub.
+"""Grows an adder graph by the steps that never waste an adder, as RAG-n and Hcub do first.
 
 A *node* is a value that is built, a *successor* one that an adder makes of two nodes, and a *goal*
 one that is still wanted. A goal that is a successor becomes a node, which brings more successors.
@@ -12,7 +12,7 @@ from po2synth.hdl.mcm.workspace import MAX_NODES, UNREACHED, Workspace
 
 @subroutine
 def restart(space: Workspace) -> None:
-    """Only the input is built, and every target is a goal."""
+    """Go back to the start: only the input is built, and every target constant is a goal."""
     truncate(space, 0, 0)
     space.sums[0] = space.sum_count = 1
     enter_sums(space, 0)
@@ -40,7 +40,7 @@ def build_reachable_goals(space: Workspace) -> None:
 
 @subroutine
 def _enter_successors(space: Workspace, node: int) -> None:
-    """The node's sums with itself and with each earlier node, within the limit on depth."""
+    """Enter in the table all that one adder makes of this node and itself or an earlier node."""
     depths, slots = space.slot_depths, space.node_slots
     for other in range(node + 1):
         depth = 1 + max(depths[slots[node]], depths[slots[other]])
@@ -75,7 +75,8 @@ def append_sums(space: Workspace, u: int, v: int) -> None:
 
 @subroutine
 def add_node(space: Workspace, value: int) -> None:
-    """Build a successor. If it is a node already it has become shallower: expand it again."""
+    """Make a successor a node. If it is one already, it has just been reached at a lower depth,
+    so its own successors must be entered again."""
     slot = slot_of(space, value)
     if space.slot_nodes[slot]:
         space.expanded = min(space.expanded, space.slot_nodes[slot] - 1)
@@ -94,7 +95,7 @@ def add_goal(space: Workspace, value: int, depth: int, is_target: bool) -> None:
 
 @subroutine
 def _retire_goal(space: Workspace, goal: int) -> None:
-    """It moves behind the open goals, so that raising `goal_count` brings it back."""
+    """Move a built goal just past the open ones. Backtracking restores it with `goal_count`."""
     goals, depths, is_target = space.goals, space.goal_depths, space.goal_is_target
     space.missing -= is_target[goal]
     last = space.goal_count = space.goal_count - 1

@@ -1,12 +1,12 @@
-"""The table of successors: for each odd value, the least depth at which one adder builds it.
+"""The table of *successors*: the odd values that one more adder could make, each with its depth.
 
-A short value is its own address. Long ones are hashed, with linear probing.
+A short value is its own index. Long ones are hashed, with linear probing.
 """
 
 from po2synth.base.compiled import subroutine
 from po2synth.hdl.mcm.workspace import MAX_SLOTS, UNREACHED, Workspace
 
-_FIBONACCI_HASH = 0x9E3779B97F4A7C15 - (1 << 64)
+_FIBONACCI_HASH = 0x9E3779B97F4A7C15 - (1 << 64)  # 2**64 over the golden ratio, as an int64
 
 
 @subroutine
@@ -16,6 +16,7 @@ def _is_hashed(space: Workspace) -> bool:
 
 @subroutine
 def is_crowded(space: Workspace) -> bool:
+    """Whether the hash table is over three quarters full, where linear probing gets slow."""
     return _is_hashed(space) and bool(4 * space.successor_count > 3 * space.slot_count)
 
 

@@ -1,4 +1,7 @@
-"""From a set of fundamentals to the shallowest, narrowest graph that builds them."""
+"""Turns a set of values into the shallowest, narrowest adder graph that builds them.
+
+The search only says which odd multiples of the input to build. This file picks each one's operands.
+"""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
@@ -8,7 +11,7 @@ from operator import itemgetter
 from po2synth.base.digits import odd_part
 from po2synth.hdl.mcm.graph import Adder, AdderGraph, Operand
 
-# Only ranks graphs of equal size, and the ranking hardly depends on it.
+# The default width of a core's input. It only ranks graphs that have equally many adders.
 TYPICAL_INPUT_WIDTH = 16
 
 
@@ -43,13 +46,13 @@ def narrowest_adder(value: int, pairs: Iterable[tuple[int, int]]) -> Adder:
 
 @lru_cache(maxsize=4096)
 def _narrowest_of(value: int, first: int, second: int) -> tuple[int, Adder]:
-    """A search wires much the same graph many times."""
+    """The narrowest adder of these sources, and its bits. A search asks for the same ones often."""
     adder = min(_adders(value, first, second), key=logic_bits)
     return logic_bits(adder), adder
 
 
 def rank(graph: AdderGraph) -> tuple[int, int, int]:
-    """Less is better: adders first, then depth, then width."""
+    """A key by which better graphs sort first: fewer adders, then less depth, then fewer bits."""
     return len(graph), graph.depth, sum(map(logic_bits, graph.adders))
 
 
@@ -60,6 +63,7 @@ def logic_bits(adder: Adder, input_width: int = TYPICAL_INPUT_WIDTH) -> int:
         # The bits below the shifted operand are only wires.
         return width - max(adder.left.shift, adder.right.shift)
     # iCE40's carry chain needs the subtrahend inverted; other families get that for free.
+    # The graph serves all families, so half of those inverters are counted.
     inverters = input_width + adder.right.source.bit_length()
     return width - adder.right.shift + inverters // 2
 

@@ -1,7 +1,8 @@
-"""The memory that the kernels share.
+"""The memory that the adder-graph search's Numba kernels share.
 
 All state is one NumPy record. Numba passes it as a bare pointer, so kernels allocate nothing and
-count no references, which keeps both the first compilation and each call short.
+count no references, which keeps both the first compilation and each call short. `__init__.py`
+explains targets, helpers and successors.
 """
 
 from collections.abc import Iterator
@@ -17,8 +18,8 @@ Workspace: TypeAlias = Any
 
 MAX_NODES = 1024
 MAX_SLOTS = 1 << DIRECT_BITS
-MAX_SUMS_PER_PAIR = 4 * MAX_BITS + 16
-UNREACHED = 255
+MAX_SUMS_PER_PAIR = 4 * MAX_BITS + 16  # either value shifted, added or subtracted; and a margin
+UNREACHED = 255  # the depth of a value that no adder makes yet
 
 LAYOUT = np.dtype(
     [
@@ -31,7 +32,8 @@ LAYOUT = np.dtype(
         ("work", np.int64),
         ("random_state", np.int64),
         ("noise", np.int64),
-        # The values built so far, node 0 being the input. The first `expanded` are in the table.
+        # The values built so far, node 0 being the input. The successors of the first
+        # `expanded` are in the table.
         ("nodes", np.int64, MAX_NODES),
         ("node_slots", np.int64, MAX_NODES),
         ("node_count", np.int64),
@@ -64,7 +66,8 @@ LAYOUT = np.dtype(
         ("node_depths", np.int64, MAX_NODES),
         ("node_is_target", np.uint8, MAX_NODES),
         ("node_is_dropped", np.uint8, MAX_NODES),
-        # Solutions: the fundamentals that are not targets. Rows are LATEST, CURRENT and BEST.
+        # Three solutions, each as its helpers: the LATEST found, the CURRENT one that local
+        # search moves on from, and the BEST of its run.
         ("helpers", np.int64, (3, MAX_NODES)),
         ("helper_counts", np.int64, 3),
         # The exhaustive search's stack.

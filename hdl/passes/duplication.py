@@ -1,7 +1,10 @@
-"""Moves a row of inverters from after a register to before a twin of it.
+"""Replaces a row of inverters after a register by a second, inverted copy of the register.
 
-On iCE40 a cell has a LUT and a flip-flop, so the twin takes no more cells than the inverters did,
-and the adders that read it start a LUT's delay sooner.
+    before:  d -> register -+-> adder               after:  d -+-> register --------> adder
+                            '-> NOT -> subtractor              '-> NOT -> register -> subtractor
+
+An iCE40 cell has a LUT and a flip-flop, so the copy takes no more cells than the inverters did,
+and the subtractor starts one LUT delay sooner.
 """
 
 from dataclasses import replace
@@ -35,13 +38,14 @@ def with_inverted_duplicates(section: Section) -> Section:
 
 
 def _opposed_terms(section: Section, node: Node) -> list[Term]:
-    """The operands that an adder needs in the other polarity."""
+    """The operands that this node, if it is an adder, reads through inverters."""
     operands = layout_of(section, node).operands(node.complemented) if isinstance(node, Sum) else []
     return [term for term, wanted in operands if wanted != section.nodes[term.node].inverted]
 
 
 def _is_worth_duplicating(section: Section, adder: Sum, term: Term) -> bool:
-    """The register must not share cells with logic before it, and must be inverted whole."""
+    """Whether the copy is free. It is not if the register shares its cells with logic before it,
+    or if the adder inverts only a few of its bits."""
     register = section.nodes[term.node]
     return (
         isinstance(register, Register)

@@ -1,8 +1,9 @@
-"""Chooses which wires hold their complement, so that subtractors need no inverters.
+"""Chooses which wires hold their value inverted, so that subtractors need no inverters.
 
-An iCE40 carry chain cannot invert an operand, so a subtraction costs a second row of LUTs. But
-whatever drives a wire can invert it for free, and a - b = ~(~a + b). So an adder asks only that
-its operands have equal polarities if it adds, and opposite ones if it subtracts.
+An iCE40 carry chain cannot invert an operand, so a subtraction costs a second row of LUTs. But the
+LUTs that drive a wire can invert it for free, and a - b = ~(~a + b). So an adder only needs its two
+operands to have equal polarities if it adds, and opposite ones if it subtracts. That is a
+two-colouring of the wires, which is solved greedily.
 """
 
 from collections.abc import Iterator
@@ -36,8 +37,12 @@ class _Preference(NamedTuple):
 
 
 def with_free_inversions(section: Section) -> Section:
-    """Grants the costliest wishes first. A wish that is denied gives one wire a row of inverters,
-    which then serves all of that wire's other wishes too."""
+    """The section with each node's polarity set.
+
+    The preferences that would cost most inverters are met first. When one contradicts those before
+    it, one of its wires gets a row of inverters. That wire then exists in both polarities, which
+    meets all its other preferences too.
+    """
     classes = _Polarities()
     in_both = {
         at for at, node in enumerate(section.nodes) if isinstance(node, Product) and node.is_bipolar
@@ -95,7 +100,7 @@ class _Polarities:
         return self._root(wire)[1]
 
     def join(self, a: int, b: int, opposite: bool) -> bool:
-        """False if that contradicts what is joined already."""
+        """Record that two wires are opposite, or equal. False if that contradicts the record."""
         (a, a_flipped), (b, b_flipped) = self._root(a), self._root(b)
         if a != b:
             # The earlier is the root, so `_PLAIN` always is one.

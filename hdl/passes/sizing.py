@@ -1,4 +1,8 @@
-"""Gives each wire the bits that its range fills and its readers use. No output changes."""
+"""Sets the width of each wire. No output changes.
+
+A wire gets the bits that its range of values needs, less the high and low bits that nothing reads.
+One that loses high bits `wraps`, as a CIC integrator does. Sums still get their low bits right.
+"""
 
 import math
 from dataclasses import replace
@@ -33,7 +37,7 @@ def sized(section: Section) -> Section:
 
 
 def _without_unread_low_bits(section: Section) -> Section:
-    """A register does not keep the bits that all its readers cut off."""
+    """Takes out of each register the low bits that all its readers drop."""
     nodes = list(section.nodes)
     first_read: list[float] = [math.inf] * len(nodes)
     for term in section.outputs:
