@@ -13,7 +13,7 @@ from po2synth.sim.bench.driver import Ending, Trace
 from po2synth.sim.simulators.setup import INPUTS_SENT, PLANS, TRACES, Recording, SimulationSetup
 from po2synth.sim.simulators.verilator_build import MAIN, Harness, Verilator, VerilatorBuild
 
-# Optimising doubles the time to compile, and makes a small core run about ten times as fast.
+# Optimising adds some seconds to a build, which a small core gains back over about this many.
 _CLOCKS_WORTH_OPTIMISING = 5_000_000
 _LISTS_IN_A_TRACE = 6
 

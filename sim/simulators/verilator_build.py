@@ -9,6 +9,7 @@ import re
 import shlex
 import shutil
 import sys
+import threading
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -30,6 +31,8 @@ _COMPILE = ["-std=gnu++17", "-w", "-pthread", "-faligned-new", "-DVERILATOR=1", 
 _LINK = ["-Wl,-undefined,dynamic_lookup"] if sys.platform == "darwin" else ["-s"]
 # How Verilator's header declares a port: VL_IN16(&name,15,0);
 _PORT = re.compile(r"VL_(?:IN|OUT)\w*\(&?(\w+),\s*(\d+),\s*(\d+)")
+# So that of two builds side by side, one compiles a file of the library and the other copies it.
+_LIBRARY_LOCKS: dict[str, threading.Lock] = {}
 
 
 @dataclass(frozen=True)
@@ -58,7 +61,6 @@ class VerilatorBuild:
         self.setup, self.verilator, self.harness = setup, verilator, harness
         self.include, compiler = verilator.root / "include", _compiler()
         self.compile = [*compiler, *_COMPILE, f"-I{self.include}", f"-I{self.include / 'vltstd'}"]
-        self.compile += ["-O2" if harness.optimise else "-O0"]
         compiler_version = self._run("The C++ compiler", [*compiler, "--version"])
         self.toolchain = (verilator, self.compile, compiler_version)
 
@@ -92,7 +94,8 @@ class VerilatorBuild:
         parts = [*sorted(path.name for path in folder.glob("Vtop*.cpp")), MAIN]
         (folder / "design.cpp").write_text("".join(f'#include "{part}"\n' for part in parts))
         trace = f"-DVM_TRACE={self.setup.wants_waveform:d}"
-        self._run("Compiling the core", [*self.compile, trace, "-c", "design.cpp"])
+        level = "-O2" if self.harness.optimise else "-O0"
+        self._run("Compiling the core", [*self.compile, level, trace, "-c", "design.cpp"])
         return "design.o"
 
     def _runtime_names(self) -> list[str]:
@@ -100,12 +103,17 @@ class VerilatorBuild:
         return re.findall(r"^\s+(verilated\w*) \\$", listing, re.MULTILINE)
 
     def _runtime_object(self, name: str) -> str:
-        command = [*self.compile, "-c", str(self.include / f"{name}.cpp")]
-        build_once(
-            self.setup.folder / f"{name}.o",
-            self.toolchain,
-            lambda: self._run("Compiling Verilator's library", command),
-        )
+        # Only this file has code that runs in every clock. -O2 makes it no faster than -O1.
+        level = "-O1" if self.harness.optimise and name == "verilated" else "-O0"
+        command = [*self.compile, level, "-c", str(self.include / f"{name}.cpp")]
+
+        def compile_it() -> None:
+            if name == "verilated":
+                self.setup.progress("Compiling Verilator's library, which later runs reuse")
+            self._run("Compiling Verilator's library", command)
+
+        with _LIBRARY_LOCKS.setdefault(name, threading.Lock()):
+            build_once(self.setup.folder / f"{name}.o", (self.toolchain, level), compile_it)
         return f"{name}.o"
 
     def _run(self, step: str, command: list[str]) -> str:
