@@ -1,15 +1,22 @@
 import json
+import os
+import signal
+import subprocess
+import sys
+import time
 from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
+import psutil
 import pytest
 from click.testing import CliRunner
 from scipy.io import wavfile
 
 from po2synth.cli.main import main
+from po2synth.cli.shared import heartbeat
 from po2synth.hdl import Core
-from po2synth.sim.simulators import icarus
+from po2synth.sim.simulators import icarus, setup
 
 TAPS = [3, -7, -7, 3]
 
@@ -67,3 +74,55 @@ def test_sound_goes_through_a_tree_with_no_block_named():
     line = "haar.txt --wav in.wav --levels 2 --tree octave --simulator amaranth --json"
     assert json.loads(sim(line).stdout)["exact"]
     assert "--block does not go with --wav" in sim(f"{line} --block analysis").stderr
+
+
+needs_icarus = pytest.mark.skipif(not icarus.is_installed(), reason="Icarus is not installed")
+
+
+def test_a_long_name_stands_apart_from_its_count():
+    wavfile.write("in.wav", 8000, np.ones((4, 2), dtype=np.int16))
+    result = sim("taps.txt --wav in.wav --channels 2 --simulator amaranth")
+    assert "ok    analysis, channels 1-2   6 samples\n" in result.stdout
+    assert "ok    synthesis, channels 1-2  12 samples\n" in result.stdout
+
+
+@pytest.mark.parametrize("mode", ["", "--export-testbench tb"])
+def test_the_time_out_covers_the_work_before_the_simulator(mode, monkeypatch):
+    def never_ends(*_):
+        while True:
+            time.sleep(0.001)
+
+    monkeypatch.setattr("po2synth.sim.stimulus.signals.weights_of", never_ends)
+    result = sim(f"taps.txt --timeout 0.5 {mode}")
+    assert result.exit_code == 2
+    assert "was stopped at the time-out of 0.5 s" in result.stderr
+
+
+def test_a_long_run_prints_plain_progress_lines_unless_quiet(monkeypatch):
+    monkeypatch.setattr(heartbeat, "_SECONDS_OF_SILENCE", 0.001)
+    monkeypatch.setattr(setup, "_SECONDS_BETWEEN_REPORTS", 0)
+    line = "taps.txt --simulator amaranth --samples 20"
+    log = sim(line).stderr
+    assert "Preparing the simulation ... 0 s\n" in log
+    assert "Simulating on Amaranth: 10% ...\n" in log
+    assert "\r" not in log and "\x1b" not in log
+    assert sim(f"{line} --quiet").stderr == ""
+
+
+@needs_icarus
+def test_sigterm_leaves_no_simulator_and_no_folder(tmp_path):
+    spinning = "reg spin = 0; initial while (1) spin = !spin; endmodule"
+    Path("spin.v").write_text(Core(TAPS).verilog("spin").replace("endmodule", spinning))
+    (temporary := tmp_path / "temporary").mkdir()
+    line = "-m po2synth sim taps.txt --verilog spin.v --simulator icarus --samples 1"
+    environment = os.environ | {"TMPDIR": str(temporary)}
+    with subprocess.Popen([sys.executable, *line.split()], env=environment) as command:
+        while not list(temporary.glob(f"*/{setup.PLANS}")):
+            assert command.poll() is None
+            time.sleep(0.01)
+        while not (started := psutil.Process(command.pid).children()):
+            time.sleep(0.01)
+        command.terminate()
+    assert command.returncode == -signal.SIGTERM
+    assert not [child for child in started if child.is_running()]
+    assert not list(temporary.iterdir())
