@@ -32,7 +32,7 @@ $(VENV)/.runtime: pyproject.toml constraints.txt
 	$(PYTHON) -m venv "$(VENV)"
 	$(INSTALL) --editable .
 	for top in dlm hdl sim; do ln -sfn ../$$top po2synth/$$top; done
-	sh examples/ci/get_verilator.sh "$(VENV)"
+	sh .ci/get_verilator.sh "$(VENV)"
 	touch "$@"
 
 $(VENV)/.development: $(VENV)/.runtime

@@ -1,30 +1,31 @@
-# Save as .github/workflows/cores.yml, with the two scripts in scripts/ and po2synth in your
-# requirements.txt.
+# Save as .github/workflows/cores.yml, in a repository with a po2synth.toml at its top.
+#
+# po2synth is installed from a wheel that you commit, which also fixes its version. Make it with
+#     pip wheel --no-deps --wheel-dir vendor PATH_OF_PO2SYNTH
 name: cores
 on: [push, pull_request]
+permissions:
+  contents: read
 
 jobs:
-  simulate:
+  check:
     runs-on: ubuntu-latest
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
-      - uses: actions/cache@v4
-        with:
-          path: ~/.cache/po2synth
-          key: po2synth-${{ hashFiles('requirements.txt', 'rtl/*.v') }}
-          restore-keys: po2synth-
-      - name: Install po2synth, and Verilator from conda-forge
+          cache: pip
+          cache-dependency-path: vendor/*.whl
+      - name: Install po2synth and Icarus Verilog
         run: |
-          python -m venv .venv
-          .venv/bin/pip install -r requirements.txt
-          sh scripts/get_verilator.sh .venv
-          echo "$PWD/.venv/bin" >> "$GITHUB_PATH"
-      - run: sh scripts/check_cores.sh design.json rtl results
-      - uses: actions/upload-artifact@v4
+          pip install vendor/po2synth-*.whl
+          sudo apt-get update
+          sudo apt-get install --yes iverilog
+      - name: Check that every output is up to date, and simulate each core
+        run: po2synth build --check --sim --simulator icarus --junit results.xml
+      - uses: actions/upload-artifact@v7
         if: always()
         with:
           name: junit
-          path: results/
+          path: results.xml

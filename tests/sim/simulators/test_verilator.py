@@ -123,7 +123,7 @@ def test_set_up_takes_conda_forges_only_if_needed(tmp_path, on_path, installer, 
         fake(tools / "verilator", f"echo 'Verilator {on_path} 2025-01-01'")
     if installer:
         fake(tools / installer, f'echo "$@"; exit {int(not works)}')
-    script = Path(__file__).parents[3] / "examples/ci/get_verilator.sh"
+    script = Path(__file__).parents[3] / ".ci/get_verilator.sh"
     said = subprocess.check_output(
         ["/bin/sh", script, venv], env={"PATH": str(tools)}, stderr=subprocess.STDOUT, text=True
     )
