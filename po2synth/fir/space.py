@@ -23,6 +23,7 @@ from po2synth.search.values import nearest_allowed
 GAINS_PER_OCTAVE = 4
 _SCALE_RANGE = 2 ** (0.5 / GAINS_PER_OCTAVE) - 1
 _BRANCHES = 7
+_TOLERANCE = 0.1
 _NEAR_MISS = 0.003
 _ROUNDINGS_PER_OCTAVE = 32
 
@@ -113,4 +114,4 @@ class FirSpace:
         # Beyond this score a node has left the polytope.
         ceiling = price * (3 * len(model.centre) + 20)
         pricing = Pricing(self.prices, self.polytope.symmetry.weights[self.polytope.free])
-        return model, Beam(width, self.terms, scale_range, _BRANCHES, pricing, ceiling=ceiling)
+        return model, Beam(width, self.terms, scale_range, _BRANCHES, pricing, ceiling=ceiling, tolerance=_TOLERANCE)

@@ -1,8 +1,9 @@
-"""What an unfinished design will need in its shared block, in about a microsecond.
+"""Estimates the adders in a filter's shared multiplier block, in about a microsecond.
 
-Each distinct odd factor costs an adder for certain. One that is not a single adder away from the
-others runs up a *debt* of helper adders, which a later coefficient may still pay by being that
-helper. Finished designs are counted on real graphs instead.
+Each distinct odd factor of the coefficients costs one adder for certain. A factor that is not a
+single adder away from the others needs *helpers* too: values that are built only on the way to it.
+A later coefficient may turn out to equal a helper, and then costs nothing more. Finished designs
+are counted on real adder graphs instead.
 """
 
 import math
@@ -13,7 +14,6 @@ import numpy as np
 from po2synth.base.arrays import Floats, Integers
 from po2synth.base.compiled import kernel, subroutine
 from po2synth.base.digits import odd_part, term_count
-from po2synth.base.threads import in_slices
 from po2synth.search.feeder_estimate import count_feeders
 
 _SLOTS = 1 << 14  # a built number n is remembered in slot (n // 2) % _SLOTS
@@ -25,8 +25,22 @@ class FactorPrices(NamedTuple):
     factor: float = 1.0  # for each distinct odd factor
     bit: float = 0.0  # for each of its bits
     term: float = 0.0  # for each of its terms past two, which deepen the graph
-    helper: float = 1.0
-    feeder: float = 0.0  # for each fundamental that adders read
+    helper: float = 1.0  # for each adder that makes no coefficient
+    feeder: float = 0.0  # for each value that feeds other adders; see feeder_estimate.py
+
+
+class EstimateSpace(NamedTuple):
+    """Working memory. `slots` is a hash table of the values built, and is empty between uses."""
+
+    wanted: Integers
+    built: Integers
+    partners: Integers
+    slots: Integers
+
+
+def empty_estimate_space(coefficients: int) -> EstimateSpace:
+    wanted, built, partners = np.empty((3, 2 * coefficients + 4), dtype=np.int64)
+    return EstimateSpace(wanted, built, partners, np.full(_SLOTS, -1))
 
 
 @subroutine
@@ -56,10 +70,10 @@ def _helper_for(value: int, built: Integers, slots: Integers) -> int:
 
 
 @subroutine
-def _debt(wanted: Integers, built: Integers, slots: Integers) -> int:
-    """The helpers needed to build `wanted`, which is ascending and is used up."""
+def count_helpers(wanted: Integers, built: Integers, slots: Integers) -> int:
+    """The helpers needed to build `wanted`, which is ascending and is overwritten."""
     built[0] = slots[0] = 1
-    count, left, debt = 1, len(wanted), 0
+    count, left, helpers = 1, len(wanted), 0
     while left:
         kept = 0
         for i in range(left):
@@ -75,9 +89,9 @@ def _debt(wanted: Integers, built: Integers, slots: Integers) -> int:
             for i in range(left):
                 helper = helper or _helper_for(wanted[i], built[:count], slots)
             if helper:
-                debt += 1
+                helpers += 1
             else:
-                helper, debt, kept = wanted[0], debt + 2, kept - 1
+                helper, helpers, kept = wanted[0], helpers + 2, kept - 1
                 for i in range(kept):
                     wanted[i] = wanted[i + 1]
             built[count] = slots[(helper >> 1) & (_SLOTS - 1)] = helper
@@ -85,11 +99,11 @@ def _debt(wanted: Integers, built: Integers, slots: Integers) -> int:
         left = kept
     for i in range(count):
         slots[(built[i] >> 1) & (_SLOTS - 1)] = -1
-    return debt
+    return helpers
 
 
 @subroutine
-def _insert(value: int, ascending: Integers, count: int) -> int:
+def insert_factor(value: int, ascending: Integers, count: int) -> int:
     """Add an odd factor to a sorted set, unless it is free or there; give the new size."""
     if value <= 1:
         return count
@@ -105,54 +119,29 @@ def _insert(value: int, ascending: Integers, count: int) -> int:
 
 
 @subroutine
-def _price(wanted: Integers, prices: FactorPrices, work: Integers, slots: Integers) -> float:
-    """`wanted` is ascending, and is used up."""
-    price = prices.factor * len(wanted)
-    if prices.bit or prices.term:
-        for value in wanted:
-            price += prices.bit * math.log2(value) + prices.term * (term_count(value) - 2)
-    if prices.feeder:
-        price += prices.feeder * count_feeders(wanted, work[2], work[3])
-    return price + prices.helper * _debt(wanted, work[2], slots) if prices.helper else price
+def factor_price(odd: int, prices: FactorPrices) -> float:
+    """The price of one distinct odd factor, apart from the helpers and feeders that it needs."""
+    price = prices.factor + prices.term * (term_count(odd) - 2)
+    return price + prices.bit * math.log2(odd) if prices.bit else price
 
 
 @kernel
-def _estimate(
-    chosen: Integers,
-    candidates: Integers,
-    prices: FactorPrices,
-    work: Integers,
-    slots: Integers,
-    costs: Floats,
-) -> None:
-    factors, wanted = work[0], work[1]
-    for row in range(len(chosen)):
+def _estimate(values: Integers, prices: FactorPrices, space: EstimateSpace, out: Floats) -> None:
+    for row in range(len(values)):
         count = 0
-        for value in chosen[row]:
-            count = _insert(odd_part(value), factors, count)
-        unchanged = -1.0
-        for column in range(candidates.shape[1]):
-            if costs[row, column] == np.inf:
-                continue
-            for i in range(count):
-                wanted[i] = factors[i]
-            size = _insert(odd_part(candidates[row, column]), wanted, count)
-            cost = unchanged
-            if size > count or unchanged < 0:
-                cost = _price(wanted[:size], prices, work, slots)
-            if size == count:
-                unchanged = cost
-            costs[row, column] += cost
+        for value in values[row]:
+            count = insert_factor(odd_part(value), space.wanted, count)
+        factors = space.wanted[:count]
+        for odd in factors:
+            out[row] += factor_price(odd, prices)
+        if prices.feeder:
+            out[row] += prices.feeder * count_feeders(factors, space.built, space.partners)
+        if prices.helper:
+            out[row] += prices.helper * count_helpers(factors, space.built, space.slots)
 
 
-def add_block_prices(
-    chosen: Integers, candidates: Integers, prices: FactorPrices, costs: Floats
-) -> None:
-    """Add to each finite costs[i, j] the block for the values chosen[i] and candidates[i, j]."""
-
-    def estimate_rows(rows: slice) -> None:
-        work = np.empty((4, 2 * chosen.shape[1] + 4), dtype=np.int64)
-        slots = np.full(_SLOTS, -1)
-        _estimate(chosen[rows], candidates[rows], prices, work, slots, costs[rows])
-
-    in_slices(estimate_rows, 0, len(chosen), 256)
+def block_prices(values: Integers, prices: FactorPrices) -> Floats:
+    """The estimated price of the shared block for each row of coefficients."""
+    out = np.zeros(len(values))
+    _estimate(np.ascontiguousarray(values), prices, empty_estimate_space(values.shape[1]), out)
+    return out

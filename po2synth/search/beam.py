@@ -1,55 +1,79 @@
 """Beam search: fix one coefficient after another, and keep the partial designs that score best.
 
-At each level, *branch* on the allowed values nearest to what the model wants, *bound* each branch's
-score from below, and *solve* the branches in the order of their bounds until no other can win.
+A *node* is a partial design, whose first coefficients are integers and whose others are still
+real. Its *score* is the optimum of a quadratic `Model` over those others. Each *level* fixes one
+more coefficient in every node, in several ways, and keeps the best `width` of the results.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 
-from po2synth.base.arrays import Floats, Integers, Mask
-from po2synth.base.threads import in_slices
+from po2synth.base.arrays import Floats, Integers
+from po2synth.base.threads import parallel_map
+from po2synth.search.least_distance import EXACT
+from po2synth.search.level import (
+    LevelRule,
+    LevelSpace,
+    Lineage,
+    empty_accounts,
+    empty_level_space,
+    keep_best,
+    list_branches,
+    open_root_accounts,
+)
 from po2synth.search.model import Model, Whitened, whiten
-from po2synth.search.nodes import Nodes, empty_nodes, solve_children, solve_root
-from po2synth.search.values import nearest_allowed
+from po2synth.search.nodes import active_set_for, empty_nodes, solve_root
+from po2synth.search.prices import NO_PRICES, BranchPricing, Pricing
 
+_NARROWEST = 4
 _WIDTH_WHEN_STOPPED = 2
-_MOST_SOLVED = 6  # times the width, at one level
-_HOPELESS = 12.0  # a step that costs this many adders' worth of score is not even priced
-
-
-class PartialPrices(Protocol):
-    """What unfinished designs cost, in adders. `prices.Pricing` says so for one filter."""
-
-    def of_scales(self, units: Floats) -> Floats:
-        """What a design costs just for having each of these real values of a 1."""
-
-    def of(self, chosen: Integers, values: Integers, order: Integers, wanted: Mask) -> Floats:
-        """The price of each row of `chosen` with each of its next `values`; inf if not `wanted`."""
+_LONGEST_STEP = 12.0  # adders' worth of score, which no one coefficient can save
+# A wide beam's parents are dealt out into shares of this many, for threads to expand. Each share
+# keeps a tenth more than its part of the width, so that together they hold the best of all.
+_SHARE, _SHARE_SURPLUS = 2048, 1.1
 
 
 @dataclass(frozen=True)
 class Beam:
-    """How to search.
+    """The settings of one beam search.
 
-    `scale_range` is the relative change of scale that stays free, 0 for none. A node has up to
-    `branches` children, whose values lie at least `gap` apart in the whitened model: allowed values
-    come in tight clusters, whose members would crowd the beam. Nodes that the model scores above
-    `ceiling` are dropped. After `wide_levels` levels the beam tapers. `pricing` adds the
-    hardware's price to the model's score, which must then be in adders too.
+    Attributes
+    ----------
+    width
+        How many nodes are kept at each level.
+    terms
+        The most signed powers of two in a coefficient.
+    scale_range
+        The relative change of the filter's gain that stays free; 0 for none.
+    branches
+        How many values each node tries for its next coefficient.
+    pricing
+        Adds the hardware's price to the model's score, which must then be in adders too.
+    gap
+        The least distance between those values, in the whitened model. Values of few terms come
+        in tight clusters, whose members would crowd the beam.
+    ceiling
+        Nodes that the model scores above this are dropped.
+    wide_levels
+        After this many levels the beam narrows, with the square of the depth.
+    tolerance
+        A node's constraints may be this far from met, in the whitened model. Its score is then
+        too low by about half the square of that, and is found in fewer steps.
     """
 
     width: int
     terms: int
     scale_range: float
     branches: int = 4
-    pricing: PartialPrices | None = None
+    pricing: BranchPricing | None = None
     gap: float = 0.0
     ceiling: float = np.inf
     wide_levels: float = np.inf
+    tolerance: float = EXACT
 
 
 class Partial(NamedTuple):
@@ -59,17 +83,6 @@ class Partial(NamedTuple):
     units: Floats
 
 
-class _Branches(NamedTuple):
-    """Ways to fix the next coefficient, one an element."""
-
-    parents: Integers
-    values: Integers
-    entries: Floats  # the values, in the whitened model
-    floors: Floats  # the least that the model can score them
-    costs: Floats
-
-
-@np.errstate(over="ignore", invalid="ignore")  # hopeless nodes may overflow, and then drop out
 def beam_search(
     model: Model, order: Integers, roots: Partial, beam: Beam, stopped: Callable[[], bool]
 ) -> Partial:
@@ -78,20 +91,14 @@ def beam_search(
     The roots hold the first coefficients of `order`, and must agree on their real values. The
     leaves have the model's own order. Once `stopped`, the search hurries to an end.
     """
-    whitened = whiten(model, order, beam.scale_range)
-    root, _ = solve_root(whitened, roots.values[0] * roots.units[0])
-    partial, nodes = roots, root.rows(np.zeros(len(roots.units), dtype=np.int64))
+    tree = _BeamTree(whiten(model, order, beam.scale_range), order, roots, beam)
     for depth, level in enumerate(range(roots.values.shape[1], len(order)), start=1):
         taper = min(1, beam.wide_levels / depth) ** 2
-        width = _WIDTH_WHEN_STOPPED if stopped() else max(round(beam.width * taper), 4)
-        branches = _most_promising(_branch(whitened, order, partial, nodes, beam), width)
-        kept, nodes = _solve_best(whitened, level, nodes, branches, beam.ceiling, width)
-        if not len(kept):
+        width = _WIDTH_WHEN_STOPPED if stopped() else max(round(beam.width * taper), _NARROWEST)
+        if not tree.grow(level, width):
             return Partial(np.empty((0, len(order)), dtype=np.int64), np.empty(0))
-        parents = branches.parents[kept]
-        values = np.column_stack([partial.values[parents], branches.values[kept]])
-        partial = Partial(values, partial.units[parents])
-    return Partial(partial.values[:, np.argsort(order)], partial.units)
+    values, units = tree.designs(tree.alive)
+    return Partial(values[:, np.argsort(order)], units)
 
 
 def largest_first(centre: Floats) -> Integers:
@@ -100,7 +107,7 @@ def largest_first(centre: Floats) -> Integers:
 
 
 def redesign_width(size: int) -> int:
-    """DLM asks for many redesigns, so a long filter's get narrow beams."""
+    """The width for `redesign`, which runs many times, so must be narrow on a long filter."""
     return max(8, min(200, 200_000 // size**2))
 
 
@@ -114,57 +121,110 @@ def redesign(
     return beam_search(model, np.append(kept, order[is_free]), roots, beam, lambda: False).values
 
 
-def _branch(
-    model: Whitened, order: Integers, partial: Partial, nodes: Nodes, beam: Beam
-) -> _Branches:
-    """Each node's next values, but for those that are bound to score above the ceiling."""
-    level = partial.values.shape[1]
-    points = nodes.points[:, : level + 1]
-    ideals = (model.origin[level] + points @ model.lower[level, : level + 1]) / partial.units
-    step_sizes = partial.units / model.lower[level, level]
-    values = nearest_allowed(ideals, beam.terms, beam.branches, beam.gap / abs(step_sizes))
-    if beam.pricing:
-        values[:, -1] *= (values == 0).any(axis=1)  # zero is always worth a look
-    steps = (values - ideals[:, None]) * step_sizes[:, None]
-    floors = nodes.scores[:, None] + steps**2 / 2  # since the model is strongly convex
-    viable, costs = floors <= beam.ceiling, np.zeros(values.shape)
-    if beam.pricing:
-        viable[:, 1:] &= steps[:, 1:] ** 2 / 2 <= _HOPELESS
-        costs = beam.pricing.of(partial.values, values, order, viable)
-        costs += beam.pricing.of_scales(partial.units)[:, None]
-    parents = viable.nonzero()[0]
-    entries = points[parents, level] + steps[viable]
-    return _Branches(parents, values[viable], entries, floors[viable], costs[viable])
+class _BeamTree:
+    """The nodes of the latest level, and how each descends from a root.
 
+    Two sets of arrays take turns to hold the parents and the children. `alive` lists the rows in
+    use, and `history` has the `Lineage` of each level.
+    """
 
-def _most_promising(branches: _Branches, width: int) -> _Branches:
-    ranked = np.argsort(branches.floors + branches.costs, kind="stable")[: _MOST_SOLVED * width]
-    return _Branches._make(column[ranked] for column in branches)
+    def __init__(self, model: Whitened, order: Integers, roots: Partial, beam: Beam) -> None:
+        self.model, self.roots, self.beam = model, roots, beam
+        size, count = len(order), len(roots.units)
+        self.order = order
+        # The kernels work out a `Pricing` themselves, and only as far as they need to.
+        pricing = beam.pricing
+        if not isinstance(pricing, Pricing):
+            pricing = Pricing(NO_PRICES, np.zeros(size))
+        self.pricing = pricing._replace(weights=pricing.weights[order])
+        widest = max(beam.width, _NARROWEST, count)
+        shares = math.ceil(widest / _SHARE)
+        self.rows = math.ceil(_SHARE_SURPLUS * widest) + 2 * shares
+        self.spaces = [
+            (
+                empty_level_space(min(widest, _SHARE), beam.branches, widest, size),
+                active_set_for(model),
+            )
+            for _ in range(shares)
+        ]
+        self.parents, self.children = (
+            (empty_nodes(model, self.rows), empty_accounts(self.rows, size)) for _ in range(2)
+        )
+        self.alive, self.history = np.arange(count), list[Lineage]()
 
+        nodes, accounts = self.parents
+        root, _ = solve_root(model, roots.values[0] * roots.units[0])
+        for array, of_root in zip(nodes, root, strict=True):
+            array[:count] = of_root
+        accounts.units[:count] = roots.units
+        accounts.prices[:count] = pricing.of_scales(roots.units) + self.pricing.of_taps(
+            roots.values
+        )
+        if roots.values.size and pricing.prices.block:
+            block, scratch = self.pricing.block_at(0), self.spaces[0][0].estimate
+            open_root_accounts(np.array(roots.values, order="C"), block, accounts, scratch)
 
-def _solve_best(
-    model: Whitened, level: int, nodes: Nodes, branches: _Branches, ceiling: float, width: int
-) -> tuple[Integers, Nodes]:
-    """Which `width` branches have the least sum of score and cost, best first, and their nodes."""
-    parents, _, entries, floors, costs = branches
-    children, least_totals = empty_nodes(model, len(floors)), floors + costs
-    totals = np.full(len(floors), np.inf)
-    to_beat = np.inf  # the total of the last in the beam, once it is full
+    def grow(self, level: int, width: int) -> bool:
+        """Replace the nodes with their best `width` children. False if none is viable."""
+        rule, shares = self._rule(level), math.ceil(len(self.alive) / _SHARE)
+        quota = width if shares == 1 else math.ceil(_SHARE_SURPLUS * width / shares)
+        pricing = self.beam.pricing
+        parents, values = np.empty((2, self.rows), dtype=np.int64)
+        lineage = Lineage(parents, values, np.empty(self.rows))
 
-    def solve(rows: slice) -> None:
-        cutoffs, part = np.minimum(to_beat - costs[rows], ceiling), children.rows(rows)
-        solve_children(model, level + 1, nodes, parents[rows], entries[rows], cutoffs, part)
-        # Far from its centre the model's curvature can promise gains that aren't there.
-        np.maximum(part.scores, floors[rows], out=part.scores)
-        totals[rows] = np.where(part.scores <= cutoffs, part.scores + costs[rows], np.inf)
+        def expand(share: int) -> Integers:
+            space, work = self.spaces[share]
+            alive, first_row = self.alive[share::shares].copy(), share * (quota + 1)
+            count = list_branches(self.model, rule, *self.parents, alive, space)
+            if pricing and not isinstance(pricing, Pricing):
+                self._add_prices(pricing, alive, count, space)
+            kept = keep_best(
+                self.model, rule, *self.parents, count, *self.children,
+                lineage, first_row, quota, space, work,
+            )  # fmt: skip
+            return space.best.items[:kept]
 
-    start, stop = 0, min(width, len(floors))
-    while start < stop:
-        in_slices(solve, start, stop, max(16, 2**19 // model.rows.size))
-        if stop >= width:
-            to_beat = np.partition(totals[:stop], width - 1)[width - 1]
-        contenders = int(np.searchsorted(least_totals, to_beat))
-        start, stop = stop, min(stop + width // 2 + 16, contenders)
-    best = np.argsort(totals[:start], kind="stable")[:width]
-    best = best[np.isfinite(totals[best])]
-    return best, children.rows(best)
+        rows = np.concatenate(parallel_map(expand, range(shares)))
+        self.alive = rows[lineage.totals[rows].argsort(kind="stable")[:width]]
+        self.parents, self.children = self.children, self.parents
+        self.history.append(lineage)
+        return len(rows) > 0
+
+    def designs(self, rows: Integers) -> Partial:
+        """The nodes in those rows, with coefficients in the order in which they were fixed."""
+        columns = []
+        for lineage in reversed(self.history):
+            columns.append(lineage.values[rows])
+            rows = lineage.parents[rows]
+        values = np.column_stack([self.roots.values[rows], *reversed(columns)])
+        return Partial(values, self.roots.units[rows])
+
+    def _add_prices(
+        self, pricing: BranchPricing, alive: Integers, count: int, space: LevelSpace
+    ) -> None:
+        """Price the first `count` branches in Python. Each parent's branches are adjacent."""
+        parents = space.branches.parents[:count]
+        by_row = alive.argsort()
+        rows = by_row[np.searchsorted(alive[by_row], parents)]
+        columns = np.arange(count) - np.searchsorted(rows, rows)
+        values = np.zeros((len(alive), self.beam.branches), dtype=np.int64)
+        wanted = np.zeros(values.shape, dtype=bool)
+        values[rows, columns], wanted[rows, columns] = space.branches.values[:count], True
+        chosen, units = self.designs(alive)
+        prices = pricing.of(chosen, values, self.order, wanted) + pricing.of_scales(units)[:, None]
+        space.branches.prices[:count] = prices[rows, columns]
+        space.queue.keys[:count] = space.branches.floors[:count] + prices[rows, columns]
+
+    def _rule(self, level: int) -> LevelRule:
+        beam, is_priced = self.beam, self.beam.pricing is not None
+        return LevelRule(
+            level,
+            int(beam.terms),
+            float(beam.gap),
+            float(beam.ceiling),
+            float(beam.tolerance),
+            _LONGEST_STEP if is_priced else np.inf,
+            is_priced,
+            *self.pricing.tap_prices_at(level),
+            self.pricing.block_at(level),
+        )

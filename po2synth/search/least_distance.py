@@ -13,7 +13,9 @@ import numpy as np
 from po2synth.base.arrays import Floats, Integers
 from po2synth.base.compiled import dot, subroutine
 
-SOFTNESS = 1e-8
+SOFTNESS = 1e-8  # near the root of a double's precision, which keeps the Gram matrix factorable
+EXACT = 1e-9  # a tolerance on the constraints that only rounding errors stay within
+_INDEX_BITS = 20
 
 
 class ActiveSet(NamedTuple):
@@ -23,18 +25,23 @@ class ActiveSet(NamedTuple):
     multipliers: Floats  # one for each active row
     trial: Floats
     factor: Floats  # Cholesky factor of the active rows' Gram matrix, plus SOFTNESS I
-    room: Floats  # bounds, less what the fixed entries use
-    slack: Floats
+    excess: Floats  # how far each constraint is from met
+    excess_bits: Integers  # the same memory, read as integers
+    bent_room: Floats  # these two are the caller's, to correct the bounds for curvature
+    projections: Floats
 
 
-def empty_active_set(constraints: int, capacity: int) -> ActiveSet:
+def empty_active_set(constraints: int, capacity: int, curvature_terms: int) -> ActiveSet:
+    excess = np.empty(constraints)
     return ActiveSet(
         np.empty(capacity, dtype=np.int64),
         np.zeros(capacity),
         np.empty(capacity),
         np.empty((capacity, capacity)),
+        excess,
+        excess.view(np.int64),
         np.empty(constraints),
-        np.empty(constraints),
+        np.empty(curvature_terms),
     )
 
 
@@ -67,12 +74,12 @@ def _drop_row(position: int, size: int, work: ActiveSet) -> None:
 
 
 @subroutine
-def _solve_active(size: int, work: ActiveSet) -> int:
+def _solve_active(room: Floats, size: int, work: ActiveSet) -> int:
     """Find the best multipliers, dropping rows whose own would turn negative; give the new size."""
     factor, trial, multipliers = work.factor, work.trial, work.multipliers
     while True:
         for i in range(size):
-            trial[i] = (-work.room[work.active[i]] - dot(factor[i, :i], trial)) / factor[i, i]
+            trial[i] = (-room[work.active[i]] - dot(factor[i, :i], trial)) / factor[i, i]
         for i in range(size - 1, -1, -1):
             trial[i] /= factor[i, i]
             for j in range(i):
@@ -94,7 +101,13 @@ def subtract_product(start: Floats, columns: Floats, weights: Floats, out: Float
     """out = start - weights @ columns, over the length of `weights`."""
     for i in range(len(out)):
         out[i] = start[i]
-    for j in range(len(weights)):
+    whole = len(weights) // 4 * 4  # four columns at a time spare most loads and stores of `out`
+    for j in range(0, whole, 4):
+        a, b, c, d = weights[j], weights[j + 1], weights[j + 2], weights[j + 3]
+        first, second, third, fourth = columns[j], columns[j + 1], columns[j + 2], columns[j + 3]
+        for i in range(len(out)):
+            out[i] -= a * first[i] + b * second[i] + c * third[i] + d * fourth[i]
+    for j in range(whole, len(weights)):
         column, weight = columns[j], weights[j]
         for i in range(len(out)):
             out[i] -= weight * column[i]
@@ -108,43 +121,62 @@ def factorise(rows: Floats, fixed: int, size: int, work: ActiveSet) -> None:
 
 
 @subroutine
+def _index_of_largest(bits: Integers) -> int:
+    """Where the largest of some doubles is, given their bit patterns; 0 if none is positive.
+
+    Positive doubles are ordered as their bits are, and an integer maximum can use vector
+    instructions. So each index replaces the lowest bits of its value, and comes along.
+    """
+    largest, mask = 0, (1 << _INDEX_BITS) - 1
+    for i in range(len(bits)):
+        largest = max(largest, (bits[i] & ~mask) | i)
+    return largest & mask
+
+
+@subroutine
 def least_distance(
     rows: Floats,
     columns: Floats,
-    bounds: Floats,
+    leverages: Floats,
+    room: Floats,
     w: Floats,
     fixed: int,
     size: int,
     cutoff: float,
+    tolerance: float,
     work: ActiveSet,
 ) -> tuple[float, int]:
     """Fill in w[fixed:]; give |w|^2 / 2 plus penalties, and the size of the active set.
 
-    `columns` is `rows` transposed. The value only grows, so the work ends once it passes `cutoff`.
+    `columns` is `rows` transposed, and `room` is the bounds less what w[:fixed] uses of them. A
+    row's excess times its leverage is the distance that w[fixed:] must move to meet it. Each step
+    takes in the row for which that is largest, until none is above `tolerance`. The value only
+    grows, so the work also ends once it passes `cutoff`.
     """
-    subtract_product(bounds, columns, w[:fixed], work.room)
-    free = w[fixed:]
+    free, excess = w[fixed:], work.excess
     spent = value = dot(w[:fixed], w) / 2
     for _ in range(8 * len(work.active)):
-        size = _solve_active(size, work)
+        size = _solve_active(room, size, work)
         value = spent
+        for i in range(size):
+            value -= work.multipliers[i] * room[work.active[i]] / 2
+        if value > cutoff:
+            break
         for j in range(len(free)):
             free[j] = 0.0
         for i in range(size):
             row, multiplier = rows[work.active[i], fixed:], work.multipliers[i]
-            value -= multiplier * work.room[work.active[i]] / 2
             for j in range(len(free)):
                 free[j] -= multiplier * row[j]
-        if value > cutoff or size == len(work.active):
+        if size == len(work.active):
             break
-        subtract_product(work.room, columns[fixed:], free, work.slack)
+        subtract_product(room, columns[fixed:], free[: len(free) if size else 0], excess)
+        for i in range(len(excess)):
+            excess[i] *= -leverages[i]
         for i in range(size):
-            work.slack[work.active[i]] = 0.0
-        least, worst = -1e-9, -1
-        for i in range(len(work.slack)):
-            if work.slack[i] < least:
-                least, worst = work.slack[i], i
-        if worst < 0:
+            excess[work.active[i]] = 0.0
+        worst = _index_of_largest(work.excess_bits)
+        if not excess[worst] > tolerance:
             break
         work.active[size] = worst
         _add_row(rows, fixed, size, work)

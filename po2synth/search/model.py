@@ -57,6 +57,7 @@ class Whitened(NamedTuple):
 
     The coefficients, in the order in which they are fixed, and last the relative change of scale,
     are origin + lower @ w. `lower` is triangular, so fixing k coefficients fixes w[:k].
+    `columns` is `rows` transposed, and the `bend_` fields are the model's `Curvature` in w.
     """
 
     origin: Floats
@@ -65,7 +66,8 @@ class Whitened(NamedTuple):
     rows: Floats
     columns: Floats
     bounds: Floats
-    row_lengths: Floats
+    row_lengths: Floats  # before the rows were scaled to length 1
+    leverages: Floats  # [k, i] is 1 / |rows[i, k:]|: the move in w[k:] that changes row i by 1
     bend_origin: Floats
     bend_columns: Floats
     bend_weights: Floats
@@ -100,6 +102,9 @@ def whiten(model: Model, order: Integers, scale_range: float) -> Whitened:
     rows = rows / lengths[:, None]
     multipliers = multipliers * lengths
 
+    columns = np.ascontiguousarray(rows.T)
+    remaining = np.cumsum(columns[::-1] ** 2, axis=0)[::-1]
+
     curvature = model.curvature
     directions = curvature.directions.reshape(-1, size)
     return Whitened(
@@ -107,9 +112,10 @@ def whiten(model: Model, order: Integers, scale_range: float) -> Whitened:
         lower=np.ascontiguousarray(upper.T),
         base=float(model.value - pull @ pull / 2),
         rows=rows,
-        columns=np.ascontiguousarray(rows.T),
+        columns=columns,
         bounds=bounds / lengths - SOFTNESS * multipliers,  # as much as a soft constraint gives way
         row_lengths=lengths,
+        leverages=np.ascontiguousarray(1 / np.sqrt(remaining + SOFTNESS)),
         bend_origin=-directions @ newton_step,
         bend_columns=np.ascontiguousarray((directions @ step).T),
         bend_weights=curvature.weights / lengths[curvature.owners],

@@ -1,13 +1,14 @@
-"""The nodes of the beam, each scored by the model's optimum over what is still free."""
+"""The nodes of the beam search, each scored by the model's optimum over what is still free."""
 
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from po2synth.base.arrays import Floats, Integers
+from po2synth.base.arrays import Floats
 from po2synth.base.compiled import dot, kernel, subroutine
 from po2synth.search.least_distance import (
+    EXACT,
     ActiveSet,
     empty_active_set,
     factorise,
@@ -18,13 +19,13 @@ from po2synth.search.model import Model, Whitened, whiten
 
 
 class Nodes(NamedTuple):
-    scores: Floats
-    points: Floats  # the optimal w
-    active: NDArray[np.int32]  # how many constraints bind there, then which
-    bends: Floats  # what curvature adds to each constraint there
+    """Partial designs in the variables w of a `Whitened` model, one a row."""
 
-    def rows(self, which: Integers | slice) -> "Nodes":
-        return Nodes._make(array[which] for array in self)
+    scores: Floats
+    points: Floats  # the fixed entries of w, and then the optimal values of the others
+    active: NDArray[np.int32]  # how many constraints bind there, then which
+    room: Floats  # each constraint's bound, less what the fixed entries use of it
+    bends: Floats  # what curvature adds to each constraint at the optimum
 
 
 def empty_nodes(model: Whitened, count: int) -> Nodes:
@@ -32,23 +33,25 @@ def empty_nodes(model: Whitened, count: int) -> Nodes:
     return Nodes(
         np.empty(count),
         np.empty((count, size)),
-        np.empty((count, min(constraints, size + 3) + 1), dtype=np.int32),
+        np.empty((count, _most_active(model) + 1), dtype=np.int32),
+        np.empty((count, constraints)),
         np.empty((count, constraints if len(model.bend_weights) else 0)),
     )
 
 
-def root_node(model: Whitened, fixed_values: Floats) -> Nodes:
-    """An unsolved node whose first coefficients have the given real values."""
-    root, fixed = empty_nodes(model, 1), len(fixed_values)
-    for array in root:
-        array.fill(0)
-    offsets = fixed_values - model.origin[:fixed]
-    root.points[0, :fixed] = np.linalg.solve(model.lower[:fixed, :fixed], offsets)
-    return root
+def active_set_for(model: Whitened) -> ActiveSet:
+    return empty_active_set(len(model.bounds), _most_active(model), len(model.bend_weights))
+
+
+def _most_active(model: Whitened) -> int:
+    """A vertex has as many active constraints as variables; soft constraints allow a few more."""
+    constraints, size = model.rows.shape
+    return int(min(constraints, size + 3))
 
 
 @subroutine
 def _measure_bends(model: Whitened, w: Floats, projections: Floats, bends: Floats) -> None:
+    """bends[i] = the sum of weight * (direction @ step)^2 over constraint i's curvature terms."""
     subtract_product(model.bend_origin, model.bend_columns, w, projections)
     for i in range(len(bends)):
         bends[i] = 0.0
@@ -56,76 +59,78 @@ def _measure_bends(model: Whitened, w: Floats, projections: Floats, bends: Float
         bends[model.bend_owners[k]] += model.bend_weights[k] * projections[k] ** 2
 
 
-@kernel
-def _solve_children(
+@subroutine
+def copy_as_child(
+    model: Whitened, level: int, parents: Nodes, parent: int, entry: float, out: Nodes, row: int
+) -> None:
+    """Write to `out` an unsolved node: the parent, with w[level] fixed at `entry`."""
+    for j in range(level):
+        out.points[row, j] = parents.points[parent, j]
+    out.points[row, level] = entry
+    for i in range(parents.active[parent, 0] + 1):
+        out.active[row, i] = parents.active[parent, i]
+    room, before, column = out.room[row], parents.room[parent], model.columns[level]
+    for i in range(len(room)):
+        room[i] = before[i] - entry * column[i]
+    for i in range(out.bends.shape[1]):
+        out.bends[row, i] = parents.bends[parent, i]
+
+
+@subroutine
+def solve_node(
     model: Whitened,
     fixed: int,
     passes: int,
-    parents: Nodes,
-    parent_of: Integers,
-    entries: Floats,
-    cutoffs: Floats,
-    children: Nodes,
+    nodes: Nodes,
+    row: int,
+    cutoff: float,
+    tolerance: float,
     work: ActiveSet,
-    bounds: Floats,
-    projections: Floats,
 ) -> None:
-    for child in range(len(parent_of)):
-        parent, w, bends = parent_of[child], children.points[child], children.bends[child]
-        for j in range(fixed):
-            w[j] = parents.points[parent, j] if j < fixed - 1 else entries[child]
-        for i in range(len(bends)):
-            bends[i] = parents.bends[parent, i]
-        size = int(np.int64(parents.active[parent, 0]))
-        for i in range(size):
-            work.active[i] = parents.active[parent, i + 1]
-        factorise(model.rows, fixed, size, work)
-        for repeat in range(passes if len(bends) else 1):
-            if repeat:
-                _measure_bends(model, w, projections, bends)
-            for i in range(len(bends)):
-                bounds[i] = model.bounds[i] - bends[i]
-            # The Hessian has charged for the bends already; now the bounds do.
-            base = model.base - dot(bends, model.multipliers)
-            value, size = least_distance(
-                model.rows, model.columns, bounds, w, fixed, size, cutoffs[child] - base, work
-            )
-            children.scores[child] = base + value
-            if base + value > cutoffs[child]:
-                break
-        children.active[child, 0] = size
-        for i in range(size):
-            children.active[child, i + 1] = work.active[i]
+    """Find a node's score and optimum, starting from the constraints that it lists as active.
 
-
-def solve_children(
-    model: Whitened,
-    fixed: int,
-    parents: Nodes,
-    parent_of: Integers,
-    entries: Floats,
-    cutoffs: Floats,
-    children: Nodes,
-    passes: int = 2,
-) -> ActiveSet:
-    """Solve each child: its parent, with w[fixed - 1] set to its entry.
-
-    Each pass after the first moves the bounds by the curvature at the point found. A child whose
-    score passes its cutoff is left unfinished.
+    Each pass after the first moves the bounds by the curvature at the point found. A node whose
+    score passes `cutoff` is left unfinished.
     """
-    work = empty_active_set(len(model.bounds), children.active.shape[1] - 1)
-    scratch = model.bounds.copy(), np.empty(len(model.bend_weights))
-    _solve_children(
-        model, fixed, passes, parents, parent_of, entries, cutoffs, children, work, *scratch
-    )
-    return work
+    w, bends = nodes.points[row], nodes.bends[row]
+    room = work.bent_room if len(bends) else nodes.room[row]
+    size = int(np.int64(nodes.active[row, 0]))
+    for i in range(size):
+        work.active[i] = nodes.active[row, i + 1]
+    factorise(model.rows, fixed, size, work)
+    for repeat in range(passes if len(bends) else 1):
+        if repeat:
+            _measure_bends(model, w, work.projections, bends)
+        for i in range(len(bends)):
+            room[i] = nodes.room[row, i] - bends[i]
+        # The Hessian has charged for the bends already; now the bounds do.
+        base = model.base - dot(bends, model.multipliers)
+        value, size = least_distance(
+            model.rows, model.columns, model.leverages[fixed], room,
+            w, fixed, size, cutoff - base, tolerance, work,
+        )  # fmt: skip
+        nodes.scores[row] = base + value
+        if base + value > cutoff:
+            break
+    nodes.active[row, 0] = size
+    for i in range(size):
+        nodes.active[row, i + 1] = work.active[i]
+
+
+@kernel
+def _solve_first(model: Whitened, fixed: int, passes: int, nodes: Nodes, work: ActiveSet) -> None:
+    solve_node(model, fixed, passes, nodes, 0, np.inf, EXACT, work)
 
 
 def solve_root(model: Whitened, fixed_values: Floats, passes: int = 3) -> tuple[Nodes, Floats]:
     """The optimum with the first coefficients at `fixed_values`, and each row's multiplier."""
-    start, root, fixed = root_node(model, fixed_values), empty_nodes(model, 1), len(fixed_values)
-    parent, entry = np.zeros(1, dtype=np.int64), start.points[:, fixed - 1].copy()
-    work = solve_children(model, fixed, start, parent, entry, np.full(1, np.inf), root, passes)
+    root, fixed, work = empty_nodes(model, 1), len(fixed_values), active_set_for(model)
+    for array in root:
+        array.fill(0)
+    offsets = fixed_values - model.origin[:fixed]
+    root.points[0, :fixed] = np.linalg.solve(model.lower[:fixed, :fixed], offsets)
+    root.room[0] = model.bounds - model.rows @ root.points[0]
+    _solve_first(model, fixed, passes, root, work)
     multipliers, size = np.zeros(len(model.bounds)), root.active[0, 0]
     multipliers[work.active[:size]] = work.multipliers[:size]
     return root, multipliers / model.row_lengths

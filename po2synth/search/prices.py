@@ -1,18 +1,21 @@
 """What the hardware of a design costs, by a count that is quick enough to steer a search."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from po2synth.base.arrays import Floats, Integers, Mask
 from po2synth.hdl.mcm import count_adders
-from po2synth.search.adder_estimate import FactorPrices, add_block_prices
+from po2synth.search.adder_estimate import FactorPrices, block_prices
 from po2synth.search.chain import Chain, unfolded
 from po2synth.search.values import term_counts
 
 _TYPICAL_INPUT_WIDTH = 16
-_FIRST_DEBT_SHARE = 0.6  # of a helper's price; it rises to 1 as the chances to pay it run out
+# The share of its price that a helper costs at the first level. It rises to 1 as the coefficients
+# that might equal the helper run out. Chosen by trial.
+_FIRST_HELPER_SHARE = 0.6
+_FREE_BLOCK = FactorPrices(factor=0.0, helper=0.0)
 
 
 @dataclass(frozen=True)
@@ -50,15 +53,31 @@ class Prices:
     @staticmethod
     def _of_block(values: Integers, block: FactorPrices) -> Floats:
         """Real graphs give the count; their factors' sizes are priced as in the beam."""
-        costs = block.helper * count_adders(values)[:, None].astype(float)
+        costs = block.helper * count_adders(values).astype(float)
         if block != FactorPrices():
             extra = block._replace(factor=block.factor - block.helper, helper=0.0)
-            add_block_prices(values[:, :-1].copy(), values[:, -1:].copy(), extra, costs)
-        return np.asarray(costs[:, 0])
+            costs += block_prices(values, extra)
+        return np.asarray(costs)
+
+
+NO_PRICES = Prices(tap=0.0, block=None)
+
+
+class BranchPricing(Protocol):
+    """Prices for the unfinished designs of a beam search."""
+
+    def of(self, chosen: Integers, values: Integers, order: Integers, wanted: Mask) -> Floats:
+        """The price of each row of `chosen` with each of its next `values`; inf if not `wanted`.
+
+        The columns of `chosen` are the first coefficients of `order`.
+        """
+
+    def of_scales(self, units: Floats) -> Floats:
+        """What a design costs just for having each of these real values of a 1."""
 
 
 class Pricing(NamedTuple):
-    """Prices for unfinished designs, whose coefficients each stand for `weights` taps.
+    """The `BranchPricing` of one filter, whose coefficients each stand for `weights` taps.
 
     With the real-valued design as `centre`, each scale is charged for the chain that it implies.
     """
@@ -68,29 +87,39 @@ class Pricing(NamedTuple):
     centre: Floats | None = None
 
     def of_scales(self, units: Floats) -> Floats:
-        """What a design costs just for having each of these real values of a 1."""
         if self.centre is None or not self.prices.chain:
             return np.zeros(len(units))
         distinct, which = np.unique(units, return_inverse=True)
         return self.prices.of_chain(self.centre / distinct[:, None], self.weights)[which]
 
     def of(self, chosen: Integers, values: Integers, order: Integers, wanted: Mask) -> Floats:
-        """The price of each row of `chosen` with each of its next `values`; inf if not `wanted`."""
-        level, weights, block = chosen.shape[1], self.weights[order], self.prices.block
-        costs = (self._of_taps(chosen) @ weights[:level])[:, None]
-        costs = costs + self._of_taps(values) * weights[level]
-        costs[~wanted] = np.inf
-        if block:
-            progress = (level + 1) / len(order)
-            share = _FIRST_DEBT_SHARE + (1 - _FIRST_DEBT_SHARE) * progress**2
-            block = block._replace(helper=share * block.helper)
-            add_block_prices(np.ascontiguousarray(chosen), values, block, costs)
-        return np.asarray(costs)
+        designs = np.column_stack([chosen[wanted.nonzero()[0]], values[wanted]])
+        in_order = self._replace(weights=self.weights[order])
+        costs = np.full(wanted.shape, np.inf)
+        block = block_prices(designs, self.block_at(chosen.shape[1]))
+        costs[wanted] = in_order.of_taps(designs) + block
+        return costs
 
-    def _of_taps(self, values: Integers) -> Floats:
+    def of_taps(self, values: Integers) -> Floats:
+        """The price, apart from the shared block, of each row of the first few coefficients."""
+        each = self._tap_price * (values != 0) + self.prices.term * term_counts(values)
+        return np.asarray(each @ self.weights[: values.shape[1]])
+
+    def tap_prices_at(self, level: int) -> tuple[float, float]:
+        """What that coefficient costs for not being zero, and for each of its terms."""
+        weight = float(self.weights[level])
+        return weight * self._tap_price, weight * self.prices.term
+
+    def block_at(self, level: int) -> FactorPrices:
+        """The shared block's prices, once the coefficients up to that one are fixed."""
+        factor, bit, term, helper, feeder = map(float, self.prices.block or _FREE_BLOCK)
+        progress = (level + 1) / len(self.weights)
+        share = _FIRST_HELPER_SHARE + (1 - _FIRST_HELPER_SHARE) * progress**2
+        return FactorPrices(factor, bit, term, share * helper, feeder)
+
+    @property
+    def _tap_price(self) -> float:
         prices = self.prices
-        tap = prices.tap
-        if prices.chain:
-            tap += (prices.added_bit - prices.held_bit) * prices.chain.typical_width
-        costs = tap * (values != 0)
-        return np.asarray(costs + prices.term * term_counts(values) if prices.term else costs)
+        if not prices.chain:
+            return prices.tap
+        return prices.tap + (prices.added_bit - prices.held_bit) * prices.chain.typical_width

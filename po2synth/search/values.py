@@ -21,18 +21,23 @@ def _allowed_from(value: int, terms: int) -> int:
     return value
 
 
+@subroutine
+def fill_nearest(target: float, terms: int, gap: float, out: Integers) -> None:
+    """The allowed values nearest to `target`, nearest first; on each side, `gap` or more apart."""
+    target, spacing = min(max(target, -1e15), 1e15), max(int(gap), 1)
+    above = _allowed_from(math.floor(target) + 1, terms)
+    below = -_allowed_from(-math.floor(target), terms)
+    for i in range(len(out)):
+        if above - target < target - below:
+            out[i], above = above, _allowed_from(above + spacing, terms)
+        else:
+            out[i], below = below, -_allowed_from(spacing - below, terms)
+
+
 @kernel
-def _fill_nearest(targets: Floats, terms: int, gaps: Floats, out: Integers) -> None:
+def _fill_rows(targets: Floats, terms: int, gaps: Floats, out: Integers) -> None:
     for row in range(len(targets)):
-        target = min(max(targets[row], -1e15), 1e15)
-        above = _allowed_from(math.floor(target) + 1, terms)
-        below = -_allowed_from(-math.floor(target), terms)
-        gap = max(int(gaps[row]), 1)
-        for column in range(out.shape[1]):
-            if above - target < target - below:
-                out[row, column], above = above, _allowed_from(above + gap, terms)
-            else:
-                out[row, column], below = below, -_allowed_from(gap - below, terms)
+        fill_nearest(targets[row], terms, gaps[row], out[row])
 
 
 def nearest_allowed(
@@ -41,7 +46,7 @@ def nearest_allowed(
     """For each target, `count` allowed values, nearest first; on each side, `gaps` apart."""
     targets = np.ascontiguousarray(targets, dtype=float)
     out = np.empty((len(targets), count), dtype=np.int64)
-    _fill_nearest(targets, terms, np.zeros(len(targets)) + gaps, out)
+    _fill_rows(targets, terms, np.zeros(len(targets)) + gaps, out)
     return out
 
 

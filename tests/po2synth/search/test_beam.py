@@ -1,4 +1,6 @@
 import itertools
+from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -6,8 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import optimize
 
+from po2synth.base.threads import worker_threads
 from po2synth.hdl.mcm import count_adders
-from po2synth.search.adder_estimate import FactorPrices, add_block_prices
+from po2synth.search.adder_estimate import FactorPrices, block_prices
 from po2synth.search.beam import Beam, Partial, beam_search
 from po2synth.search.model import Curvature, Model
 from po2synth.search.nodes import model_optimum
@@ -96,6 +99,25 @@ def test_with_prices_it_finds_the_least_sum_of_score_and_adders(seed):
     assert total(leaves[:1])[0] == pytest.approx(total(box_around(model)).min())
 
 
+@pytest.mark.parametrize("seed", range(5))
+def test_the_compiled_prices_are_those_of_the_plain_statement(seed):
+    model = random_model(seed, 4, 5)
+    pricing = Pricing(Prices(term=0.3, block=FactorPrices(0.8, 0.1, 0.1, 0.7, 0.3)), np.arange(4.0))
+    plain = SimpleNamespace(of=pricing.of, of_scales=pricing.of_scales)
+    leaves = [leaves_of(model, Beam(500, 64, 0.0, 8, each))[:20] for each in (pricing, plain)]
+    assert len(leaves[0]) and (leaves[0] == leaves[1]).all()
+
+
+def test_a_beam_that_threads_share_keeps_the_best_of_all():
+    model = replace(random_model(3, 4, 5), spread=6 * np.eye(4), slack=np.full(5, 1e3))
+    model = replace(model, gradient=np.zeros(4))
+    with worker_threads(2):
+        leaves = leaves_of(model, Beam(5000, 64, 0.0, 15))
+    assert (leaves == leaves_of(model, Beam(5000, 64, 0.0, 15))).all()
+    best = np.sort(objective(model, box_around(model)))[:5000]
+    assert objective(model, leaves) == pytest.approx(best)
+
+
 def test_a_ceiling_below_the_optimum_leaves_nothing():
     assert leaves_of(random_model(0, 4, 5), Beam(50, 64, 0.0, ceiling=-100)).shape == (0, 4)
 
@@ -105,7 +127,4 @@ def test_a_ceiling_below_the_optimum_leaves_nothing():
     [([0, 1, -8], 0), ([3, 6, -12], 1), ([11], 2), ([45], 2), ([43], 3), ([3, 11, 43], 3)],
 )
 def test_the_adder_estimate_on_known_sets(values, adders):
-    costs = np.zeros((1, 1))
-    chosen = np.array([values[:-1]], dtype=np.int64)
-    add_block_prices(chosen, np.array([values[-1:]]), FactorPrices(), costs)
-    assert costs[0, 0] == adders
+    assert block_prices(np.array([values]), FactorPrices())[0] == adders

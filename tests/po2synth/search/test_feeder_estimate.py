@@ -6,17 +6,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from po2synth.base.digits import odd_part, term_count
-from po2synth.search.adder_estimate import FactorPrices, add_block_prices
+from po2synth.search.adder_estimate import FactorPrices, block_prices
 
 ONLY_FEEDERS = FactorPrices(factor=0.0, helper=0.0, feeder=1.0)
 ONE_ADDER = sorted({2**k + sign for k in range(2, 10) for sign in (1, -1)})
 
 
 def estimate(values):
-    costs = np.zeros((1, 1))
-    chosen = np.array([values[:-1]], dtype=np.int64)
-    add_block_prices(chosen, np.array([values[-1:]]), ONLY_FEEDERS, costs)
-    return costs[0, 0]
+    return block_prices(np.array([values]), ONLY_FEEDERS)[0]
 
 
 def fewest_feeders(values):
