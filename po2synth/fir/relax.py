@@ -16,6 +16,7 @@ from po2synth.search.polytope import Bounds, interior_model
 
 COARSE, FINE = 8, 40  # points to a ripple: in the beam's model, and where designs are checked
 _FINE_MARGIN = 1e-3  # a peak may rise by 1 - cos(pi / 2 FINE) between points
+_WIDER_MARGIN = 0.007  # of a ripple; by trial, it halves the beams that end in a near miss
 _ROWS_AT_ONCE = 128
 _SHARE_OVERDRAFT = 1.4  # symbols seldom all use their whole share of the interference
 
@@ -89,7 +90,9 @@ class Polytope:
 
     @cached_property
     def model(self) -> Model:
-        return interior_model(self._solved[0], self.deepest, self._margin)
+        """The beam's model. It keeps further inside the bounds where there is room to spare."""
+        spare = min(_WIDER_MARGIN, (1 - self.ratio) / 10)
+        return interior_model(self._solved[0], self.deepest, max(self._margin, spare))
 
     @cached_property
     def least_gain(self) -> float:

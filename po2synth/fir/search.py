@@ -1,9 +1,19 @@
-"""The schedule of the FIR search: a race of lengths and gains, with ever wider beams."""
+"""The schedule of the FIR search: which beams run, how wide, and when to stop.
+
+A *space* is the integer filters of one length, at about one gain. The spaces race:
+
+    round 1      a few gains of every length get a very narrow beam, to choose the lengths
+    round 2      every gain of the best lengths gets a narrow beam
+    rounds 3-5   the best quarter of the spaces go on, each time with beams four times as wide
+
+A short filter's race ends once two rounds in a row have saved no adder. The constants were chosen
+by trial, for the fewest adders in a given time on the specs of benchmarks/fir.py.
+"""
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import chain
+from itertools import chain, pairwise
 
 import numpy as np
 
@@ -22,18 +32,21 @@ from po2synth.search.watch import Watch
 _OCTAVES = 4  # of gain, above the least that has integer filters
 _LONG = 80  # coefficients, from where beams are so dear that fewer are run
 _SHORT = 16  # coefficients, below which lucky rounding may match a beam
-_CATCHING_UP = 1.5  # adders that the later rounds may gain, beside 3%
 _SKETCH_EFFORT = 0.01
 _SKETCH_WIDTH = 16
-_ROUNDS = 4
+# Round 2's width at effort 1, for a filter of that many coefficients. A shorter one converges in
+# a narrower beam, and a longer one can't afford as much.
+_WIDTH, _WIDEST_AT = 40, 30
+_CONVERGES_BELOW = 24  # coefficients; longer filters often gain only in the widest beams
 _THINNING = 4  # each round has this many times fewer beams, as many times wider
-_CAUTIONS = (0.6, 1.6)  # that later rounds try too
+_CAUTIONS = (0.6, 1.6)  # that round 4 tries too
+_ADDERS_PER_MISS = 150  # a space whose best misses by 1% is taken to need 1.5 adders more
 
 Found = Candidate[FirSpace]
 
 
 class _CheckedLeader(Leader[FirSpace]):
-    """Takes no candidate on the word of a grid, and keeps its news to itself."""
+    """Checks each candidate at its true peaks, and reports no progress."""
 
     def take(self, candidate: Found) -> None:
         self.best = candidate
@@ -45,10 +58,11 @@ class _CheckedLeader(Leader[FirSpace]):
 
 @dataclass(frozen=True)
 class FirSearch:
-    """`terms` caps the signed powers of two in a coefficient, and `word` its fraction bits.
+    """The settings of a search for one filter, or for one stage of a cascade.
 
-    `report` hears the violation and the price of each round's best design, and `collect` is given
-    what every beam found. `prices` are those of a stage with a given spread.
+    `terms` caps the signed powers of two in a coefficient, and `word` its fraction bits. `report`
+    is called with the violation and the price of each round's best design, and `collect` with
+    what every beam found. `prices` gives those of a stage whose taps have a given spread.
     """
 
     watch: Watch
@@ -62,11 +76,11 @@ class FirSearch:
     collect: Callable[[Iterable[Found]], None] = lambda _: None
 
     def quiet(self) -> "FirSearch":
-        """For a part of the design, whose price says nothing of the whole."""
+        """The same search with no reports: a stage's price says nothing of the whole cascade's."""
         return replace(self, report=lambda *_: None)
 
     def sketching(self) -> "FirSearch":
-        """A few narrow beams: enough to compare one goal's cost with another's."""
+        """A search of a few narrow beams: enough to compare one goal's cost with another's."""
         return replace(self, effort=_SKETCH_EFFORT, is_sketch=True)
 
     @property
@@ -74,16 +88,19 @@ class FirSearch:
         """The most lengths to race. A narrow beam's time is overhead, so less effort runs fewer."""
         return min(math.ceil(18 * math.sqrt(self.effort)) + 1, 10)
 
-    def run(self, groups: Iterable[Sequence[Polytope]], to_beat: Found | None = None) -> Found:
-        """Race one group after another until there is a design. Give up far behind `to_beat`."""
+    def run(self, groups: Iterable[Sequence[Polytope]]) -> Found:
+        """Race one group of lengths after another, until there is a design that meets the goal."""
         leader = None
         for polytopes in groups:
             leader = leader or _CheckedLeader(self.plain_rounding(polytopes[0]), self.watch)
             self.report(*leader.best.rank)
-            for polytope in polytopes[1:]:
-                if not leader.feasible or (self.breadth == 10 and len(polytope.free) < _SHORT):
+            for before, polytope in pairwise(polytopes):
+                may_be_lucky = self.breadth == 10 and len(polytope.free) < _SHORT
+                if leader.feasible and self.watch.stopped():
+                    break
+                if not leader.feasible or may_be_lucky or polytope.goal is not before.goal:
                     leader.offer(self.plain_rounding(polytope))
-            self._race(polytopes, leader, to_beat)
+            self._race(polytopes, leader)
             self.report(*leader.best.rank)
             if leader.feasible or self.watch.stopped():
                 break
@@ -107,42 +124,51 @@ class FirSearch:
         found = (best_of(space, rows) for rows in (points, points[:1]))
         return min((space.verified(each) for each in found if each), key=lambda each: each.rank)
 
-    def _race(
-        self, polytopes: Sequence[Polytope], leader: Leader[FirSpace], to_beat: Found | None
-    ) -> None:
-        """Narrow beams for every length and gain, wider ones for the best, and then DLM."""
-
-        def is_hopeless() -> bool:
-            if to_beat is None or to_beat.violation:
-                return False
-            return leader.best.objective > 1.03 * to_beat.objective + _CATCHING_UP
-
-        def advance(stage: int, spaces: list[FirSpace]) -> list[FirSpace]:
-            self.report(*leader.best.rank)
-            spaces = [] if is_hopeless() else spaces[: max(len(spaces) // _THINNING, 2)]
-            if stage == 1:
-                spaces += [replace(s, caution=caution) for s in spaces[:4] for caution in _CAUTIONS]
-            return spaces
-
-        self.watch.begin("sizing up each length")
+    def _race(self, polytopes: Sequence[Polytope], leader: Leader[FirSpace]) -> None:
+        """The rounds of beams, and then the discrete Lagrangian method on the best few results."""
+        self.watch.begin("modelling each length")
         size = max(len(polytope.free) for polytope in polytopes)
         stride = math.ceil(size / _LONG)
-        sized_up = parallel_map(self._spaces, polytopes[::-stride][::-1])
-        spaces = [space for found in sized_up for space in found[:: stride + (self.breadth < 10)]]
-        spaces.sort(key=_scarcity)  # the surest first, in case time runs out
-        width = self.effort * 48 * min(1, (30 / size) ** 1.5)
-        widths = [max(4, round(width * _THINNING**stage)) for stage in range(_ROUNDS)]
+        by_length = {
+            found[0].polytope: found[:: stride + (self.breadth < 10)]
+            for found in parallel_map(self._spaces, polytopes[::-stride][::-1])
+            if found
+        }
         rng = np.random.default_rng(self.seed)
         if self.is_sketch:
-            race(spaces[1::3] or spaces, [_SKETCH_WIDTH], advance, rng, leader)
+            spaces = _surest_first(chain(*by_length.values()))
+            race(spaces[1::3] or spaces, [_SKETCH_WIDTH], lambda *_: [], rng, leader)
             return
-        rounds = race(spaces, widths, advance, rng, leader)
+        prices: list[tuple[float, int]] = []
+
+        def advance(finished: int, spaces: list[FirSpace]) -> list[FirSpace]:
+            self.report(*leader.best.rank)
+            prices.append((leader.best.violation, math.floor(leader.best.objective)))
+            if finished == 0:
+                lengths = list(dict.fromkeys(space.polytope for space in spaces))
+                kept = lengths[: _lengths_kept(size)] if leader.feasible else lengths
+                return _surest_first(space for length in kept for space in by_length[length])
+            has_stalled = finished > 2 and prices[-1] == prices[-3]
+            if has_stalled and leader.feasible and size < _CONVERGES_BELOW:
+                return []
+            spaces = spaces[: max(len(spaces) // _THINNING, 2)]
+            if finished == 2:
+                spaces += [replace(s, caution=caution) for s in spaces[:2] for caution in _CAUTIONS]
+            return spaces
+
+        width = self.effort * _WIDTH * min(size / _WIDEST_AT, _WIDEST_AT / size) ** 1.5
+        widths = [max(4, round(width * _THINNING**power)) for power in range(4)]
+        widths.insert(0, max(8, widths[0] // 2))
+        samples = (each[len(each) // 8 :: math.ceil(len(each) / 4)] for each in by_length.values())
+        rounds = race(_surest_first(chain(*samples)), widths, advance, rng, leader, key=_promise)
         self.collect(chain(*rounds))
-        if not is_hopeless():
-            finalists = sorted(chain(*reversed(rounds)), key=lambda candidate: candidate.rank)[:4]
-            self.watch.begin("discrete Lagrangian search")
-            groups = math.ceil(12 * self.effort)
-            self.collect(refine_all(finalists or [leader.best], groups, rng, leader))
+
+        self.watch.begin("discrete Lagrangian search")
+        # It seldom saves an adder, but often repairs a near miss.
+        count, groups = (2, 2) if leader.feasible else (4, 12)
+        finalists = sorted(chain(*reversed(rounds)), key=lambda candidate: candidate.rank)[:count]
+        groups = math.ceil(groups * self.effort)
+        self.collect(refine_all(finalists or [leader.best], groups, rng, leader))
 
     def _spaces(self, polytope: Polytope) -> list[FirSpace]:
         if self.watch.stopped() or not polytope.has_room:
@@ -151,8 +177,8 @@ class FirSearch:
         orders = (False, True) if self.terms < ANY_TERMS else (False,)
         return [
             self._space(polytope, gain, largest_first)
-            for gain in self._gains(polytope)
             for largest_first in orders
+            for gain in self._gains(polytope)
         ]
 
     def _space(self, polytope: Polytope, gain: float, largest_first: bool = False) -> FirSpace:
@@ -160,7 +186,7 @@ class FirSearch:
         return FirSpace(polytope, gain, self.terms, largest_first, prices=prices)
 
     def _gains(self, polytope: Polytope) -> Iterator[float]:
-        """From the highest down, since a long word is the surest to give a design."""
+        """The gains to try, highest first, since a long word is the surest to give a design."""
         longest, scale = self.word, polytope.goal.scale
         top = math.log2(polytope.least_gain) + _OCTAVES + 0.5
         if scale is not None:
@@ -168,7 +194,7 @@ class FirSearch:
             words = range(highest, max(highest - _OCTAVES - 2, -1), -1)
             yield from (scale * 2**word for word in words)
             return
-        # Each seed shifts the gains, which gives the beams other ties to break.
+        # Each seed shifts the gains, by steps of the golden ratio, so that seeds differ evenly.
         top = min(
             top - (self.seed * 0.618 % 1) / GAINS_PER_OCTAVE,
             longest - 0.5 / GAINS_PER_OCTAVE,
@@ -178,6 +204,16 @@ class FirSearch:
         )
 
 
-def _scarcity(space: FirSpace) -> float:
-    """Below 1, the polytope holds many integer points at this gain."""
-    return space.polytope.least_gain / space.gain
+def _surest_first(spaces: Iterable[FirSpace]) -> list[FirSpace]:
+    """In case time runs out: first those whose polytope holds the most integer points."""
+    return sorted(spaces, key=lambda space: space.polytope.least_gain / space.gain)
+
+
+def _lengths_kept(size: int) -> int:
+    """The more coefficients, the less that round 1's narrow beams tell one length from another."""
+    return min(max(size // 5, 4), 7)
+
+
+def _promise(found: Found) -> float:
+    """The price that a wider beam might reach. It often gets a near miss inside the limits."""
+    return found.objective + _ADDERS_PER_MISS * found.violation

@@ -13,6 +13,11 @@ from po2synth.fir.zero_patterns import as_half_band, families_with_zeros, is_hal
 HEADROOMS = (1, 1.25, 2, 8, 1000)  # for the gain between bands, if it can't be held
 _DENSEST = 64  # points to a ripple, for a goal that leaves next to no room
 _MOST_PATTERNS = 2
+# Lengths with this many times the non-zero taps of others are not searched. By trial, the beam
+# finds zeros of its own in up to a quarter of the taps.
+_FAR_BEHIND = 1.4
+
+_Family = tuple[Lengths, list[Polytope]]  # a goal's lengths, and the shortest of each type
 
 
 def cheapest(goal: Goal, search: FirSearch, taps: int | None = None) -> Found | None:
@@ -51,7 +56,7 @@ def roomiest(goal: Goal, taps: int | None, headroom: float) -> Polytope:
 
 
 def of_any_length(lengths: Lengths, search: FirSearch) -> Found | None:
-    """None if no length has room. The families with the fewest non-zero taps go first."""
+    """The cheapest filter, with or without a pattern of zero taps; None if no length has room."""
     shortest = lengths.shortest()
     if not shortest:
         return None
@@ -59,22 +64,25 @@ def of_any_length(lengths: Lengths, search: FirSearch) -> Found | None:
     families = [(each, least) for each in others if (least := each.shortest())]
     families.sort(key=lambda family: family[1][0].nonzero_taps)
     families = [(lengths, shortest), *families[:_MOST_PATTERNS]]
-    families.sort(
-        key=lambda family: family[1][0].nonzero_taps * (1.1 if family[0].goal.zeros else 1)
-    )
-    best = None
-    for family in families:
-        found = search.run(_length_groups(*family, search.breadth), to_beat=best)
-        best = found if best is None or found.rank < best.rank else best
-    return best
+    families.sort(key=lambda family: family[1][0].nonzero_taps)
+    fewest = families[0][1][0].nonzero_taps
+    contenders = [each for each in families if each[1][0].nonzero_taps <= _FAR_BEHIND * fewest + 4]
+    return search.run(_length_groups(contenders, (lengths, shortest), search.breadth))
 
 
 def _length_groups(
-    lengths: Lengths, shortest: list[Polytope], breadth: int
+    contenders: list[_Family], unpatterned: _Family, breadth: int
 ) -> Iterator[list[Polytope]]:
     """A few taps more leave room for zeros and cheap values. Many more are a last resort."""
-    near = lengths.longer(shortest, range(9))
-    yield near[:: math.ceil(len(near) / breadth)] if len(near) > 10 else near[:breadth]
+    yield [polytope for family in contenders for polytope in _near_lengths(*family, breadth)]
+    if unpatterned not in contenders:
+        yield _near_lengths(*unpatterned, breadth)
+    lengths, shortest = unpatterned
     stride = 4 * math.ceil(shortest[0].symmetry.taps / 30)
     if far := lengths.longer(shortest[:1], range(8 + stride, 8 + 4 * stride, stride)):
         yield far
+
+
+def _near_lengths(lengths: Lengths, shortest: list[Polytope], breadth: int) -> list[Polytope]:
+    near = lengths.longer(shortest, range(9))
+    return near[:: math.ceil(len(near) / breadth)] if len(near) > 10 else near[:breadth]

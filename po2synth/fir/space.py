@@ -22,8 +22,8 @@ from po2synth.search.values import nearest_allowed
 
 GAINS_PER_OCTAVE = 4
 _SCALE_RANGE = 2 ** (0.5 / GAINS_PER_OCTAVE) - 1
-_BRANCHES = 7
-_TOLERANCE = 0.1
+_BRANCHES = 9  # by trial; 7 and 13 give about the same adders
+_TOLERANCE = 0.1  # by trial: it halves the beam's time, and at 0.3 twice as many beams fail
 _NEAR_MISS = 0.003
 _ROUNDINGS_PER_OCTAVE = 32
 
@@ -114,4 +114,12 @@ class FirSpace:
         # Beyond this score a node has left the polytope.
         ceiling = price * (3 * len(model.centre) + 20)
         pricing = Pricing(self.prices, self.polytope.symmetry.weights[self.polytope.free])
-        return model, Beam(width, self.terms, scale_range, _BRANCHES, pricing, ceiling=ceiling, tolerance=_TOLERANCE)
+        return model, Beam(
+            width,
+            self.terms,
+            scale_range,
+            _BRANCHES,
+            pricing,
+            ceiling=ceiling,
+            tolerance=_TOLERANCE,
+        )

@@ -1,7 +1,9 @@
-"""How many fundamentals must feed the others in a graph of depth 2, in well under a microsecond.
+"""Estimates the feeders of an adder graph of depth 2, in well under a microsecond.
 
-Such a feeder is 2**k +- 1, so a set of them fits the bits of one integer: bit k for 2**k - 1,
-bit 31 + k for 2**k + 1, and bit 0 for the input. `hdl/mcm/feeders.py` builds the real graphs.
+A *feeder* is a value in the shared block that other adders read. On an FPGA it takes a row of
+cells more than one that only a register reads. At depth 2 each feeder is one adder from the input,
+so it is 2**k +- 1, and a set of feeders fits the bits of one integer: bit k for 2**k - 1, bit
+31 + k for 2**k + 1, and bit 0 for the input. `hdl/mcm/feeders.py` builds the real graphs.
 """
 
 from po2synth.base.arrays import Integers
@@ -10,12 +12,12 @@ from po2synth.base.digits import odd_part, term_count
 
 _PLUS = 31
 _LARGEST = 1 << 30
-_MOST_TERMS = 4
+_MOST_TERMS = 4  # that two levels of adders can make
 
 
 @subroutine
 def _bit_of(odd: int) -> int:
-    """0 for a number that is not 2**k +- 1."""
+    """The bit that stands for this feeder; 0 for a number that is not 2**k +- 1."""
     power = odd + 1 if odd & 2 else odd - 1
     if power & (power - 1):
         return 0
@@ -52,13 +54,17 @@ def _most_wanted(partners: Integers) -> int:
 
 @subroutine
 def _lowest_two_terms(value: int) -> int:
+    """The magnitude of the sum of the two lowest signed digits of an odd value."""
     rest = value + 1 if value & 2 else value - 1
     return abs(value - rest + (rest & -rest) * (-1 if odd_part(rest) & 2 else 1))
 
 
 @subroutine
 def count_feeders(factors: Integers, missing: Integers, partners: Integers) -> int:
-    """A greedy cover of those odd `factors` that depth 2 can build; the others are scratch."""
+    """How many feeders a greedy choice needs, for those odd `factors` that depth 2 can build.
+
+    `missing` and `partners` are working memory.
+    """
     left = 0
     for value in factors:
         if 2 < term_count(value) <= _MOST_TERMS and value < _LARGEST:

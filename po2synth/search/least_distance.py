@@ -1,8 +1,9 @@
 """The quadratic program behind every node of the beam: the shortest w with rows @ w <= bounds.
 
 The first `fixed` entries of w are given. Constraints are slightly soft, each costing
-excess^2 / (2 SOFTNESS), so that a node that can't be feasible is ranked and not lost. The dual is
-then a non-negative least-squares problem on the few active rows, solved as by Lawson and Hanson.
+excess^2 / (2 SOFTNESS), so that a node that can't be feasible gets a high score rather than none.
+The dual is then a non-negative least-squares problem on the few rows that bind, which is solved by
+Lawson and Hanson's active-set method.
 """
 
 import math
@@ -47,7 +48,7 @@ def empty_active_set(constraints: int, capacity: int, curvature_terms: int) -> A
 
 @subroutine
 def _add_row(rows: Floats, fixed: int, size: int, work: ActiveSet) -> None:
-    """Extend the factor by the row work.active[size]."""
+    """Extend the Cholesky factor by the row work.active[size]."""
     factor, new = work.factor, rows[work.active[size], fixed:]
     for i in range(size):
         gram = dot(new, rows[work.active[i], fixed:])
