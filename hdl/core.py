@@ -16,7 +16,7 @@ from po2synth.hdl.assembly.assemble import assemble
 from po2synth.hdl.flow.area import Area
 from po2synth.hdl.flow.datapath import Datapath
 from po2synth.hdl.flow.interpreter import interpret
-from po2synth.hdl.flow.storage import Memory
+from po2synth.hdl.flow.memory import Memory
 from po2synth.hdl.flow.timing import Timing
 from po2synth.hdl.header import header, with_checksum
 from po2synth.hdl.mcm.graph import AdderGraph
@@ -74,7 +74,7 @@ class Core(Specification):
     @property
     def adders(self) -> int:
         """The adders and subtractors on samples; no `*`, counter or rounding increment counts."""
-        return self.datapath.adders * self.lanes
+        return self.datapath.adders * self.datapath.copies
 
     @property
     def error_bound(self) -> float:
@@ -109,7 +109,8 @@ class Core(Specification):
         x = exact.decoded(self, samples)
         if self.rounding != "faithful":
             return _flat(self.scaling.apply(exact.sums(self, x, self._outputs_after)))
-        lanes = [interpret(self.datapath.sections, lane) for lane in np.hsplit(x, self.lanes)]
+        path = self.datapath
+        lanes = [interpret(path.sections, lane) for lane in np.hsplit(x, path.copies)]
         beats = np.hstack(lanes)[: self._outputs_after(len(x))] >> self.scaling.shift
         return _flat(beats.astype(x.dtype))
 

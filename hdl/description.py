@@ -4,7 +4,7 @@ import math
 from collections import Counter
 
 from po2synth.hdl.flow.datapath import Datapath, HasDatapath
-from po2synth.hdl.flow.nodes import Accumulate, HistoryRead, Integrate, Sum
+from po2synth.hdl.flow.nodes import Accumulate, HistoryRead, Integrate, PartialProduct, Sum
 from po2synth.hdl.flow.section import Section
 from po2synth.hdl.spec.ports import Word
 from po2synth.hdl.spec.specification import Specification
@@ -72,7 +72,8 @@ def _area(path: Datapath) -> str:
 def _structures(path: Datapath) -> str:
     sections = path.sections
     summing = [each for each in sections if each.adders] or sections[:1]
-    return "; then ".join(dict.fromkeys(_structure(path.spec, section) for section in summing))
+    text = "; then ".join(dict.fromkeys(_structure(path.spec, section) for section in summing))
+    return f"{text}; the lanes take turns" if path.copies < path.spec.lanes else text
 
 
 def _structure(spec: Specification, section: Section) -> str:
@@ -81,6 +82,9 @@ def _structure(spec: Specification, section: Section) -> str:
         return f"integrators and combs of order {kinds[Integrate]}"
     if section.digits:
         return f"time-shared, a {section.digits[0].width}-bit digit of every sample a clock"
+    if parts := kinds[PartialProduct]:
+        digits = f"{parts} radix-4 digit{'s' if parts > 1 else ''}"
+        return f"time-shared on a dense engine, {digits} of the taps a clock"
     if not kinds[Accumulate]:
         return _ARCHITECTURES[spec.architecture]
     work = "multiplication" if spec.architecture == "multiplier" else "signed-digit term"
@@ -89,8 +93,8 @@ def _structure(spec: Specification, section: Section) -> str:
 
 def _adders(path: Datapath) -> str:
     spec, nodes = path.spec, [node for section in path.sections for node in section.nodes]
-    total = path.adders * spec.lanes
-    shared = sum(isinstance(node, Sum) and node.shared for node in nodes) * spec.lanes
+    total = path.adders * path.copies
+    shared = sum(isinstance(node, Sum) and node.shared for node in nodes) * path.copies
     if spec.is_plain and spec.architecture == "transposed" and spec.input_format != "pdm":
         depth = main_adder_graph(spec).depth
         return f"{total}, of which {shared} in the shared graph of depth {depth}"

@@ -1,19 +1,23 @@
 """Makes the checked graph of a specification."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from functools import partial
+
+import numpy as np
 
 from po2synth.hdl import exact
+from po2synth.hdl.assembly.budgets import within_budgets
 from po2synth.hdl.assembly.chain import Chain, ChainBuilder
-from po2synth.hdl.assembly.promise import keeps_latency, may_keep_latency
+from po2synth.hdl.assembly.promise import may_keep_latency, promised_chain
 from po2synth.hdl.assembly.search import smallest_chain
-from po2synth.hdl.flow.check import check, error_bound
+from po2synth.hdl.flow.check import check, error_bound, lanes_of
 from po2synth.hdl.flow.datapath import Datapath
 from po2synth.hdl.flow.interpreter import interpret
 from po2synth.hdl.spec.specification import Specification
 from po2synth.hdl.structures.by_function import operations_of
+from po2synth.hdl.structures.lanes import lanes_in_turn
 from po2synth.hdl.structures.operation import Operation
 from po2synth.hdl.structures.other_splits import other_splits
 
@@ -28,47 +32,51 @@ _NOISE_BEATS = 1500
 
 def assemble(spec: Specification) -> Datapath:
     """Raises `GraphError` if the graph does not compute what the specification says."""
-    if may_keep_latency(spec):
-        best = _smallest_of(spec, [operations_of(spec.function, spec)])
-        if best and not keeps_latency(spec, best.chain):
-            best = _smallest_of(spec, other_splits(spec.function, spec), best)
-    else:
+    return within_budgets(spec, partial(_smallest_datapath, spec))
+
+
+def _smallest_datapath(spec: Specification, ram_price: float) -> Datapath:
+    def builders(operations: Sequence[Operation]) -> list[ChainBuilder]:
+        shares = (*_ERROR_SHARES, 0) if spec.rounding == "faithful" else (0,)
+        return [ChainBuilder(spec, operations, share, ram_price) for share in shares]
+
+    usual = builders(operations_of(spec.function, spec))
+    best = _accurate_chain(usual, promised_chain) if may_keep_latency(spec) else None
+    if best is None:
         # The usual split comes last, since it can be far larger and is then not built at all.
-        splits = [*other_splits(spec.function, spec), operations_of(spec.function, spec)]
-        best = _smallest_of(spec, splits)
-    assert best, "in the usual split, a parallel structure always keeps up"
-    sections = best.chain.sections
-    return Datapath(spec, sections, best.chain.timing, check(spec, sections))
+        for split in [*map(builders, _other_splits(spec)), usual]:
+            to_beat = usual[0].price(best) if best else math.inf
+            best = _accurate_chain(split, partial(smallest_chain, to_beat=to_beat)) or best
+    if best is None:
+        # The stages of a rational chain can run faster than its ports. One filter always keeps up.
+        whole = Operation("filter", spec.transfer, channels=spec.channels)
+        best = _accurate_chain(builders([whole]), smallest_chain)
+    assert best
+    return Datapath(spec, best.sections, best.timing, check(spec, best.sections))
 
 
-class _PricedChain(NamedTuple):
-    chain: Chain
-    price: float
-
-
-def _smallest_of(
-    spec: Specification, splits: Iterable[Sequence[Operation]], best: _PricedChain | None = None
-) -> _PricedChain | None:
-    for operations in splits:
-        built = _accurate_chain(spec, operations, best.price if best else math.inf)
-        if built and not (best and best.price < built.price):
-            best = built
-    return best
+def _other_splits(spec: Specification) -> Iterator[list[Operation]]:
+    if turns := lanes_in_turn(spec):
+        inner = turns.inner
+        for split in [*other_splits(inner.function, inner), operations_of(inner.function, inner)]:
+            yield turns.around(split)
+    yield from other_splits(spec.function, spec)
 
 
 def _accurate_chain(
-    spec: Specification, operations: Sequence[Operation], to_beat: float
-) -> _PricedChain | None:
-    """The smallest chain of these operations whose outputs are as accurate as promised."""
-    for share in (*_ERROR_SHARES, 0) if spec.rounding == "faithful" else (0,):
-        builder = ChainBuilder(spec, operations, share)
-        if (chain := smallest_chain(builder, to_beat)) is None:
+    builders: Sequence[ChainBuilder], choose: Callable[[ChainBuilder], Chain | None]
+) -> Chain | None:
+    """The chain from the first builder whose outputs are as accurate as promised.
+
+    Each builder drops fewer bits than the one before, and the last drops none.
+    """
+    for builder in builders[:-1]:
+        if (chain := choose(builder)) is None:
             return None
-        if not share or (
-            error_bound(chain.stream.errors, spec.scaling.shift) < 1 and _is_unbiased(spec, chain)
-        ):
-            return _PricedChain(chain, builder.area(chain).price)
-    return None
+        spec = builder.spec
+        if error_bound(chain.stream.errors, spec.scaling.shift) < 1 and _is_unbiased(spec, chain):
+            return chain
+    return choose(builders[-1])
 
 
 def _is_unbiased(spec: Specification, chain: Chain) -> bool:
@@ -80,7 +88,8 @@ def _is_unbiased(spec: Specification, chain: Chain) -> bool:
         replace(each, schedule=replace(each.schedule, channels=each.bands))
         for each in chain.sections
     ]
-    sums = exact.stream_sums(spec, x) * scaling.multiplier
+    lanes = lanes_of(chain.sections, spec)
+    x, sums = np.tile(x, lanes), np.tile(exact.stream_sums(spec, x) * scaling.multiplier, lanes)
     errors = (interpret(one_channel, x)[: len(sums)] - sums).astype(float) / 2.0**scaling.shift
     fits = scaling.limit(floors := sums >> scaling.shift) == floors
     return bool((abs((errors * fits).sum(axis=0)) <= _MEAN_LIMIT * fits.sum(axis=0)).all())

@@ -6,9 +6,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from po2synth.hdl.assembly.error_budget import ErrorBudget
-from po2synth.hdl.flow.area import Area, Parts, parts_of
+from po2synth.hdl.flow.area import parts_of
 from po2synth.hdl.flow.check import Stream
 from po2synth.hdl.flow.datapath import all_parts
+from po2synth.hdl.flow.memory import Parts, price_of
+from po2synth.hdl.flow.nodes import Accumulate
 from po2synth.hdl.flow.section import Section
 from po2synth.hdl.flow.timing import Timing
 from po2synth.hdl.passes.sequence import PassContext, after_passes
@@ -18,7 +20,7 @@ from po2synth.hdl.structures.operation import Context, Operation, last_that_sums
 from po2synth.hdl.structures.output import rounded_words, scaled_words
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Chain:
     """The first sections of a core, the parts of each, and the stream that leaves the last."""
 
@@ -27,32 +29,64 @@ class Chain:
     sections: tuple[Section, ...] = ()
     parts: tuple[Parts, ...] = ()
 
+    @property
+    def is_time_shared(self) -> bool:
+        return any(isinstance(node, Accumulate) for each in self.sections for node in each.nodes)
+
 
 class ChainBuilder:
     """Under faithful rounding, dropped bits may use `error_share` of an LSB. With a share of zero
-    the core keeps every bit, and rounds to the nearest."""
+    the core keeps every bit, and rounds to the nearest. A block RAM counts as `ram_price` cells."""
 
     def __init__(
-        self, spec: Specification, operations: Sequence[Operation], error_share: float
+        self,
+        spec: Specification,
+        operations: Sequence[Operation],
+        error_share: float,
+        ram_price: float,
     ) -> None:
-        self.spec, self.operations = spec, operations
+        self.spec, self.operations, self.ram_price = spec, operations, ram_price
+        self._lanes = max(operations[0].words_in // spec.transfer.words, 1)
+        self._copies = spec.lanes // self._lanes
         self._scaling = spec.scaling
         self._budget = ErrorBudget(operations, spec.scaling, error_share) if error_share else None
         if spec.rounding == "faithful" and not error_share:
             self._scaling = replace(spec.scaling, rounding="half-even")
+        self.start = Chain(Stream.entering(spec, self._lanes))
+        self._built: dict[tuple[object, ...], Chain | None] = {}
 
-    def start(self) -> Chain:
-        return Chain(Stream.entering(self.spec))
+    def price(self, chain: Chain, ram_price: float | None = None) -> float:
+        """Its cells, and a price for each of its block RAMs."""
+        parts = all_parts(chain.sections, chain.timing, chain.parts) if chain.sections else Parts()
+        return price_of(parts, self.spec.family, self.ram_price if ram_price is None else ram_price)
 
-    def area(self, chain: Chain) -> Area:
-        return Area.of(all_parts(chain.sections, chain.timing, chain.parts), self.spec.target)
+    def least_price(
+        self, chain: Chain, candidate: Candidate, ram_price: float | None = None
+    ) -> float:
+        """A lower bound on what the candidate would add to the price of `chain`."""
+        bits = min(self._scaling.width, *(word.bits for word in chain.stream.input_words))
+        ram_price = self.ram_price if ram_price is None else ram_price
+        return candidate.least_price(bits, self._copies, self.spec.family, ram_price)
+
+    def room_after(self, chain: Chain, operation: Operation) -> tuple[int, int]:
+        """The clocks that `chain` leaves an operation: beat by beat, and if it works in batches."""
+        each_beat, in_batches = (
+            chain.timing.room(
+                operation.outputs_caused, operation.channels, batched, self.spec.clock_budget
+            )
+            for batched in (False, True)
+        )
+        return each_beat, in_batches
 
     def extended(self, chain: Chain, index: int, candidate: Candidate) -> Chain | None:
         """`chain` with the candidate's sections for operation `index`; None if it is too slow."""
-        longer: Chain | None = chain
-        for place in range(len(candidate.plans)):
-            longer = longer and self._with_section(longer, index, candidate, place)
-        return longer
+        key = (chain, index, candidate.name)
+        if key not in self._built:
+            longer: Chain | None = chain
+            for place in range(len(candidate.plans)):
+                longer = longer and self._with_section(longer, index, candidate, place)
+            self._built[key] = longer
+        return self._built[key]
 
     def _with_section(
         self, chain: Chain, index: int, candidate: Candidate, place: int
@@ -85,10 +119,11 @@ class ChainBuilder:
         )
         if rounds:
             section = replace(section, output_shift=rounds.fraction_bits)
+        section = replace(section, ram_price=self.ram_price)
         assert section.response
         return Chain(
             chain.stream.through(section, section.response),
             timing.later(section.stages),
             (*chain.sections, section),
-            (*chain.parts, parts_of(section, spec.target, spec.lanes)),
+            (*chain.parts, parts_of(section, spec.family, self._copies)),
         )

@@ -1,39 +1,75 @@
-"""Chooses a structure for each of a core's operations, by building and pricing the candidates."""
+"""Chooses a structure for each of a core's operations, so that the whole chain is smallest.
+
+It builds candidates and prices them: their cells, plus a price for each block RAM. The choice for
+one operation affects the next, since a structure that gives its outputs in a burst leaves the next
+little time. So this is a shortest-path search. After each operation it keeps the cheapest chain,
+and also any dearer one that leaves more time.
+
+A step of the path may cover several operations at the slow end of a cascade. They are then built
+as one filter, on one engine and one history.
+"""
 
 import math
+from collections.abc import Iterator, Sequence
+from functools import reduce
 
 from po2synth.hdl.assembly.chain import Chain, ChainBuilder
-from po2synth.hdl.flow.area import Area
-from po2synth.hdl.structures.candidates import Candidate, candidates
-
-_MOST_CELLS_FOR_RAMS = 1.5
+from po2synth.hdl.structures.candidates import (
+    Candidate,
+    candidates,
+    shared_engines,
+)
+from po2synth.hdl.structures.operation import Operation
 
 
 def smallest_chain(builder: ChainBuilder, to_beat: float = math.inf) -> Chain | None:
-    """None if the operations cannot keep up, or are sure to cost more than `to_beat`."""
-    spec, chain = builder.spec, builder.start()
-    for index, operation in enumerate(builder.operations):
-        best: Chain | None = None
-        bits = min(spec.scaling.width, *(word.bits for word in chain.stream.input_words))
-        before = builder.area(chain).price if chain.sections else 0
-        for candidate in candidates(operation, spec):
-            ceiling = min(builder.area(best).price, to_beat) if best else to_beat
-            if candidate.least_cells(bits) * spec.lanes > ceiling - before:
-                continue
-            longer = builder.extended(chain, index, candidate)
-            if longer and (
-                not best or _is_smaller(builder.area(longer), builder.area(best), candidate)
-            ):
-                best = longer
-        if best is None:
-            return None
-        chain = best
-    return chain
+    """None if no structures keep up, or if none has a price under `to_beat`."""
+    count = len(builder.operations)
+    reached = [[builder.start]]
+    for stop in range(1, count + 1):
+        steps = sorted(_steps_to(builder, reached, stop), key=lambda step: step[0])
+        found: list[Chain] = []
+        for least_price, chain, candidate in steps:
+            if least_price >= min([to_beat, *map(builder.price, found)]):
+                break
+            longer = builder.extended(chain, stop - 1, candidate)
+            if longer and builder.price(longer) < to_beat:
+                found.append(longer)
+        found.sort(key=builder.price)
+        reached.append(found if stop == count else _roomiest(builder, found, stop))
+    return next(iter(reached[-1]), None)
 
 
-def _is_smaller(area: Area, best: Area, candidate: Candidate) -> bool:
-    """Whatever RAMs it saves, time-sharing must never take more cells than a parallel structure,
-    nor far more than another way of sharing."""
-    if candidate.is_parallel:
-        return area.price < best.price or area.cells < best.cells
-    return area.price < best.price and area.cells < _MOST_CELLS_FOR_RAMS * best.cells
+def _steps_to(
+    builder: ChainBuilder, reached: Sequence[Sequence[Chain]], stop: int
+) -> Iterator[tuple[float, Chain, Candidate]]:
+    """Each way to finish the operations before `stop`, with a lower bound on its price."""
+    spec, operations = builder.spec, builder.operations
+    for start, chains in enumerate(reached):
+        covered = operations[start:stop]
+        if len(covered) == 1:
+            ways = list(candidates(covered[0], spec))
+        elif chains and (start == 0 or stop == len(operations)) and _can_merge(covered):
+            ways = list(shared_engines(reduce(Operation.then, covered), spec))
+        else:
+            continue
+        for chain in chains:
+            for way in ways:
+                yield builder.price(chain) + builder.least_price(chain, way), chain, way
+
+
+def _can_merge(operations: Sequence[Operation]) -> bool:
+    """Whether they are stages of one FIR filter, on the same streams."""
+    streams = {(each.channels, each.bands) for each in operations}
+    return len(streams) == 1 and all(each.is_fir_stage for each in operations)
+
+
+def _roomiest(builder: ChainBuilder, chains: Sequence[Chain], index: int) -> list[Chain]:
+    """Of chains in order of price, those that leave operation `index` more time than all before."""
+    operation, kept, most = builder.operations[index], [], (-1, -1)
+    for chain in chains:
+        each_beat, in_batches = builder.room_after(chain, operation)
+        if each_beat > most[0] or in_batches > most[1]:
+            kept.append(chain)
+            most = max(each_beat, most[0]), max(in_batches, most[1])
+    return kept

@@ -26,7 +26,8 @@ def smaller_with_auto(core: Core) -> str | None:
 def _has_other_structures(core: Core) -> bool:
     """A quick test, which spares most cores a second build.
 
-    A plain core that lowers the rate has clocks to spare, which it may not use for time-sharing.
+    A core that changes the rate, or is given clocks, has time that it may not use for sharing.
     """
-    has_spare_clocks = core.is_plain and core.inputs_per_output > core.samples_per_clock
+    has_time = core.clock_budget > 1 or core.inputs_per_output > core.samples_per_clock
+    has_spare_clocks = has_time and not core.datapath.is_time_shared
     return has_spare_clocks or any(other_splits(core.function, core))

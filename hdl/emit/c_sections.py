@@ -19,6 +19,7 @@ from po2synth.hdl.flow.nodes import (
     Integrate,
     Limit,
     Node,
+    PartialProduct,
     Phases,
     Product,
     Register,
@@ -190,6 +191,11 @@ class SectionInC:
                 return self._by_phase(name, values)
             case Sum(right_shift=right_shift) if right_shift:
                 return f"({total}) >> {right_shift}"
+            case PartialProduct(factors=factors):
+                choices = self._names.claim(f"{name}_options")
+                options = f"0, {total}, {total} << 1, ~{total}"
+                self._lines.append(f"const {c.word} {choices}[] = {{{options}}};")
+                return f"{choices}[{self._by_phase(name, [digit % 4 for digit in factors])}]"
             case Product():
                 factors = [node.factor(phase) for phase in range(self._schedule.period)]
                 return f"{total} * {self._by_phase(name, factors)}"

@@ -16,6 +16,7 @@ from po2synth.hdl.flow.nodes import (
     Integrate,
     Limit,
     Node,
+    PartialProduct,
     Product,
     Read,
     Round,
@@ -145,6 +146,8 @@ class _Analyser:
                 return self.algebra.input(position * count + phase).erring(Range(offset, offset))
             case Constant(values=values):
                 return Form({}, error=Range(values[phase], values[phase]))
+            case PartialProduct() if node.factor(phase) < 0:
+                return total.scaled(-1).erring(Range(-1 << node.low, -1 << node.low))
             case Product():
                 return total.scaled(node.factor(phase))
             case Sum(right_shift=right_shift) if right_shift:

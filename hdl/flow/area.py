@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from po2synth.hdl.flow import storage
+from po2synth.hdl.flow import roms, storage
 from po2synth.hdl.flow.adders import bits_read, layout_of
+from po2synth.hdl.flow.memory import Parts, price_of
 from po2synth.hdl.flow.nodes import (
     Accumulate,
     Delay,
     HistoryRead,
     Integrate,
     Limit,
+    PartialProduct,
     Product,
     Register,
     Round,
@@ -21,41 +22,39 @@ from po2synth.hdl.flow.nodes import (
     Sum,
 )
 from po2synth.hdl.flow.section import Section
-from po2synth.hdl.spec.choices import Target
-from po2synth.hdl.targets.catalog import FAMILIES
-
-Parts = Counter[str]
-
-BLOCK_RAM_PRICE = 40
-"""In cells, where a structure with RAM is weighed against one without."""
+from po2synth.hdl.targets.family import TargetFamily
 
 
 @dataclass(frozen=True)
 class Area:
-    """`cells` are what `synth` counts: logic cells on iCE40, and LUTs elsewhere."""
+    """`cells` are what `synth` counts: logic cells on iCE40, and LUTs elsewhere.
+
+    `price` is one figure by which to compare cores: the cells, with each block RAM counted as the
+    cells that a part has for every one of its RAMs.
+    """
 
     cells: int
     flip_flops: int
     rams: int
+    price: int = field(default=0, compare=False, repr=False)
 
     @classmethod
-    def of(cls, parts: Parts, target: Target) -> Area:
-        prices = FAMILIES[target].prices
-        cells = sum(count * prices.get(part, 0) for part, count in parts.items())
+    def of(cls, parts: Parts, family: TargetFamily, ram_price: float = 0) -> Area:
+        cells, price = (round(price_of(parts, family, each)) for each in (0, ram_price))
         flip_flops = parts["flip-flop"] + parts["packed flip-flop"] + parts["counter"]
-        return cls(round(cells), flip_flops, parts["block RAM"])
-
-    @property
-    def price(self) -> int:
-        """One figure by which to choose between structures."""
-        return self.cells + BLOCK_RAM_PRICE * self.rams
+        return cls(cells, flip_flops, parts["block RAM"], price)
 
 
-def parts_of(section: Section, target: Target, lanes: int = 1) -> Parts:
+def parts_of(section: Section, family: TargetFamily, lanes: int = 1) -> Parts:
     parts: Parts = Counter()
     inverted: dict[int, int] = {}
+    in_ram = {index for line in storage.shared_lines(section, family) for index in line.nodes}
     for index, node in enumerate(section.nodes):
-        _count_node(parts, section, index, target)
+        _count_node(parts, section, index, family)
+        if index in in_ram:
+            parts["gate"] += node.bits  # it reads as zero until it is written
+        elif isinstance(node, Register | Delay | Integrate):
+            _count_registers(parts, section, index)
         if isinstance(node, Sum):
             for term, wanted in layout_of(section, node).operands(node.complemented):
                 source = section.nodes[term.node]
@@ -66,41 +65,22 @@ def parts_of(section: Section, target: Target, lanes: int = 1) -> Parts:
             source = section.nodes[at := node.operands[0].node]
             inverted[at] = max(inverted.get(at, 0), source.bits * source.inverted)
     parts["inverter"] += sum(inverted.values())
-    _count_digits(parts, section, target)
-    for memory in storage.sample_memories(section, target):
-        count_memory(parts, memory, target)
+    _count_digits(parts, section, family)
+    for memory in storage.sample_memories(section, family):
+        parts.update(memory.parts(family))
     parts = Counter({part: count * lanes for part, count in parts.items()})
-    _count_control(parts, section, target)
+    _count_control(parts, section, family)
     return parts
 
 
-def count_memory(parts: Parts, memory: storage.Memory, target: Target) -> None:
-    depth, width = memory.depth, memory.width
-    if memory.style == "registers":
-        rows = depth
-        parts.update({"flip-flop": depth * width, "packed flip-flop": width})
-    else:
-        rules, is_block = FAMILIES[target].memories, memory.style == "block"
-        part, shapes = (
-            ("block RAM", rules.block_shapes) if is_block else ("LUT RAM", rules.lut_shapes)
-        )
-        grids = ((-(-depth // deep), -(-width // wide)) for deep, wide in shapes)
-        count, rows = min((rows * columns, rows) for rows, columns in grids)
-        parts.update({part: count, "flip-flop": width * (part == "LUT RAM")})
-    parts["multiplexer"] += (rows - 1) * width
-
-
-def _count_node(parts: Parts, section: Section, index: int, target: Target) -> None:
+def _count_node(parts: Parts, section: Section, index: int, family: TargetFamily) -> None:
     node = section.nodes[index]
     source = section.nodes[node.operands[0].node] if node.operands else node
     match node:
         case Sum():
-            _count_sum(parts, section, node, index in section.keeps_sign, target)
-        case Register() | Delay():
-            _count_storage(parts, section, index, target)
+            _count_sum(parts, section, node, index in section.keeps_sign, family)
         case Integrate():
             parts.update({"adder bit": node.bits, "adder": 1, "packed flip-flop": node.bits})
-            _count_storage(parts, section, index, target)
         case Accumulate():
             finished = max(max(node.powers) + node.unit - node.low, 0)
             parts.update({"adder bit": node.adder_bits, "adder": 1, "gate": node.adder_bits})
@@ -118,6 +98,8 @@ def _count_node(parts: Parts, section: Section, index: int, target: Target) -> N
             parts["gate"] += (node.rounding == "half-even") * (node.low - source.low + 3) // 3
         case Limit(overflow="saturate"):
             parts["saturation bit"] += node.bits + max(source.top - node.top, 0) // 2
+        case PartialProduct():
+            parts["partial product bit"] += node.bits
         case Product(is_bipolar=False):
             is_fixed = len(node.factors) == 1
             rows = max(map(int.bit_count if is_fixed else int.bit_length, node.factors))
@@ -125,11 +107,13 @@ def _count_node(parts: Parts, section: Section, index: int, target: Target) -> N
             parts["adder bit"] += node.bits
 
 
-def _count_sum(parts: Parts, section: Section, node: Sum, keeps_sign: bool, target: Target) -> None:
+def _count_sum(
+    parts: Parts, section: Section, node: Sum, keeps_sign: bool, family: TargetFamily
+) -> None:
     """A narrow sum gets no carry chain. Above an unsigned operand, a chain may need no LUTs."""
     layout, top = layout_of(section, node), node.top + node.right_shift
     bits = max(top - layout.low - layout.passed - keeps_sign, 0)
-    if bits <= FAMILIES[target].widest_sum_in_luts:
+    if bits <= family.widest_sum_in_luts:
         parts["narrow adder"] += bits * bits  # each bit depends on all below it
         return
     sources = ((section.nodes[term.node], term.shift) for term in node.operands)
@@ -138,23 +122,20 @@ def _count_sum(parts: Parts, section: Section, node: Sum, keeps_sign: bool, targ
     parts.update({"adder bit": bits - lone, "lone adder bit": lone, "adder": 1})
 
 
-def _count_digits(parts: Parts, section: Section, target: Target) -> None:
+def _count_digits(parts: Parts, section: Section, family: TargetFamily) -> None:
     if not (digits := section.digits):
         return
     newest = len(storage.digit_ages(section)) * section.schedule.period * digits[0].width
     parts.update({"digit gate": newest, "packed flip-flop": newest})
     parts["flipped bit"] += len(digits) * bool(digits[0].offset)
-    if (line := storage.digit_line(section, target)) and line.style == "registers":
+    if (line := storage.digit_line(section, family)) and line.style == "registers":
         parts["flip-flop"] += line.depth * line.width
     elif line:
         parts["digit gate"] += line.width
 
 
-def _count_storage(parts: Parts, section: Section, index: int, target: Target) -> None:
+def _count_registers(parts: Parts, section: Section, index: int) -> None:
     node = section.nodes[index]
-    if storage.line_memory(section, node, target):
-        parts["gate"] += node.bits
-        return
     words = 1 if isinstance(node, Register) else storage.line_depth(section, node)
     packed = _packed_bits(section, index) if words and not isinstance(node, Integrate) else 0
     parts.update({"flip-flop": words * node.bits - packed, "packed flip-flop": packed})
@@ -180,7 +161,7 @@ def _is_wiring(node: Round | Limit) -> bool:
     return node.overflow == "wrap" if isinstance(node, Limit) else not node.added
 
 
-def _count_control(parts: Parts, section: Section, target: Target) -> None:
+def _count_control(parts: Parts, section: Section, family: TargetFamily) -> None:
     schedule = section.schedule
     phase_bits = _bits(schedule.period)
     parts.update({"section": 1, "flip-flop": section.stages, "counter": phase_bits})
@@ -192,58 +173,43 @@ def _count_control(parts: Parts, section: Section, target: Target) -> None:
     timed = (node for node in section.nodes if isinstance(node, Register | Delay) and node.phases)
     comparisons = len({(node.stage - node.clocks, node.phases) for node in timed})
     if schedule.is_serial:
-        is_announced = schedule.segment_ends in storage.mark_columns(section)
+        is_announced = schedule.segment_ends in roms.mark_columns(section)
         comparisons += 1 if is_announced else len(schedule.segments)
         parts["flip-flop"] += section.stages
     else:
         parts["flip-flop"] += phase_bits * (section.stages - 1 - section.counting_stage)
     parts["enable"] += comparisons * (1 + phase_bits // 4)
-    _count_addresses(parts, section, target)
-    _count_table(parts, section, target)
+    _count_addresses(parts, section, family)
+    _count_roms(parts, section, family)
 
 
-def _count_table(parts: Parts, section: Section, target: Target) -> None:
-    """In logic, each distinct bit that varies takes a LUT, and more for each further stretch of
-    rows in which it does. A bit that is wanted late goes through registers."""
-    if not (table := storage.table_memory(section, target)):
-        return
-    lateness: Counter[storage.Column] = Counter()
+def _count_roms(parts: Parts, section: Section, family: TargetFamily) -> None:
+    plan = roms.rom_plan(section, family)
+    for memory, planes in plan.roms:
+        if memory.style == "block":
+            parts.update(memory.parts(family))
+        for plane in planes if memory.style == "logic" else ():
+            parts.update(roms.logic_parts(plane, family))
+    for period in plan.periods - {section.schedule.period}:
+        parts["counter"] += _bits(period) * (period.bit_count() > 1)
+    for ramp in plan.ramps:
+        parts.update(dict.fromkeys(["table bit", "packed flip-flop"], len(roms.planes_of(ramp))))
+    # A value comes out in stage 1, and takes a register for each later stage that it must reach.
+    waits: Counter[roms.Plane] = Counter()
     for node in section.nodes:
-        for key, column in storage.columns_of(section, node).items():
-            stage = node.stage - isinstance(node, Accumulate)
-            for bit in _varying_bits([column]) if key not in ("step", "idle") else ():
-                lateness[bit] = max(lateness[bit], stage - 1)
-    parts["flip-flop"] += lateness.total()
-    if table.style == "block":
-        count_memory(parts, table, target)
-        return
-    bits = _varying_bits(storage.table_columns(section))
-    rows = FAMILIES[target].memories.rom_rows_per_lut
-    parts.update({"table bit": len(bits), "packed flip-flop": len(bits)})
-    for bit in bits:
-        parts["deep table row"] += max(len(bit) - rows, 0)
-        stretches = (bit[at : at + rows] for at in range(rows, len(bit), rows))
-        parts["table stretch"] += sum(len(set(each)) > 1 for each in stretches)
+        stage = node.stage - isinstance(node, Accumulate)
+        for key, column in roms.columns_of(section, node).items():
+            if column in plan.short and key not in ("step", "idle"):
+                for plane in filter(roms.varies, roms.planes_of(plan.short[column])):
+                    waits[plane] = max(waits[plane], stage - 1)
+    parts["flip-flop"] += waits.total()
 
 
-def _varying_bits(columns: Iterable[storage.Column]) -> set[storage.Column]:
-    bits = {
-        tuple(value >> bit & 1 for value in column)
-        for column in columns
-        for bit in range(storage.column_bits(column))
-    }
-    return {bit for bit in bits if len(set(bit)) > 1}
-
-
-def _count_addresses(parts: Parts, section: Section, target: Target) -> None:
-    rings = {
-        (node.stage, getattr(node, "phases", None), memory.depth)
-        for node in section.nodes
-        if (memory := storage.line_memory(section, node, target))
-    }
-    if (line := storage.digit_line(section, target)) and line.style != "registers":
-        rings.add((1, None, line.depth))
-    parts["counter"] += sum(_bits(depth) + 2 for *_, depth in rings)
+def _count_addresses(parts: Parts, section: Section, family: TargetFamily) -> None:
+    rings = [line.memory.depth for line in storage.shared_lines(section, family)]
+    if (line := storage.digit_line(section, family)) and line.style != "registers":
+        rings.append(line.depth)
+    parts["counter"] += sum(_bits(depth) + 2 for depth in rings)
     if engines := sum(isinstance(node, HistoryRead) for node in section.nodes):
         bits = storage.history_depth(section).bit_length()
         pointers = 1 + section.schedule.batched + 2 * storage.counts_from_newest(section)

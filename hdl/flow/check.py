@@ -6,6 +6,7 @@ It covers the graph. Simulation covers the hardware made from it.
 from __future__ import annotations
 
 import operator
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import reduce
@@ -45,8 +46,8 @@ class Stream:
     pending: tuple[BoundedMap, ...] = ()
 
     @classmethod
-    def entering(cls, spec: Specification) -> Stream:
-        bounds, words = spec.input.values, spec.transfer.words
+    def entering(cls, spec: Specification, lanes: int = 1) -> Stream:
+        bounds, words = spec.input.values, spec.transfer.words * lanes
         word_format = WordFormat(bounds, is_bipolar=spec.input_format == "pdm")
         return cls._of_inputs((word_format,) * words, tuple(spec.rounded_maps))
 
@@ -92,7 +93,8 @@ class Stream:
 
 def check(spec: Specification, sections: tuple[Section, ...]) -> Fraction:
     """The most that an output errs by, in LSBs. Raises `GraphError` on any fault."""
-    stream = Stream.entering(spec)
+    lanes = lanes_of(sections, spec)
+    stream = Stream.entering(spec, lanes)
     for section in sections:
         if section.input_words != stream.input_words:
             raise GraphError(section, "the input has another range than it is built for")
@@ -103,7 +105,9 @@ def check(spec: Specification, sections: tuple[Section, ...]) -> Fraction:
     scaling, last = spec.scaling, sections[-1]
     # Rounded maps are proven one by one, and nothing may follow the last.
     rest = Transfer.identity(spec.transfer.words_out) if spec.rounded_maps else spec.transfer
-    if stream.pending or not stream.transfer.equals(rest.scaled(scaling.multiplier)):
+    if stream.pending or not stream.transfer.equals(
+        rest.side_by_side(lanes).scaled(scaling.multiplier)
+    ):
         raise GraphError(last, "the response is not the taps")
     for word_format in stream.input_words:
         is_whole = word_format.low >= scaling.shift or word_format.bounds == ZERO
@@ -118,6 +122,11 @@ def check(spec: Specification, sections: tuple[Section, ...]) -> Fraction:
     if bound >= 1 or (is_nearest and bound > Fraction(1, 2)):
         raise GraphError(last, f"an output errs by up to {float(bound):g} LSBs")
     return bound
+
+
+def lanes_of(sections: Sequence[Section], spec: Specification) -> int:
+    """How many lanes share these sections."""
+    return max(len(sections[0].input_words) // spec.transfer.words, 1)
 
 
 def error_bound(errors: tuple[Range, ...], shift: int) -> Fraction:

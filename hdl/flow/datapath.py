@@ -7,18 +7,19 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Protocol
 
-from po2synth.hdl.flow import storage
-from po2synth.hdl.flow.area import Area, Parts, count_memory, parts_of
+from po2synth.hdl.flow import roms, storage
+from po2synth.hdl.flow.area import Area, parts_of
+from po2synth.hdl.flow.check import lanes_of
+from po2synth.hdl.flow.memory import Memory, Parts
 from po2synth.hdl.flow.nodes import Accumulate
 from po2synth.hdl.flow.section import Section
-from po2synth.hdl.flow.storage import Memory
 from po2synth.hdl.flow.timing import Timing
 from po2synth.hdl.spec.specification import Specification
 
 
 @dataclass(frozen=True)
 class Datapath:
-    """The checked sections of one lane of `spec`, in the order that data flows.
+    """The checked sections of a core, in the order that data flows.
 
     `error_bound` is the most, in LSBs, by which an output differs from the exact value.
     """
@@ -29,8 +30,13 @@ class Datapath:
     error_bound: Fraction
 
     @property
+    def copies(self) -> int:
+        """How often the hardware has these sections: once a lane, unless lanes share them."""
+        return self.spec.lanes // lanes_of(self.sections, self.spec)
+
+    @property
     def adders(self) -> int:
-        """In one lane."""
+        """In one copy."""
         return sum(section.adders for section in self.sections)
 
     @property
@@ -50,22 +56,23 @@ class Datapath:
     @cached_property
     def parts(self) -> Parts:
         """What the area estimate counts, in all lanes."""
-        own = [parts_of(section, self.spec.target, self.spec.lanes) for section in self.sections]
+        own = [parts_of(section, self.spec.family, self.copies) for section in self.sections]
         return all_parts(self.sections, self.timing, [*own, self._side_band_parts])
 
     @cached_property
     def area(self) -> Area:
-        return Area.of(self.parts, self.spec.target)
+        return Area.of(self.parts, self.spec.family, self.spec.ram_price)
 
     @property
     def memories(self) -> list[Memory]:
         """Every RAM and ROM, named as in the text."""
         spec, found = self.spec, []
         for index, section in enumerate(self.sections):
-            own = [storage.table_memory(section, spec.target), self._side_memory(section)]
-            for lane in range(spec.lanes):
-                prefix = f"lane{lane}_" if spec.lanes > 1 else ""
-                memories = storage.sample_memories(section, spec.target)
+            own = [self._side_memory(section)]
+            own += [rom.memory for rom in roms.rom_plan(section, spec.family).roms]
+            for lane in range(self.copies):
+                prefix = f"lane{lane}_" if self.copies > 1 else ""
+                memories = storage.sample_memories(section, spec.family)
                 own += [replace(each, name=prefix + each.name) for each in memories]
             prefix = f"s{index + 1}_" if len(self.sections) > 1 else ""
             found += [replace(each, name=prefix + each.name) for each in own if each]
@@ -78,13 +85,13 @@ class Datapath:
             in_registers = section.stages - (2 if section.schedule.batched else 0)
             parts["flip-flop"] += self.spec.side_band_bits * in_registers
             if memory := self._side_memory(section):
-                count_memory(parts, memory, self.spec.target)
+                parts.update(memory.parts(self.spec.family))
         return parts
 
     def _side_memory(self, section: Section) -> Memory | None:
         if not (self.spec.side_band_bits and section.schedule.batched):
             return None
-        return storage.side_memory(section, self.spec.side_band_bits, self.spec.target)
+        return storage.side_memory(section, self.spec.side_band_bits, self.spec.family)
 
 
 class HasDatapath(Protocol):

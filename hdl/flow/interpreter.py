@@ -16,6 +16,7 @@ from po2synth.hdl.flow.nodes import (
     Integrate,
     Limit,
     Node,
+    PartialProduct,
     Product,
     Read,
     Round,
@@ -141,6 +142,8 @@ class _Run:
                 return total + values[phase]
             case Sum(right_shift=right_shift):
                 return total >> right_shift
+            case PartialProduct() if node.factor(phase) < 0:
+                return -total - (1 << node.low)
             case Product():
                 return total * node.factor(phase)
             case Accumulate():

@@ -143,6 +143,14 @@ class Product(Node):
 
 
 @dataclass(frozen=True, kw_only=True)
+class PartialProduct(Product):
+    """The operand times each phase's radix-4 digit: -1, 0, 1 or 2.
+
+    For -1 it inverts the operand's bits, which falls one LSB short of negating it.
+    """
+
+
+@dataclass(frozen=True, kw_only=True)
 class Select(Node):
     """The operand that each phase's choice indexes; zero for None."""
 

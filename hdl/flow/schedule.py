@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 from po2synth.hdl.flow.nodes import Phases
 
@@ -62,6 +62,12 @@ class Schedule:
     @property
     def run_ends(self) -> Phases:
         return tuple(run[-1] for run in self.run_phases if run)
+
+    @cached_property
+    def longest_wait(self) -> int:
+        """The most input beats from one that sets off a run to the next that does."""
+        beats = [beat for beat, count in enumerate(self.runs) if count]
+        return max(later - earlier for earlier, later in pairwise([*beats, beats[0] + self.takes]))
 
     @property
     def is_serial(self) -> bool:

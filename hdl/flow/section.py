@@ -51,6 +51,8 @@ class Section:
 
     A section that completes one of the function's rounded maps has an `output_shift`: its outputs
     are multiples of 2**output_shift, and leave it divided by that.
+
+    `ram_price` is the cells that a block RAM is worth. It decides where samples and ROMs are kept.
     """
 
     title: str
@@ -61,6 +63,7 @@ class Section:
     bands: int = 1
     response: SectionResponse | None = field(default=None, compare=False)
     output_shift: int | None = None
+    ram_price: float = 0
 
     def with_nodes(self, nodes: Iterable[Node]) -> Section:
         return replace(self, nodes=tuple(nodes))

@@ -62,6 +62,16 @@ def added(
     return Wire(total, first.low, complemented)
 
 
+def times_digit(sample: Wire, digit: Value) -> Wire:
+    """0, x, 2x or ~x, for a `digit` of 0, 1, 2 or 3. Each bit depends on four: one LUT."""
+    x = sample.value()
+    size = len(x) + 1
+    once, twice = extended(x, size), extended(x.shift_left(1), size)
+    low, high = (Cat(digit, Const(0, 2))[bit] for bit in (0, 1))
+    product = Mux(high, Mux(low, ~once, twice), Mux(low, once, 0))
+    return Wire(product.as_signed(), sample.low)
+
+
 def selected(choices: Sequence[Value], index: Value) -> Value:
     if all(choice is choices[0] for choice in choices):
         return choices[0]

@@ -5,7 +5,7 @@ from typing import Any
 from amaranth.hdl import Const, Module, Mux, ShapeLike, Signal, Value
 from amaranth.lib.memory import Memory as Ram
 
-from po2synth.hdl.flow.storage import Memory
+from po2synth.hdl.flow.memory import Memory
 from po2synth.hdl.targets.family import TargetFamily
 
 

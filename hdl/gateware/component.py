@@ -8,7 +8,7 @@ from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from po2synth.hdl.flow.datapath import Datapath, HasDatapath
-from po2synth.hdl.flow.storage import mark_columns
+from po2synth.hdl.flow.roms import mark_columns
 from po2synth.hdl.gateware import side_bands
 from po2synth.hdl.gateware.arithmetic import Wire
 from po2synth.hdl.gateware.circuit import Circuit
@@ -84,7 +84,8 @@ def _build(path: Datapath, source: _Port, sink: _Port) -> Module:
     circuit, spec = Circuit(path.spec.family), path.spec
     interval = path.timing.interval if path.has_interval_counter else None
     control = StreamControl(circuit, source.handshake, sink.handshake, interval)
-    words, size = [_sample(field, spec.input) for field in source.fields], spec.transfer.words
+    words = [_sample(field, spec.input) for field in source.fields]
+    size = len(words) // path.copies
     lanes, side = [words[at : at + size] for at in range(0, len(words), size)], source.side
     for index, section in enumerate(path.sections):
         prefix, title = "", ""
@@ -95,13 +96,13 @@ def _build(path: Datapath, source: _Port, sink: _Port) -> Module:
         slots = control.sequencer(
             section.schedule, section.stages, mark_columns(section), section.counting_stage
         )
-        lowering = Lowering(circuit, section, slots, spec.target)
+        lowering = Lowering(circuit, section, slots)
         if index == 0:
             side = side_bands.gathered(circuit, spec, side, control.taken)
         side = side_bands.carried(lowering, side)
         for lane, inputs in enumerate(lanes):
-            circuit.prefix = prefix + f"lane{lane}_" * (spec.lanes > 1)
-            lanes[lane] = lowering.lane(inputs, title + f"Lane {lane}. " * (spec.lanes > 1))
+            circuit.prefix = prefix + f"lane{lane}_" * (path.copies > 1)
+            lanes[lane] = lowering.lane(inputs, title + f"Lane {lane}. " * (path.copies > 1))
     control.finish()
     outputs = (word.value(spec.scaling.shift) for lane in lanes for word in lane)
     for field, value in zip(sink.fields, outputs, strict=True):

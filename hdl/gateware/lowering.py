@@ -6,6 +6,7 @@ from amaranth.hdl import Cat, Const, Mux, Shape, Signal, Value, signed
 
 from po2synth.hdl.flow import storage
 from po2synth.hdl.flow.adders import layout_of, must_stay_apart
+from po2synth.hdl.flow.memory import Memory
 from po2synth.hdl.flow.nodes import (
     Accumulate,
     Constant,
@@ -16,6 +17,7 @@ from po2synth.hdl.flow.nodes import (
     Integrate,
     Limit,
     Node,
+    PartialProduct,
     Product,
     Register,
     Round,
@@ -23,23 +25,22 @@ from po2synth.hdl.flow.nodes import (
     Sum,
     Term,
 )
+from po2synth.hdl.flow.roms import columns_of
 from po2synth.hdl.flow.section import Section
 from po2synth.hdl.gateware import arithmetic
 from po2synth.hdl.gateware.arithmetic import Wire, extended
 from po2synth.hdl.gateware.circuit import Circuit
 from po2synth.hdl.gateware.control import Sequencer
-from po2synth.hdl.gateware.memories import DigitLine, History, Ring, ScheduleRom
-from po2synth.hdl.spec.choices import Target
+from po2synth.hdl.gateware.memories import DigitLine, History, LinesInRam, Ring
+from po2synth.hdl.gateware.roms import ScheduleRoms
 
 
 class Lowering:
-    """Holds what a section's lanes share: its slots, its table and its memories' addresses."""
+    """Holds what a section's lanes share: its slots, its ROMs and its memories' addresses."""
 
-    def __init__(
-        self, circuit: Circuit, section: Section, slots: Sequencer, target: Target
-    ) -> None:
-        self.circuit, self.section, self.slots, self.target = circuit, section, slots, target
-        self.table = ScheduleRom(circuit, section, slots, target)
+    def __init__(self, circuit: Circuit, section: Section, slots: Sequencer) -> None:
+        self.circuit, self.section, self.slots = circuit, section, slots
+        self._roms = ScheduleRoms(circuit, section, slots)
         history_reads = [node for node in section.nodes if isinstance(node, HistoryRead)]
         if history_reads:
             self.history = History(circuit, section, slots)
@@ -49,12 +50,15 @@ class Lowering:
             )
             for node in history_reads
         }
-        self._digit_line = DigitLine(circuit, section, slots, target)
-        self._rings: dict[tuple[int, int], Ring] = {}
+        self._digit_line = DigitLine(circuit, section, slots)
+        lines = storage.shared_lines(section, circuit.family)
+        self._line_plans = {index: line.memory for line in lines for index in line.nodes}
+        self._rings: dict[Memory, Ring] = {}
 
     def lane(self, inputs: Sequence[Wire], title: str) -> list[Wire]:
         """Add one lane's datapath, and return its output words."""
         self._inputs, self._wires, topic = inputs, list[Wire](), ""
+        self._lines: dict[Memory, LinesInRam] = {}
         if self.section.digits:
             self.circuit.begin(f"{title}Digits of the samples, newest lowest")
             self._digits = self._digit_line.digits_of(inputs)
@@ -69,8 +73,8 @@ class Lowering:
         return self._wires[term.node].shifted(term.shift)
 
     def _look_up(self, node: Node, key: str, stage: int) -> Value:
-        column = storage.columns_of(self.section, node)[key]
-        return self.table.look_up(f"{node.name}_{key}", column, stage)
+        column = columns_of(self.section, node)[key]
+        return self._roms.look_up(f"{node.name}_{key}", column, stage)
 
     def _node(self, index: int, node: Node) -> Wire:
         match node:
@@ -87,9 +91,9 @@ class Lowering:
                 return Wire(register, node.low, node.inverted)
             case Delay():
                 word = self._fitted(self._term(node.operands[0]), node)
-                return self._line(node, word, self.slots.enable(node.stage, node.phases))
+                return self._line(index, node, word, self.slots.enable(node.stage, node.phases))
             case Integrate():
-                return self._integrator(node)
+                return self._integrator(index, node)
             case Accumulate():
                 return self._accumulator(node)
         value = self._fitted(self._logic(index, node), node)
@@ -119,6 +123,9 @@ class Lowering:
                 if node.offset:
                     bits = Cat(bits[:-1], bits[-1] ^ self._look_up(node, "flip", node.stage))
                 return Wire(bits, node.low)
+            case PartialProduct():
+                digit = self._look_up(node, "digit", node.stage)
+                return arithmetic.times_digit(operands[0], digit)
             case Product(is_bipolar=True, factors=(factor,)):
                 return Wire(Mux(operands[0].value()[-1], -factor, factor), operands[0].low)
             case Product():
@@ -147,14 +154,17 @@ class Lowering:
         )
         return total.shifted(-node.right_shift)
 
-    def _line(self, node: Node, word: Value, enable: Value) -> Wire:
+    def _line(self, index: int, node: Node, word: Value, enable: Value) -> Wire:
         """`word`, as the node stores it, after the node's delay line."""
         circuit = self.circuit
-        if plan := storage.line_memory(self.section, node, self.target):
-            if (key := (id(enable), plan.depth)) not in self._rings:
-                self._rings[key] = Ring(circuit, node.name, plan.depth, enable)
-            plain = extended(~word if node.inverted else word, node.bits)
-            oldest = self._rings[key].delayed(plan, plain)
+        if plan := self._line_plans.get(index):
+            if plan not in self._rings:
+                self._rings[plan] = Ring(circuit, node.name, plan.depth, enable)
+            if plan not in self._lines:
+                self._lines[plan] = LinesInRam(circuit, self._rings[plan], plan)
+            oldest = self._lines[plan].delayed(
+                extended(~word if node.inverted else word, node.bits)
+            )
             signal = self._signal(node, "_oldest" * isinstance(node, Integrate))
             circuit.m.d.comb += signal.eq(~oldest if node.inverted else oldest)
             return Wire(signal, node.low, node.inverted)
@@ -170,9 +180,9 @@ class Lowering:
             word = register
         return Wire(word, node.low, node.inverted)
 
-    def _integrator(self, node: Integrate) -> Wire:
+    def _integrator(self, index: int, node: Integrate) -> Wire:
         enable, total = self.slots.enable(node.stage - 1, None), self._signal(node)
-        earlier = self._line(node, total, enable).value()
+        earlier = self._line(index, node, total, enable).value()
         self.circuit.load(total, earlier + self._term(node.operands[0]).value(node.low), enable)
         return Wire(total, node.low)
 
@@ -207,7 +217,7 @@ class Lowering:
             for word, word_format in input_words
         ]
         address, is_blank = self._addresses[node.name]
-        plan = storage.history_memory(self.section, node, self.target)
+        plan = storage.history_memory(self.section, node, self.circuit.family)
         beat, words = self.history.read(plan, stored, address), []
         for _, word_format in input_words:
             bits, beat = beat[: word_format.bits], beat[word_format.bits :]

@@ -1,4 +1,4 @@
-"""Delay lines, the history of a section's input, and the table of its slots.
+"""Delay lines in RAM, and the history of a section's input.
 
 No memory is cleared by a reset. Each knows how much of it has been written since, and reads as
 zero elsewhere, so that one clock of reset is enough and no beat has to wait.
@@ -6,19 +6,19 @@ zero elsewhere, so that one clock of reset is enough and no beat has to wait.
 
 from collections.abc import Sequence
 
-from amaranth.hdl import Cat, Const, Mux, Signal, Value
+from amaranth.hdl import Cat, Mux, Signal, Value
+from amaranth.lib.memory import Memory as Ram
 
 from po2synth.hdl.flow import storage
+from po2synth.hdl.flow.memory import Memory
 from po2synth.hdl.flow.section import Section
-from po2synth.hdl.flow.storage import Column, Memory
 from po2synth.hdl.gateware.arithmetic import Wire, extended
 from po2synth.hdl.gateware.circuit import Circuit, successor
 from po2synth.hdl.gateware.control import Sequencer
-from po2synth.hdl.spec.choices import Target
 
 
 class Ring:
-    """The addresses of all the delay lines in RAM that have one depth and move together."""
+    """The addresses of a delay line in RAM, which all lanes share. It moves on `enable`."""
 
     def __init__(self, circuit: Circuit, name: str, depth: int, enable: Value) -> None:
         self._circuit, self._enable = circuit, enable
@@ -28,21 +28,38 @@ class Ring:
         circuit.load(self._newest, self._oldest, enable)
         circuit.load(self._is_full, self._is_full | (self._newest == depth - 1), enable)
 
-    def delayed(self, plan: Memory, word: Value) -> Value:
-        line = self._circuit.memory(plan)
-        self._circuit.write(line, self._newest, word, self._enable)
+    def oldest(self, line: Ram) -> Value:
+        """The word that went into the line `depth` moves ago, or zero if none did."""
         return Mux(self._is_full, self._circuit.read(line, self._oldest, self._enable), 0)
+
+    def write(self, line: Ram, word: Value) -> None:
+        self._circuit.write(line, self._newest, word, self._enable)
+
+
+class LinesInRam:
+    """The delay lines that share one RAM, each in its own bits of the word."""
+
+    def __init__(self, circuit: Circuit, ring: Ring, plan: Memory) -> None:
+        self._ring, self._ram, self._width = ring, circuit.memory(plan), plan.width
+        self._oldest = circuit.wire(f"{plan.name}_out", ring.oldest(self._ram))
+        self._words: list[Value] = []
+
+    def delayed(self, word: Value) -> Value:
+        """Gives `word` the next free bits. The last word to come completes the write port."""
+        start = sum(map(len, self._words))
+        self._words.append(word)
+        if start + len(word) == self._width:
+            self._ring.write(self._ram, Cat(self._words))
+        return self._oldest[start : start + len(word)]
 
 
 class DigitLine:
     """A beat's words shift out a digit a slot. Earlier beats' digits go round one wide delay line,
     and each comes back a place higher, when the next beat's digit of its rank is due."""
 
-    def __init__(
-        self, circuit: Circuit, section: Section, slots: Sequencer, target: Target
-    ) -> None:
+    def __init__(self, circuit: Circuit, section: Section, slots: Sequencer) -> None:
         self._circuit, self._section, self._slots = circuit, section, slots
-        self._plan = storage.digit_line(section, target)
+        self._plan = storage.digit_line(section, circuit.family)
         self._ring: Ring | None = None
 
     def digits_of(self, inputs: Sequence[Wire]) -> dict[int, Value]:
@@ -67,48 +84,12 @@ class DigitLine:
         circuit, enable = self._circuit, self._slots.enable(1, None)
         if plan.style != "registers":
             self._ring = self._ring or Ring(circuit, "digit", plan.depth, enable)
-            return self._ring.delayed(plan, word)
+            self._ring.write(line := circuit.memory(plan), word)
+            return self._ring.oldest(line)
         for age in range(1, plan.depth + 1):
             circuit.load(register := circuit.signal(f"digits_z{age}", plan.width), word, enable)
             word = register
         return word
-
-
-class ScheduleRom:
-    """One ROM with a row for each phase. A slot's row comes out in stage 1."""
-
-    def __init__(
-        self, circuit: Circuit, section: Section, slots: Sequencer, target: Target
-    ) -> None:
-        self._circuit = circuit
-        self._columns: dict[Column, list[Value]] = {}
-        self._places: dict[Column, slice] = {}
-        if not (plan := storage.table_memory(section, target)):
-            return
-        circuit.begin("Schedule: a row for each slot")
-        rows, start = [0] * plan.depth, 0
-        for column in storage.table_columns(section):
-            bits = storage.column_bits(column)
-            rows = [
-                row | value % (1 << bits) << start for row, value in zip(rows, column, strict=True)
-            ]
-            self._places[column], start = slice(start, start + bits), start + bits
-        self._row = circuit.read(circuit.memory(plan, rows), slots.phase(0), circuit.advance)
-        for phases, column in storage.mark_columns(section).items():
-            slots.announce(phases, self.look_up(f"before{phases[0]}", column, 1))
-
-    def look_up(self, name: str, column: Column, stage: int) -> Value:
-        if len(set(column)) == 1:
-            return Const(column[0])
-        if column not in self._columns:
-            bits = self._row[self._places[column]]
-            self._columns[column] = [
-                self._circuit.wire(name, bits.as_signed() if min(column) < 0 else bits)
-            ]
-        stages = self._columns[column]
-        while len(stages) < stage:
-            stages.append(self._circuit.later(f"{name}_s{len(stages) + 1}", stages[-1]))
-        return stages[stage - 1]
 
 
 class History:

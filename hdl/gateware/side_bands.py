@@ -54,7 +54,7 @@ def carried(lowering: Lowering, side: SideBands) -> SideBands:
         history, stage = lowering.history, 2
         step = history.depth - (not storage.counts_from_newest(section))
         address, _ = history.address("side", Const(step), Const(0))
-        plan = storage.side_memory(section, len(word), lowering.target)
+        plan = storage.side_memory(section, len(word), circuit.family)
         word, ends_run = history.read(plan, [word], address), circuit.later("ends_s1", ends_run)
     else:
         held, stage = circuit.signal("side_s1", len(word), reset_less=True), 1

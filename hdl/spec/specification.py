@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import operator
+import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -177,6 +178,12 @@ class Specification(CoreOptions):
         is_one_stream = self.channels == self.samples_per_clock == 1
         is_free = self.asked_clocks or self.rounding == "faithful" or self.pipeline == "auto"
         return self.function.is_single_filter and is_one_stream and not is_free
+
+    @property
+    def ram_price(self) -> float:
+        """The cells that a block RAM is worth: its share of the part, or of the median part."""
+        parts = [self.part] if self.device else self.family.devices
+        return statistics.median([part.cells / part.rams for part in parts if part] or [0])
 
     @cached_property
     def pipelining(self) -> Pipelining:

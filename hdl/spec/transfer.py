@@ -146,6 +146,20 @@ class Transfer:
         causes = (cause * streams + turn for cause in self.causes for turn in turns)
         return Transfer(self.takes * streams, self.words, tuple(beats), tuple(causes))
 
+    def side_by_side(self, lanes: int) -> Transfer:
+        """The same map on each of `lanes` streams whose words share every beat."""
+        if lanes == 1:
+            return self
+
+        def of_lane(row: Row, lane: int) -> Row:
+            places = ((divmod(position, self.words), weight) for position, weight in row.items())
+            return {(beat * lanes + lane) * self.words + word: by for (beat, word), by in places}
+
+        beats = (
+            tuple(of_lane(row, at) for at in range(lanes) for row in beat) for beat in self.beats
+        )
+        return Transfer(self.takes, self.words * lanes, tuple(beats), self.causes)
+
     def equals(self, other: Transfer) -> bool:
         """Whether both are one map, whatever their periods."""
         takes = math.lcm(self.takes, other.takes)

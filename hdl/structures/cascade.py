@@ -94,4 +94,4 @@ def _operation(title: str, moved: _MovedStages, words: int, channels: int) -> Op
         return Operation(title, transfer, channels=channels * spread, bands=spread, sums=sums)
     transfer = Transfer.of_filter(cascaded(stages), up, down)
     given = samples_out(words, up, down) or -(-words * up // down)
-    return Operation(title, transfer.regrouped(words, given), channels=channels)
+    return Operation(title, transfer.regrouped(words, given), channels=channels, is_fir_stage=True)

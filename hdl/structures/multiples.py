@@ -124,7 +124,7 @@ def _smallest_graph(
 
 def _price(block: Section, target: Target) -> float:
     """Flip-flops count a little where they are not part of the cells."""
-    area = Area.of(parts_of(block, target), target)
+    area = Area.of(parts_of(block, FAMILIES[target]), FAMILIES[target])
     return area.cells + (0 if FAMILIES[target].flip_flops_take_cells else area.flip_flops / 4)
 
 

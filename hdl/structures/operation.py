@@ -45,6 +45,7 @@ class Operation:
     channels: int = 1
     bands: int = 1
     regroups: bool = False
+    is_fir_stage: bool = False
     sums: RunningSums | None = None
     rounds: RoundedMap | None = None
 
@@ -66,6 +67,12 @@ class Operation:
         if self.after:
             whole = whole.then(Transfer.of_mix(whole.words_out, self.after))
         return replace(self, transfer=whole, before=None, after=None)
+
+    def then(self, later: Operation) -> Operation:
+        """This stage of a FIR filter and the next, as one."""
+        first, last = self.title.split(" to ")[0], later.title.split(" to ")[-1]
+        transfer = self.transfer.then(later.transfer)
+        return replace(self, title=f"{first} to {last}", transfer=transfer, sums=None)
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,6 @@ from po2synth.fir.cascade.plans import cascade_plans
 from po2synth.fir.cascade.search import BuiltCascade, CascadeSearch
 from po2synth.fir.goal import Goal
 from po2synth.fir.search import FirSearch, Found
-from po2synth.hdl.flow.area import BLOCK_RAM_PRICE
 from po2synth.hdl.spec.options import CoreOptions
 from po2synth.search.cells import cell_prices, check_buildable, finalist_count, smallest
 from po2synth.search.prices import Prices
@@ -38,6 +37,7 @@ _TIME_SHARED_FROM = 4  # clocks for each sample, from which the hardware offers 
 class _Usage(NamedTuple):
     cells: int
     rams: int
+    price: int
 
 
 class Sizer:
@@ -62,7 +62,7 @@ class Sizer:
     def price(self, parts: Parts) -> float:
         """The area in typical adders. RAMs count, or any number would be spent to save a cell."""
         area = self._area(parts)
-        return (area.cells + BLOCK_RAM_PRICE * area.rams) / _CELLS_PER_ADDER if area else math.inf
+        return area.price / _CELLS_PER_ADDER if area else math.inf
 
     def _area_of(self, parts: Parts) -> _Usage | None:
         try:
@@ -71,7 +71,7 @@ class Sizer:
         except HardwareError as error:
             self.fault = self.fault or error
             return None
-        return _Usage(sum(area.cells for area in areas), sum(area.rams for area in areas))
+        return _Usage(*map(sum, zip(*((a.cells, a.rams, a.price) for a in areas), strict=True)))
 
     def _clocks(self, spread: int) -> float:
         """The clocks that a stage with that spread has for each sample on its fast side."""

@@ -7,7 +7,6 @@ from scipy.signal import upfirdn
 
 from po2synth.base.errors import HardwareError
 from po2synth.hdl import Core
-from po2synth.hdl.flow.analysis import GraphError
 from po2synth.hdl.flow.interpreter import interpret
 from po2synth.sim import simulate
 
@@ -70,8 +69,6 @@ def cores(draw):
         options["target_gain"] = draw(mostly(None, st.sampled_from([1, 0.7])))
     try:
         return Core(**options)
-    except GraphError:
-        raise
     except HardwareError:
         assume(False)
 
@@ -119,9 +116,10 @@ def test_the_graph_gives_what_upfirdn_does(core):
     assert core.error_bound < 1
     assert abs(outputs - exact.clip(-limit, limit - 1)).max() <= core.error_bound
 
-    lane = interpret(core.datapath.sections, values[:, :, 0].reshape(-1, words))
-    first_lane = outputs.reshape(-1, core.lanes, beat)[:, 0]
-    assert (lane[: len(first_lane)] >> core.scaling.shift == first_lane).all()
+    together = core.lanes // core.datapath.copies
+    graph = interpret(core.datapath.sections, values[:, :, :together].reshape(-1, together * words))
+    first_lanes = outputs.reshape(-1, core.lanes * beat)[:, : together * beat]
+    assert (graph[: len(first_lanes)] >> core.scaling.shift == first_lanes).all()
 
 
 @settings(max_examples=10)

@@ -7,7 +7,7 @@ from scipy import signal
 from po2synth.base.digits import term_count
 from po2synth.hdl import Core
 from po2synth.hdl.flow.nodes import HistoryRead
-from po2synth.hdl.flow.storage import mark_columns
+from po2synth.hdl.flow.roms import mark_columns
 from po2synth.sim import simulate
 
 LOW_PASS = np.rint(signal.firwin(20, 0.45) * 2**11).astype(int).tolist()
