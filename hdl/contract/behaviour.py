@@ -41,12 +41,14 @@ class Behaviour:
     @classmethod
     def of(cls, core: Specification) -> "Behaviour":
         keywords, scaling = keywords_of(core), core.scaling
-        names = (field.name for field in dataclasses.fields(core) if field.init)
+        # Other keywords, such as lifting steps, are compared in the form that a header has them.
         settings = {
-            name: getattr(core, name) if name in _OPTIONS else keywords.get(name)
-            for name in names
-            if name not in ("taps", "stages")
-            if name not in _OPTIONS or is_behavioural(_OPTIONS[name])
+            each.name: getattr(core, each.name)
+            if each.name in _OPTIONS
+            else keywords.get(each.name, each.default)
+            for each in dataclasses.fields(core)
+            if each.init and each.name not in ("taps", "stages")
+            if each.name not in _OPTIONS or is_behavioural(_OPTIONS[each.name])
         }
         settings |= {
             "input_width": core.input.width,
