@@ -120,7 +120,8 @@ class Polytope:
         if goal.reference is not None:
             return bounds, Deepest(self.symmetry.half(goal.reference)[self.free], -1.0, -1.0)
         if (pin := goal.pin(self.symmetry)) is not None:
-            give = min(band.ripple for band in goal.bands if band.gain) / 4
+            # A pulse shaper would use any more slack to pass for shorter than it can be.
+            give = min(band.ripple for band in goal.bands if band.gain) / (32 if goal.pulse else 4)
             bounds = _joined(bounds, pin[None, self.free], np.ones(1), np.array([give]))
         return self._with_pulse(bounds, goal.pulse) if goal.pulse else _solve(bounds)
 
