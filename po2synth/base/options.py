@@ -4,6 +4,7 @@ An option is a field of a frozen dataclass. The command line, the sweep and the 
 are all made from `options_of` that class.
 """
 
+import functools
 import math
 import operator
 import re
@@ -285,6 +286,11 @@ def borrowed(owner: type, name: str, **changes: Any) -> Any:
 
 def options_of(owner: Any) -> dict[str, Option]:
     """The options of a dataclass or of its instance, by name."""
+    return dict(_declared_in(owner if isinstance(owner, type) else type(owner)))
+
+
+@functools.cache
+def _declared_in(owner: Any) -> dict[str, Option]:
     return {
         each.name: replace(
             found, name=each.name, flag=flag_of(each.name) if found.flag == "" else found.flag
