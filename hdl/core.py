@@ -51,7 +51,18 @@ class Core(Specification):
     @cached_property
     def datapath(self) -> Datapath:
         """The checked signal-flow graph. It is built on first use."""
+        if self.pipeline == "auto" and self.required_fmax:
+            from po2synth.hdl.closure.search import closing_datapath
+
+            return closing_datapath(self, self.required_fmax)
         return assemble(self)
+
+    @cached_property
+    def fmax_mhz(self) -> float:
+        """An estimate of the highest clock rate on `device`, with no synthesis run."""
+        from po2synth.hdl.closure.estimate import estimated_path
+
+        return round(estimated_path(self.datapath).fmax_mhz, 1)
 
     @property
     def timing(self) -> Timing:

@@ -3,7 +3,8 @@
 import math
 from collections import Counter
 
-from po2synth.hdl.flow.datapath import Datapath, HasDatapath
+from po2synth.hdl.figures import HasEstimates
+from po2synth.hdl.flow.datapath import Datapath
 from po2synth.hdl.flow.nodes import Accumulate, HistoryRead, Integrate, PartialProduct, Sum
 from po2synth.hdl.flow.section import Section
 from po2synth.hdl.spec.ports import Word
@@ -24,17 +25,18 @@ _FORMATS = {
 _MOST_FIELDS_LISTED = 4
 
 
-def describe(core: HasDatapath) -> dict[str, str]:
+def describe(core: HasEstimates) -> dict[str, str]:
     """One line for each fact, by its label."""
     path, spec = core.datapath, core.datapath.spec
     facts = {
         "Block": _kind(spec),
         "Function": spec.function.formula,
-        "Architecture": f"{_structures(path)}, pipeline {spec.pipeline}",
+        "Architecture": f"{_structures(path)}, pipeline {_pipeline(spec)}",
         "Adders": _adders(path),
         "Memories": _memories(path),
         "Area": _area(path),
         "Device": device_use(core),
+        "Fmax": _fmax(core),
         "Input": _word(spec.input, "s_axis_tdata"),
         "Output": _word(spec.output, "m_axis_tdata"),
         "Side bands": _side_bands(spec),
@@ -49,12 +51,25 @@ def describe(core: HasDatapath) -> dict[str, str]:
     return {label: text for label, text in facts.items() if text}
 
 
-def device_use(core: HasDatapath) -> str:
+def device_use(core: HasEstimates) -> str:
     """The share of its device that a core takes by the estimate; nothing if it names none."""
     area, spec = core.datapath.area, core.datapath.spec
     if not (spec.device and spec.part):
         return ""
     return spec.part.shares_in_words(area.cells, area.flip_flops, area.rams)
+
+
+def _pipeline(spec: Specification) -> str:
+    return f"auto ({spec.pipelining})" if spec.pipeline == "auto" else spec.pipeline
+
+
+def _fmax(core: HasEstimates) -> str:
+    spec = core.datapath.spec
+    if not (spec.device or spec.required_fmax):
+        return ""
+    chip = spec.part.title if spec.part else spec.family.title
+    kind = "an estimate" if spec.family.delays.is_fitted else "a rough estimate, never measured"
+    return f"about {core.fmax_mhz:.0f} MHz on {chip} ({kind})"
 
 
 def _kind(spec: Specification) -> str:

@@ -8,7 +8,16 @@ from typing import TYPE_CHECKING, Protocol
 from po2synth.hdl.spec.options import CoreOptions
 
 if TYPE_CHECKING:
-    from po2synth.hdl.flow.datapath import HasDatapath
+    from po2synth.hdl.flow.datapath import Datapath
+
+
+class HasEstimates(Protocol):
+    """A `Core`, as the code that describes it sees it."""
+
+    @property
+    def datapath(self) -> Datapath: ...
+    @property
+    def fmax_mhz(self) -> float: ...
 
 
 class Measurement(Protocol):
@@ -37,8 +46,8 @@ class Figures:
     fmax_mhz: float | None = None
 
     @classmethod
-    def of(cls, core: HasDatapath) -> Figures:
-        """With the estimated size."""
+    def of(cls, core: HasEstimates) -> Figures:
+        """With the estimated size; and with the estimated Fmax, if it has a clock to meet."""
         path = core.datapath
         return cls(
             latency=path.timing.latency,
@@ -46,6 +55,7 @@ class Figures:
             error_bound=float(path.error_bound),
             cells=path.area.cells,
             rams=path.area.rams,
+            fmax_mhz=core.fmax_mhz if path.spec.required_fmax else None,
         )
 
     def as_measured(self, silicon: Measurement) -> Figures:

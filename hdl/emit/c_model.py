@@ -10,7 +10,8 @@ from po2synth.base.errors import HardwareError
 from po2synth.hdl.emit.c_sections import CSyntax, SectionInC, bits_needed
 from po2synth.hdl.emit.identifiers import module_name
 from po2synth.hdl.emit.layout import comments, folded, indented
-from po2synth.hdl.flow.datapath import Datapath, HasDatapath
+from po2synth.hdl.figures import HasEstimates
+from po2synth.hdl.flow.datapath import Datapath
 from po2synth.hdl.header import header, with_checksum
 from po2synth.hdl.spec.ports import Word
 
@@ -22,7 +23,7 @@ _NEEDS_INT128 = """
 """
 
 
-def c_model(core: HasDatapath, name: str, *, command: str | None = None) -> str:
+def c_model(core: HasEstimates, name: str, *, command: str | None = None) -> str:
     """Every identifier at file scope starts with `name`. The header cites `command`."""
     if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", name):
         raise HardwareError(

@@ -22,6 +22,7 @@ from po2synth.hdl.flow.nodes import (
     Sum,
 )
 from po2synth.hdl.flow.section import Section
+from po2synth.hdl.flow.skew import skew_parts
 from po2synth.hdl.targets.family import TargetFamily
 
 
@@ -65,6 +66,7 @@ def parts_of(section: Section, family: TargetFamily, lanes: int = 1) -> Parts:
             source = section.nodes[at := node.operands[0].node]
             inverted[at] = max(inverted.get(at, 0), source.bits * source.inverted)
     parts["inverter"] += sum(inverted.values())
+    parts.update(skew_parts(section))
     _count_digits(parts, section, family)
     for memory in storage.sample_memories(section, family):
         parts.update(memory.parts(family))

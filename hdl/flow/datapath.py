@@ -57,7 +57,7 @@ class Datapath:
     def parts(self) -> Parts:
         """What the area estimate counts, in all lanes."""
         own = [parts_of(section, self.spec.family, self.copies) for section in self.sections]
-        return all_parts(self.sections, self.timing, [*own, self._side_band_parts])
+        return all_parts(self.sections, self.timing, [*own, self._stream_parts])
 
     @cached_property
     def area(self) -> Area:
@@ -79,8 +79,13 @@ class Datapath:
         return found
 
     @property
-    def _side_band_parts(self) -> Parts:
+    def _stream_parts(self) -> Parts:
+        """Those of the side bands, and of a skid buffer."""
         parts: Parts = Counter()
+        if self.spec.pipelining.registers_ready:
+            output = self.spec.output
+            bits = output.width * len(output.fields) + self.spec.side_band_bits
+            parts.update({"flip-flop": bits, "multiplexer": bits})
         for section in self.sections:
             in_registers = section.stages - (2 if section.schedule.batched else 0)
             parts["flip-flop"] += self.spec.side_band_bits * in_registers

@@ -54,6 +54,7 @@ class Node:
     wraps: bool = False
     inverted: bool = False
     stage: int = 0
+    skew: tuple[int, ...] = ()  # from each of these bits up, it is a clock later: see skew.py
     clocks: ClassVar[int] = 0  # from its operands' stage to its own
 
     @property

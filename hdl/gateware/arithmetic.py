@@ -85,9 +85,16 @@ def rounded(source: Wire, how: Round) -> Wire:
     if how.rounding != "half-even":
         value, constant = source.value(how.cut), how.added >> how.cut
         return Wire(value + constant if constant else value, how.cut)
-    floor, dropped = source.value(how.low), extended(source.value(), how.low - source.low)
-    up = dropped[-1] & Cat(dropped[:-1], floor[0]).any()
-    return Wire(floor + Cat(up, Const(0, 1)).as_signed(), how.low)
+    # Round half up, and clear the last bit after a tie. That test runs beside the carry chain.
+    half = extended(source.value(how.low - 1), 1)
+    total = source.value(how.low) + Cat(half, Const(0, 1)).as_signed()
+    return Wire(Cat(total[0] & ~is_tie(source, how.low), total[1:]).as_signed(), how.low)
+
+
+def is_tie(source: Wire, low: int) -> Value:
+    """Whether the value lies midway between two multiples of 2**low."""
+    dropped = extended(source.value(), low - source.low)
+    return dropped[-1] & ~dropped[:-1].any()
 
 
 def limited(source: Wire, how: Limit) -> Wire:

@@ -9,12 +9,15 @@ from amaranth.lib.wiring import In, Out
 
 from po2synth.hdl.flow.datapath import Datapath, HasDatapath
 from po2synth.hdl.flow.roms import mark_columns
+from po2synth.hdl.flow.skew import has_skew
 from po2synth.hdl.gateware import side_bands
 from po2synth.hdl.gateware.arithmetic import Wire
 from po2synth.hdl.gateware.circuit import Circuit
 from po2synth.hdl.gateware.control import Handshake, StreamControl
 from po2synth.hdl.gateware.lowering import Lowering
 from po2synth.hdl.gateware.side_bands import SideBands
+from po2synth.hdl.gateware.skewed import SkewedLowering
+from po2synth.hdl.gateware.skid_buffer import SkidBuffer
 from po2synth.hdl.spec.ports import Word
 from po2synth.hdl.spec.specification import Specification
 
@@ -32,7 +35,8 @@ class Filter(wiring.Component):  # type: ignore[misc]
 
     It takes a beat every `core.clocks_per_beat` clocks, and an output comes `core.latency` clocks
     after the input that completes it. While an output waits for `o.ready`, the whole pipeline
-    stops and `i.ready` is low in that same clock. A reset wins over a transfer in the same clock.
+    stops and `i.ready` is low in that same clock; with `pipeline="auto"`, possibly a clock later.
+    A reset wins over a transfer in the same clock.
 
     Without `core.ready` both streams are `always_ready`, and a beat that comes too soon is ignored.
 
@@ -83,7 +87,10 @@ def _build(path: Datapath, source: _Port, sink: _Port) -> Module:
     """The sections in a row, each with its own slots, and all under one stall."""
     circuit, spec = Circuit(path.spec.family), path.spec
     interval = path.timing.interval if path.has_interval_counter else None
-    control = StreamControl(circuit, source.handshake, sink.handshake, interval)
+    skid = SkidBuffer(circuit, sink.handshake) if spec.pipelining.registers_ready else None
+    control = StreamControl(
+        circuit, source.handshake, skid.inner if skid else sink.handshake, interval
+    )
     words = [_sample(field, spec.input) for field in source.fields]
     size = len(words) // path.copies
     lanes, side = [words[at : at + size] for at in range(0, len(words), size)], source.side
@@ -96,7 +103,8 @@ def _build(path: Datapath, source: _Port, sink: _Port) -> Module:
         slots = control.sequencer(
             section.schedule, section.stages, mark_columns(section), section.counting_stage
         )
-        lowering = Lowering(circuit, section, slots)
+        lower = SkewedLowering if has_skew(section) else Lowering
+        lowering = lower(circuit, section, slots)
         if index == 0:
             side = side_bands.gathered(circuit, spec, side, control.taken)
         side = side_bands.carried(lowering, side)
@@ -104,12 +112,12 @@ def _build(path: Datapath, source: _Port, sink: _Port) -> Module:
             circuit.prefix = prefix + f"lane{lane}_" * (path.copies > 1)
             lanes[lane] = lowering.lane(inputs, title + f"Lane {lane}. " * (path.copies > 1))
     control.finish()
-    outputs = (word.value(spec.scaling.shift) for lane in lanes for word in lane)
-    for field, value in zip(sink.fields, outputs, strict=True):
-        circuit.m.d.comb += field.eq(value[: spec.output.width].as_signed())
-    circuit.m.d.comb += [
-        port.eq(value) for port, value in zip(sink.side, side, strict=True) if len(port)
-    ]
+    results = (word.value(spec.scaling.shift) for lane in lanes for word in lane)
+    outputs = [value[: spec.output.width].as_signed() for value in results] + list(side)
+    ports = [*sink.fields, *sink.side]
+    for name, port, value in zip([*spec.output.fields, *side._fields], ports, outputs, strict=True):
+        if len(port):
+            circuit.m.d.comb += port.eq(skid.buffered(name, value) if skid else value)
     return circuit.m
 
 

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from po2synth.hdl.flow.analysis import analyse
 from po2synth.hdl.flow.check import Stream
 from po2synth.hdl.flow.section import Section
+from po2synth.hdl.passes.carry_split import with_split_carries
 from po2synth.hdl.passes.duplication import with_inverted_duplicates
 from po2synth.hdl.passes.narrow import centred, narrowed
 from po2synth.hdl.passes.pipeline import pipelined
@@ -71,12 +72,18 @@ def spare_inverters(section: Section, context: PassContext) -> Section:
     return with_inverted_duplicates(with_free_inversions(section))
 
 
+def split_carries(section: Section, context: PassContext) -> Section:
+    longest = context.spec.pipelining.carry_bits
+    return with_split_carries(section, longest, context.spec.family) if longest else section
+
+
 PASSES: Sequence[Callable[[Section, PassContext], Section]] = (
     insert_registers,
     drop_low_bits,
     centre_error,
     size_wires,
     spare_inverters,
+    split_carries,
 )
 
 

@@ -6,9 +6,24 @@ from po2synth.hdl.spec.choices import Pipeline
 
 
 class Pipelining(NamedTuple):
-    """`adders_per_stage` is the most adders in series between registers; None is any number."""
+    """`adders_per_stage` is the most adders in series between registers; None is any number.
+
+    A carry chain of more than `carry_bits` bits is split over several clocks. A core that
+    `registers_ready` stops a clock after its sink does.
+    """
 
     adders_per_stage: int | None
+    carry_bits: int | None = None
+    registers_ready: bool = False
+
+    def __str__(self) -> str:
+        adders = {None: "no registers between adders", 1: "1 adder a stage"}
+        phrases = [adders.get(self.adders_per_stage, f"{self.adders_per_stage} adders a stage")]
+        if self.carry_bits:
+            phrases.append(f"carry chains of about {self.carry_bits} bits at most")
+        if self.registers_ready:
+            phrases.append("a registered ready path")
+        return ", ".join(phrases)
 
 
 PIPELININGS: dict[Pipeline, Pipelining] = {

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 import operator
 import statistics
@@ -9,6 +10,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property, reduce
+from typing import Self
 
 from po2synth.base.errors import HardwareError
 from po2synth.hdl.spec import choices, validation
@@ -188,6 +190,12 @@ class Specification(CoreOptions):
     @cached_property
     def pipelining(self) -> Pipelining:
         return PIPELININGS[self.pipeline]
+
+    def with_pipelining(self, pipelining: Pipelining) -> Self:
+        """One of the cores that `--pipeline auto` may choose. The options stay as they are."""
+        chosen = copy.copy(self)
+        vars(chosen)["pipelining"] = pipelining  # in place of the cached property
+        return chosen
 
     @cached_property
     def branches(self) -> Sequence[PolyphaseBranch]:

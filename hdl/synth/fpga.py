@@ -2,6 +2,7 @@
 
 import json
 import os
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple
@@ -23,7 +24,7 @@ class Placement(NamedTuple):
 
 
 class FpgaFlow:
-    """Call `synthesize` first. `add_harness` changes what `place` places, and no count."""
+    """Call `synthesize` first. After `add_harness`, `pack` and `place` take the harness too."""
 
     def __init__(
         self, bench: Workbench, tools: FpgaTools, device: Device, speed_grade: int | None
@@ -53,8 +54,8 @@ class FpgaFlow:
         """For each kind of resource, how many are "used" and how many "available"."""
         return dict(self._nextpnr("packed", "--pack-only")["utilization"])
 
-    def add_harness(self, ports: Sequence[Port]) -> None:
-        """The harness is synthesised apart, so that the core's cells stay as they were counted."""
+    def add_harness(self, ports: Sequence[Port]) -> int:
+        """Returns its LUTs. It is synthesised apart, so that the core's cells stay as they are."""
         self._bench.write("harness.v", harness_verilog(TOP, ports))
         self._bench.yosys(
             "read_verilog harness.v", f"{self._synthesis} -top {HARNESS}", "write_json harness.json"
@@ -68,6 +69,8 @@ class FpgaFlow:
         if self._device.pin_constraints:
             self._bench.write("pins.txt", self._device.pin_constraints)
             self._design += self._tools.constraints_option.format(file="pins.txt").split()
+        own = Counter(cell["type"] for cell in whole["modules"][HARNESS]["cells"].values())
+        return count(own, self._tools.luts)
 
     def place(self, seeds: int) -> list[Placement]:
         names = SignalNames(self._netlist["modules"][TOP], self._prefix)

@@ -137,22 +137,24 @@ def _on_fpga(
     )
     if not tools.placer:
         return replace(area, note="nextpnr has no placer for this family")
+    # Where nextpnr will not even pack a module without pins, the harness comes first.
+    in_harness = bool(device.pin_constraints)
+    harness_cells = flow.add_harness(core.ports) if in_harness else 0
     usage = flow.pack()
-    area = replace(area, logic_cells=usage[tools.packed_cell]["used"])
+    area = replace(area, logic_cells=usage[tools.packed_cell]["used"] - harness_cells)
     pins = sum(port.bits for port in core.ports)
-    needs_harness = device.pins is not None and pins > device.pins
     if not seeds:
         return replace(area, note="placing was not asked for")
-    if needs_harness and device.pins and not core.device:
-        note = (
-            f"its ports need {pins} pins, and the device has {device.pins}. "
-            f"With --device {device.name} it is placed in a harness"
-        )
-        return replace(area, note=note)
-    if needs_harness:
+    if not in_harness and device.pins is not None and pins > device.pins:
+        if not core.device:
+            note = (
+                f"its ports need {pins} pins, and the device has {device.pins}. "
+                f"With --device {device.name} it is placed in a harness"
+            )
+            return replace(area, note=note)
         flow.add_harness(core.ports)
-        usage = flow.pack()
-    if note := _misfit(area, device, usage, needs_harness):
+        in_harness, usage = True, flow.pack()
+    if note := _misfit(area, device, usage, in_harness):
         return replace(area, note=note)
     progress(f"Placing and routing with {seeds} seed{'s' if seeds > 1 else ''}")
     placements = flow.place(seeds)
@@ -160,7 +162,7 @@ def _on_fpga(
         area,
         fmax_by_seed=tuple(each.fmax_mhz for each in placements),
         critical_path=statistics.median_low(placements).critical_path,
-        in_harness=needs_harness,
+        in_harness=in_harness,
     )
 
 

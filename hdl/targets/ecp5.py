@@ -2,6 +2,7 @@
 
 from po2synth.hdl.targets.family import (
     RAM_OF_18_KBIT,
+    Delays,
     Device,
     FpgaTools,
     MemoryRules,
@@ -74,6 +75,18 @@ FAMILY = TargetFamily(
         _device(25, 24288, 56),
         _device(85, 83640, 208),
     ],
+    # From `python benchmarks/delay_model.py --fit ecp5`.
+    delays=Delays(
+        register=0.6,
+        lut=1.0,
+        adder=1.6,
+        carry=0.036,
+        inverter=0,
+        enable=0.6,
+        block_ram=5.3,
+        reach=0.06,
+        crowding=0.05,
+    ),
     tools=FpgaTools(
         synthesis="synth_ecp5 -nodsp",
         flip_flops={"TRELLIS_FF": 1},

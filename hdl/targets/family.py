@@ -48,6 +48,7 @@ class Delays:
     block_ram: float = 0  # what its output takes longer than a register's
     reach: float  # along a net, times the square root of the bits that it drives
     crowding: float  # for each doubling of the number of flip-flops
+    is_fitted: bool = True  # to placed and routed cores
 
 
 class SpeedGrade(NamedTuple):
@@ -65,8 +66,8 @@ class Device:
     is the usual one, and `{grade}` in `placer_options` stands for a grade's code.
 
     A core with more port bits than `pins` is placed in a harness; with None, nextpnr places it
-    with no pins at all. `pin_constraints` is the file that fixes the harness's three pins, where
-    nextpnr will not choose them itself.
+    with no pins at all. Where nextpnr will not choose pins itself, every core is in a harness, and
+    `pin_constraints` is the text of the file that fixes its three pins.
     """
 
     name: str
@@ -173,6 +174,7 @@ class TargetFamily:
     widest_sum_in_luts: int
     subtract_for_free: bool = True
     memories: MemoryRules
+    delays: Delays
     devices: Sequence[Device] = ()
     tools: FpgaTools
 

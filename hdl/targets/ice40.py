@@ -3,7 +3,14 @@
 from itertools import combinations
 from typing import Any
 
-from po2synth.hdl.targets.family import Device, FpgaTools, HdlAttributes, MemoryRules, TargetFamily
+from po2synth.hdl.targets.family import (
+    Delays,
+    Device,
+    FpgaTools,
+    HdlAttributes,
+    MemoryRules,
+    TargetFamily,
+)
 
 _LUT_INPUTS = ("I0", "I1", "I2", "I3")
 # No word is read as it is written. In the words of Yosys, Quartus, and Synplify or LSE:
@@ -103,6 +110,18 @@ FAMILY = TargetFamily(
         _device("lp8k", 7680, 32, "cm81", pins=63, slowness=1.47),
         _device("up5k", 5280, 30, "sg48", pins=39, slowness=2.6),
     ],
+    # From `python benchmarks/delay_model.py --fit ice40`.
+    delays=Delays(
+        register=1.1,
+        lut=1.1,
+        adder=0.9,
+        carry=0.15,
+        inverter=0.9,
+        enable=1.0,
+        block_ram=1.7,
+        reach=0.06,
+        crowding=0.05,
+    ),
     tools=FpgaTools(
         synthesis="synth_ice40",
         flip_flops={"SB_DFF": 1},

@@ -1,6 +1,13 @@
 """AMD (Xilinx) 7 series. Yosys counts its LUTs, and nextpnr has no placer for it."""
 
-from po2synth.hdl.targets.family import RAM_OF_18_KBIT, Device, FpgaTools, MemoryRules, TargetFamily
+from po2synth.hdl.targets.family import (
+    RAM_OF_18_KBIT,
+    Delays,
+    Device,
+    FpgaTools,
+    MemoryRules,
+    TargetFamily,
+)
 
 # From `python benchmarks/area_model.py --fit xilinx`.
 _PRICES = {
@@ -81,6 +88,19 @@ FAMILY = TargetFamily(
         _device("xc7z010", 17600, 120),
         _device("xc7z020", 53200, 280),
     ],
+    # Not fitted, for want of a placer. The cells' delays are those of Yosys's models of the slowest
+    # Artix-7, and the routing is a guess: two thirds of ECP5's.
+    delays=Delays(
+        register=0.7,
+        lut=0.8,
+        adder=1.3,
+        carry=0.029,
+        enable=0.5,
+        block_ram=2.0,
+        reach=0.04,
+        crowding=0.04,
+        is_fitted=False,
+    ),
     tools=FpgaTools(
         synthesis="synth_xilinx -flatten -nodsp",
         no_pads="-noiopad",

@@ -88,7 +88,7 @@ def _table(source: Source, cores: list[Core], results: list[Silicon]) -> list[st
     if ours.critical_path:
         lines.append(f"Critical path: {' -> '.join(ours.critical_path)}.")
     if ours.in_harness:
-        lines.append("The part has too few pins, so the core was placed in a harness, uncounted.")
+        lines.append("It was placed in a harness that takes three pins, and is not counted.")
     notes = dict.fromkeys(result.note for result in results if result.note)
     tools = " and ".join(f"{name} {version}" for name, version in ours.tools.items())
     return [*lines, *(f"No Fmax: {note}." for note in notes), f"Measured with {tools}."]

@@ -153,7 +153,7 @@ class _BurstChecker:
         inputs = np.searchsorted(self.accepted, clocks, side="right")
         stalls = np.searchsorted(self.stall_starts, clocks, side="right")
         last_input = np.append(-interval, self.accepted)[inputs]
-        last_stall = np.append(-interval, self.stall_ends - 1)[stalls]
+        last_stall = np.append(-interval, self.stall_ends - 1 + self.contract.ready_lag)[stalls]
         offered = np.append(self.offered, end)[inputs]
         due = np.maximum(offered, np.maximum(last_input, last_stall) + interval)
         for at in _first(clocks >= due):

@@ -56,7 +56,8 @@ class Contract:
 
     Output j of a period is complete with its input `causes[j]`, and comes `delays[j]` clocks
     later if nothing stalls. Input beats are taken at least every `clocks_per_beat` clocks, and
-    never fewer than `min_gap` unstalled clocks apart.
+    never fewer than `min_gap` unstalled clocks apart. The input side may feel a stall `ready_lag`
+    clocks late.
 
     A file from another version promises less. With `latency_only`, every delay is the core's
     latency, which binds only the first output that an input sets off. With `allows_neighbours`, an
@@ -75,6 +76,7 @@ class Contract:
     reset_low: bool
     latency_only: bool = False
     allows_neighbours: bool = False
+    ready_lag: int = 0
 
     @cached_property
     def settling(self) -> int:

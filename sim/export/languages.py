@@ -46,6 +46,7 @@ class BenchLanguage:
             "OUTPUT_BITS": contract.output.bits,
             "HAS_READY": spell[contract.ready],
             "INPUT_INTERVAL": contract.clocks_per_beat,
+            "READY_LAG": contract.ready_lag,
             "MIN_GAP": contract.min_gap,
             "OUTPUT_INTERVAL": contract.clocks_per_output,
             "SETTLING": contract.settling,

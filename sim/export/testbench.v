@@ -8,6 +8,7 @@ module @MODULE@_tb;
   localparam OUTPUTS = @OUTPUTS@, OUTPUT_BITS = @OUTPUT_BITS@;
   localparam HAS_READY = @HAS_READY@;
   localparam INPUT_INTERVAL = @INPUT_INTERVAL@, OUTPUT_INTERVAL = @OUTPUT_INTERVAL@;  // clocks a beat
+  localparam READY_LAG = @READY_LAG@;  // clocks by which the input side feels a stall late
   localparam MIN_GAP = @MIN_GAP@;  // unstalled clocks from one input to the next
   localparam SETTLING = @SETTLING@;  // clocks in which the core finishes with an input
   // Every PERIOD inputs cause PHASES outputs, each a fixed delay after one of those inputs.
@@ -105,7 +106,7 @@ module @MODULE@_tb;
           sink_pause = sink_pause - 1;
           timed = 0;
           if (clock < accept_from) accept_from = accept_from + 1;
-          if (accept_by < clock + INPUT_INTERVAL) accept_by = clock + INPUT_INTERVAL;
+          accept_by = clock + INPUT_INTERVAL + READY_LAG;
         end else if (m_valid) begin
           received = received + 1;
           sink_pause = pause(stalls && HAS_READY, OUTPUT_INTERVAL);
@@ -120,7 +121,7 @@ module @MODULE@_tb;
           accepted_at[sent] = clock;
           sent = sent + 1;
           accept_from = clock + MIN_GAP;
-          accept_by = clock + INPUT_INTERVAL;
+          accept_by = clock + INPUT_INTERVAL + (waiting ? READY_LAG : 0);
           offer_at = (HAS_READY ? clock + 1 : accept_by) + pause(stalls, INPUT_INTERVAL);
           hung_at = offer_at + SETTLING + 100;
         end else if (s_valid && clock >= accept_by) begin

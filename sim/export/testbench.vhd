@@ -20,6 +20,7 @@ architecture bench of @MODULE@_tb is
   constant HAS_READY : boolean := @HAS_READY@;
   constant INPUT_INTERVAL : natural := @INPUT_INTERVAL@;  -- clocks a beat
   constant OUTPUT_INTERVAL : natural := @OUTPUT_INTERVAL@;
+  constant READY_LAG : natural := @READY_LAG@;  -- clocks by which the input side feels a stall late
   constant MIN_GAP : positive := @MIN_GAP@;  -- unstalled clocks from one input to the next
   constant SETTLING : natural := @SETTLING@;  -- clocks in which the core finishes with an input
   -- Every PERIOD inputs cause PHASES outputs, each a fixed delay after one of those inputs.
@@ -179,7 +180,7 @@ begin
             sink_pause := sink_pause - 1;
             timed := false;
             if clock < accept_from then accept_from := accept_from + 1; end if;
-            accept_by := later(accept_by, clock + INPUT_INTERVAL);
+            accept_by := clock + INPUT_INTERVAL + READY_LAG;
           else
             received := received + 1;
             sink_pause := pause(stalls and HAS_READY, OUTPUT_INTERVAL);
@@ -195,7 +196,7 @@ begin
           accepted_at(sent) := clock;
           accept_from := clock + MIN_GAP;
           sent := sent + 1;
-          accept_by := clock + INPUT_INTERVAL;
+          accept_by := later(accept_by, clock + INPUT_INTERVAL);
           if HAS_READY then offer_at := clock + 1; else offer_at := accept_by; end if;
           offer_at := offer_at + pause(stalls, INPUT_INTERVAL);
           hung_at := offer_at + SETTLING + 100;

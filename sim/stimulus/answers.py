@@ -20,6 +20,10 @@ from po2synth.sim.stimulus.streams import Beat
 def contract_of(core: Core) -> Contract:
     is_stated = isinstance(core, StatedCore)
     keeps_inputs_apart = not is_stated and core.datapath.has_interval_counter
+    # Another version's `auto` may have chosen to register the ready path.
+    registers_ready = core.pipeline == "auto" and (
+        is_stated or core.datapath.spec.pipelining.registers_ready
+    )
     return Contract(
         input=Payload(core.input, core.tlast, core.tuser_width),
         output=Payload(core.output, core.tlast, core.tuser_width),
@@ -32,6 +36,7 @@ def contract_of(core: Core) -> Contract:
         channels=core.channels,
         reset_low=core.reset_polarity == "low",
         latency_only=is_stated,
+        ready_lag=int(registers_ready),
         allows_neighbours=is_stated and core.rounding == "faithful",
     )
 
