@@ -29,6 +29,7 @@ from po2synth.sim.bench.scenario import Scenario
 from po2synth.sim.choices import Bench, Simulator
 from po2synth.sim.runner import PREPARING, PathLike, Simulation, check_bench, choose_simulator
 from po2synth.sim.stimulus.answers import burst_of
+from po2synth.sim.stimulus.lossless_pair import LosslessPair
 from po2synth.sim.stimulus.streams import Streams
 
 MAX_WAV_SAMPLES = 5_000_000
@@ -115,8 +116,11 @@ def round_trip(
     with deadline.limiting(PREPARING):
         analysis, synthesis = _banks(core)
         rate, recording = _read(wav)
-        sent = _quantized(recording, core.input.width)
+        sent = _quantized(recording, analysis.input.width)
         gain, delay = analysis.gain * synthesis.gain, round(analysis.function.delay or 0)
+        if core.lifting:
+            gain = 1.0  # exactly, where the product of the two is rounded
+            _warn_of_lost_bits(recording, sent, analysis.input.width)
         runs = _beats(analysis, sent, delay)
         split = Simulation(analysis, _scenarios("analysis", analysis, runs, len(sent)), simulator)
 
@@ -144,12 +148,12 @@ def round_trip(
     streams = np.vstack(list(map(Streams.of(synthesis, output=True).separated, outputs)))
     returned = streams[: len(sent), delay : delay + len(recording)].astype(float) / gain
     if output is not None:
-        _write(output, rate, returned.T / 2.0 ** (core.input.width - 1), recording.dtype)
+        _write(output, rate, returned.T / 2.0 ** (analysis.input.width - 1), recording.dtype)
     return RoundTrip(report, gain, delay, _snr_db(sent.astype(float), returned))
 
 
 def _banks(core: Core) -> tuple[Core, Core]:
-    if len(core.taps) % 2 or core.taps != core.taps[::-1]:
+    if not core.lifting and (len(core.taps) % 2 or core.taps != core.taps[::-1]):
         raise HardwareError(
             "The banks give their input back only for a QMF prototype: an even number of "
             f"symmetric taps. These {len(core.taps)} taps are not one; `po2synth design` makes one."
@@ -159,6 +163,10 @@ def _banks(core: Core) -> tuple[Core, Core]:
             f"Sound swings to both sides of zero, in words of several bits, so it can't be sent as "
             f"{core.input_format}. Leave out --input-format."
         )
+    if core.lifting:
+        if (pair := LosslessPair.of(core)) is None:
+            raise HardwareError("No analysis bank has bands this narrow. Raise --input-width.")
+        return pair.analysis, pair.synthesis
     analysis = dataclasses.replace(core, block="analysis")
     beats_in = analysis.inputs_per_output * analysis.outputs_per_beat // core.samples_per_clock
     synthesis = dataclasses.replace(
@@ -171,6 +179,17 @@ def _banks(core: Core) -> tuple[Core, Core]:
         sample_rate=core.sample_rate and core.sample_rate / analysis.inputs_per_output,
     )
     return analysis, synthesis
+
+
+def _warn_of_lost_bits(recording: NDArray[Any], sent: NDArray[Any], width: int) -> None:
+    silence, full_scale = _format_scale(recording.dtype)
+    levels = (recording.T.astype(float) - silence) / full_scale
+    if (sent.astype(float) != levels * 2.0 ** (width - 1)).any():
+        warnings.warn(
+            f"The sound has more than {width} bits, so it is rounded before it enters the banks, "
+            "and those rounded samples are what comes back. Raise --input-width to keep them all.",
+            stacklevel=3,
+        )
 
 
 def _beats(analysis: Core, channels: NDArray[Any], delay: int) -> list[NDArray[Any]]:

@@ -23,6 +23,7 @@ from po2synth.sim.simulators import amaranth_sim, ghdl, icarus, verilator
 from po2synth.sim.simulators.setup import WAVEFORM, Recording, SimulationSetup
 from po2synth.sim.simulators.source import VERILOG, VHDL, Syntax
 from po2synth.sim.stimulus.answers import contract_of
+from po2synth.sim.stimulus.lossless_pair import LosslessPair
 from po2synth.sim.stimulus.scenarios import standard_scenarios
 
 PathLike = str | os.PathLike[str]
@@ -108,8 +109,16 @@ def simulate(
         else:
             raise HardwareError("Give a core to simulate, or a file that po2synth wrote.")
         scenarios = standard_scenarios(model, samples=samples, seed=seed)
+        pair = LosslessPair.of(model)
+        scenarios += pair.scenarios(model, samples, seed) if pair else []
         simulation = Simulation(model, scenarios, simulator, kept, name)
     report = simulation.run(deadline, progress, bench, waveform)
+    if pair and report.passed and not kept:
+        other = pair.other_than(model)
+        with deadline.limiting(PREPARING):
+            second = Simulation(other, pair.scenarios(other, samples, seed), simulator)
+        part = second.run(deadline, lambda step: progress(f"The other bank: {step}"), bench)
+        report = replace(report, checks=report.checks + part.checks)
     if kept and header and not report.passed:
         with deadline.limiting("Explaining the failure"):
             kept.explain_failure(header, model)

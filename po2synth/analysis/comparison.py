@@ -1,6 +1,6 @@
 """Two filters or two cores side by side: their specs, metrics, cost and hardware."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, fields
 from itertools import zip_longest
 from typing import Any, NamedTuple
@@ -9,6 +9,7 @@ from po2synth.analysis.summary import analyze
 from po2synth.analysis.tables import TextTable, in_decibels
 from po2synth.base.options import Option, options_of, values_of
 from po2synth.filters.hardware import CORE_OPTIONS
+from po2synth.filters.lossless.design import LosslessDesign
 from po2synth.filters.options import CORE
 from po2synth.hdl.contract.stated import Header
 from po2synth.hdl.core import Core
@@ -34,6 +35,9 @@ class Compared:
     def of_header(cls, header: Header) -> "Compared":
         """The real filter is taken to be the taps at a gain of 1."""
         core = header.core
+        if core.lifting:
+            design = LosslessDesign.of(core.lifting, None, name=header.module)
+            return cls(Source.of_design(design), core, header)
         return cls(Source(header.module, header.taps, scale=core.filter_gain or 1.0), core, header)
 
     def facts(self) -> dict[str, Facts]:
@@ -42,7 +46,10 @@ class Compared:
         is_plain_core = self.header and self.core and self.core.block == "fir"
         metrics = analysis.metrics.by_name() if analysis.metrics and not is_plain_core else {}
         filter: Facts = {"taps": len(self.source.taps)}
-        if design:
+        if isinstance(design, LosslessDesign):
+            filter |= {"lifting_steps": len(design.lifting), "round_trip_delay": design.bank.delay}
+            filter |= {f"{name}_band_gain": band.gain for name, band in design.bands.items()}
+        elif design:
             filter["fraction_bits"] = design.fraction_bits
         if design and design.limits:
             metrics, filter["meets_limits"] = design.metrics, design.meets_limits
@@ -80,7 +87,7 @@ class Comparison(NamedTuple):
 
     @classmethod
     def of(cls, old: Compared, new: Compared) -> "Comparison":
-        changed = sum(a != b for a, b in zip_longest(old.source.taps, new.source.taps))
+        changed = sum(a != b for a, b in zip_longest(_weights(old.source), _weights(new.source)))
         return cls(old.facts(), new.facts(), changed)
 
     def table(self, old_name: str, new_name: str) -> TextTable:
@@ -95,6 +102,16 @@ class Comparison(NamedTuple):
                 values = old.get(label), new.get(label)
                 shown = (_shown(label, each, section == "metrics") for each in values)
                 yield (f"  {label.replace('_', ' ')}", *shown, _change(*values))
+
+
+def _weights(source: Source) -> Sequence[object]:
+    """Its taps. A lossless bank's are those of its steps, each with its place and its scale."""
+    taps = (
+        (step.updates, ahead, tap / 2**step.fraction_bits)
+        for step in source.lifting
+        for ahead, tap in step.taps.items()
+    )
+    return list(taps) or source.taps
 
 
 def _by_key(declared: Mapping[str, Option], values: Mapping[str, Any]) -> Facts:

@@ -15,6 +15,13 @@ def lossless_facts(design: LosslessDesign) -> Iterator[tuple[str, str]]:
         adders = f"{cost.total_adders} adder{'s' * (cost.total_adders > 1)}"
         text = f"adds to {step.updates}[m] from {samples}, over 2^{step.fraction_bits}; {adders}"
         yield f"Step {number}", text
+    if design.requirement and (limits := design.requirement.band_limits):
+        rate = design.requirement.options.sample_rate
+        lower, upper = (
+            f"{edge * rate / 2:.6g} Hz" if rate else f"{edge:.5f} pi"
+            for edge in (1 - limits.edge, limits.edge)
+        )
+        yield "Edges", f"low passes to {lower} and stops from {upper}; high is the mirror image"
     is_linear = all(step.is_linear_phase for step in design.lifting)
     for (name, band), end in zip(design.bands.items(), ("Nyquist", "DC"), strict=True):
         zeros = f"{band.zeros or 'no'} zero{'s' * (band.zeros > 1)} at {end}"

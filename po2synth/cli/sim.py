@@ -223,6 +223,8 @@ def _verdict(report: Report, core: Core, trip: RoundTrip | None) -> str:
         )
     if trip is None:
         return f"{verdict} Gain {core.gain:.9g}, latency {core.latency} clocks."
+    if core.lifting and trip.snr_db in (None, math.inf):
+        return f"{verdict}\nEvery sample came back exactly, after a delay of {trip.delay} samples."
     snr = "The sound is silent" if trip.snr_db is None else f"SNR {trip.snr_db:.1f} dB"
     return f"{verdict}\n{snr}, after a gain of {trip.gain:.9g} and a delay of {trip.delay} samples."
 
@@ -244,6 +246,7 @@ def _document(report: Report, core: Core, trip: RoundTrip | None) -> dict[str, A
         if stated := _stated_figures(report):
             document |= {name: getattr(stated, name) for name in _STATED}
         return document | {"bit_exact": report.bit_exact, "written_by": report.written_by}
-    exact = trip.snr_db == math.inf  # JSON has no infinity
+    # JSON has no infinity. Lossless banks give back silence too, which has no SNR.
+    exact = trip.snr_db == math.inf or bool(core.lifting and report.passed and trip.snr_db is None)
     snr_db = None if exact else trip.snr_db
     return document | {"snr_db": snr_db, "exact": exact, "gain": trip.gain, "delay": trip.delay}

@@ -89,6 +89,11 @@ class Requirement(ABC):
         return self.reference
 
     @property
+    def given_high_pass(self) -> tuple[float, ...]:
+        """The reference's high-pass filter, if it is a wavelet that came with one."""
+        return ()
+
+    @property
     def needs_format_2(self) -> bool:
         """Whether a reader of format 1 would misjudge a design."""
         return False

@@ -36,7 +36,7 @@ def design_lossless(source: Source | None, options: QmfOptions, watch: Watch) ->
     finds = search.run(banks, Prices(), "fewest adders")
     design = _design(request, finds[0].space.steps(finds[0].point))
     if not design.meets_limits:
-        return replace(design, notes=(*design.notes, _advice(request.requirement, banks, watch)))
+        return replace(design, notes=(_advice(request.requirement, banks, watch),))
     if options.minimize == "cells":
         return _fewest_cells(request, search, banks, finds)
     return design
@@ -63,8 +63,8 @@ def _design(request: LosslessRequest, steps: tuple[LiftingStep, ...]) -> Lossles
             raise InputError("Every coefficient rounds to zero; give more --fraction-bits.")
     except HardwareError as error:
         raise InputError(f"The bank would be too large. {error} Loosen the limits.") from error
-    requirement, name, arguments, notes = request
-    return LosslessDesign.of(steps, requirement, name=name, source_arguments=arguments, notes=notes)
+    requirement, name, arguments = request
+    return LosslessDesign.of(steps, requirement, name=name, source_arguments=arguments)
 
 
 def _fewest_cells(
@@ -78,7 +78,8 @@ def _fewest_cells(
 
     @cache
     def cells(steps: tuple[LiftingStep, ...]) -> int:
-        return _design(request, steps).core(**options.core_options()).area.cells
+        bank = _design(request, steps)
+        return sum(bank.core(**keywords).area.cells for keywords in options.cores())
 
     try:
         core = design(finds[0]).core(**options.core_options())
@@ -101,9 +102,9 @@ def _advice(requirement: LosslessRequirement, banks: list[RealBank], watch: Watc
     options = requirement.options
     if watch.cut_short:
         return "Give the search more time."
-    looser = "a larger --tolerance" if requirement.reference else "looser limits"
+    looser = "a larger --tolerance" if requirement.high_pass else "looser limits"
     if not banks[0].has_room:
-        peak = "" if requirement.reference else ", such as a larger --peak-db"
+        peak = "" if requirement.high_pass else ", such as a larger --peak-db"
         zero_dc = ", or leave out --zero-dc" if options.zero_dc else ""
         return f"Not even real coefficients were found to do. Try {looser}{peak}{zero_dc}."
     caps = {"--bits": options.bits, "--fraction-bits": options.fraction_bits}

@@ -1,21 +1,16 @@
 """From a user's request to the requirement of a lossless bank, with every refusal."""
 
 import math
-from collections.abc import Callable
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from po2synth.base.arrays import Floats
 from po2synth.base.errors import InputError
-from po2synth.filters import decibels
 from po2synth.filters.lossless.measure import mirrored, peak_gain
-from po2synth.filters.lossless.requirement import LosslessRequirement
-from po2synth.filters.qmf.catalog import CATALOG
-from po2synth.filters.qmf.measure import measure
+from po2synth.filters.lossless.requirement import LosslessRequirement, is_qmf_prototype
 from po2synth.filters.qmf.options import QmfOptions
-from po2synth.filters.qmf.requirement import QmfRequirement
+from po2synth.filters.qmf.prototype import prototype_scale
 from po2synth.lossless.lengths import estimated_pairs
 from po2synth.lossless.pair import FilterPair, orthogonal_high_pass
 from po2synth.sources import Source
@@ -31,7 +26,6 @@ class LosslessRequest(NamedTuple):
     requirement: LosslessRequirement
     name: str
     source_arguments: tuple[str, ...] = ()
-    notes: tuple[str, ...] = ()
 
 
 def lossless_request(source: Source | None, options: QmfOptions) -> LosslessRequest:
@@ -43,22 +37,12 @@ def lossless_request(source: Source | None, options: QmfOptions) -> LosslessRequ
         If the request is incomplete or out of reach, or the filters do not reconstruct.
     """
     if source is None:
-        return LosslessRequest(_from_bands(options), "lossless")
-    if not _is_qmf(source):
-        return LosslessRequest(_from_wavelet(source, options), source.name, command_words(source))
-    metrics = measure(real_taps(source))
-    nyquist = options.sample_rate / 2 if options.sample_rate else 1
-    # To four digits, and never looser than the reference.
-    own = {
-        "stopband": _digits(metrics.stopband_edge * nyquist, math.floor),
-        "attenuation": _digits(decibels.attenuation_db(metrics.stopband_ripple), math.ceil),
-        "ripple_db": _digits(decibels.ripple_db(metrics.passband_ripple), math.floor),
-    }
-    taken = {name: value for name, value in own.items() if getattr(options, name) is None}
-    flags = " ".join(f"--{name.replace('_', '-')} {value:g}" for name, value in taken.items())
-    notes = filter(None, (flags and f"{source.name} sets {flags}.", source.caveat))
-    requirement = _from_bands(replace(options, **taken))  # type: ignore[arg-type]
-    return LosslessRequest(requirement, f"{source.name}_lossless", notes=tuple(notes))
+        return LosslessRequest(_from_bands((), options), "lossless")
+    taps, words = real_taps(source), command_words(source)
+    if source.high_pass or options.high_pass or not is_qmf_prototype(taps):
+        return LosslessRequest(_from_wavelet(source, options), source.name, words)
+    prototype = (taps + taps[::-1]) / 2 / prototype_scale(taps)
+    return LosslessRequest(_from_bands(tuple(prototype.tolist()), options), source.name, words)
 
 
 def wavelet_hint(source: Source) -> str:
@@ -76,20 +60,8 @@ def _orthogonal_error(taps: Floats) -> float:
     return FilterPair.of(taps, orthogonal_high_pass(taps)).error if is_usable else math.inf
 
 
-def _is_qmf(source: Source) -> bool:
-    if source.design:
-        return isinstance(source.design.requirement, QmfRequirement)
-    entry = CATALOG.get(source.name)
-    return entry is not None and np.array_equal(entry.taps, real_taps(source))
-
-
-def _digits(value: float, rounded: Callable[[float], int]) -> float:
-    places = 3 - math.floor(math.log10(value))
-    return round(rounded(value * 10**places) / 10**places, places)
-
-
-def _from_bands(options: QmfOptions) -> LosslessRequirement:
-    requirement = LosslessRequirement((), options)
+def _from_bands(qmf: tuple[float, ...], options: QmfOptions) -> LosslessRequirement:
+    requirement = LosslessRequirement(qmf, options)
     if options.high_pass:
         raise InputError("--high-pass goes with the file of a wavelet's low-pass filter. Add that.")
     if requirement.band_limits is None:
@@ -112,7 +84,7 @@ def _from_wavelet(source: Source, options: QmfOptions) -> LosslessRequirement:
             f"{name} already sets the bands, so --{given[0].replace('_', '-')} can't. Drop it or "
             "the reference; --tolerance says how near to a wavelet to stay."
         )
-    if source.high_pass and options.high_pass and source.high_pass != options.high_pass.taps:
+    if source.high_pass and options.high_pass:
         raise InputError(f"{name} has a high-pass filter of its own. Leave out --high-pass.")
     low, own = real_taps(source), options.high_pass.taps if options.high_pass else source.high_pass
     high = np.array(own) if own else orthogonal_high_pass(low)

@@ -18,7 +18,7 @@ from po2synth.project.files import FOREIGN, MISSING, ProjectFolder
 from po2synth.project.lock import Lock
 from po2synth.project.outputs import Output, Stale, Subject
 from po2synth.project.project import CoreEntry, FilterEntry, Project, find_project, read_project
-from po2synth.project.requests import IMPLICIT, FilterPlan, plan_filter
+from po2synth.project.requests import IMPLICIT, FilterPlan, core_keywords, plan_filter
 from po2synth.project.results import BuildResult, BuiltCore, BuiltFile, BuiltFilter
 from po2synth.sim.choices import Simulator
 from po2synth.sources import Source, intent
@@ -226,7 +226,8 @@ class _Builder:
         )
         for core in self.project.cores_of(entry):
             with core.table.blamed():
-                self.cores[core.name] = self._build_core(core, source, plan.cores[core.name])
+                keywords = core_keywords(plan, core, source)
+                self.cores[core.name] = self._build_core(core, source, keywords)
 
     def _build_core(self, entry: CoreEntry, source: Source, keywords: dict[str, Any]) -> BuiltCore:
         options = CoreOptions(**IMPLICIT | keywords)

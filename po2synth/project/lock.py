@@ -92,7 +92,7 @@ def _searched_for(options: DesignOptions) -> dict[str, Any]:
 
 def _plain(value: Any) -> Any:
     """An option that reads a file counts by what it read, whatever the file is called."""
-    return getattr(value, "rows", value)
+    return getattr(value, "rows", getattr(value, "taps", value))
 
 
 def _spelled(option: Option, value: Any) -> str:

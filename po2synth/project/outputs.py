@@ -193,7 +193,7 @@ class _TapList(Output):
         return _encoded(exported_text(subject.source, format_for(self.path, None), subject.name))
 
     def is_ours(self, content: bytes) -> bool:
-        marks = (b"(written by po2synth)", b"index,coefficient,fraction_bits,scale")
+        marks = (b"(written by po2synth)", b"index,coefficient")
         return any(mark in content[:1000] for mark in marks)
 
     def staleness(self, content: bytes, subject: Subject) -> Stale | None:
@@ -234,7 +234,7 @@ def filter_output(path: str) -> Output:
 
 def _request(subject: Subject) -> str:
     source, design = subject.source, subject.source.design
-    filter = source.taps, source.stages, source.fraction_bits, source.scale
+    filter = source.taps, source.stages or source.lifting, source.fraction_bits, source.scale
     core = keywords_of(subject.core) if subject.core else None
     facts = subject.name, filter, design and design.command, core
     return _digest(json.dumps(facts, sort_keys=True).encode())

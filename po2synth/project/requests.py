@@ -14,10 +14,12 @@ from po2synth.hdl.spec.options import CoreOptions, check_clock, check_device
 from po2synth.hdl.spec.validation import check_combination
 from po2synth.project.project import CoreEntry, FilterEntry, Project
 from po2synth.sources import Source, intent, load_source
+from po2synth.sources.cores import core_for
 from po2synth.sources.request import DesignRequest, request_for
 
 # Where a project file's default differs from the commands'.
 IMPLICIT: dict[str, Any] = {"pipeline": "auto"}
+_TREE, _SAMPLES = ("levels", "tree"), ("input_width", "input_format")
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,31 @@ def plan_filter(project: Project, entry: FilterEntry) -> FilterPlan:
     with entry.table.blamed():
         steered = _steered(options, list(cores.values()))
     return FilterPlan(entry, dataclasses.replace(request, options=steered), None, cores)
+
+
+def core_keywords(plan: FilterPlan, entry: CoreEntry, source: Source) -> dict[str, Any]:
+    """A core's keywords, now that the filter's design is known.
+
+    A lossless synthesis bank with no input width of its own takes the bands of the filter's
+    analysis cores. With none of its shape, a width that it inherits is that of the samples.
+    """
+    keywords = plan.cores[entry.name]
+    if not source.lifting or keywords.get("block") != "synthesis" or "input_width" in entry.given:
+        return keywords
+
+    def only(names: Sequence[str], given: Mapping[str, Any]) -> dict[str, Any]:
+        return {name: given[name] for name in names if name in given}
+
+    shape = CoreOptions(**only(_TREE, keywords))
+    partners = [
+        only((*_TREE, *_SAMPLES, "output_width"), other)
+        for other in plan.cores.values()
+        if other.get("block") != "synthesis" and CoreOptions(**only(_TREE, other)) == shape
+    ]
+    alone = {"input_width": keywords.get("output_width", CoreOptions.input_width)}
+    partners = partners or [alone | only((*_TREE, *_SAMPLES), keywords)]
+    width = max(core_for(source, **each).output.width for each in partners)
+    return keywords | {"input_width": width, "input_format": "signed"}
 
 
 def steering_of(options: DesignOptions, keywords: Mapping[str, Any]) -> dict[str, Any]:

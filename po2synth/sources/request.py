@@ -35,7 +35,7 @@ def request_for(
     if design and earlier and is_same_kind and not _is_whole(designer, given, earlier.is_bank):
         options = designer(**overlaid(earlier.options.overridden(given), given))
         taps = earlier.given_reference
-        reference = Source(design.name, taps) if taps else None
+        reference = Source(design.name, taps, high_pass=earlier.given_high_pass) if taps else None
         return DesignRequest(reference, design.source_arguments, options)
     return DesignRequest(source, command_words(source) if source else (), designer(**given))
 

@@ -29,7 +29,7 @@ def plan(source: Source | None, given: Mapping[str, Any]) -> list[DesignJob]:
     kind = _kind(given, requirement)
     if design and requirement and _is_rerun(requirement, kind, given):
         taps, options = requirement.given_reference, requirement.options.overridden(given)
-        again = Source(design.name, taps, high_pass=getattr(requirement, "high_pass", ()))
+        again = Source(design.name, taps, high_pass=requirement.given_high_pass)
         reference = StartingFilter(again, design.source_arguments) if taps else None
     else:
         reference, options = _reference(source) if source else None, dict(given)

@@ -20,7 +20,7 @@ def standard_scenarios(core: Core, *, samples: int, seed: int) -> list[Scenario]
         name: [replace(signals.burst(beats), traffic=traffic)]
         for name, (beats, traffic) in stretches(signals, samples).items()
     }
-    bursts["resets"] = _interrupted(signals, samples)
+    bursts["resets"] = interrupted(signals, samples)
     scenarios = [Scenario(*each, signals.random.getrandbits(32)) for each in bursts.items()]
     return scenarios + ([tone_scenario(signals, samples)] if core.input_format == "pdm" else [])
 
@@ -49,7 +49,8 @@ def stretches(signals: Signals, samples: int) -> dict[str, tuple[list[Beat], Tra
     return parts
 
 
-def _interrupted(signals: Signals, samples: int) -> list[Burst]:
+def interrupted(signals: Signals, samples: int) -> list[Burst]:
+    """Bursts that resets cut off, and then one that runs to its end."""
     openings, plan = reset_plan(signals, samples)
     pool = list(map(signals.burst, openings))
     bursts = [replace(pool[opening], traffic=traffic, cut=cut) for opening, traffic, cut in plan]

@@ -6,9 +6,11 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from po2synth.hdl.core import Core
+from po2synth.hdl.spec.functions.lossless import LosslessBank
 from po2synth.sim.bench.scenario import Burst
 from po2synth.sim.stimulus.answers import burst_of, contract_of
 from po2synth.sim.stimulus.edges import edge, steered
+from po2synth.sim.stimulus.step_ties import step_ties
 from po2synth.sim.stimulus.streams import Beat, Streams
 from po2synth.sim.stimulus.weights import weights_of
 
@@ -73,6 +75,9 @@ class Signals:
 
     def ties(self, length: int) -> list[Beat]:
         """Sums on a rounding edge, or one bit off it, for each kind of output in turn."""
+        if isinstance(bank := self.core.function, LosslessBank) and self.has_silence:
+            values = step_ties(bank, self.core.input.values, self.random)
+            return self._shared([[value + self.quiet for value in values]])
         scaling, rows = self.core.scaling, self.weights.rows
 
         def target() -> int:

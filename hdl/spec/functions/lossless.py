@@ -172,7 +172,7 @@ class LosslessAnalysis(LosslessBank):
             return x.reshape(-1, 1)
         bands = [x[0::2], x[1::2]]
         for step in self.steps:
-            _lift(bands, step, 1)
+            lift(bands, step, 1)
         lower = self._split(bands[0], levels - 1)
         if self.tree.is_octave:
             return np.hstack([lower, bands[1].reshape(lower.shape)])
@@ -235,11 +235,11 @@ class LosslessSynthesis(LosslessBank):
         high = upper.ravel() if self.tree.is_octave else self._merged(upper[:, ::-1])
         bands = [self._merged(lower), high]
         for step in reversed(self.steps):
-            _lift(bands, step, -1)
+            lift(bands, step, -1)
         return np.column_stack(bands).ravel()
 
 
-def _lift(bands: list[Samples], step: LiftingStep, sign: int) -> None:
+def lift(bands: list[Samples], step: LiftingStep, sign: int) -> None:
     """Add or subtract one step's amounts. Both bands are zero beyond their ends."""
     updated, other = bands[step.target], bands[1 - step.target]
     largest = max(int(abs(band).max(initial=1)) for band in bands)

@@ -25,7 +25,7 @@ from po2synth.hdl.spec.scaling import shift_add_factor
 from po2synth.hdl.spec.transfer import Row, Transfer
 
 # The catalog's prototypes give 40 dB or more, and wavelets that need another bank about 10.
-_LEAST_SNR_DB = 25
+LEAST_SNR_DB = 25
 
 
 @dataclass(frozen=True)
@@ -89,13 +89,13 @@ class QmfBank(Function):
 
     @property
     def caveat(self) -> str | None:
-        if (snr := round_trip_snr_db(self.taps)) >= _LEAST_SNR_DB:
+        if (snr := round_trip_snr_db(self.taps)) >= LEAST_SNR_DB:
             return None
         result = f"returns noise at an SNR of {snr:.1f} dB" if snr > -math.inf else "is silent"
         return (
             f"These taps don't reconstruct in this bank: analysis then synthesis {result}. "
             "Its high band is H(-z), which needs a symmetric QMF prototype of even length, "
-            "such as `po2synth design` gives."
+            "such as `po2synth design` gives. For a wavelet, use `po2synth design --lossless`."
         )
 
     def _at_each_level(self, formula: str) -> str:
@@ -262,7 +262,7 @@ class QmfSynthesis(QmfBank):
         return y
 
 
-def round_trip_snr_db(taps: Sequence[int]) -> float:
+def round_trip_snr_db(taps: Sequence[float]) -> float:
     """White noise through analysis and synthesis, against its best-fitting delayed copy.
 
     Aliasing cancels for any taps, and leaves H(z)^2 - H(-z)^2: twice the odd terms of H(z)^2.

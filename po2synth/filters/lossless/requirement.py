@@ -9,11 +9,15 @@ import numpy as np
 
 from po2synth.base.arrays import Floats
 from po2synth.base.digits import term_count
+from po2synth.base.errors import InputError
 from po2synth.filters.lossless.limits import BandLimits
 from po2synth.filters.lossless.measure import Match, band_shape, best_match, mirrored
+from po2synth.filters.qmf.measure import measure
 from po2synth.filters.qmf.options import DEFAULT_TOLERANCE, QmfOptions
+from po2synth.filters.qmf.prototype import prototype_scale
 from po2synth.filters.recorded import Quantised
 from po2synth.filters.requirement import Requirement
+from po2synth.hdl.spec.functions.qmf import LEAST_SNR_DB, round_trip_snr_db
 from po2synth.hdl.spec.lifting import BANDS, LiftingStep, cancels_constants
 
 KIND = "lossless"
@@ -21,7 +25,10 @@ KIND = "lossless"
 
 @dataclass(frozen=True)
 class LosslessRequirement(Requirement):
-    """For a wavelet, `reference` and `high_pass` are its analysis filters. Else both are empty."""
+    """For a wavelet, `reference` and `high_pass` are its analysis filters.
+
+    With no `high_pass`, any `reference` is a QMF prototype, whose stop band and ripple are limits.
+    """
 
     is_bank = True
 
@@ -34,7 +41,9 @@ class LosslessRequirement(Requirement):
 
     @cached_property
     def band_limits(self) -> BandLimits | None:
-        return None if self.reference else BandLimits.of(self.options)
+        if self.high_pass:
+            return None
+        return BandLimits.of(self.options, measure(self.reference) if self.reference else None)
 
     @property
     def tolerance(self) -> float:
@@ -64,7 +73,9 @@ class LosslessRequirement(Requirement):
         return Match(-factor if lag % 2 else factor, lag, deviation)
 
     def fault(self, coefficients: Sequence[int]) -> tuple[str, str] | None:
-        if not self.reference:
+        if self.reference and not self.high_pass and not is_qmf_prototype(np.array(self.reference)):
+            return "reference", "a QMF prototype, or a wavelet with its 'high_pass'"
+        if not self.high_pass:
             return None if self.band_limits else ("options", "a stop band and its attenuation")
         if not (sum(self.reference) and mirrored(np.array(self.high_pass)).sum()):
             return "reference", "the 'taps' of a low-pass filter, and a 'high_pass'"
@@ -87,8 +98,21 @@ class LosslessRequirement(Requirement):
             yield "a step is not symmetric, so the bands lack linear phase"
 
     @property
+    def given_high_pass(self) -> tuple[float, ...]:
+        return () if self.options.high_pass else self.high_pass
+
+    @property
     def reference_keys(self) -> dict[str, Any]:
         return super().reference_keys | {"high_pass": self.high_pass}
+
+
+def is_qmf_prototype(taps: Floats) -> bool:
+    """Whether these are the taps of a QMF bank that nearly reconstructs."""
+    try:
+        prototype_scale(taps)
+    except InputError:
+        return False
+    return round_trip_snr_db(taps.tolist()) >= LEAST_SNR_DB
 
 
 _SHAPE_METRICS = [
