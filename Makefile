@@ -11,8 +11,10 @@ demo: $(VENV)/.runtime
 	"$(BIN)/po2synth" verilog build/demo/32e.json -o build/demo/qmf32e.v
 	"$(BIN)/po2synth" sim build/demo/32e.json --verilog build/demo/qmf32e.v
 
+# The tests start hundreds of Pythons, and without cached bytecode each compiles the package anew.
 test: $(VENV)/.development
-	PATH="$(BIN):$$PATH" pytest --numprocesses auto --maxprocesses 8 --dist worksteal
+	PYTHONDONTWRITEBYTECODE= PATH="$(BIN):$$PATH" \
+	  pytest --numprocesses auto --maxprocesses 8 --dist worksteal
 
 lint: $(VENV)/.development
 	"$(BIN)/ruff" check .

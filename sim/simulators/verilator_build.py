@@ -63,6 +63,7 @@ class VerilatorBuild:
         self.compile = [*compiler, *_COMPILE, f"-I{self.include}", f"-I{self.include / 'vltstd'}"]
         compiler_version = self._run("The C++ compiler", [*compiler, "--version"])
         self.toolchain = (verilator, self.compile, compiler_version)
+        self.is_gcc = "Free Software Foundation" in compiler_version
 
     def program(self, check_ports: Callable[[Mapping[str, int]], None] = lambda _: None) -> Path:
         """Build it, unless the cache has it. `check_ports` sees their widths, and may raise."""
@@ -95,8 +96,25 @@ class VerilatorBuild:
         (folder / "design.cpp").write_text("".join(f'#include "{part}"\n' for part in parts))
         trace = f"-DVM_TRACE={self.setup.wants_waveform:d}"
         level = "-O2" if self.harness.optimise else "-O0"
-        self._run("Compiling the core", [*self.compile, level, trace, "-c", "design.cpp"])
+        command = [*self.compile, level, trace]
+        # Only the usual build is worth a precompiled header's 75 MB. Clang's can't be moved.
+        if self.is_gcc and not (self.harness.optimise or self.setup.wants_waveform):
+            command += ["-include", self._precompiled_header(command)]
+        self._run("Compiling the core", [*command, "-c", "design.cpp"])
         return "design.o"
+
+    def _precompiled_header(self, command: list[str]) -> str:
+        """Verilator's headers take longer to compile than a core does. GCC looks for NAME.gch."""
+        name, folder = "library.h", self.setup.folder
+        (folder / name).write_text('#include "verilated.h"\n#include "verilated_vpi.h"\n')
+        precompile = [*command, "-x", "c++-header", name, "-o", f"{name}.gch"]
+        with _LIBRARY_LOCKS.setdefault(name, threading.Lock()):
+            build_once(
+                folder / f"{name}.gch",
+                (self.toolchain, precompile),
+                lambda: self._run("Compiling Verilator's headers", precompile),
+            )
+        return name
 
     def _runtime_names(self) -> list[str]:
         listing = (self.setup.folder / "Vtop_classes.mk").read_text()

@@ -130,7 +130,8 @@ def test_the_verilog_is_clean_and_exact(needs_verilator, tmp_path, core):
     verilator = find_verilator()
     lint = [verilator.program, "--lint-only", "-Wall", "dut.v"]
     assert not complaints(lint, tmp_path, env=verilator.environment)
-    report = simulate(core, simulator="verilator", verilog=tmp_path / "dut.v", samples=200)
+    bench = "compiled" if SAMPLE.index(core) % 3 else "cocotb"
+    report = simulate(core, verilog=tmp_path / "dut.v", samples=200, bench=bench)
     assert (report.failures, report.passed) == ((), True)
 
 
