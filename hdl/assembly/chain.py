@@ -110,9 +110,7 @@ class ChainBuilder:
         if rounds_output:
             words = scaled_words(builder, words, self._scaling, spec.can_overflow)
 
-        allowance = None
-        if self._budget and (rounds_output or place == candidate.main) and not operation.regroups:
-            allowance = self._budget.allowance(index, rounds_output=rounds_output)
+        allowance = self._budget.allowance(index, candidate, place) if self._budget else None
         section = after_passes(
             builder.section(words),
             PassContext(spec, chain.stream, is_at_port, rounds_output, allowance),

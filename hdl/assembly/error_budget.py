@@ -1,50 +1,91 @@
-"""Shares out, among a core's operations, the error that faithful rounding allows."""
+"""Shares out, among a core's sections, the error that faithful rounding allows.
+
+An output may be off by less than one LSB either way, so its error may fill an interval of two LSBs.
+The final rounding takes one. The other is for the bits that are dropped inside the core.
+
+Each operation gets a part of that LSB in proportion to its adders, since it saves a cell in each
+of them for a bit that it drops. Its part is then divided by the worst-case gain of all that follows
+it. The last operation gets whatever the others have left.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+from numpy.typing import NDArray
+
 from po2synth.hdl.passes.sequence import ErrorAllowance
 from po2synth.hdl.spec.scaling import Scaling
+from po2synth.hdl.spec.transfer import Row, Transfer
+from po2synth.hdl.structures.candidates import Candidate
 from po2synth.hdl.structures.operation import Operation, last_that_sums
+
+# Of an operation's part, what goes to a butterfly that is built before its filters. The butterfly
+# sets the width of their history, which is as dear as the filters' own output.
+_BUTTERFLY_SHARE = 0.5
 
 
 @dataclass(frozen=True)
 class ErrorBudget:
-    """Dropped bits may use `share` of one output LSB. The final rounding takes another LSB."""
+    """Dropped bits may use `share` of one output LSB."""
 
     operations: Sequence[Operation]
     scaling: Scaling
     share: float
 
-    def allowance(self, index: int, *, rounds_output: bool) -> ErrorAllowance:
-        """An operation gets a part that goes with its size, and the last gets what is left."""
+    def allowance(self, index: int, candidate: Candidate, place: int) -> ErrorAllowance | None:
+        """That of section `place` of the candidate for operation `index`; None if it is exact."""
+        sections = [operation for _, operation in candidate.plans]
+        if sections[place].regroups:
+            return None
         allowed = self.share * ((1 << self.scaling.shift) - 1)
-        if index == last_that_sums(self.operations):
-            gain = 1 if rounds_output else self.scaling.multiplier
+        if index == last_that_sums(self.operations) and place >= candidate.main:
+            is_scaled = place == len(sections) - 1
+            gain = 1 if is_scaled else self.scaling.multiplier
             return ErrorAllowance([allowed / gain], is_total=True)
-        sizes = [_size(operation) for operation in self.operations]
-        own = allowed * sizes[index] / sum(sizes)
-        gains = _error_gains(self.operations[index + 1 :], self.scaling.multiplier)
-        return ErrorAllowance([own / gain for gain in gains], is_total=False)
+        adders = [_adders(operation) for operation in self.operations]
+        own = allowed * adders[index] / max(sum(adders), 1)
+        if candidate.main and _adders(sections[0]):
+            own *= _BUTTERFLY_SHARE if place < candidate.main else 1 - _BUTTERFLY_SHARE
+        if not own or not _adders(sections[place]):
+            return None
+        later = [*sections[place + 1 :], *self.operations[index + 1 :]]
+        gains = _error_gains(sections[place].unmixed.transfer, later) * self.scaling.multiplier
+        return ErrorAllowance((own / gains).tolist(), is_total=False)
 
 
-def _size(operation: Operation) -> int:
-    """About how many adders it has."""
+def _adders(operation: Operation) -> int:
+    """About how many it has, with one for each weight. Copying a word takes none."""
     if operation.sums:
         return operation.sums.order
-    return 0 if operation.regroups else sum(map(len, operation.transfer.rows))
+    rows = (*operation.transfer.rows, *(operation.before or ()))
+    return sum(len(row) for row in rows if not _is_shift(row))
 
 
-def _error_gains(operations: Sequence[Operation], multiplier: int) -> list[float]:
-    """For each word that enters these operations, the most that an error in it can grow."""
-    gains = [float(multiplier)] * operations[-1].unmixed.transfer.words_out
-    for operation in reversed(operations):
-        transfer = operation.unmixed.transfer
-        earlier = [1.0] * transfer.words
-        for beat in transfer.beats:
-            for row, gain in zip(beat, gains, strict=True):
-                through = gain * sum(map(abs, row.values()))
-                for word in {position % transfer.words for position in row}:
-                    earlier[word] = max(earlier[word], through)
-        gains = earlier
+def _error_gains(transfer: Transfer, later: Sequence[Operation]) -> NDArray[np.float64]:
+    """For each output word of `transfer`, a gain g. If each word errs by up to 1 / g, then no
+    output of the core errs by more than 1. Words that are only copied or shifted add no error."""
+    steps = [_absolute_gains(operation.unmixed.transfer) for operation in later]
+
+    def worst_output(errors: NDArray[np.float64]) -> float:
+        for gains in steps:
+            errors = (gains @ errors).max(axis=0)
+        return float(errors.max())
+
+    alone = np.array([max(worst_output(word), 1) for word in np.eye(transfer.words_out)])
+    is_computed = [not all(map(_is_shift, rows)) for rows in zip(*transfer.beats, strict=True)]
+    return alone * max(worst_output(np.array(is_computed) / alone), 1)
+
+
+def _absolute_gains(transfer: Transfer) -> NDArray[np.float64]:
+    """The sums of |weights|, by output beat, output word and input word."""
+    gains = np.zeros((len(transfer.beats), transfer.words_out, transfer.words))
+    for turn, beat in enumerate(transfer.beats):
+        for place, row in enumerate(beat):
+            for position, weight in row.items():
+                gains[turn, place, position % transfer.words] += abs(weight)
     return gains
+
+
+def _is_shift(row: Row) -> bool:
+    return sum(weight.bit_count() for weight in row.values()) <= 1

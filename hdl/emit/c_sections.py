@@ -127,6 +127,9 @@ class SectionInC:
             index = f"({state}.period_start + place * {words} + word) % {self._ring}"
             yield f"for (size_t word = 0; word < {words}; word++)"
             yield f"  {state}.channels[channel].history[{index}] = beat[word];"
+        if (burst := schedule.burst) > 1:
+            yield f"if (++{state}.beat % {burst}) return;"
+            yield f"{state}.beat -= channel + 1 < {schedule.channels} ? {burst} : 1;"
         if schedule.batched:
             yield f"if (++{state}.channel < {schedule.channels}) return;"
         loops = [

@@ -159,6 +159,10 @@ def _check_storage(section: Section) -> None:
     """What is read is there: in its stage, in its channel, and not from before the reset."""
     schedule = section.schedule
     arrivals = set(schedule.run_starts)
+    if schedule.burst > 1:
+        is_whole = schedule.burst.bit_count() == 1 and schedule.takes % schedule.burst == 0
+        if not (is_whole and schedule.batched) or any(schedule.runs[:-1]):
+            raise GraphError(section, "a run starts in the middle of a burst")
     for node, phases in zip(section.nodes, section.live, strict=True):
         reads = [(phase, read) for phase in phases for read in node.reads(phase)]
         is_state = isinstance(node, Delay) and node.is_state

@@ -93,7 +93,8 @@ class _Run:
                 word_format.low + word_format.bits,
                 word_format.signed,
             )
-        self.fed = fed.reshape(periods, schedule.takes, schedule.channels, len(input_words))
+        turns = fed.reshape(-1, schedule.channels, schedule.burst, len(input_words)).swapaxes(1, 2)
+        self.fed = turns.reshape(periods, schedule.takes, schedule.channels, len(input_words))
         self.zero = np.zeros((periods, schedule.channels), dtype=kind)
         self.values: dict[int, dict[int, Array]] = {}
 

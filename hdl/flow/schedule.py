@@ -17,6 +17,9 @@ class Schedule:
     an output beat. Each segment is done for all `channels` before the next. A beat starts its
     own segments in the clock that it comes, unless they are `batched`: then beats go to memory,
     and the last channel's sets off the segments of all.
+
+    The channels' input beats take turns, `burst` beats each. If that is more than one, the
+    schedule is batched, and only the last beat of its period sets off a run.
     """
 
     segments: tuple[int, ...]
@@ -25,6 +28,7 @@ class Schedule:
     channels: int = 1
     batched: bool = False
     pause: int = 0
+    burst: int = 1
 
     @cached_property
     def starts(self) -> Phases:

@@ -82,7 +82,8 @@ def history_depth(section: Section) -> int:
     reads = [node for node in section.nodes if isinstance(node, HistoryRead)]
     oldest = max((max(_ages(section, node)) for node in reads), default=0)
     coming = schedule.longest_wait * schedule.channels if schedule.batched else 1
-    return 1 << ((oldest + 1) * schedule.channels + coming + 1).bit_length()
+    kept = (oldest // schedule.burst + 1) * schedule.burst
+    return 1 << (kept * schedule.channels + coming + 1).bit_length()
 
 
 def words_of(section: Section, node: HistoryRead) -> list[int]:
@@ -109,7 +110,9 @@ def counts_from_newest(section: Section) -> bool:
 def history_steps(section: Section, node: HistoryRead) -> tuple[int, ...]:
     """For each phase, what to add to the origin, modulo the depth, for the address to read."""
     first = history_depth(section) - (not counts_from_newest(section))
-    return tuple(first - age * section.schedule.channels for age in _ages(section, node))
+    burst, channels = section.schedule.burst, section.schedule.channels
+    ages = (divmod(age, burst) for age in _ages(section, node))
+    return tuple(first - turns * burst * channels - beats for turns, beats in ages)
 
 
 def sample_memories(section: Section, family: TargetFamily) -> list[Memory]:

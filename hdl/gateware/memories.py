@@ -127,8 +127,9 @@ class History:
         if not storage.counts_from_newest(section):
             circuit.load(start, self._next, circuit.moving(slots.started))
             return start
-        first = circuit.wire(
-            "batch_first", Mux(slots.started, self._next - section.schedule.channels, start), shape
-        )
+        burst = section.schedule.burst
+        first_newest = self._next - ((section.schedule.channels - 1) * burst + 1)
+        first = circuit.wire("batch_first", Mux(slots.started, first_newest, start), shape)
         circuit.load(start, first, circuit.advance)
-        return circuit.later("channel_newest", (first + slots.channel)[: shape.width])
+        offset = slots.channel.shift_left(burst.bit_length() - 1) if burst > 1 else slots.channel
+        return circuit.later("channel_newest", (first + offset)[: shape.width])

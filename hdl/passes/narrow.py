@@ -223,7 +223,7 @@ def _add_gains(total: _Gains, gains: _Gains, factor: float) -> None:
 
 def centred(section: Section, errors: Sequence[Range]) -> Section:
     """With the bias of each output word's rounding, given the word's `errors` without one."""
-    nodes = list(section.nodes)
+    nodes, shared = list(section.nodes), dict[int, Range]()
     for term, error in zip(section.outputs, errors, strict=True):
         index = term.node
         while isinstance(nodes[index], Register | Limit):
@@ -231,7 +231,8 @@ def centred(section: Section, errors: Sequence[Range]) -> Section:
         if isinstance(node := nodes[index], Round):
             (source,) = node.operands
             grain = min(nodes[source.node].low + source.shift, node.low)
-            nodes[index] = replace(node, bias=_bias(error, grain, node.low))
+            shared[index] = shared.get(index, error) | error
+            nodes[index] = replace(node, bias=_bias(shared[index], grain, node.low))
     return section.with_nodes(nodes)
 
 

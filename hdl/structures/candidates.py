@@ -13,6 +13,7 @@ from po2synth.hdl.structures.digit_serial import digit_serial, digit_serial_plan
 from po2synth.hdl.structures.operation import Operation, SectionPlan, Structure
 from po2synth.hdl.structures.parallel import parallel
 from po2synth.hdl.structures.serial import serial
+from po2synth.hdl.structures.shift_register import can_shift_out, shift_register
 from po2synth.hdl.targets.family import TargetFamily
 
 _CELLS_FOR_A_DIGIT = 3  # an adder of one-bit digits has a sum, a carry and a register
@@ -72,6 +73,11 @@ def candidates(operation: Operation, spec: Specification) -> Iterator[Candidate]
     """The last always keeps up, if the operation's input comes at even intervals."""
     if operation.sums:
         yield Candidate([(cic, operation)])
+    if operation.burst > 1:
+        yield from shared_engines(operation, spec)  # only a history can sort out the channels
+        return
+    if can_shift_out(operation):
+        yield Candidate([(shift_register, operation)])
     if not (spec.is_plain or operation.regroups):
         yield from shared_engines(operation, spec)
         yield from _digit_serial(operation, spec)

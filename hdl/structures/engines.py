@@ -20,18 +20,19 @@ class TimeBudget:
 
     The sums of each of the `owners` must fit in `room` slots together. An owner is an input beat,
     whose outputs pool their time. But if `is_spaced`, a later section needs the outputs at even
-    intervals, and then each output beat is an owner.
+    intervals, and then each output beat is an owner, or each `output_group` of them.
     """
 
     def __init__(self, operation: Operation, context: Context) -> None:
         self._operation, self._context = operation, context
         transfer, runs = operation.transfer, operation.outputs_caused
         self._batched = transfer.takes > 1 or (operation.channels > 1 and runs[0] > 1)
-        self.is_spaced = context.spaces and max(runs) > 1
+        group = operation.output_group
+        self.is_spaced = context.spaces and max(runs) > group
         self.room = context.room(operation, runs, self._batched)
         if self.is_spaced:
-            self.room //= max(runs)
-        owners = range(len(transfer.beats)) if self.is_spaced else transfer.causes
+            self.room //= max(runs) // group
+        owners = np.arange(len(transfer.beats)) // group if self.is_spaced else transfer.causes
         self.owners: list[int] = np.repeat(owners, transfer.words_out).tolist()
 
     def busiest(self, lengths: Sequence[int]) -> int:
@@ -42,7 +43,8 @@ class TimeBudget:
         """The sums' lengths, with the idle slots that make spaced outputs take equally long."""
         padded = list(lengths)
         if self.is_spaced:
-            words, longest = self._operation.transfer.words_out, self.busiest(lengths)
+            words = self._operation.transfer.words_out * self._operation.output_group
+            longest = self.busiest(lengths)
             for first in range(0, len(padded), words):
                 padded[first] += longest - sum(lengths[first : first + words])
         return padded
@@ -51,13 +53,15 @@ class TimeBudget:
         """An empty graph, whose schedule has sums of these lengths."""
         operation, words = self._operation, self._operation.transfer.words_out
         segments = tuple(sum(lengths[at : at + words]) for at in range(0, len(lengths), words))
+        group = operation.output_group
         schedule = Schedule(
             segments,
             operation.outputs_caused,
             emits=tuple(end - 1 for end in accumulate(segments)),
             channels=operation.channels,
             batched=self._batched,
-            pause=self.room - segments[0] if self.is_spaced else 0,
+            pause=(self.room - sum(segments[:group])) // group if self.is_spaced else 0,
+            burst=operation.burst,
         )
         return self._context.builder(operation, schedule)
 

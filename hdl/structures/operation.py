@@ -36,6 +36,9 @@ class Operation:
     It runs on `channels` streams, of which `bands` in a row are one user's channel. One that
     only `regroups` words keeps the beats that one beat gives together. `sums`, if given, is
     the same map as `transfer`. `rounds`, if given, is the function's rounded map that it builds.
+
+    Each channel's input beats come `burst` in a row. The next operation works on `output_group`
+    of its output beats at a time, so only those groups need even spacing.
     """
 
     title: str
@@ -45,6 +48,8 @@ class Operation:
     channels: int = 1
     bands: int = 1
     regroups: bool = False
+    burst: int = 1
+    output_group: int = 1
     is_fir_stage: bool = False
     sums: RunningSums | None = None
     rounds: RoundedMap | None = None

@@ -8,7 +8,9 @@ from functools import singledispatch
 
 from po2synth.hdl.spec.functions.fir import FirChain
 from po2synth.hdl.spec.functions.function import Function
+from po2synth.hdl.spec.functions.qmf import QmfAnalysis, QmfSynthesis
 from po2synth.hdl.spec.specification import Specification
+from po2synth.hdl.structures.octave_trees import other_analysis_splits, other_synthesis_splits
 from po2synth.hdl.structures.operation import Operation
 from po2synth.hdl.structures.running_sums import running_sum_splits
 
@@ -20,3 +22,5 @@ def other_splits(function: Function, spec: Specification) -> Iterator[list[Opera
 
 
 other_splits.register(FirChain, running_sum_splits)
+other_splits.register(QmfAnalysis, other_analysis_splits)
+other_splits.register(QmfSynthesis, other_synthesis_splits)

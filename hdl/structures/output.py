@@ -1,7 +1,7 @@
 """From exact sums to output words: gain correction, rounding and overflow."""
 
 from po2synth.hdl.flow.builder import Builder, Words
-from po2synth.hdl.flow.nodes import Limit, Round, Term
+from po2synth.hdl.flow.nodes import Accumulate, Limit, Register, Round, Term
 from po2synth.hdl.spec.rounded_maps import RoundedMap
 from po2synth.hdl.spec.scaling import Scaling
 
@@ -29,6 +29,13 @@ def rounded_words(builder: Builder, totals: Words, how: RoundedMap) -> Words:
 
 
 def _scaled(builder: Builder, name: str, total: Term, scaling: Scaling, can_overflow: bool) -> Term:
+    held = builder.nodes[total.node]
+    if isinstance(held, Register) and isinstance(builder.nodes[held.operands[0].node], Accumulate):
+        # One accumulator gives the words of a beat in turn. Scaled before they wait in their
+        # registers, they all share one rounder.
+        summed = held.operands[0].scaled(total.sign, total.shift)
+        word = _scaled(builder, "y", summed, scaling, can_overflow)
+        return builder.register(name, word, held.phases)
     term = builder.positive(builder.times(f"{name}_corrected", total, scaling.multiplier))
     low, rounding = scaling.shift, scaling.rounding
     if builder.low_of(term) < low:

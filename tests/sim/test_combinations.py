@@ -14,6 +14,7 @@ import pytest
 
 from po2synth.hdl import Core, HardwareError
 from po2synth.hdl.emit.c_model import c_model
+from po2synth.hdl.flow.pruning import IntegratorInputs
 from po2synth.sim import simulate
 from po2synth.sim.simulators.verilator import find_verilator
 from po2synth.sim.stimulus.scenarios import stretches
@@ -109,6 +110,14 @@ SAMPLE = list(map(drawn, range(len(BLOCKS) + int(os.environ.get("PO2SYNTH_COMBIN
 DENSE = [21, -43, 75, 181, 181, 75, -43, 21]
 ON_ENGINES = Core(DENSE, clocks_per_sample=20, channels=2, input_width=6, target="xilinx")
 SAMPLE += [*IN_DIGITS, ON_ENGINES]
+FAITHFUL = {"input_width": 8, "output_width": 8, "rounding": "faithful", "effort": "fast"}
+OCTAVES = {"tree": "octave", "levels": 2, "target": "xilinx", **FAITHFUL}
+WORDS_IN_TURN = [
+    Core(DENSE, block="synthesis", channels=3, clocks_per_sample=200, tlast=True, **OCTAVES),
+    Core(DENSE, block="analysis", channels=2, clocks_per_sample=50, **OCTAVES),
+]
+PRUNED_CIC = Core([1, 3, 6, 10, 12, 12, 10, 6, 3, 1], decimate=4, channels=2, **FAITHFUL)
+SAMPLE += [*WORDS_IN_TURN, PRUNED_CIC]
 each_core = pytest.mark.parametrize("core", SAMPLE, ids=range(len(SAMPLE)))
 
 
@@ -120,6 +129,8 @@ def complaints(command, folder, **how):
 def test_the_sample_has_every_choice():
     for name, values in CHOICES.items():
         assert {getattr(core, name) for core in SAMPLE} >= set(values), name
+    assert all(len(core.datapath.sections[-1].input_words) == 1 for core in WORDS_IN_TURN)
+    assert IntegratorInputs(PRUNED_CIC.datapath.sections[0]).is_pruned
     assert all(any(each.digits for each in core.datapath.sections) for core in IN_DIGITS)
     assert sum(each.name.endswith("history") for each in ON_ENGINES.memories) > 1
 
