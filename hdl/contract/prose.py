@@ -5,7 +5,7 @@ The patterns here match what that version wrote, so they never follow a change o
 
 import re
 import shlex
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -48,6 +48,8 @@ _INPUT_FORMATS = {"unsigned": "unsigned", "offset binary": "offset-binary", "0 f
 _EFFECTS = ("output_width", "output_shift", "target_gain", "band_gains")
 _FINEST_TOLERANCE = 1e-12
 
+Choices = Sequence[dict[str, Any]]
+
 
 @dataclass(frozen=True, kw_only=True)
 class ProseHeader(Header):
@@ -89,17 +91,22 @@ class ProseHeader(Header):
         plain = {name: value for name, value in stated.items() if name not in _EFFECTS}
         factor = stated["target_gain"] / 2 ** stated["output_shift"]
         gain = float(self.facts["Gain"].split()[0])
-        unrounded = plain | {"rounding": "half-even"}
+        unrounded: dict[str, Any] = plain | {"rounding": "half-even"}
         # The gain of a tree grows with the gain of its taps once for each level.
         at_unit_gain = Core(self.taps, stages=self.stages, filter_gain=1, **unrounded).gain
         filter_gain = (gain / factor / at_unit_gain) ** (1 / stated["levels"])
-        scalings: list[dict[str, Any]] = [{}, {"output_shift": stated["output_shift"]}]
+        scalings: Choices = [{}, {"output_shift": stated["output_shift"]}]
         if asked := re.search(r"within a relative (\S+) of (\S+)", self.facts["Gain"]):
-            scalings = [{"target_gain": float(asked[2]), "gain_tolerance": float(asked[1])}]
-            scalings.append({"target_gain": gain, "gain_tolerance": _FINEST_TOLERANCE})
-        widths = ({}, {"output_width": stated["output_width"]})
+            scalings = [
+                {"target_gain": float(asked[2]), "gain_tolerance": float(asked[1])},
+                {"target_gain": gain, "gain_tolerance": _FINEST_TOLERANCE},
+            ]
+        widths: Choices = ({}, {"output_width": stated["output_width"]})
         bands = [{"band_gains": each} for each in ("raw", "equal") if "band_gains" in stated]
-        gains = ({"filter_gain": filter_gain}, {})  # the second is that of a plain list of taps
+        gains: Choices = (
+            {"filter_gain": filter_gain},
+            {},
+        )  # the second is that of a plain list of taps
         for parts in product(scalings, widths, bands or [{}], gains):
             yield plain | {name: value for part in parts for name, value in part.items()}
 

@@ -39,10 +39,11 @@ _CORES_NAMES = {designers: cores for cores, designers in _DESIGNERS_NAMES.items(
 
 Declared = TypeVar("Declared", bound=type)
 
+NOT_STEERING = "is recorded for --as-designed, but does not steer the design"
 FOR_CELLS = Needs(
     "--minimize cells",
     lambda options: getattr(options, "minimize", None) == "cells" or options.is_rational,
-    otherwise="is recorded for --as-designed, but does not steer the design",
+    otherwise=NOT_STEERING,
 )
 
 

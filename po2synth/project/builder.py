@@ -6,23 +6,17 @@ import os
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 from po2synth.base.errors import InputError
-from po2synth.hdl.closure.shortfalls import warn_of_misfit, warn_of_slow_clock
-from po2synth.hdl.core import Core
-from po2synth.hdl.figures import Figures
-from po2synth.hdl.spec.options import CoreOptions
-from po2synth.hdl.synth.silicon import Silicon
-from po2synth.project.files import FOREIGN, MISSING, ProjectFolder
+from po2synth.project.cores import CoreBuilder
+from po2synth.project.files import FOREIGN, ProjectFolder, reported
 from po2synth.project.lock import Lock
-from po2synth.project.outputs import Output, Stale, Subject
-from po2synth.project.project import CoreEntry, FilterEntry, Project, find_project, read_project
-from po2synth.project.requests import IMPLICIT, FilterPlan, core_keywords, plan_filter
+from po2synth.project.outputs import Stale, Subject
+from po2synth.project.project import Entry, FilterEntry, Project, find_project, read_project
+from po2synth.project.requests import FilterPlan, core_keywords, plan_filter
 from po2synth.project.results import BuildResult, BuiltCore, BuiltFile, BuiltFilter
 from po2synth.sim.choices import Simulator
 from po2synth.sources import Source, intent
-from po2synth.sources.cores import core_for
 
 
 def build(
@@ -79,28 +73,27 @@ def build(
     """
     if check and redesign:
         raise InputError("--check runs no search, so it does not go with --redesign.")
+    if threads is not None and threads < 1:
+        raise InputError(f"--threads must be a whole number above 0, not {threads!r}.")
     project = read_project(find_project(path))
-    builder = _Builder(
-        project,
-        ProjectFolder(project.folder, read_only=check),
-        redesign,
-        threads,
+    folder = ProjectFolder(project.folder, read_only=check)
+    core_builder = CoreBuilder(
+        folder,
         progress,
         simulating={"simulator": simulator, "samples": samples} if sim else None,
         synthesizing={"seeds": seeds, "native": native} if synth else None,
     )
-    return builder.run()
+    return _Builder(project, folder, core_builder, redesign, threads, progress).run()
 
 
 @dataclass
 class _Builder:
     project: Project
     folder: ProjectFolder
+    core_builder: CoreBuilder
     redesign: bool
     threads: int | None
     progress: Callable[[str], None]
-    simulating: Mapping[str, Any] | None
-    synthesizing: Mapping[str, Any] | None
     filters: dict[str, BuiltFilter] = field(default_factory=dict)
     cores: dict[str, BuiltCore] = field(default_factory=dict)
 
@@ -119,7 +112,7 @@ class _Builder:
         )
 
     def _refuse_foreign_files(self) -> None:
-        for entry in (*self.project.filters, *self.project.cores):
+        for entry in self.project.entries:
             for output in entry.outputs:
                 content = self.folder.read(output.path)
                 if content is not None and not output.is_ours(content):
@@ -132,7 +125,7 @@ class _Builder:
             if maker and self.filters[maker.name].problems:
                 stale = Stale(f"the filter {maker.name}, which it starts from, is out of date")
                 files = [entry.design_file] if entry.design_file else []
-                self._leave(entry, tuple(_reported(file, stale) for file in files))
+                self._leave(entry, tuple(reported(file, stale) for file in files))
             else:
                 plans.append(plan := plan_filter(self.project, entry))
                 if plan.request and entry.design_file:
@@ -188,13 +181,13 @@ class _Builder:
             return
         assert lock and file and plan.request
         if lock.stale and not isinstance(outcome, BuiltFile):
-            self._leave(entry, (_reported(file, lock.stale),), failure=outcome)
+            self._leave(entry, (reported(file, lock.stale),), failure=outcome)
             return
         now = Lock.read(self.folder, file, plan.request) if outcome else lock
         assert now.design, now.stale
         built = BuiltFilter(
             name=entry.name,
-            files=(outcome if isinstance(outcome, BuiltFile) else _reported(file, None),),
+            files=(outcome if isinstance(outcome, BuiltFile) else reported(file, None),),
             meets_limits=True,
             adders=now.adders,
             taps_before=lock.taps if outcome else None,
@@ -209,108 +202,28 @@ class _Builder:
         stale = Stale(f"the filter {entry.name} is out of date")
         self.filters[entry.name] = BuiltFilter(
             name=entry.name,
-            files=(*files, *(_reported(output.path, stale) for output in entry.outputs)),
+            files=(*files, *(reported(output.path, stale) for output in entry.outputs)),
             failures=(failure,) if failure else (),
             meets_limits=False if failure else None,
         )
         for core in self.project.cores_of(entry):
-            own = tuple(_reported(output.path, stale) for output in core.outputs)
+            own = tuple(reported(output.path, stale) for output in core.outputs)
             self.cores[core.name] = BuiltCore(name=core.name, filter=entry.name, files=own)
 
     def _build_from(self, plan: FilterPlan, source: Source, built: BuiltFilter) -> None:
         entry, subject = plan.entry, Subject(plan.entry.name, source)
         with entry.table.blamed():
-            files = self._update(subject, self._staleness(entry.outputs, subject))
-        self.filters[entry.name] = dataclasses.replace(
-            built, files=built.files + files, taps=len(source.taps)
-        )
+            stale = self.folder.staleness(entry.outputs, subject)
+            files = built.files + self.folder.update(subject, stale, self.progress)
+        self.filters[entry.name] = dataclasses.replace(built, files=files, taps=len(source.taps))
         for core in self.project.cores_of(entry):
             with core.table.blamed():
                 keywords = core_keywords(plan, core, source)
-                self.cores[core.name] = self._build_core(core, source, keywords)
-
-    def _build_core(self, entry: CoreEntry, source: Source, keywords: dict[str, Any]) -> BuiltCore:
-        options = CoreOptions(**IMPLICIT | keywords)
-        core = core_for(source, **IMPLICIT | keywords)
-        intent.warn_of_contradictions(source, keywords, rates_only=True)
-        if core.function.caveat:
-            warnings.warn(f"{entry.name}: {core.function.caveat}", stacklevel=2)
-        subject = Subject(entry.name, source, core, options, frozenset(IMPLICIT.keys() - keywords))
-        stale = self._staleness(entry.outputs, subject)
-        headers = {o: h for o in entry.outputs if (h := o.header(self.folder.read(o.path) or b""))}
-        if any(stale.values()):
-            # Two versions' structures may differ in latency or in the last bit, so never mix them.
-            for output in (o for o, h in headers.items() if not (h.is_this_version or stale[o])):
-                stale[output] = Stale("another version wrote it, and this core's others are new")
-        kept = [header.figures for output, header in headers.items() if not stale[output]]
-        files = self._update(subject, stale)
-        built = BuiltCore(name=entry.name, filter=entry.filter, files=files)
-        if built.problems:
-            return built
-        before = next((header.figures for header in headers.values()), None)
-        figures = kept[0] if kept else Figures.of(core)
-        built = dataclasses.replace(built, figures=figures, before=None if kept else before)
-        return self._verified(built, entry, subject)
-
-    def _verified(self, built: BuiltCore, entry: CoreEntry, subject: Subject) -> BuiltCore:
-        core, figures = subject.core, built.figures
-        assert core and figures
-        if self.simulating is not None or self.synthesizing is not None:
-            from po2synth.project.verification import simulated, synthesized
-
-            what = entry.name, core, entry.outputs, self.folder.path, self.progress
-            if self.simulating is not None:
-                built = dataclasses.replace(built, simulations=simulated(*what, **self.simulating))
-            if self.synthesizing is not None:
-                silicon = synthesized(*what, **self.synthesizing)
-                figures = figures.as_measured(silicon)
-                # The earlier figures are estimates, which don't compare with measured ones.
-                built = dataclasses.replace(built, silicon=silicon, figures=figures, before=None)
-        _warn_of_shortfalls(entry.name, core, figures, built.silicon)
-        return dataclasses.replace(built, missed_budgets=tuple(figures.missed_budgets(core)))
-
-    def _staleness(self, outputs: Sequence[Output], subject: Subject) -> dict[Output, Stale | None]:
-        found: dict[Output, Stale | None] = {}
-        for output in outputs:
-            if (content := self.folder.read(output.path)) is None:
-                found[output] = MISSING
-            else:
-                is_ours = output.is_ours(content)
-                found[output] = output.staleness(content, subject) if is_ours else FOREIGN
-        return found
-
-    def _update(
-        self, subject: Subject, stale: Mapping[Output, Stale | None]
-    ) -> tuple[BuiltFile, ...]:
-        """All are made before any is written, so that a failure leaves them as a matching set."""
-        if self.folder.read_only or not any(stale.values()):
-            return tuple(_reported(output.path, why) for output, why in stale.items())
-        self.progress(f"Building {subject.name}")
-        contents = {output: output.render(subject) for output, why in stale.items() if why}
-        return tuple(
-            self.folder.replace(output.path, contents[output], why)
-            if why
-            else _reported(output.path, None)
-            for output, why in stale.items()
-        )
+                intent.warn_of_contradictions(plan.as_stated(source), keywords, rates_only=True)
+                self.cores[core.name] = self.core_builder.build(core, source, keywords)
 
 
-def _warn_of_shortfalls(name: str, core: Core, figures: Figures, silicon: Silicon | None) -> None:
-    """That the core does not suit its chip or its clock, which no budget need limit."""
-    size = figures.cells or 0, silicon.flip_flops if silicon else 0, figures.rams or 0
-    path, is_timed = (silicon.critical_path, bool(silicon.fmax_mhz)) if silicon else ((), False)
-    with warnings.catch_warnings(record=True, action="always") as shortfalls:
-        warn_of_misfit(core, *size, is_measured=silicon is not None)
-        warn_of_slow_clock(core, figures.fmax_mhz, path, is_measured=is_timed)
-    for shortfall in shortfalls:
-        warnings.warn(f"{name}: {shortfall.message}", stacklevel=2)
-
-
-def _reported(path: str, stale: Stale | None) -> BuiltFile:
-    return BuiltFile(path, "out of date", stale.reason) if stale else BuiltFile(path, "up to date")
-
-
-def _foreign_file(entry: FilterEntry | CoreEntry, path: str) -> InputError:
+def _foreign_file(entry: Entry, path: str) -> InputError:
     return entry.table.error(
         f"po2synth did not write {path}, and will not overwrite it. Move it away, or give another "
         "output.",

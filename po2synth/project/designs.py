@@ -6,6 +6,7 @@ from contextlib import closing
 
 from po2synth.base.errors import ToolError
 from po2synth.base.threads import available_cores
+from po2synth.filters.options import NOT_STEERING
 from po2synth.project.requests import FilterPlan
 from po2synth.sweep.jobs import DesignJob, StartingFilter
 from po2synth.sweep.kinds import KINDS
@@ -33,7 +34,8 @@ def designed(
     with closing(run_locally(jobs, threads or available_cores(), say_once)) as finished:
         for job, result in finished:
             plan = plan_of[id(job)]
-            for warning in result.warnings:
+            # Hardware options that don't steer a search are not idle here: cores inherit them.
+            for warning in (each for each in result.warnings if NOT_STEERING not in each):
                 warnings.warn(f"{plan.entry.name}: {warning}", stacklevel=2)
             if result.document is not None:
                 yield plan, result.document
@@ -48,7 +50,8 @@ def designed(
 def _job(plan: FilterPlan) -> DesignJob:
     request = plan.request
     assert request
+    source = request.reference
     with plan.entry.table.blamed():
-        KINDS[request.options.kind].check_request(request.reference, request.options)
-    reference = request.reference and StartingFilter(request.reference, request.source_arguments)
+        KINDS[request.options.kind].check_request(source, request.options)
+    reference = StartingFilter(source, request.source_arguments) if source else None
     return DesignJob(reference, request.options)

@@ -3,11 +3,12 @@
 import itertools
 import os
 import warnings
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from po2synth.base.atomic import write_atomically
-from po2synth.project.outputs import Stale
+from po2synth.project.outputs import Output, Stale, Subject
 from po2synth.project.results import BuiltFile
 
 MISSING = Stale("it is missing")
@@ -28,6 +29,30 @@ class ProjectFolder:
             return None
         return place.read_bytes() if place.is_file() else b""
 
+    def staleness(self, outputs: Sequence[Output], subject: Subject) -> dict[Output, Stale | None]:
+        found: dict[Output, Stale | None] = {}
+        for output in outputs:
+            if (content := self.read(output.path)) is None:
+                found[output] = MISSING
+            elif not output.is_ours(content):
+                found[output] = FOREIGN
+            else:
+                found[output] = output.staleness(content, subject)
+        return found
+
+    def update(
+        self, subject: Subject, stale: Mapping[Output, Stale | None], say: Callable[[str], None]
+    ) -> tuple[BuiltFile, ...]:
+        """All are made before any is written, so that a failure leaves them as a matching set."""
+        if self.read_only or not any(stale.values()):
+            return tuple(reported(output.path, why) for output, why in stale.items())
+        say(f"Building {subject.name}")
+        contents = {output: output.render(subject) for output, why in stale.items() if why}
+        return tuple(
+            self.replace(each.path, contents[each], why) if why else reported(each.path, None)
+            for each, why in stale.items()
+        )
+
     def replace(self, file: str, content: bytes, stale: Stale) -> BuiltFile:
         """Write the file whole. One that was edited by hand is first saved beside it."""
         place, before = self.path / file, self.read(file)
@@ -41,3 +66,8 @@ class ProjectFolder:
         place.parent.mkdir(parents=True, exist_ok=True)
         write_atomically(place, content)
         return BuiltFile(file, "written", stale.reason)
+
+
+def reported(path: str, stale: Stale | None) -> BuiltFile:
+    """A file that is left as it is."""
+    return BuiltFile(path, "out of date", stale.reason) if stale else BuiltFile(path, "up to date")

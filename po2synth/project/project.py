@@ -22,31 +22,51 @@ _FILTER_NAME = re.compile(r"\w[\w.-]*")
 
 
 @dataclass(frozen=True, kw_only=True)
-class FilterEntry:
-    """A [filter] table. With no `designer`, its `source` is used as it is and has no design file.
-
-    `given` are keywords of the designer's options. Paths are relative to the project's folder.
-    """
+class Entry:
+    """A named table, and what it writes. Paths are relative to the project's folder."""
 
     name: str
     table: TomlTable
+    outputs: tuple[Output, ...]
+
+    @property
+    def paths(self) -> list[str]:
+        return [output.path for output in self.outputs]
+
+
+@dataclass(frozen=True, kw_only=True)
+class FilterEntry(Entry):
+    """A [filter] table. With no `designer`, its `source` is used as it is and has no design file.
+
+    `given` are keywords of the designer's options.
+    """
+
     designer: type[DesignOptions] | None
     source: str | None
     reading: ReadOptions
     given: Mapping[str, Any]
     design_file: str | None
-    outputs: tuple[Output, ...]
+
+    @property
+    def paths(self) -> list[str]:
+        return [self.design_file, *super().paths] if self.design_file else super().paths
+
+    @property
+    def files_of_options(self) -> list[str]:
+        """Those that its options read, such as a `response`."""
+        declared = keys.filter_keys(self.designer.command if self.designer else None)
+        values = (
+            value for key, value in self.table.values.items() if declared[key].kind.reads_file
+        )
+        return [value for value in values if isinstance(value, str)]
 
 
 @dataclass(frozen=True, kw_only=True)
-class CoreEntry:
+class CoreEntry(Entry):
     """A [core] table. `given` are its own keywords of `Core`, without any that it inherits."""
 
-    name: str
-    table: TomlTable
     filter: str
     given: Mapping[str, Any]
-    outputs: tuple[Output, ...]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,6 +82,22 @@ class Project:
     def folder(self) -> Path:
         return self.file.absolute().parent
 
+    def __post_init__(self) -> None:
+        inputs, writers = self._inputs(), dict[str, str]()
+        for entry in self.entries:
+            for path in entry.paths:
+                # Some file systems ignore case, and a project should build on all of them.
+                place = os.path.realpath(self.folder / path).lower()
+                with entry.table.blamed("output"):
+                    if place in writers:
+                        raise InputError(f"{path} is an output of [{writers[place]}] already.")
+                    check_distinct(inputs, [("output", self.folder / path)])
+                writers[place] = ".".join(entry.table.path)
+
+    @property
+    def entries(self) -> list[Entry]:
+        return [*self.filters, *self.cores]
+
     def cores_of(self, entry: FilterEntry) -> list[CoreEntry]:
         return [core for core in self.cores if core.filter == entry.name]
 
@@ -71,39 +107,21 @@ class Project:
             return None
         source = os.path.realpath(self.folder / entry.source)
         for other in self.filters:
-            if source in (os.path.realpath(self.folder / path) for path in _paths(other)):
+            if source in (os.path.realpath(self.folder / path) for path in other.paths):
                 return other
         return None
 
     def check_unused(self, flag: str, path: AnyPath) -> None:
         """Refuse a further output that would replace one of the project's own files."""
-        outputs = [self.folder / p for entry in (*self.filters, *self.cores) for p in _paths(entry)]
+        outputs = [self.folder / p for entry in self.entries for p in entry.paths]
         check_distinct(self._inputs(), [*(("the project", each) for each in outputs), (flag, path)])
 
     def _inputs(self) -> list[Path]:
-        files = [self.file]
+        read = [path for entry in self.filters for path in entry.files_of_options]
         for entry in self.filters:
-            table, declared = (
-                entry.table.values,
-                keys.filter_keys(entry.table.values.get("command")),
-            )
-            read = [value for key, value in table.items() if declared[key].kind.reads_file]
-            read += [entry.source] * (self.maker_of_source(entry) in (None, entry))
-            files += [self.folder / path for path in read if isinstance(path, str)]
-        return files
-
-    def _check_outputs(self) -> None:
-        inputs, taken = self._inputs(), dict[str, str]()
-        for entry in (*self.filters, *self.cores):
-            heading = f"[{'.'.join(entry.table.path)}]"
-            for path in _paths(entry):
-                # Some file systems ignore case, and a project should build on all of them.
-                place = os.path.realpath(self.folder / path).lower()
-                with entry.table.blamed("output"):
-                    if place in taken:
-                        raise InputError(f"{path} is an output of {taken[place]} already.")
-                    check_distinct(inputs, [("output", self.folder / path)])
-                taken[place] = heading
+            if entry.source and self.maker_of_source(entry) in (None, entry):
+                read.append(entry.source)
+        return [self.file, *(self.folder / path for path in read)]
 
 
 def find_project(path: AnyPath | None) -> Path:
@@ -125,7 +143,7 @@ def find_project(path: AnyPath | None) -> Path:
 def read_project(file: Path) -> Project:
     """Raises `InputError` with the table and line of the first mistake."""
     top = TomlTable.load(file)
-    for key in top.values.keys() - _TOP_KEYS:
+    for key in (key for key in top.values if key not in _TOP_KEYS):
         hint = nearest(key, _TOP_KEYS) or "Keys go under [defaults], [filter.NAME] or [core.NAME]."
         raise top.error(f"There is no table or key {key!r} at the top. {hint}", key)
     filter_tables, core_tables = top.table("filter"), top.table("core")
@@ -137,9 +155,7 @@ def read_project(file: Path) -> Project:
         filters = [_filter(name, filter_tables.table(name)) for name in filter_tables.values]
     names = list(filter_tables.values)
     cores = [_core(n, core_tables.table(n), default_filter, names) for n in core_tables.values]
-    project = Project(file=file, defaults=defaults, filters=tuple(filters), cores=tuple(cores))
-    project._check_outputs()
-    return project
+    return Project(file=file, defaults=defaults, filters=tuple(filters), cores=tuple(cores))
 
 
 def _filter(name: str, table: TomlTable) -> FilterEntry:
@@ -199,8 +215,3 @@ def _hardware(table: TomlTable, declared: keys.Keys) -> dict[str, Any]:
     keywords = table.keywords(declared, elsewhere | {"output": "It belongs under [core.NAME]."})
     with table.blamed():
         return with_unity_gain(keywords)
-
-
-def _paths(entry: FilterEntry | CoreEntry) -> list[str]:
-    design = [entry.design_file] if isinstance(entry, FilterEntry) and entry.design_file else []
-    return design + [output.path for output in entry.outputs]

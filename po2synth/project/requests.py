@@ -31,6 +31,14 @@ class FilterPlan:
     source: Source | None
     cores: Mapping[str, dict[str, Any]]
 
+    def as_stated(self, source: Source) -> Source:
+        """The filter with its table's options. Its design file may record older idle ones."""
+        if not (self.request and source.design and source.design.requirement):
+            return source
+        requirement = dataclasses.replace(source.design.requirement, options=self.request.options)
+        design = dataclasses.replace(source.design, requirement=requirement)
+        return dataclasses.replace(source, design=design)
+
 
 def plan_filter(project: Project, entry: FilterEntry) -> FilterPlan:
     """Read the filter's source, and refuse any request or core that can't be met."""

@@ -20,6 +20,8 @@ from po2synth.project.keys import Keys, Text
 
 _MOST_BYTES = 1 << 20
 _PLACE = re.compile(r"(.*) \(at line (\d+), column \d+\)")
+# Text from a web page has no-break spaces. Those inside quotes are meant.
+_PASTED_SPACE = re.compile(r"""("[^"\r\n]*"|'[^'\r\n]*')|\N{NO-BREAK SPACE}""")
 _FLAG = re.compile(r"--([a-z][a-z-]*)")
 
 
@@ -39,7 +41,10 @@ class TomlTable:
             content = stream.read(_MOST_BYTES + 1)
         if len(content) > _MOST_BYTES:
             raise InputError(f"{file} is over 1 MB, so it is no project file.")
-        text = decoded(content).replace("\r\n", "\n")
+        if "\N{REPLACEMENT CHARACTER}" in (text := decoded(content)):
+            text = content.decode("cp1252", errors="replace")  # as older Windows editors save
+        text = _PASTED_SPACE.sub(lambda found: found[1] or " ", text)
+        text = re.sub(r"\r\n?", "\n", text)
         lines = tuple(text.split("\n"))
         try:
             return cls(str(file), lines, (), tomllib.loads(text))
@@ -169,6 +174,8 @@ def _syntax_error(file: str, lines: tuple[str, ...], message: str) -> str:
         heading = ""
     if "overwrite" in place[1] or "twice" in place[1]:
         hint = " A name stands only once. For an option that repeats, give a list of its values."
+    elif re.search("[\u2018\u2019\u201c\u201d]", line):
+        hint = ' Use plain quotes, as in "48k".'
     elif "\\" in line:
         hint = " Write a path with forward slashes."
     elif re.search(r"=.*(?<![\w\"'])[\d.]*[a-zA-Z]", line):

@@ -24,9 +24,10 @@ def simulated(
     reports = []
     for output in (each for each in outputs if isinstance(each, HdlText)):
         say(f"Simulating {output.path}")
-        is_vhdl = isinstance(output, VhdlText)
-        file = {"vhdl" if is_vhdl else "verilog": folder / output.path}
-        reports.append(simulate(core, **how | file | ({"simulator": "ghdl"} if is_vhdl else {})))
+        if isinstance(output, VhdlText):
+            reports.append(simulate(core, vhdl=folder / output.path, samples=how["samples"]))
+        else:
+            reports.append(simulate(core, verilog=folder / output.path, **how))
     if not reports:
         say(f"Simulating {name}")
     return tuple(reports) or (simulate(core, name=name, **how),)

@@ -16,7 +16,6 @@ from po2synth.cli.shared.command import Callback
 from po2synth.cli.shared.declared import declared
 from po2synth.filters.estimate import AreaEstimate
 from po2synth.filters.hardware import CORE_OPTIONS, HARDWARE_FLAGS, with_unity_gain
-from po2synth.hdl.closure.hints import smaller_with_auto
 from po2synth.hdl.closure.shortfalls import warn_of_misfit, warn_of_slow_clock
 from po2synth.hdl.description import device_use
 from po2synth.hdl.figures import Figures
@@ -86,6 +85,8 @@ def enforce_budgets(
     That is judged by the measurements of `silicon`, or else by the estimates. The share of the
     device is shown too, unless the command has measured it or the core `is_described` already.
     """
+    from po2synth.hdl.closure.hints import smaller_with_auto
+
     figures, measured = Figures.of(core), silicon is not None
     if silicon:
         figures = figures.as_measured(silicon)

@@ -25,7 +25,14 @@ from po2synth.base.options import (
 )
 from po2synth.filters import decibels
 from po2synth.filters.fir.gain_table import MOST_GAIN, GainTableKind, tabulated
-from po2synth.filters.options import COEFFICIENTS, SEARCH, SPEC, DesignOptions, core_option
+from po2synth.filters.options import (
+    COEFFICIENTS,
+    NOT_STEERING,
+    SEARCH,
+    SPEC,
+    DesignOptions,
+    core_option,
+)
 from po2synth.hdl.spec.options import CoreOptions
 from po2synth.hdl.spec.rates import RATES
 
@@ -108,7 +115,7 @@ _RATE_CHANGE = Needs(
     lambda options: (
         options.stages != 1 or options.minimize == "cells" or options.implied or options.cic
     ),
-    otherwise="does not steer the design",
+    otherwise=NOT_STEERING,
 )
 
 # Giving an option drops those of a design file that say the same thing in another way.

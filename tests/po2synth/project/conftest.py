@@ -1,4 +1,5 @@
 import shlex
+import warnings
 from pathlib import Path
 
 import pytest
@@ -53,7 +54,9 @@ def project(folder, monkeypatch):
     def run_here(jobs, cores, say):
         for job in jobs:
             folder.searches.append(job.options)
-            yield job, JobResult(job.run(1, say))
+            with warnings.catch_warnings(record=True, action="always") as said:
+                document = job.run(1, say)
+            yield job, JobResult(document, warnings=tuple(str(each.message) for each in said))
 
     monkeypatch.setattr(designs, "run_locally", run_here)
     return folder

@@ -1,6 +1,7 @@
 import json
 import re
 import shutil
+import warnings
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -97,6 +98,16 @@ def test_the_design_file_is_the_lock_in_any_version(project):
     assert project.changed_by("build") == [] == project.searches
     project.edit(f'"{source}"', '"12a"')
     assert "the taps of its source have changed" in project.run("build --check", status=1)
+
+
+def test_a_rate_change_that_steers_no_search_changes_only_the_cores(project):
+    project.write(BOTH.replace("decimate", "interpolate"))
+    assert "Warning" not in project.run("build")
+    project.edit("interpolate", "decimate")
+    assert project.changed_by("build") == ["rtl/down.v", "sw/down.h"]
+    assert options_in("rtl/down.v")["decimate"] == 2
+    project.edit("decimate = 2", "decimate = 3")
+    assert "was designed for" not in project.run("build") and len(project.searches) == 1
 
 
 def test_redesign_searches_again(project):
@@ -244,7 +255,8 @@ def test_filters_are_designed_in_worker_processes_from_any_folder(folder, monkey
     folder.write(LOWPASS + LOWPASS.replace("lowpass", "other").replace("= 25", "= 30"))
     Path("below").mkdir()
     monkeypatch.chdir("below")
-    result = po2synth.build(threads=2)
+    with warnings.catch_warnings(action="error"):
+        result = po2synth.build(threads=2)
     assert result.passed and result.written == ["lowpass.json", "other.json"]
     limits = [
         po2synth.load_design(f"../{file}").limits["stopband_ripple"] for file in result.written

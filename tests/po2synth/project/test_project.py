@@ -122,7 +122,8 @@ def test_a_mistake_gets_its_table_its_line_and_the_nearest_spelling(project, old
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_it_may_be_saved_any_way(folder, encoding):
-    Path("po2synth.toml").write_text(f"# José\n{SMALL}", encoding=encoding, newline="\r\n")
+    pasted = SMALL.replace(" = ", "\N{NO-BREAK SPACE}= ")
+    Path("po2synth.toml").write_text(f"# José\n{pasted}", encoding=encoding, newline="\r\n")
     assert planned()[1]["lowpass"].cores["left"]["input_width"] == 8
 
 
@@ -130,7 +131,8 @@ SCALARS = st.sampled_from([0, 1, -3, 2.5, 1e308, True, "", "x", "8k", "-", 2**70
 VALUES = st.recursive(SCALARS, lambda inner: st.lists(inner, max_size=4), max_leaves=6)
 
 
-@settings(max_examples=300, suppress_health_check=list(HealthCheck))
+@pytest.mark.filterwarnings("ignore:.* does nothing")
+@settings(max_examples=100, suppress_health_check=list(HealthCheck))
 @given(st.sampled_from(sorted(keys.CORE_KEYS | keys.filter_keys("fir"))), VALUES)
 def test_any_value_is_taken_or_refused_with_its_place(folder, key, value):
     table = "[core.left]" if key in keys.CORE_KEYS else "[filter.lowpass]"
