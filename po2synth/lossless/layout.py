@@ -58,7 +58,7 @@ class Layout:
 
     @property
     def size(self) -> int:
-        return self.slices[-1].stop
+        return sum(len(step.basis) for step in self.steps)
 
     @property
     def length(self) -> int:

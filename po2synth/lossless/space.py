@@ -18,6 +18,7 @@ from po2synth.search.values import nearest_allowed, term_counts
 
 _BRANCHES = 9
 _ADDERS_FOR_ROOM = 0.5  # what the beam gives for e times the volume, as for a short FIR filter
+_TOLERANCE = 0.1  # of a node's constraints, as for a FIR filter
 _MOST_LEAVES, _MOST_PRICED = 600, 48
 _TERM_HINT = 0.1  # the beam's estimate of adders stops at three for a constant, however long
 
@@ -86,7 +87,7 @@ class LiftingSpace:
 
     def _estimate(self, step: StepLayout, own: slice, points: Floats, is_fixed: Mask) -> Floats:
         """The price of those coefficients of a step that depend on no unfixed parameter."""
-        is_known = ~step.basis[~is_fixed].any(axis=0)
+        is_known = np.count_nonzero(step.basis[~is_fixed], axis=0) == 0
         if not (is_known.any() and len(points)):
             return np.zeros(len(points))
         taps = self._integer_taps(step, own, points)[:, is_known]
@@ -97,7 +98,7 @@ class LiftingSpace:
         ]
 
     def _integer_taps(self, step: StepLayout, own: slice, points: Floats) -> Integers:
-        word = self.words[own].max(initial=1)
+        word = int(self.words[own].max(initial=1))
         return (step.coefficients(points * self.units[own]) * 2.0**word).astype(np.int64)
 
     @cached_property
@@ -130,7 +131,7 @@ class LiftingSpace:
     def _beam(self, width: int) -> Beam:
         # Beyond this score a node has left the polytope.
         ceiling = _ADDERS_FOR_ROOM * (3 * len(self.order) + 20)
-        return Beam(width, self.terms, 0.0, _BRANCHES, self, ceiling=ceiling)
+        return Beam(width, self.terms, 0.0, _BRANCHES, self, ceiling=ceiling, tolerance=_TOLERANCE)
 
 
 def orders_and_words(bank: RealBank) -> Iterator[tuple[Integers, Floats]]:
@@ -144,7 +145,7 @@ def orders_and_words(bank: RealBank) -> Iterator[tuple[Integers, Floats]]:
         ]
     )
     for order in (step_by_step, _stiffest_first(model.spread)):
-        freedom = abs(np.linalg.qr(model.spread[order].T, mode="r").diagonal())
+        freedom = abs(np.linalg.qr(model.spread[order].T).R.diagonal())
         yield order, -np.log2(freedom)[np.argsort(order)]
 
 

@@ -193,7 +193,11 @@ class _TapList(Output):
         return _encoded(exported_text(subject.source, format_for(self.path, None), subject.name))
 
     def is_ours(self, content: bytes) -> bool:
-        marks = (b"(written by po2synth)", b"index,coefficient")
+        marks = (
+            b"(written by po2synth)",
+            b"index,coefficient,fraction_bits,scale",
+            b"step,updates,fraction_bits,first,index,coefficient",
+        )
         return any(mark in content[:1000] for mark in marks)
 
     def staleness(self, content: bytes, subject: Subject) -> Stale | None:

@@ -95,7 +95,7 @@ class FirChain(Function):
         return branches_of(self.taps, inputs, self.interpolate, self.decimate)
 
 
-def passband_gain(taps: Sequence[int]) -> float:
+def passband_gain(taps: Sequence[float]) -> float:
     """The gain at DC if that lies in a pass band (within 3 dB of the peak), else the peak gain."""
     spectrum = np.fft.rfft(np.array(taps, dtype=float), min(256 * len(taps), 1 << 20))
     peak, at_dc = float(np.abs(spectrum).max()), float(abs(sum(taps)))
