@@ -73,8 +73,8 @@ def candidates(operation: Operation, spec: Specification) -> Iterator[Candidate]
     """The last always keeps up, if the operation's input comes at even intervals."""
     if operation.sums:
         yield Candidate([(cic, operation)])
-    if operation.burst > 1:
-        yield from shared_engines(operation, spec)  # only a history can sort out the channels
+    if operation.needs_engine:
+        yield from shared_engines(operation, spec)
         return
     if can_shift_out(operation):
         yield Candidate([(shift_register, operation)])

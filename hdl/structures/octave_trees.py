@@ -69,14 +69,8 @@ def other_analysis_splits(bank: QmfAnalysis, spec: Specification) -> Iterator[li
     """The fast levels have their words side by side, and the slow ones in turn."""
     levels = list(_analysis_levels(bank, spec.channels, _BandGains.gradual(bank)))
     for fast in _counts_of_fast_levels(bank, spec):
-        operations = levels[:fast]
-        for level in levels[fast:]:
-            *_, last = levels
-            taken = _taking_words_in_turn(level)
-            operations.append(taken if level is last else _giving_words_in_turn(taken))
-        if 0 < fast < len(levels):
-            operations[fast : fast + 1] = _after_dealing(operations[fast], 1 << fast)
-        yield operations
+        slow = _with_words_in_turn(levels[fast:])
+        yield [*levels[:fast], *(_after_dealing(slow, 1 << fast) if fast and slow else slow)]
 
 
 def other_synthesis_splits(bank: QmfSynthesis, spec: Specification) -> Iterator[list[Operation]]:
@@ -88,7 +82,7 @@ def other_synthesis_splits(bank: QmfSynthesis, spec: Specification) -> Iterator[
     delays = Operation(
         "band delays", Transfer.of_mix(size, _delayed_bands(bank)), channels=channels
     )
-    delaying = _after_dealing(_taking_words_in_turn(delays), size)
+    delaying = _after_dealing(_with_words_in_turn([delays]), size)
     yield [*delaying, *_synthesis_levels(bank, channels, _BandGains.at_once(bank))]
     levels = list(_synthesis_levels(bank, channels, _BandGains.gradual(bank)))
     for fast in _counts_of_fast_levels(bank, spec):
@@ -96,11 +90,7 @@ def other_synthesis_splits(bank: QmfSynthesis, spec: Specification) -> Iterator[
             yield [*delaying, *levels]
             continue
         slow[0] = replace(slow[0], transfer=delays.transfer.then(slow[0].transfer))
-        first, *rest = (
-            _taking_words_in_turn(level if level is slow[-1] else _giving_words_in_turn(level))
-            for level in slow
-        )
-        yield [*_after_dealing(first, size), *rest, *levels[len(slow) :]]
+        yield [*_after_dealing(_with_words_in_turn(slow), size), *levels[len(slow) :]]
 
 
 def _counts_of_fast_levels(bank: QmfBank, spec: Specification) -> list[int]:
@@ -161,13 +151,18 @@ def _delayed_bands(bank: QmfBank) -> tuple[Row, ...]:
     return tuple(rows)
 
 
+def _with_words_in_turn(operations: Sequence[Operation]) -> list[Operation]:
+    """All take one word in each beat. Only the last gives its words side by side."""
+    giving = [*map(_giving_words_in_turn, operations[:-1]), *operations[-1:]]
+    return list(map(_taking_words_in_turn, giving))
+
+
 def _taking_words_in_turn(operation: Operation) -> Operation:
     """The same sums, of a stream that has one word in each beat. Positions stay as they are."""
     transfer = (whole := operation.unmixed).transfer
     causes = tuple((cause + 1) * transfer.words - 1 for cause in transfer.causes)
-    return replace(
-        whole, transfer=Transfer(transfer.takes * transfer.words, 1, transfer.beats, causes)
-    )
+    in_turn = Transfer(transfer.takes * transfer.words, 1, transfer.beats, causes)
+    return replace(whole, transfer=in_turn, needs_engine=True)
 
 
 def _giving_words_in_turn(operation: Operation) -> Operation:
@@ -178,11 +173,12 @@ def _giving_words_in_turn(operation: Operation) -> Operation:
     return replace(whole, transfer=in_turn, output_group=transfer.words_out)
 
 
-def _after_dealing(operation: Operation, words: int) -> list[Operation]:
-    """An operation that takes words in turn, after one that deals out each beat's `words`."""
+def _after_dealing(operations: Sequence[Operation], words: int) -> list[Operation]:
+    """Operations that take words in turn, after one that deals out each beat's `words`."""
     dealt = Transfer(1, words, tuple(({word: 1},) for word in range(words)), (0,) * words)
-    burst = words if operation.channels > 1 else 1
-    return [Operation("words in turn", dealt, regroups=True), replace(operation, burst=burst)]
+    first, *rest = operations
+    burst = words if first.channels > 1 else 1
+    return [Operation("words in turn", dealt, regroups=True), replace(first, burst=burst), *rest]
 
 
 def _even_factors(weight: int, count: int) -> list[int]:

@@ -37,8 +37,9 @@ class Operation:
     only `regroups` words keeps the beats that one beat gives together. `sums`, if given, is
     the same map as `transfer`. `rounds`, if given, is the function's rounded map that it builds.
 
-    Each channel's input beats come `burst` in a row. The next operation works on `output_group`
-    of its output beats at a time, so only those groups need even spacing.
+    One that `needs_engine` is laid out for a structure with a history in memory. Each channel's
+    input beats may then come `burst` in a row. The next operation works on `output_group` of its
+    output beats at a time, so only those groups need even spacing.
     """
 
     title: str
@@ -48,6 +49,7 @@ class Operation:
     channels: int = 1
     bands: int = 1
     regroups: bool = False
+    needs_engine: bool = False
     burst: int = 1
     output_group: int = 1
     is_fir_stage: bool = False
