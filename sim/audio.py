@@ -139,7 +139,11 @@ def round_trip(
     else:
         with ThreadPoolExecutor(1) as pool:
             splitting = pool.submit(run, split, "Analysis")
-            second, first = run(prepare_joining(), "Synthesis"), splitting.result()
+            try:
+                second, first = run(prepare_joining(), "Synthesis"), splitting.result()
+            except BaseException:
+                deadline.end_now()  # or the pool would wait for the other bank to finish
+                raise
     checks = first.checks + (() if first.failures else second.checks)
     report = Report("banks", simulator, checks, second.build)
     if report.failures:

@@ -28,6 +28,7 @@ from po2synth.hdl.spec.scaling import round_off
 
 Array = NDArray[Any]
 _SAFE_TOP = 60
+_BLOCK = 1 << 14  # values of one node in one phase; larger blocks run no faster
 
 
 def interpret(sections: Sequence[Section], beats: Array) -> Array:
@@ -38,11 +39,41 @@ def interpret(sections: Sequence[Section], beats: Array) -> Array:
             [node.low for node in section.nodes]
             + [word_format.low for word_format in section.input_words]
         )
-        beats = _Run(_in_units(section, zeros), beats >> zeros).outputs()
+        beats = _in_blocks(_in_units(section, zeros), beats >> zeros)
         tops = (section.nodes[term.node].top + term.shift for term in section.outputs)
         beats = (beats if max(tops) < _SAFE_TOP else beats.astype(object)) << zeros
         beats >>= section.output_shift or 0
     return beats
+
+
+def _in_blocks(section: Section, beats: Array) -> Array:
+    """A run holds every phase of a node at once, so cut a long input into overlapping blocks.
+
+    Each block starts early enough to fill the section's memory, and those outputs are dropped.
+    An integrator never forgets, so a section with one runs whole.
+    """
+    schedule = section.schedule
+    period, block = schedule.takes * schedule.channels, -(-_BLOCK // schedule.channels)
+    if len(beats) <= block * period or any(isinstance(n, Integrate) for n in section.nodes):
+        return _Run(section, beats).outputs()
+    memory, outputs = _periods_remembered(section), []
+    block = max(block, 4 * memory)
+    for start in range(0, -(-len(beats) // period), block):
+        early = min(start, memory)
+        run = _Run(section, beats[(start - early) * period : (start + block) * period])
+        outputs.append(run.outputs()[early * len(schedule.emits) * schedule.channels :])
+    return np.concatenate(outputs)
+
+
+def _periods_remembered(section: Section) -> int:
+    """A bound on how many periods before an output the oldest input that it depends on came."""
+    words, periods = len(section.input_words) * section.schedule.takes, 0
+    for node, phases in zip(section.nodes, section.live, strict=True):
+        periods += max((read.ago for phase in phases for read in node.reads(phase)), default=0)
+        if isinstance(node, HistoryRead | Digit):
+            positions = node.positions if isinstance(node, HistoryRead) else [node.position]
+            periods += max(-((position or 0) // words) for position in (*positions, 0))
+    return periods
 
 
 def _in_units(section: Section, bits: int) -> Section:

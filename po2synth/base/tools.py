@@ -42,6 +42,10 @@ class Deadline:
     def remaining(self) -> float:
         return max(self._end - time.monotonic(), 0)
 
+    def end_now(self) -> None:
+        """Stop the tools that other threads are running against this deadline."""
+        self._end = time.monotonic()
+
     def error(self, step: str) -> ToolError:
         return ToolError(
             f"{step} was stopped at the time-out of {self.seconds:g} s. Raise --timeout."

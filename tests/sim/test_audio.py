@@ -107,3 +107,17 @@ def test_the_sounds_channels_fill_the_cores_streams(tmp_path, options, runs):
     trip = round_trip(core, tmp_path / "in.wav", output=tmp_path / "out.wav", simulator="amaranth")
     assert wavfile.read(tmp_path / "out.wav")[1].tolist() == recording.tolist()
     assert [check.name.split(", ")[1] for check in trip.report.checks] == 2 * runs
+
+
+def test_an_interruption_stops_both_banks(needs_icarus, tmp_path):
+    wavfile.write(tmp_path / "in.wav", 8000, np.ones(100_000, dtype=np.int16))
+    steps = []
+
+    def interrupt(step):
+        steps.append(step)
+        if step.startswith("Synthesis"):
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        round_trip(HAAR, tmp_path / "in.wav", simulator="icarus", progress=interrupt)
+    assert not [step for step in steps if step.endswith("%")]
