@@ -1,4 +1,4 @@
-"""The one door to the user's functions: it counts, remembers, keeps the best and ends the run."""
+"""Makes every call of the user's functions: caches it, tracks the best, and enforces the limits."""
 
 import math
 import time

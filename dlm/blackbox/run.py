@@ -1,4 +1,4 @@
-"""Puts the user's functions before the engine, and keeps what all starts of a run share."""
+"""Adapts the user's functions to the engine, and holds the state that all starts share."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -81,11 +81,11 @@ class Minimization:
     ) -> Outcome:
         """Run the engine."""
         units = np.broadcast_to(problem.scales, len(self.evaluator.value(start)))
-        to_user, take_notes = units[0] / units[1:], self.observer()
+        to_user, record_step = units[0] / units[1:], self.observer()
 
         def observe(progress: Snapshot) -> bool:
             self.evaluator.work += _WORK_PER_GROUP
-            take_notes(progress.point, progress.weight, progress.multipliers * to_user)
+            record_step(progress.point, progress.weight, progress.multipliers * to_user)
             return until is not None and until(progress)
 
         return search(
@@ -99,15 +99,15 @@ class Minimization:
         )
 
     def observer(self) -> Callable[[Array, float, Array], None]:
-        """Takes notes along one trajectory, since a limit may end the run at any moment."""
+        """A callback that records each step's multipliers, since a limit may end the run there."""
         credited = self._credited
 
-        def take_notes(point: Array, weight: float, multipliers: Array) -> None:
+        def record_step(point: Array, weight: float, multipliers: Array) -> None:
             if self.evaluator.best is not credited:
                 self._credited, self.multipliers = self.evaluator.best, multipliers / weight
             self.note(point, weight, multipliers)
 
-        return take_notes
+        return record_step
 
     def note(self, point: Array, weight: float, multipliers: Array) -> None:
         """Add a step to the trace, if one is kept."""

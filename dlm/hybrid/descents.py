@@ -36,7 +36,7 @@ class Descents:
         self.spread = np.ones(1)
 
     def relax(self, start: Array) -> Array:
-        """Descend as if every variable were real; round with care if that may pay."""
+        """Solve the continuous relaxation, then round it: in stages, if it is promising."""
         evaluator, reach = self._evaluator, 10 ** self._rng.uniform(-1.5, 1)
         if not len(self._domain.discretes):
             return descend(RealPart(evaluator), start, reach=reach)

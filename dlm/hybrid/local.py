@@ -20,7 +20,7 @@ class _Abandon(Exception):
 
 
 class _Scaled:
-    """A model as SLSQP likes it: around the start, in units that make every gradient about 1."""
+    """A model scaled for SLSQP: around the start, in units that make every gradient about 1."""
 
     def __init__(self, model: RealPart | Relaxation, start: Array, units: Array) -> None:
         self.model, self.start, self.units = model, start, units

@@ -33,7 +33,7 @@ class _Tactic:
 
 
 class HybridSearch:
-    """Each attempt searches from one start, by the tactic that is most owed a turn."""
+    """Each attempt searches from one start, by the tactic furthest below its share of work."""
 
     def __init__(self, run: Minimization, x0: Array | None) -> None:
         self._run, self._x0 = run, x0

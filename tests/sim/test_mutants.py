@@ -25,7 +25,7 @@ def test_the_cores_have_every_kind_of_node_and_memory():
     cores = [make() for make in CORES.values()]
     sections = [section for core in cores for section in core.datapath.sections]
     kinds = {type(node).__name__ for section in sections for node in section.nodes}
-    assert {kind.__name__ for kind in Node.__subclasses__()} - kinds == {"Meet"}  # never built
+    assert {kind.__name__ for kind in Node.__subclasses__()} - kinds == {"Align"}  # never built
     memories = {memory.name.split("_")[-1] for core in cores for memory in core.memories}
     assert memories == {"line", "history", "rom"}
     assert all(core.memories for core in cores if core.clocks_per_sample)
