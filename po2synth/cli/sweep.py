@@ -183,11 +183,10 @@ def command(
     """Make a design for every combination of --bits, --taps, --fraction-bits and --seed.
 
     A LIST is 4 or 3,5 or 3:6 or 12:18:2 (first, last, step); `auto` in it lets the designer choose.
-    SOURCE and the other options are those of `design` or `fir`, and those of the hardware, of which
-    whole numbers and choices take lists too, as in --clocks-per-sample 1,16,128. So do
-    --attenuation and --ripple-db.
+    The other options are those of `design`, `fir` and the hardware. --attenuation, --ripple-db and
+    the hardware's whole numbers and choices take lists too, as in --clocks-per-sample 1,16,128.
     A design file as SOURCE stands for the request that made it, and options override that. If
-    only the hardware varies and no designer's option is given, integer taps are kept as they are.
+    only the hardware varies, integer taps are kept as they are.
 
     Each design is saved as it finishes. Run a stopped sweep again, and it does only the rest.
     """

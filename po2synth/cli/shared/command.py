@@ -80,12 +80,13 @@ class Command(click.Command):
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         for topic, options in self.topics(ctx).items():
             with formatter.section(topic):
-                if ctx.meta.get(_IN_FULL) or not all(map(_is_brief, options)):
-                    formatter.write_dl([row for o in options if (row := o.get_help_record(ctx))])
-                else:
-                    names = "  ".join(option.opts[0] for option in options)
-                    for line in textwrap.wrap(names, formatter.width - 2, break_on_hyphens=False):
-                        formatter.write(f"  {line}\n")
+                named = [each for each in options if _is_brief(each) and not ctx.meta.get(_IN_FULL)]
+                explained = [each for each in options if each not in named]
+                if rows := [row for each in explained if (row := each.get_help_record(ctx))]:
+                    formatter.write_dl(rows)
+                names = "  ".join(option.opts[0] for option in named)
+                for line in textwrap.wrap(names, formatter.width - 2, break_on_hyphens=False):
+                    formatter.write(f"  {line}\n")
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         words = list(args)

@@ -10,6 +10,13 @@ from po2synth.base.options import Option, Unfit, options_of, spelled
 from po2synth.cli.shared.command import Callback, Flag
 from po2synth.cli.shared.files import INPUT_FILE
 
+# --help only names these, so that it stays about a screen long. --help-all explains them.
+_SELDOM_USED = {
+    *("other_cores", "lagrangian", "weight", "weighting", "stopband_weight", "peak_db"),
+    *("isi", "nyquist", "compensate_cic", "root_raised_cosine", "symmetry"),
+    *("band_gains", "gain_tolerance", "architecture", "max_depth", "speed_grade", "overflow"),
+}
+
 
 def flags_of(owner: type) -> list[Option]:
     return [option for option in options_of(owner).values() if option.flag]
@@ -18,7 +25,7 @@ def flags_of(owner: type) -> list[Option]:
 def as_flag(option: Option, brief: bool = False) -> Flag:
     """Its value is None unless it is given. The dataclass checks the limits."""
     kind, names = option.kind, [str(option.flag), *option.aliases, option.name]
-    place: dict[str, Any] = {"topic": option.topic, "brief": brief}
+    place: dict[str, Any] = {"topic": option.topic, "brief": brief or option.name in _SELDOM_USED}
     if not kind.word_count:
         return Flag(names, flag_value=not option.default, default=None, help=option.help, **place)
 
