@@ -26,7 +26,7 @@ FITTED_SEEDS = range(1000, 1024)
 FITTED_DEVICES = {"ice40": "ice40-hx8k", "ecp5": "ecp5-25f", "gowin": "gw1n-9"}
 CHECKED_DEVICES = ("ice40-hx8k", "ecp5-25f", "ice40-up5k", "gw1n-9")
 # A carry's delay is in nextpnr's own tables, and needs no fit.
-NOT_FITTED = ("carry", "lookahead", "is_fitted")
+NOT_FITTED = ("carry", "is_fitted")
 
 
 def drawn_options(seed):

@@ -167,7 +167,8 @@ class Core(Specification):
         from po2synth.hdl.gateware.component import AxiFilter
 
         lines = header(self, name, command)
-        text = write(AxiFilter(self), name, lines, reset_low=self.reset_polarity == "low")
+        reset_low = self.reset_polarity == "low"
+        text = write(AxiFilter(self), name, lines, reset_low=reset_low, family=self.family)
         return with_checksum(text)
 
     def _outputs_after(self, beats: int) -> int:

@@ -14,6 +14,7 @@ from po2synth.hdl.structures.multiples import main_adder_graph
 _ARCHITECTURES = {
     "transposed": "transposed form on a shared adder graph",
     "direct": "direct form with pre-adders and signed digits",
+    "shared-direct": "direct form with shared subexpressions",
     "multiplier": "transposed form with multipliers",
 }
 _FORMATS = {
@@ -110,6 +111,9 @@ def _adders(path: Datapath) -> str:
     spec, nodes = path.spec, [node for section in path.sections for node in section.nodes]
     total = path.adders * path.copies
     shared = sum(isinstance(node, Sum) and node.shared for node in nodes) * path.copies
+    merged = sum(isinstance(node, Sum) and node.merged for node in nodes) * path.copies
+    if merged and spec.uses_primitives:
+        return f"{total}, of which {2 * merged} are paired in three-input adders"
     if spec.is_plain and spec.architecture == "transposed" and spec.input_format != "pdm":
         depth = main_adder_graph(spec).depth
         return f"{total}, of which {shared} in the shared graph of depth {depth}"

@@ -12,6 +12,7 @@ from po2synth.base.errors import HardwareError, ToolError
 from po2synth.base.tools import Deadline
 from po2synth.hdl.core import Core
 from po2synth.hdl.emit.identifiers import check_module_name
+from po2synth.hdl.emit.primitives import models_for
 from po2synth.hdl.spec.validation import check_choice
 from po2synth.sim.bench.checker import check_scenario
 from po2synth.sim.bench.plan import plan_of
@@ -208,7 +209,8 @@ class Simulation:
         if self.simulator == "amaranth":
             return amaranth_sim.run(setup, self.core)
         source = _syntax(self.simulator).file
-        (setup.folder / source).write_bytes(self.text)
+        models = models_for(self.text.decode(errors="replace"), Path(source).suffix)
+        (setup.folder / source).write_bytes(self.text + models.encode())
         try:
             return _RUN[self.simulator](setup)
         except ToolError as error:

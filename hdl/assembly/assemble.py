@@ -32,7 +32,17 @@ _NOISE_BEATS = 1500
 
 def assemble(spec: Specification) -> Datapath:
     """Raises `GraphError` if the graph does not compute what the specification says."""
-    return within_budgets(spec, partial(_smallest_datapath, spec))
+    return within_budgets(spec, partial(_in_the_smaller_form, spec))
+
+
+def _in_the_smaller_form(spec: Specification, ram_price: float) -> Datapath:
+    """A shared adder graph serves the direct form too, where no latency is promised."""
+    usual = _smallest_datapath(spec, ram_price)
+    is_free = spec.family.prefers_few_registers or spec.pipeline == "auto"
+    if spec.architecture != "transposed" or not is_free or usual.is_time_shared:
+        return usual
+    direct = _smallest_datapath(spec.with_architecture("shared-direct"), ram_price)
+    return min(usual, direct, key=lambda path: path.area.price)
 
 
 def _smallest_datapath(spec: Specification, ram_price: float) -> Datapath:

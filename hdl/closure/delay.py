@@ -32,6 +32,7 @@ from po2synth.hdl.emit.netlist import (
     Repeat,
     sources,
 )
+from po2synth.hdl.emit.primitives import three_inputs
 from po2synth.hdl.targets.family import Delays, TargetFamily
 
 _Times = NDArray[np.float64]
@@ -101,9 +102,10 @@ class _TimingAnalysis:
         elif isinstance(value, MemoryWord) and (
             value == register.target or self._is_block(value.memory)
         ):
-            yield self._latest(value.address, is_wide) + self._delays.enable, False
+            yield self._latest(value.address, is_wide), False
         elif value != register.target:
-            yield self._latest(value, is_wide), False
+            to_ram = self._delays.ram_write if isinstance(register.target, MemoryWord) else 0
+            yield self._latest(value, is_wide) + to_ram, False
 
     def _latest(self, value: Expression, is_wide: bool) -> float:
         return float(self._times(value, is_wide).max())
@@ -111,10 +113,14 @@ class _TimingAnalysis:
     def _arrival(self, net: Net) -> _Times:
         if net not in self._arrivals:
             wire = self._wires.get(net)
-            self._arrivals[net] = (
-                self._times(wire.value, net.width > 1) if wire else np.zeros(net.width)
-            )
+            self._arrivals[net] = self._settled(wire) if wire else np.zeros(net.width)
         return self._arrivals[net]
+
+    def _settled(self, wire: Assignment) -> _Times:
+        if three := three_inputs(wire):  # a LUT, and then one carry chain
+            inputs = [self._times(each, True) for each in three[:3]]
+            return self._sum(np.max(inputs, axis=0) + self._delays.lut)
+        return self._times(wire.value, wire.target.width > 1)
 
     def _times(self, value: Expression, is_wide: bool) -> _Times:
         """A reader that is not `is_wide` is a single gate, which is placed near what it reads."""
@@ -148,7 +154,7 @@ class _TimingAnalysis:
         if operator == "~":
             return latest
         if operator in ("&", "|", "^"):
-            return latest + lut * _GATE
+            return latest + (lut * _GATE if operation.width > 1 else self._delays.gate)
         if operator in ("+", "-"):
             for index, operand in enumerate(operands):
                 is_subtracted = operator == "-" and index == len(operands) - 1
@@ -170,7 +176,7 @@ class _TimingAnalysis:
             return np.maximum.accumulate(inputs) + delays.lut * (1 + places // 2)
         ripple = delays.carry * places
         carries: _Times = np.maximum.accumulate(inputs - ripple) + ripple
-        return carries + delays.adder + delays.lookahead * np.log2(places + 1)
+        return carries + delays.adder
 
     def _is_block(self, memory: MemoryArray) -> bool:
         rules = self._family.memories

@@ -46,8 +46,8 @@ def _by_rising_size(spec: Specification) -> Iterator[tuple[Datapath, SlowestPath
     last = staged[-1]
     for datapath in sorted(staged, key=_size):
         yield from _with_either_ready_path(datapath, may_register=datapath is last)
-    for bits in _CARRY_BITS:
-        datapath = assemble(spec.with_pipelining(Pipelining(1, carry_bits=bits)))
+    for bits in (None, *_CARRY_BITS):
+        datapath = assemble(spec.with_pipelining(Pipelining(1, carry_bits=bits, isolates=True)))
         if datapath.sections != last.sections:
             yield from _with_either_ready_path(last := datapath, may_register=True)
 

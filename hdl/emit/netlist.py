@@ -15,13 +15,17 @@ Attributes = Mapping[str, str | int]
 
 @dataclass(eq=False, slots=True)
 class Net:
-    """A wire, register or port. `signed` affects only its declaration, never a value."""
+    """A wire, register or port. `signed` affects only its declaration, never a value.
+
+    One that `is_primitive` is driven by a vendor's cells: see primitives.py.
+    """
 
     name: str
     width: int
     signed: bool = False
     direction: Literal["input", "output"] | None = None
     attributes: Attributes = field(default_factory=dict)
+    is_primitive: bool = False
 
     @property
     def bits(self) -> Bits:
@@ -161,11 +165,15 @@ class CodeBlock:
 
 @dataclass(frozen=True)
 class Netlist:
-    """One flat module. Its first two ports are the clock and the reset."""
+    """One flat module. Its first two ports are the clock and the reset.
+
+    Unless it `has_initial_values`, registers and RAMs are unknown at power-up.
+    """
 
     name: str
     ports: Sequence[Net]
     blocks: Sequence[CodeBlock]
+    has_initial_values: bool = True
 
     @property
     def assignments(self) -> list[Assignment]:

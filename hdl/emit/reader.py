@@ -32,18 +32,26 @@ from po2synth.hdl.emit.netlist import (
 )
 from po2synth.hdl.emit.statements import fold
 
+_OUR_ATTRIBUTES = ("section", "primitive")
 
-def read(component: wiring.Component, name: str, *, reset_low: bool = False) -> Netlist:
+
+def read(
+    component: wiring.Component, name: str, *, reset_low: bool = False, for_fpga: bool = True
+) -> Netlist:
     """The netlist of a component that is one module in the `sync` domain, plus memories.
 
     Signals come in the order of their creation. One with the attribute `section` starts the code
-    block of that title, or returns to it.
+    block of that title, or returns to it. Only a netlist `for_fpga` has initial values, and
+    attributes for other tools.
     """
-    return _ComponentReader(component, name, reset_low).netlist()
+    return _ComponentReader(component, name, reset_low, for_fpga).netlist()
 
 
 class _ComponentReader:
-    def __init__(self, component: wiring.Component, name: str, reset_low: bool) -> None:
+    def __init__(
+        self, component: wiring.Component, name: str, reset_low: bool, for_fpga: bool
+    ) -> None:
+        self.for_fpga = for_fpga
         fragment = Fragment.get(component, None)
         if other := fragment.statements.keys() - {"comb", "sync"}:
             raise NotImplementedError(f"The clock domain {min(other)} cannot be printed.")
@@ -62,7 +70,8 @@ class _ComponentReader:
         clock, reset = (Net(port, 1, direction="input") for port in ("clk", reset_name))
         self.reset = invert(reset.bits) if reset_low else reset.bits
         self.ports = [clock, reset, *self._ports(component)]
-        mark_interfaces(self.ports, reset_low=reset_low)
+        if for_fpga:
+            mark_interfaces(self.ports, reset_low=reset_low)
         self.memories = [self._memory(part, label) for part, label, _ in fragment.subfragments]
         driven = {**self.wires, **self.registers}
         for duid in sorted(driven.keys() - self.nets.keys()):
@@ -81,7 +90,7 @@ class _ComponentReader:
             if not signal.reset_less:
                 following = choose(self.reset, initial, following)
             self._add(Assignment(net.bits, following, clocked=True, initial=initial.value))
-        return Netlist(self.name, self.ports, self._blocks())
+        return Netlist(self.name, self.ports, self._blocks(), self.for_fpga)
 
     def _ports(self, component: wiring.Component) -> Iterator[Net]:
         for path, member, value in component.signature.flatten(component):
@@ -98,6 +107,7 @@ class _ComponentReader:
         shape = signal.shape()
         net = self.nets[signal.duid] = Net(self.names.claim(name), shape.width, shape.signed)
         net.attributes = self._place(net, signal.duid, signal.attrs)
+        net.is_primitive = "primitive" in signal.attrs
         return net
 
     def _place(self, thing: Net | MemoryArray, birth: int, attributes: Attributes) -> Attributes:
@@ -105,7 +115,8 @@ class _ComponentReader:
         self.births[thing] = birth
         if "section" in attributes:
             self.titles[thing] = str(attributes["section"])
-        return {key: value for key, value in attributes.items() if key != "section"}
+        printed = {key: value for key, value in attributes.items() if key not in _OUR_ATTRIBUTES}
+        return printed if self.for_fpga else {}
 
     def _memory(self, instance: Any, label: str | None) -> tuple[MemoryArray, Any]:
         if not isinstance(instance, MemoryInstance):

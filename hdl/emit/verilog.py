@@ -22,7 +22,10 @@ from po2synth.hdl.emit.netlist import (
     Repeat,
     sources,
 )
+from po2synth.hdl.emit.primitives import ADDER_SUFFIX, ThreeInputs, adder_text, three_inputs
 from po2synth.hdl.emit.reader import read
+from po2synth.hdl.targets.catalog import DEFAULT_TARGET, FAMILIES
+from po2synth.hdl.targets.family import TargetFamily
 
 # The user names the file, and rounding and byte padding leave bits unread. Verilator stops if only
 # some modules have a timescale, so it is shown none of ours and told not to miss it.
@@ -32,10 +35,17 @@ _LONGEST_LOOP = 4096  # Quartus refuses a loop of more than 5000 iterations
 
 
 def verilog_module(
-    component: wiring.Component, name: str, header: Sequence[str], *, reset_low: bool = False
+    component: wiring.Component,
+    name: str,
+    header: Sequence[str],
+    *,
+    reset_low: bool = False,
+    family: TargetFamily = FAMILIES[DEFAULT_TARGET],
 ) -> str:
     """The module's text. Its ports are `clk`, `rst` or `rst_n`, then the component's members."""
-    netlist = read(component, name, reset_low=reset_low)
+    netlist = read(component, name, reset_low=reset_low, for_fpga=family.has_initial_values)
+    has_adder = any(map(three_inputs, netlist.assignments))
+    adder = [adder_text(family, name, ".v")] if has_adder else []
     check_module_name(name, "Verilog", [port.name for port in netlist.ports])
     lines = [
         *comments("//", header),
@@ -44,6 +54,7 @@ def verilog_module(
         "/* verilator lint_save */",
         *(f"/* verilator lint_off {warning} */" for warning in _WAIVED),
         *folded(_Module(netlist).lines()),
+        *(f"\n{text}" for text in adder),
         "/* verilator lint_restore */\n",
     ]
     return "\n".join(lines)
@@ -81,6 +92,10 @@ class _Module:
         driven, value = assignment.driven, assignment.value
         for source in sources(value):
             yield from self._declaration(source)
+        if three := three_inputs(assignment):
+            yield from self._declaration(driven)
+            yield from self._adder_instance(driven, three)
+            return
         if isinstance(driven, Net) and not assignment.clocked:
             # Icarus discards, with a warning, an attribute on a declaration that also assigns.
             if driven in self.declared or driven.attributes:
@@ -100,20 +115,27 @@ class _Module:
         elif body:
             yield from ["always @(posedge clk)", *indented(body)]
 
+    def _adder_instance(self, net: Net | MemoryArray, three: ThreeInputs) -> Iterator[str]:
+        signs = f".SUBTRACT_B(1'b{three.subtracts_b:d}), .SUBTRACT_C(1'b{three.subtracts_c:d})"
+        module = self.netlist.name + ADDER_SUFFIX
+        yield f"{module} #(.WIDTH({net.width}), {signs}) {net.name}__adder ("
+        yield from (f"  .{port}({_text(word)})," for port, word in zip("abc", three, strict=False))
+        yield from [f"  .y({net.name})", ");"]
+
     def _declaration(self, thing: Net | MemoryArray) -> Iterator[str]:
         if thing in self.declared:
             return
         self.declared.add(thing)
         yield from _attributes(thing.attributes)
         if isinstance(thing, MemoryArray):
-            yield from _memory(thing)
+            yield from _memory(thing) if self.netlist.has_initial_values else _unknown_memory(thing)
         else:
             yield f"{self._typed(thing)};"
             yield from self._initial(thing)
 
     def _initial(self, net: Net) -> Iterator[str]:
         """A register's power-up value. Verilator's -Wall objects to one in the declaration."""
-        if net not in self.registers:
+        if net not in self.registers or not self.netlist.has_initial_values:
             return
         value = self.registers[net]
         line = f"initial {net.name} = {_text(ConstantBits(value or 0, net.width))};"
@@ -135,6 +157,14 @@ def _memory(memory: MemoryArray) -> Iterator[str]:
     else:
         rows = (f"{name}[{index}] = {word};" for index, word in enumerate(words))
         yield from ["initial begin", *indented(rows), "end"]
+
+
+def _unknown_memory(memory: MemoryArray) -> Iterator[str]:
+    """With no `initial` block: a RAM is unknown until it is written, and a ROM is constants."""
+    kind = "reg" if memory.is_written else "wire"
+    yield f"{kind}{_range(memory.width)} {memory.name} [0:{len(memory.rows) - 1}];"
+    for index, row in enumerate(() if memory.is_written else memory.rows):
+        yield f"assign {memory.name}[{index}] = {_text(ConstantBits(row, memory.width))};"
 
 
 def _update(assignment: Assignment, value: Expression) -> Iterator[str]:

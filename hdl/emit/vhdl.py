@@ -17,9 +17,12 @@ from po2synth.hdl.emit.netlist import (
     Netlist,
     sources,
 )
+from po2synth.hdl.emit.primitives import ADDER_SUFFIX, ThreeInputs, adder_text, three_inputs
 from po2synth.hdl.emit.reader import read
 from po2synth.hdl.emit.vhdl_expressions import BIT, UNSIGNED, Expressions, literal, type_of
 from po2synth.hdl.emit.vhdl_functions import definition
+from po2synth.hdl.targets.catalog import DEFAULT_TARGET, FAMILIES
+from po2synth.hdl.targets.family import TargetFamily
 
 Update = tuple[Assignment, Expression]  # a register, and its next value or one case of that
 
@@ -31,14 +34,22 @@ _HIDE_FROM_GHDL = (
 
 
 def vhdl_entity(
-    component: wiring.Component, name: str, header: Sequence[str], *, reset_low: bool = False
+    component: wiring.Component,
+    name: str,
+    header: Sequence[str],
+    *,
+    reset_low: bool = False,
+    family: TargetFamily = FAMILIES[DEFAULT_TARGET],
 ) -> str:
     """The entity's text. Its ports are `clk`, `rst` or `rst_n`, then the component's members."""
-    netlist = read(component, name, reset_low=reset_low)
+    netlist = read(component, name, reset_low=reset_low, for_fpga=family.has_initial_values)
+    has_adder = any(map(three_inputs, netlist.assignments))
+    adder = [adder_text(family, name, ".vhd")] if has_adder else []
     check_module_name(name, "VHDL", [port.name for port in netlist.ports])
     lines = [
         *comments("--", header),
         "",
+        *adder,
         "library ieee;",
         "use ieee.std_logic_1164.all;",
         "use ieee.numeric_std.all;",
@@ -87,7 +98,7 @@ class _Entity:
 
     def _typed(self, net: Net) -> str:
         text = _subtype(type_of(net), net.width)
-        if net in self.initial:
+        if net in self.initial and self.netlist.has_initial_values:
             text += f" := {_initial_value(self.initial[net], net.width)}"
         return text
 
@@ -111,7 +122,8 @@ class _Entity:
             rows = f"others => {_initial_value(memory.rows[0], memory.width)}"
         word = _subtype(UNSIGNED if memory.width > 1 else BIT, memory.width)
         yield f"type {kind} is array (0 to {len(words) - 1}) of {word};"
-        yield f"{_class(memory)} {memory.name} : {kind} := ({rows});"
+        is_known = self.netlist.has_initial_values or not memory.is_written
+        yield f"{_class(memory)} {memory.name} : {kind}{f' := ({rows})' if is_known else ''};"
 
     def _attributes(self, thing: Net | MemoryArray) -> Iterator[str]:
         for key, value in thing.attributes.items():
@@ -130,12 +142,27 @@ class _Entity:
             if each.clocked:
                 conditions = tuple(condition for condition, _ in each.cases(each.value))
                 alike.setdefault(conditions, []).append((each, each.value))
+            elif three := three_inputs(each):
+                yield from self._adder_instance(each.driven, three)
             else:
                 yield self._assignment(each, each.value)
         updates = [line for group in alike.values() for line in self._updates(group)]
         if updates:
             yield from ["process (clk) begin", "  if rising_edge(clk) then"]
             yield from [*indented(indented(updates)), "  end if;", "end process;"]
+
+    def _adder_instance(self, net: Net | MemoryArray, three: ThreeInputs) -> Iterator[str]:
+        label, entity = self.names.claim(f"{net.name}_adder"), self.netlist.name + ADDER_SUFFIX
+        # VHDL-93 takes no expression as a port's actual, so each input has a signal.
+        inputs = [self.names.claim(f"{net.name}_{port}") for port in "abc"]
+        yield f"{self.names.claim(f'{net.name}_block')} : block"
+        yield f"  signal {', '.join(inputs)} : {_subtype(UNSIGNED, net.width)};"
+        yield "begin"
+        for name, word in zip(inputs, three[:3], strict=True):
+            yield f"  {name} <= {self.expressions.text(word, UNSIGNED, typed=True)};"
+        yield f"  {label} : entity work.{entity}"
+        yield f"    generic map ({net.width}, '{three.subtracts_b:d}', '{three.subtracts_c:d}')"
+        yield from [f"    port map ({', '.join(inputs)}, {net.name});", "end block;"]
 
     def _assignment(self, assignment: Assignment, value: Expression) -> str:
         driven, text = assignment.driven, self.expressions.text

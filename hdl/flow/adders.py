@@ -1,5 +1,6 @@
 """Where the bits of a pipelined sum lie, for its hardware and for its price alike."""
 
+from itertools import permutations
 from typing import NamedTuple
 
 from po2synth.hdl.flow.nodes import Sum, Term
@@ -55,3 +56,47 @@ def must_stay_apart(section: Section, index: int) -> bool:
         case Sum() as first, [Sum() as second]:
             return not (layout_of(section, first).passed or layout_of(section, second).passed)
     return False
+
+
+class AdderInput(NamedTuple):
+    """A term's bits from `low` up. Below them are zeros, or ones if it `fills`."""
+
+    term: Term
+    low: int
+    fills: bool = False
+
+
+class ThreeInputLayout(NamedTuple):
+    """A sum of three inputs, from bit `low` to below `top`. The first input is never subtracted.
+
+    The lowest `passed` bits are those of the first input, and go by the adder.
+    """
+
+    operands: list[AdderInput]
+    low: int
+    top: int
+    passed: int
+
+
+def three_input_layout(section: Section, node: Sum) -> ThreeInputLayout | None:
+    """None unless another adder is merged into this one."""
+
+    def low_of(term: Term, cut: int) -> int:
+        return max(section.nodes[term.node].low + term.shift, cut)
+
+    for merged, other in permutations(node.operands, 2):
+        if isinstance(inner := section.nodes[merged.node], Sum) and inner.merged:
+            shift = merged.shift - inner.right_shift
+            inputs = [
+                AdderInput(term.scaled(merged.sign, shift), low_of(term, inner.cut) + shift)
+                for term in inner.operands
+            ]
+            # The node cuts the inner sum before it subtracts it. Cutting afterwards gives the same,
+            # since c - floor(t) = floor(c + 0.11...1 - t).
+            fills = merged.sign < 0 and node.cut > inner.low + merged.shift
+            inputs.append(AdderInput(other, low_of(other, node.cut), fills))
+            low = min(each.low for each in inputs)
+            inputs.sort(key=lambda each: (-each.term.sign, each.low))
+            start = low if fills else min(each.low for each in inputs[1:])
+            return ThreeInputLayout(inputs, low, node.top + node.right_shift, start - low)
+    return None

@@ -6,7 +6,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 from po2synth.hdl.flow import roms, storage
-from po2synth.hdl.flow.adders import bits_read, layout_of
+from po2synth.hdl.flow.adders import bits_read, layout_of, three_input_layout
 from po2synth.hdl.flow.memory import Parts, price_of
 from po2synth.hdl.flow.nodes import (
     Accumulate,
@@ -79,6 +79,10 @@ def _count_node(parts: Parts, section: Section, index: int, family: TargetFamily
     node = section.nodes[index]
     source = section.nodes[node.operands[0].node] if node.operands else node
     match node:
+        case Sum(merged=True):
+            pass
+        case Sum() if layout := three_input_layout(section, node):
+            parts["three-input adder bit"] += max(layout.top - layout.low - layout.passed, 0)
         case Sum():
             _count_sum(parts, section, node, index in section.keeps_sign, family)
         case Integrate():
@@ -141,6 +145,11 @@ def _count_registers(parts: Parts, section: Section, index: int) -> None:
     words = 1 if isinstance(node, Register) else storage.line_depth(section, node)
     packed = _packed_bits(section, index) if words and not isinstance(node, Integrate) else 0
     parts.update({"flip-flop": words * node.bits - packed, "packed flip-flop": packed})
+    # These take gates only on an ASIC.
+    is_state = isinstance(node, Integrate) or (isinstance(node, Delay) and node.is_state)
+    is_enabled = not isinstance(node, Register) or node.phases is not None
+    stored = (words + isinstance(node, Integrate)) * node.bits
+    parts.update({"enabled bit": stored * is_enabled, "cleared bit": stored * is_state})
 
 
 def _packed_bits(section: Section, index: int) -> int:

@@ -11,7 +11,7 @@ from po2synth.hdl.flow import roms, storage
 from po2synth.hdl.flow.area import Area, parts_of
 from po2synth.hdl.flow.check import lanes_of
 from po2synth.hdl.flow.memory import Memory, Parts
-from po2synth.hdl.flow.nodes import Accumulate
+from po2synth.hdl.flow.nodes import Accumulate, Register
 from po2synth.hdl.flow.section import Section
 from po2synth.hdl.flow.timing import Timing
 from po2synth.hdl.spec.specification import Specification
@@ -80,8 +80,11 @@ class Datapath:
 
     @property
     def _stream_parts(self) -> Parts:
-        """Those of the side bands, and of a skid buffer."""
+        """Those of the side bands, of the stall and of a skid buffer."""
         parts: Parts = Counter()
+        nodes = (node for section in self.sections for node in section.nodes if self.spec.ready)
+        stalled = (node.bits for node in nodes if isinstance(node, Register) and not node.phases)
+        parts["enabled bit"] += sum(stalled) * self.copies
         if self.spec.pipelining.registers_ready:
             output = self.spec.output
             bits = output.width * len(output.fields) + self.spec.side_band_bits

@@ -115,12 +115,13 @@ class Sum(Node):
     """The sum, over 2**right_shift. Once pipelined it has two operands, or one that it negates.
 
     `shared` marks a multiple of a sample. A `complemented` adder works on complements, since
-    a - b = ~(~a + b).
+    a - b = ~(~a + b). A `merged` one has no wire: the one adder that reads it adds its operands.
     """
 
     right_shift: int = 0
     shared: bool = False
     complemented: bool = False
+    merged: bool = False
 
     @property
     def cut(self) -> int:

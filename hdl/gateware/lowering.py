@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from amaranth.hdl import Cat, Const, Mux, Shape, Signal, Value, signed
 
 from po2synth.hdl.flow import storage
-from po2synth.hdl.flow.adders import layout_of, must_stay_apart
+from po2synth.hdl.flow.adders import layout_of, must_stay_apart, three_input_layout
 from po2synth.hdl.flow.memory import Memory
 from po2synth.hdl.flow.nodes import (
     Accumulate,
@@ -33,6 +33,7 @@ from po2synth.hdl.gateware.circuit import Circuit
 from po2synth.hdl.gateware.control import Sequencer
 from po2synth.hdl.gateware.memories import DigitLine, History, LinesInRam, Ring
 from po2synth.hdl.gateware.roms import ScheduleRoms
+from po2synth.hdl.gateware.three_inputs import three_input_sum
 
 
 class Lowering:
@@ -96,6 +97,8 @@ class Lowering:
                 return self._integrator(index, node)
             case Accumulate():
                 return self._accumulator(node)
+            case Sum(merged=True):
+                return Wire(Const(0))  # never read
         value = self._fitted(self._logic(index, node), node)
         self.circuit.m.d.comb += (signal := self._signal(node)).eq(value)
         if must_stay_apart(self.section, index):
@@ -112,6 +115,8 @@ class Lowering:
     def _logic(self, index: int, node: Node) -> Wire:
         operands = [self._term(term) for term in node.operands]
         match node:
+            case Sum() if three_input_layout(self.section, node):
+                return three_input_sum(self.circuit, self.section, node, self._term)
             case Sum():
                 return self._sum(index, node)
             case Constant():

@@ -1,4 +1,8 @@
-"""Splits sums into two-input adders, and puts in the registers that keep paths short."""
+"""Splits sums into two-input adders, and puts in the registers that keep paths short.
+
+A node's depth is the number of adders in series between it and the registers before it. A node
+that would be deeper than the limit goes in the next stage, behind new registers.
+"""
 
 from __future__ import annotations
 
@@ -16,6 +20,7 @@ from po2synth.hdl.flow.nodes import (
     Accumulate,
     Align,
     Delay,
+    Digit,
     HistoryRead,
     Input,
     Integrate,
@@ -33,12 +38,12 @@ from po2synth.hdl.spec.ranges import ZERO, Range
 
 
 def pipelined(section: Section, pipelining: Pipelining, *, at_port: bool = False) -> Section:
-    """A section `at_port` keeps all that it does before its first register in one clock."""
-    limit = pipelining.adders_per_stage
-    earliest = _Pipeliner(section, limit, at_port)
+    """A section `at_port` does all that comes before its first register in one clock."""
+    limit, at_port = pipelining.adders_per_stage, at_port and not pipelining.isolates
+    earliest = _Pipeliner(section, pipelining, at_port)
     if limit is None or not any(isinstance(node, Align) for node in section.nodes):
         return earliest.run()
-    return _Pipeliner(section, limit, at_port, *earliest.alignment()).run()
+    return _Pipeliner(section, pipelining, at_port, *earliest.alignment()).run()
 
 
 class _Pipeliner:
@@ -50,12 +55,13 @@ class _Pipeliner:
     def __init__(
         self,
         section: Section,
-        limit: int | None,
+        pipelining: Pipelining,
         at_port: bool,
         aligned_stage: int = 0,
         not_before: dict[int, int] | None = None,
     ) -> None:
-        self.old, self.limit, self.at_port = section, limit, at_port
+        self.old, self.pipelining, self.at_port = section, pipelining, at_port
+        self.limit = pipelining.adders_per_stage
         self.aligned_stage, self.not_before = aligned_stage, not_before or {}
         self.new = Builder(section.title, section.schedule, section.input_words, section.bands)
         self.placed: dict[int, Term] = {}
@@ -84,13 +90,16 @@ class _Pipeliner:
         followers: Counter[int] = Counter()
         for index in reversed(range(len(nodes))):
             if isinstance(adder := nodes[index], Sum) and index not in past_alignment:
-                own = followers[index] + (len(adder.operands) - 1).bit_length()
+                own = followers[index] + self._tree_depth(len(adder.operands))
                 for term in adder.operands:
                     followers[term.node] = max(followers[term.node], own)
         shared = (at for at, node in enumerate(nodes) if isinstance(node, Sum) and node.shared)
         return aligned_stage, {
             at: aligned_stage - 1 - followers[at] // (self.limit or 1) for at in shared
         }
+
+    def _tree_depth(self, inputs: int) -> int:
+        return next(depth for depth in count() if self.pipelining.inputs_per_adder**depth >= inputs)
 
     def _place(self, index: int) -> None:
         node = self.old.nodes[index]
@@ -101,7 +110,7 @@ class _Pipeliner:
             self.placed[index] = self._delayed(terms[0], self.aligned_stage)
         elif isinstance(node, Sum) and len(terms) > 2:
             ranges = [self._ranges[each.node] * (each.sign << each.shift) for each in node.operands]
-            self.placed[index] = self._tree(node.name, terms, ranges)
+            self.placed[index] = self._tree(node, terms, ranges, self.not_before.get(index, 0))
         else:
             self.placed[index] = self._add(node, terms, self.not_before.get(index, 0))
 
@@ -109,7 +118,9 @@ class _Pipeliner:
     def _ranges(self) -> list[Range]:
         return [bounds or ZERO for bounds in analyse(self.old).ranges]
 
-    def _tree(self, name: str, terms: Sequence[Term], ranges: Sequence[Range]) -> Term:
+    def _tree(
+        self, node: Sum, terms: Sequence[Term], ranges: Sequence[Range], not_before: int
+    ) -> Term:
         """Joins the earliest, then the narrowest, first."""
         order = count()
 
@@ -124,29 +135,50 @@ class _Pipeliner:
             )
 
         heap = sorted(map(entry, terms, ranges))
-        for index in range(len(heap) - 1):
-            (*_, a, a_bounds), (*_, b, b_bounds) = heapq.heappop(heap), heapq.heappop(heap)
-            sign, shift = max(a.sign, b.sign), min(a.shift, b.shift)
-            pair = [term.scaled(sign, -shift) for term in (a, b)]
-            total = self._add(Sum(name=f"{name}_{index}"), pair).scaled(sign, shift)
-            heapq.heappush(heap, entry(total, a_bounds + b_bounds))
-        return heap[0][-2]
+        for index in count():
+            # An even number of inputs takes one two-input adder, which is cheapest among the first.
+            size = 3 if self.pipelining.inputs_per_adder == 3 and len(heap) % 2 else 2
+            *_, joined, bounds = zip(*(heapq.heappop(heap) for _ in range(size)), strict=True)
+            is_whole = size == len(terms)
+            adder = (
+                Sum(name=node.name, shared=node.shared)
+                if is_whole
+                else Sum(name=f"{node.name}_{index}")
+            )
+            total = self._joined(adder, joined, not_before if is_whole else 0)
+            if not heap:
+                break
+            heapq.heappush(heap, entry(total, sum(bounds, ZERO)))
+        return total
+
+    def _joined(self, adder: Sum, terms: Sequence[Term], not_before: int) -> Term:
+        """Two terms, or three in two adders that share a stage and count as one."""
+        if len(terms) == 3:
+            not_before = max(not_before, *(self._earliest(term, 1) for term in terms))
+            inner = self._joined(replace(adder, name=f"{adder.name}_part"), terms[:2], not_before)
+            self.depths[inner.node] -= 1
+            terms = [inner, terms[2]]
+        sign, shift = max(term.sign for term in terms), min(term.shift for term in terms)
+        pair = [term.scaled(sign, -shift) for term in terms]
+        return self._add(adder, pair, not_before).scaled(sign, shift)
+
+    def _earliest(self, term: Term, cost: int) -> int:
+        """The first stage with time for a reader of `term` that is `cost` adders deep."""
+        stage = self._stage(term)
+        is_full = self.depths[term.node] == self.limit and not (self.at_port and stage == 0)
+        return stage + (is_full and cost > 0)
 
     def _add(self, node: Node, terms: Sequence[Term], not_before: int = 0) -> Term:
         cost = _depth(node)
         wants_registers = self.limit is not None and isinstance(node, Accumulate | Integrate)
 
         def earliest(term: Term) -> int:
-            stage = self._stage(term)
-            if wants_registers:
-                return self._registered_stage(term)
-            is_full = self.depths[term.node] == self.limit and not (self.at_port and stage == 0)
-            return stage + (is_full and cost > 0)
+            return self._registered_stage(term) if wants_registers else self._earliest(term, cost)
 
         stage = max([not_before, *map(earliest, terms)])
         operands = tuple(self._delayed(term, stage) for term in terms)
         placed = self.new.add(replace(node, operands=operands, stage=stage + node.clocks))
-        if isinstance(node, HistoryRead):
+        if isinstance(node, HistoryRead) or (isinstance(node, Digit) and self.pipelining.isolates):
             self.depths[placed.node] = self.limit or 1  # a memory's output comes late in the clock
         elif node.clocks or isinstance(node, Delay):
             self.depths[placed.node] = 0

@@ -12,6 +12,7 @@ from po2synth.hdl.flow.check import Stream
 from po2synth.hdl.flow.section import Section
 from po2synth.hdl.passes.carry_split import with_split_carries
 from po2synth.hdl.passes.duplication import with_inverted_duplicates
+from po2synth.hdl.passes.merging import with_merged_sums
 from po2synth.hdl.passes.narrow import centred, narrowed
 from po2synth.hdl.passes.pipeline import pipelined
 from po2synth.hdl.passes.polarity import with_free_inversions
@@ -77,12 +78,22 @@ def split_carries(section: Section, context: PassContext) -> Section:
     return with_split_carries(section, longest, context.spec.family) if longest else section
 
 
+def merge_sums(section: Section, context: PassContext) -> Section:
+    spec = context.spec
+    if not spec.family.adds_three_inputs or spec.pipelining.carry_bits:
+        return section
+    # Without primitives, Yosys builds an engine's sums smaller from two carry chains.
+    is_engine = section.schedule.is_serial and not spec.uses_primitives
+    return section if is_engine else with_merged_sums(section)
+
+
 PASSES: Sequence[Callable[[Section, PassContext], Section]] = (
     insert_registers,
     drop_low_bits,
     centre_error,
     size_wires,
     spare_inverters,
+    merge_sums,
     split_carries,
 )
 

@@ -3,7 +3,7 @@
 from typing import Literal
 
 Block = Literal["fir", "analysis", "synthesis"]
-Architecture = Literal["transposed", "direct", "multiplier"]
+Architecture = Literal["transposed", "direct", "multiplier", "shared-direct"]
 Pipeline = Literal["none", "balanced", "full", "auto"]
 Rounding = Literal["half-even", "half-up", "truncate", "faithful"]
 Overflow = Literal["saturate", "wrap"]

@@ -42,6 +42,7 @@ _PORTS = "Ports"
 _STRUCTURE = "Structure"
 _BUDGETS = "Budgets"
 
+_WITH_PRIMITIVES = [name for name, family in FAMILIES.items() if family.primitives]
 _WIDTH = Whole(2, MAX_WIDTH)
 _FACTOR = Whole(1, MAX_RATE_FACTOR)
 _HERTZ = Number(unit="Hz")
@@ -224,7 +225,8 @@ class CoreOptions:
     architecture: Architecture = option(
         "transposed",
         _one_of(Architecture),
-        "A shared adder graph, the symmetric direct form, or `*` as a baseline.",
+        "A shared adder graph, the symmetric direct form, `*` as a baseline, or the direct form "
+        "on that graph. An ASIC and --pipeline auto take the last if it is smaller than the first.",
         topic=_STRUCTURE,
     )
     pipeline: Pipeline = option(
@@ -254,6 +256,15 @@ class CoreOptions:
         topic=_STRUCTURE,
         metavar="N",
     )
+    primitives: bool = option(
+        False,
+        Switch(),
+        "Allow the vendor's primitives in the text, for three-input adders.",
+        topic=_STRUCTURE,
+        needs=Needs(
+            f"--target {' or '.join(_WITH_PRIMITIVES)}", lambda core: core.family.primitives
+        ),
+    )
     max_depth: int | None = option(
         None,
         Whole(1, MAX_TAP_BITS),
@@ -266,7 +277,7 @@ class CoreOptions:
         _one_of(Effort),
         "How hard to search for the shared graph.",
         topic=_STRUCTURE,
-        needs=Needs("--architecture transposed", lambda core: core.architecture == "transposed"),
+        needs=Needs("--architecture transposed", lambda core: core.has_adder_graph),
     )
 
     max_cells: int | None = option(
@@ -310,6 +321,14 @@ class CoreOptions:
     def part(self) -> Device | None:
         """The `device`, or else the family's usual one. An ASIC has none."""
         return DEVICES[self.device] if self.device else next(iter(self.family.devices), None)
+
+    @property
+    def uses_primitives(self) -> bool:
+        return self.primitives and bool(self.family.primitives)
+
+    @property
+    def has_adder_graph(self) -> bool:
+        return self.architecture in ("transposed", "shared-direct")
 
     @property
     def required_fmax(self) -> float | None:

@@ -9,12 +9,16 @@ class Pipelining(NamedTuple):
     """`adders_per_stage` is the most adders in series between registers; None is any number.
 
     A carry chain of more than `carry_bits` bits is split over several clocks. A core that
-    `registers_ready` stops a clock after its sink does.
+    `registers_ready` stops a clock after its sink does. If it `isolates`, no adder shares a stage
+    with a RAM's output, and none is added to the stage at the input port. With `inputs_per_adder`
+    of 3, a sum of three words counts as one adder.
     """
 
     adders_per_stage: int | None
     carry_bits: int | None = None
     registers_ready: bool = False
+    isolates: bool = False
+    inputs_per_adder: int = 2
 
     def __str__(self) -> str:
         adders = {None: "no registers between adders", 1: "1 adder a stage"}

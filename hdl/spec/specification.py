@@ -189,12 +189,23 @@ class Specification(CoreOptions):
 
     @cached_property
     def pipelining(self) -> Pipelining:
-        return PIPELININGS[self.pipeline]
+        return self._on_these_adders(PIPELININGS[self.pipeline])
+
+    def _on_these_adders(self, pipelining: Pipelining) -> Pipelining:
+        is_ternary = self.uses_primitives and not pipelining.carry_bits
+        return pipelining._replace(inputs_per_adder=3 if is_ternary else 2)
 
     def with_pipelining(self, pipelining: Pipelining) -> Self:
         """One of the cores that `--pipeline auto` may choose. The options stay as they are."""
+        return self._variant(pipelining=self._on_these_adders(pipelining))
+
+    def with_architecture(self, architecture: choices.Architecture) -> Self:
+        return self._variant(architecture=architecture)
+
+    def _variant(self, **changes: object) -> Self:
+        """Unlike `dataclasses.replace`, this keeps what is cached, the pipelining included."""
         chosen = copy.copy(self)
-        vars(chosen)["pipelining"] = pipelining  # in place of the cached property
+        vars(chosen).update(changes)
         return chosen
 
     @cached_property

@@ -94,7 +94,7 @@ def check_combination(
     _check_samples_per_clock(core.samples_per_clock, function)
     if core.max_depth is None:
         return
-    if core.architecture != "transposed":
+    if not core.has_adder_graph:
         raise HardwareError(
             f"A maximum depth bounds the shared adder graph, and the {core.architecture} "
             "architecture has none. Leave it out, or use the transposed architecture."

@@ -1,7 +1,7 @@
 """The direct form: a delay line, pre-adders for taps of equal size, signed digits, then a tree."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from po2synth.hdl.flow.builder import Builder
 from po2synth.hdl.flow.nodes import Phases, Term
@@ -28,15 +28,22 @@ class DirectForm:
         groups: defaultdict[int, list[Tap]] = defaultdict(list)
         for tap in taps:
             groups[abs(tap.weight)].append(tap)
-        products = []
+        folded = {}
         for magnitude, same in groups.items():
             samples = [self._sample(tap, phase).scaled(tap.weight // magnitude) for tap in same]
-            folded = builder.total(f"folded{same[0].age}", samples)
-            products.append(builder.times(f"product{same[0].age}", folded, magnitude))
-        total = builder.total(f"tree{phase}", products)
+            folded[magnitude] = builder.total(f"folded{same[0].age}", samples), same[0].age
+        total = self._weighted_sum(f"tree{phase}", folded)
         return builder.register(
             f"branch{phase}", total if signed else builder.positive(total), (phase,)
         )
+
+    def _weighted_sum(self, name: str, folded: Mapping[int, tuple[Term, int]]) -> Term:
+        """`folded` has, for each weight, the sum of its samples and the age of the first."""
+        products = [
+            self._builder.times(f"product{age}", samples, weight)
+            for weight, (samples, age) in folded.items()
+        ]
+        return self._builder.total(name, products)
 
     def _sample(self, tap: Tap, phase: int) -> Term:
         schedule = self._builder.schedule

@@ -13,6 +13,7 @@ from po2synth.hdl.flow.section import Section, WordFormat
 from po2synth.hdl.mcm import find_adder_graph
 from po2synth.hdl.mcm.candidates import candidate_graphs, latest_stages
 from po2synth.hdl.mcm.graph import AdderGraph
+from po2synth.hdl.mcm.ternary import ternary_graph
 from po2synth.hdl.passes.pipeline import pipelined
 from po2synth.hdl.passes.polarity import with_free_inversions
 from po2synth.hdl.passes.sizing import sized
@@ -47,10 +48,12 @@ class Multiples:
     def _block(self, sample: Term, weights: set[int], context: Context) -> dict[int, Term]:
         builder, spec = self._builder, context.spec
         is_bipolar = context.input_words[0].is_bipolar and not spec.function.adds_inputs_first
-        if spec.architecture == "transposed" and not is_bipolar:
+        if spec.has_adder_graph and not is_bipolar:
             graph = choose_graph(
                 spec, weights, max(word_format.bits for word_format in context.input_words)
             )
+            if spec.pipelining.inputs_per_adder == 3:
+                return _from_ternary_graph(builder, sample, graph, weights)
             return _from_graph(builder, sample, graph, _negated(graph, weights, spec))
         wire, name = (Term(sample.node),), builder.name_of(sample)
         return {1: sample} | {
@@ -159,6 +162,17 @@ def _from_graph(
         ]
         name = f"{builder.name_of(sample)}{adder.value}"
         built[adder.value] = builder.total(name, terms, adder.right_shift, shared=True).scaled(sign)
+    return built
+
+
+def _from_ternary_graph(
+    builder: Builder, sample: Term, graph: AdderGraph, weights: Collection[int]
+) -> dict[int, Term]:
+    built = {1: sample}
+    for value, operands, right_shift in ternary_graph(graph, set(map(odd_part, weights))):
+        terms = [built[each.source].scaled(each.sign, each.shift) for each in operands]
+        name = f"{builder.name_of(sample)}{value}"
+        built[value] = builder.total(name, terms, right_shift, shared=True)
     return built
 
 

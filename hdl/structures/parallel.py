@@ -13,6 +13,7 @@ from po2synth.hdl.flow.nodes import HistoryRead, Term
 from po2synth.hdl.spec.transfer import Row
 from po2synth.hdl.structures.direct import DirectForm
 from po2synth.hdl.structures.operation import Context, Draft, Operation
+from po2synth.hdl.structures.shared_direct import SharedDirectForm
 from po2synth.hdl.structures.slots import Tap, held, parallel_schedule
 from po2synth.hdl.structures.transposed import TransposedForm
 
@@ -37,11 +38,13 @@ def parallel(operation: Operation, context: Context) -> Draft:
         for place, rows in enumerate(zip(*transfer.beats, strict=True))
     ]
     all_taps = [tap for rows in outputs for taps in rows for tap in taps]
-    form = (
-        DirectForm(builder, shares_lines=not is_dealt)
-        if spec.architecture == "direct" and not operation.regroups
-        else TransposedForm(builder, all_taps, context)
-    )
+    form: DirectForm | TransposedForm
+    if spec.architecture == "direct" and not operation.regroups:
+        form = DirectForm(builder, shares_lines=not is_dealt)
+    elif spec.architecture == "shared-direct" and not operation.regroups:
+        form = SharedDirectForm(builder, context, shares_lines=not is_dealt)
+    else:
+        form = TransposedForm(builder, all_taps, context)
     # Only a sum that is added to another can leave its sign to a later adder.
     signed = len(emits) == 1 and (transfer.takes > 1 or operation.after is not None)
     words = []

@@ -9,11 +9,17 @@ from po2synth.hdl.structures.multiples import Multiples
 from po2synth.hdl.structures.operation import Context
 from po2synth.hdl.structures.slots import Tap
 
+_LONGEST_WAIT = 2  # registers for a product: enough for a half-band filter
+
 
 class TransposedForm:
     def __init__(self, builder: Builder, taps: Sequence[Tap], context: Context) -> None:
         self._builder = builder
         self._multiples = Multiples(builder, taps, context)
+        # With several channels, each product that waits would need a whole queue.
+        self._pairs_taps = (
+            context.spec.pipelining.inputs_per_adder == 3 and builder.schedule.channels == 1
+        )
 
     def sum(self, taps: Sequence[Tap], phase: int, signed: bool) -> Term:
         """The sum of `taps`, newest first, in a register that the slot of `phase` can read.
@@ -26,9 +32,18 @@ class TransposedForm:
         total, last = products[0], moments[0][0]
         if not signed and all(product.sign < 0 for product in products):
             total = builder.positive(total)  # the far end is the narrowest place to negate
-        for (tap, *_), product in zip(moments[1:], products[1:], strict=True):
-            waited = self._carried(total, last, tap.ago, tap.phase)
-            total, last = builder.total(f"sum{tap.age}", [waited, product]), tap
+        waiting = [(total, last)]
+        newer = [same[0] for same in moments[1:]]
+        for place, (tap, product) in enumerate(zip(newer, products[1:], strict=True), 1):
+            # A three-input adder takes two taps: the older one's product waits beside the sum.
+            # Counting pairs from the output leaves any lone tap at the far end, which is narrowest.
+            is_first_of_pair = self._pairs_taps and (len(newer) - place) % 2
+            if is_first_of_pair and tap.ago - newer[place].ago <= _LONGEST_WAIT:
+                waiting.append((product, tap))
+                continue
+            waited = [self._carried(*each, tap.ago, tap.phase) for each in waiting]
+            total, last = builder.total(f"sum{tap.age}", [*waited, product]), tap
+            waiting = [(total, last)]
         # The last register can do the waiting, but has one channel's room and no reset.
         if builder.schedule.channels > 1 or last.phase > phase:
             return builder.register(

@@ -17,6 +17,8 @@ from po2synth.base.errors import ToolError
 from po2synth.base.tools import Deadline, run_tool
 
 _CACHE_VARIABLE = "YOWASP_CACHE_DIR"
+_VERSION_OPTIONS = {"sta": "-version"}
+_EXTRAS = {"nextpnr-himbaechel-gowin": "gowin"}  # any other program is in the synth extra
 _VERSION = re.compile(r"\d+\.\d+[\w.+-]*")
 
 
@@ -55,7 +57,9 @@ class Executable:
         if self.cache and not (self.cache / _package(self.name)).exists():
             progress(f"The first run compiles {self.name}, which can take a minute or two")
         with self._alone(deadline):
-            version = _VERSION.search(self.run(["--version"], folder, deadline))
+            version = _VERSION.search(
+                self.run([_VERSION_OPTIONS.get(self.name, "--version")], folder, deadline)
+            )
         origin = "YoWASP" if self.cache else "native"
         return f"{version[0] if version else 'unknown version'} ({origin})"
 
@@ -86,13 +90,15 @@ def find_program(name: str, *, native: bool, scratch: Path) -> Executable:
         entry = package.replace("yowasp", "run")
         script = f"import sys, {package} as tool; sys.exit(tool.{entry}(sys.argv[1:]))"
         return Executable(name, [sys.executable, "-c", script], _cache(package, scratch))
-    if path := shutil.which(name):
+    # nextpnr-himbaechel is usually built as one program for all of its families.
+    if path := shutil.which(name) or shutil.which(re.sub(r"(?<=himbaechel)-.*", "", name)):
         return Executable(name, [os.path.abspath(path)])
     if native:
         raise ToolError(f"--native needs {name} on PATH. Install it, or leave out --native.")
+    extra = _EXTRAS.get(name, "synth")
     raise ToolError(
-        f"Synthesis needs {name}. Put it on PATH, or install po2synth with its synth extra: "
-        "pip install '.[synth]' in its checkout."
+        f"Synthesis needs {name}. Put it on PATH, or install po2synth with its {extra} extra: "
+        f"pip install '.[{extra}]' in its checkout."
     )
 
 

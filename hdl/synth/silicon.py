@@ -1,5 +1,8 @@
 """A core's area and clock rate, as the open synthesis tools measure them."""
 
+import os
+import re
+import shutil
 import statistics
 import tempfile
 from collections.abc import Callable, Mapping
@@ -11,11 +14,13 @@ from po2synth.base.tools import Deadline
 from po2synth.hdl.core import Core
 from po2synth.hdl.spec.choices import Target
 from po2synth.hdl.synth.fpga import FpgaFlow, count
+from po2synth.hdl.synth.standard_cells import TIMER, StandardCellFlow
 from po2synth.hdl.synth.workbench import TOP, Workbench
 from po2synth.hdl.targets.catalog import DEFAULT_TARGET, FAMILIES
-from po2synth.hdl.targets.family import Device, FpgaTools
+from po2synth.hdl.targets.family import AsicTools, Device, FpgaTools
 
 MAX_SEEDS = 100
+_LIBRARY_HEAD = 1 << 20  # bytes, within which a Liberty file's licence and comments have ended
 
 
 @dataclass(frozen=True)
@@ -27,7 +32,8 @@ class Silicon:
     target, device
         The family, and the part's name in words.
     logic_cells
-        iCE40 logic cells, or else LUTs, with those in carry chains and distributed RAM.
+        iCE40 logic cells, or else LUTs, with those in carry chains and distributed RAM. For an
+        ASIC, the transistors in NANDs, NORs, inverters and flip-flops.
     flip_flops, rams, lut_rams
         Block RAMs are of 4 kbit on iCE40 and 18 kbit elsewhere. `lut_rams` counts the cells of
         distributed RAM.
@@ -41,6 +47,9 @@ class Silicon:
         The signals of the Verilog on the slowest path of the median placement, in order.
     in_harness
         Whether it was placed in a harness, for want of pins. No count includes the harness.
+    library_area, delay_ns
+        For an ASIC with a Liberty file, before layout: the cells' area, in the library's unit
+        (usually square micrometres), and with OpenSTA the shortest clock period.
     """
 
     target: Target
@@ -55,6 +64,8 @@ class Silicon:
     tools: Mapping[str, str] = field(default_factory=dict)
     critical_path: tuple[str, ...] = ()
     in_harness: bool = False
+    library_area: float | None = None
+    delay_ns: float | None = None
 
     @property
     def fmax_mhz(self) -> float | None:
@@ -70,6 +81,7 @@ def synthesize(
     timeout: float = 1800,
     progress: Callable[[str], None] = lambda step: None,
     native: bool = False,
+    liberty: str | os.PathLike[str] | None = None,
 ) -> Silicon:
     """Synthesise a core without DSP blocks, then place and route it.
 
@@ -87,6 +99,8 @@ def synthesize(
         Called with a few words as each step starts.
     native
         Use the tools on PATH, even if the `synth` extra is installed.
+    liberty
+        A standard-cell library, for an ASIC's area and, if OpenSTA is on PATH, its delay.
 
     Returns
     -------
@@ -100,21 +114,67 @@ def synthesize(
     ToolError
         If a tool is missing, fails or runs out of time.
     """
-    if target != core.target and not (core.device and target == DEFAULT_TARGET):
+    # A core that names its device, or is given a library, has said what it is to be measured on.
+    keeps_its_own = target == DEFAULT_TARGET and (core.device or liberty is not None)
+    if target != core.target and not keeps_its_own:
         core = replace(core, target=target)
     if not 0 <= seeds <= MAX_SEEDS:
         raise HardwareError(f"The number of seeds must be from 0 to {MAX_SEEDS}, not {seeds}.")
+    tools, library = core.family.tools, None if liberty is None else Path(liberty)
+    if library:
+        _check_library(library, tools)
     with tempfile.TemporaryDirectory(prefix="po2synth-") as scratch:
-        bench = workbench_for(core.target, Path(scratch), Deadline(timeout), native=native)
+        is_timed = bool(library and seeds and shutil.which(TIMER))
+        bench = workbench_for(
+            core.target, Path(scratch), Deadline(timeout), native=native, is_timed=is_timed
+        )
         versions = bench.prepare(progress)
-        silicon = _on_fpga(core, core.family.tools, bench, seeds, progress)
+        if isinstance(tools, AsicTools):
+            progress(f"Synthesising for {core.family.title}")
+            silicon = _in_standard_cells(core, StandardCellFlow(bench, tools), library, is_timed)
+        else:
+            silicon = _on_fpga(core, tools, bench, seeds, progress)
     return replace(silicon, tools=versions)
 
 
-def workbench_for(target: Target, folder: Path, deadline: Deadline, *, native: bool) -> Workbench:
+def workbench_for(
+    target: Target, folder: Path, deadline: Deadline, *, native: bool, is_timed: bool = False
+) -> Workbench:
     """Finds the tools for this target, and runs none yet. Raises `ToolError` if one is missing."""
-    programs = filter(None, ["yosys", FAMILIES[target].tools.placer])
+    tools = FAMILIES[target].tools
+    placer = tools.placer if isinstance(tools, FpgaTools) else None
+    programs = filter(None, ["yosys", placer, TIMER if is_timed else None])
     return Workbench(programs, folder, deadline, native=native)
+
+
+def _check_library(library: Path, tools: FpgaTools | AsicTools) -> None:
+    if not isinstance(tools, AsicTools):
+        families = (name for name, each in FAMILIES.items() if isinstance(each.tools, AsicTools))
+        raise HardwareError(f"--liberty is for standard cells. Add --target {next(families)}.")
+    with library.open("rb") as file:
+        if not re.search(rb"\blibrary\s*\(", file.read(_LIBRARY_HEAD)):
+            raise HardwareError(f"{library} is not a Liberty file. Give an unpacked .lib file.")
+
+
+def _in_standard_cells(
+    core: Core, flow: StandardCellFlow, library: Path | None, is_timed: bool
+) -> Silicon:
+    cells, transistors, flip_flops = flow.synthesize(core.verilog(TOP))
+    silicon = Silicon(core.target, core.family.title, transistors, flip_flops, cells)
+    if library is None:
+        return replace(silicon, note="a delay needs a library, from --liberty")
+    cells, area = flow.map_to(library)
+    silicon = replace(silicon, device=library.stem, cells=cells, library_area=area)
+    if not is_timed:
+        note = (
+            "timing was not asked for"
+            if shutil.which(TIMER)
+            else f"OpenSTA ({TIMER}) is not on PATH"
+        )
+        return replace(silicon, note=note)
+    delay, signals = flow.critical_path()
+    fmax = (round(1000 / delay, 2),)
+    return replace(silicon, delay_ns=delay, fmax_by_seed=fmax, critical_path=signals)
 
 
 def _on_fpga(

@@ -5,7 +5,7 @@ from importlib import import_module
 from po2synth.hdl.targets.family import Device, TargetFamily
 
 # Each is a file in this folder that defines FAMILY. The first is the default.
-_FILES = ("ice40", "ecp5", "xilinx", "gowin")
+_FILES = ("ice40", "ecp5", "xilinx", "gowin", "asic")
 
 FAMILIES: dict[str, TargetFamily] = {
     name: import_module(f"po2synth.hdl.targets.{name}").FAMILY for name in _FILES

@@ -77,15 +77,16 @@ FAMILY = TargetFamily(
     ],
     # From `python benchmarks/delay_model.py --fit ecp5`.
     delays=Delays(
-        register=0.6,
-        lut=1.0,
-        adder=1.6,
+        register=0.573,
+        lut=0.954,
+        gate=0.4,
+        adder=1.573,
         carry=0.036,
-        inverter=0,
         enable=0.6,
-        block_ram=5.3,
-        reach=0.06,
-        crowding=0.05,
+        ram_write=0.6,
+        block_ram=4.703,
+        reach=0.053,
+        crowding=0.046,
     ),
     tools=FpgaTools(
         synthesis="synth_ecp5 -nodsp",

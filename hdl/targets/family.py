@@ -40,11 +40,12 @@ class Delays:
 
     register: float  # from the clock to an output, and the set-up time
     lut: float  # one level of logic
+    gate: float  # a two-input gate on single bits, which synthesis may or may not merge
     adder: float  # into a carry chain and out of it
     carry: float  # along a carry chain, for each bit
-    lookahead: float = 0  # where carries go through a tree: for each doubling of the width
     inverter: float = 0  # before an adder's inverted operand
-    enable: float  # to a word's clock enable or reset, or to a block RAM's address
+    enable: float  # to a word's clock enable or reset
+    ram_write: float = 0  # to a RAM's data input
     block_ram: float = 0  # what its output takes longer than a register's
     reach: float  # along a net, times the square root of the bits that it drives
     crowding: float  # for each doubling of the number of flip-flops
@@ -164,6 +165,10 @@ class TargetFamily:
     `prices` gives the cells that each part of a circuit takes; hdl/flow/area.py counts the parts.
     A sum of up to `widest_sum_in_luts` bits gets no carry chain from Yosys. If adders do not
     `subtract_for_free`, an inverted operand costs a row of LUTs, which some passes then avoid.
+    A family `prefers_few_registers` if the direct form is often its smallest, and so is always
+    tried. One that `adds_three_inputs` gets such sums as one expression, and `primitives` names
+    the cells that `--primitives` then builds them of.
+
     `synth` uses the first of `devices` unless it is told otherwise.
     """
 
@@ -173,10 +178,14 @@ class TargetFamily:
     prices: Mapping[str, float]
     widest_sum_in_luts: int
     subtract_for_free: bool = True
+    has_initial_values: bool = True
+    prefers_few_registers: bool = False
+    adds_three_inputs: bool = False
+    primitives: Sequence[str] = ()
     memories: MemoryRules
     delays: Delays
     devices: Sequence[Device] = ()
-    tools: FpgaTools
+    tools: FpgaTools | AsicTools
 
     @property
     def flip_flops_take_cells(self) -> bool:

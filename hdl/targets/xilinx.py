@@ -12,6 +12,7 @@ from po2synth.hdl.targets.family import (
 # From `python benchmarks/area_model.py --fit xilinx`.
 _PRICES = {
     "adder bit": 1,
+    "three-input adder bit": 1,
     "lone adder bit": 0,
     "narrow adder": 0.321,
     "flipped bit": 0,
@@ -60,6 +61,8 @@ FAMILY = TargetFamily(
     cell_name="Xilinx LUTs",
     prices=_PRICES,
     widest_sum_in_luts=2,
+    adds_three_inputs=True,
+    primitives=("LUT6_2", "CARRY4"),
     memories=MemoryRules(
         block_shapes=RAM_OF_18_KBIT,
         lut_shapes=[(32, 6), (64, 3)],
@@ -93,9 +96,11 @@ FAMILY = TargetFamily(
     delays=Delays(
         register=0.7,
         lut=0.8,
+        gate=0.25,
         adder=1.3,
         carry=0.029,
         enable=0.5,
+        ram_write=0.4,
         block_ram=2.0,
         reach=0.04,
         crowding=0.04,

@@ -7,6 +7,7 @@ from pathlib import Path
 from po2synth.base.atomic import check_writable, write_atomically
 from po2synth.base.errors import HardwareError
 from po2synth.hdl.core import Core
+from po2synth.hdl.emit.primitives import models_for
 from po2synth.sim.bench.scenario import FULL_RATE, Burst, ResetPoint
 from po2synth.sim.choices import Language
 from po2synth.sim.export.languages import LANGUAGES
@@ -71,9 +72,11 @@ def export_testbench(
         raise HardwareError(f"{folder} is a file. The testbench needs a folder of its own.")
     signals = Signals(core, seed)
     contract, (stream, runs) = signals.contract, _one_stream(signals, samples)
+    design = (core.vhdl if language == "vhdl" else core.verilog)(name, command=command)
+    bench = LANGUAGES[language].testbench(name, contract, stream, runs, seed)
     texts = [
-        (core.vhdl if language == "vhdl" else core.verilog)(name, command=command),
-        LANGUAGES[language].testbench(name, contract, stream, runs, seed),
+        design,
+        bench + models_for(design, LANGUAGES[language].suffix),
         _hex_lines(stream.inputs, contract.input.bits),
         _hex_lines(stream.expected, contract.output.bits),
     ]

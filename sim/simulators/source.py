@@ -9,6 +9,7 @@ from pathlib import Path
 
 from po2synth.base.errors import HardwareError
 from po2synth.base.paths import STANDARD_STREAM
+from po2synth.hdl.emit.primitives import ADDER_SUFFIX
 from po2synth.sim.simulators import setup
 
 
@@ -24,7 +25,10 @@ class Syntax:
     ignores_case: bool
 
     def units(self, text: str) -> list[str]:
-        return self.declaration.findall(self.comment_or_string.sub(" ", text))
+        """Those that could be the top one. A core's three-input adder cannot."""
+        found = self.declaration.findall(self.comment_or_string.sub(" ", text))
+        helpers = {unit + ADDER_SUFFIX for unit in found}
+        return [unit for unit in found if unit not in helpers]
 
     def read(self, path: str | os.PathLike[str], name: str | None) -> tuple[str, bytes]:
         """The top unit's name, and the file's text."""

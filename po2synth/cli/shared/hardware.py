@@ -119,7 +119,7 @@ def summary(core: Core) -> dict[str, Any]:
     """The core's figures, for --json."""
     return {
         "block": core.block,
-        "architecture": core.architecture,
+        "architecture": core.datapath.spec.architecture,
         "taps": len(core.taps),
         "input_width": core.input.width,
         "output_width": core.output.width,

@@ -115,7 +115,7 @@ def _builds(graph: CoreGraph, taps: Sequence[int]) -> bool:
 def _why_no_graph(core: Core) -> str:
     if core.datapath.is_time_shared:
         return "No shared adder graph: a time-shared core sums the taps' terms, clock by clock."
-    if core.architecture != "transposed":
+    if not core.has_adder_graph:
         return f"The {core.architecture} architecture has no shared adder graph."
     if core.input_format == "pdm":
         return "No shared adders: a product with a one-bit sample is a choice of two constants."

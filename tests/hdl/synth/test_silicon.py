@@ -56,7 +56,7 @@ def test_native_tools_give_much_the_same_and_are_named(tools):
     assert re.fullmatch(r"0\.\d+\S* \(YoWASP\)", packaged.tools["nextpnr-ice40"])
 
 
-@pytest.mark.parametrize("options", [{"target": "asic"}, {"seeds": -1}])
+@pytest.mark.parametrize("options", [{"target": "cpld"}, {"seeds": -1}])
 def test_bad_options_are_refused(options):
     with pytest.raises(HardwareError, match="must be"):
         synthesize(SMALL, **options)

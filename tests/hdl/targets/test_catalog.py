@@ -21,9 +21,9 @@ def test_no_code_outside_a_familys_file_knows_its_name():
     assert knowing == {"targets"}
 
 
-def test_every_family_prices_the_same_parts():
-    assert (
-        len({frozenset(family.prices) - {"packed flip-flop"} for family in FAMILIES.values()}) == 1
+def test_every_family_prices_the_parts_that_the_default_one_does():
+    assert all(
+        family.prices.keys() >= FAMILIES["ice40"].prices.keys() for family in FAMILIES.values()
     )
 
 
