@@ -30,7 +30,10 @@ from po2synth.hdl.spec.transfer import Row, Transfer
 from po2synth.hdl.structures.operation import Operation
 from po2synth.hdl.structures.two_band import analysis_bank, synthesis_bank
 
-_MOST_ENGINES = (1, 4)
+# A level takes its words in turn if its terms would keep no more than so many term engines busy.
+# Both limits are tried. In three-level trees of a 16-tap bank, at 1, 3, 8 and 24 clocks a sample,
+# one of the two always gave the smallest of all the layouts.
+_MOST_ENGINES = (1.25, 3.5)
 
 
 class _BandGains(NamedTuple):
@@ -67,8 +70,10 @@ def octave_synthesis(bank: QmfBank, channels: int) -> list[Operation]:
 
 def other_analysis_splits(bank: QmfAnalysis, spec: Specification) -> Iterator[list[Operation]]:
     """The fast levels have their words side by side, and the slow ones in turn."""
+    if not (choices := _counts_of_fast_levels(bank, spec)):
+        return
     levels = list(_analysis_levels(bank, spec.channels, _BandGains.gradual(bank)))
-    for fast in _counts_of_fast_levels(bank, spec):
+    for fast in choices:
         slow = _with_words_in_turn(levels[fast:])
         yield [*levels[:fast], *(_after_dealing(slow, 1 << fast) if fast and slow else slow)]
 
@@ -76,21 +81,19 @@ def other_analysis_splits(bank: QmfAnalysis, spec: Specification) -> Iterator[li
 def other_synthesis_splits(bank: QmfSynthesis, spec: Specification) -> Iterator[list[Operation]]:
     """The slow levels have their words in turn, and the first one's history delays the bands.
     With no such level, one operation only delays them."""
-    if not bank.tree.is_octave or bank.tree.levels == 1:
+    if not (choices := _counts_of_fast_levels(bank, spec)):
         return
     channels, size = spec.channels, bank.tree.size
     delays = Operation(
         "band delays", Transfer.of_mix(size, _delayed_bands(bank)), channels=channels
     )
-    delaying = _after_dealing(_with_words_in_turn([delays]), size)
-    yield [*delaying, *_synthesis_levels(bank, channels, _BandGains.at_once(bank))]
     levels = list(_synthesis_levels(bank, channels, _BandGains.gradual(bank)))
-    for fast in _counts_of_fast_levels(bank, spec):
-        if not (slow := [level.unmixed for level in levels[: len(levels) - fast]]):
-            yield [*delaying, *levels]
-            continue
-        slow[0] = replace(slow[0], transfer=delays.transfer.then(slow[0].transfer))
-        yield [*_after_dealing(_with_words_in_turn(slow), size), *levels[len(slow) :]]
+    for fast in choices:
+        count = len(levels) - fast
+        slow = [level.unmixed for level in levels[:count]] or [delays]
+        if count:
+            slow[0] = replace(slow[0], transfer=delays.transfer.then(slow[0].transfer))
+        yield [*_after_dealing(_with_words_in_turn(slow), size), *levels[count:]]
 
 
 def _counts_of_fast_levels(bank: QmfBank, spec: Specification) -> list[int]:
@@ -103,7 +106,7 @@ def _counts_of_fast_levels(bank: QmfBank, spec: Specification) -> list[int]:
         sum(terms > engines * clocks_a_sample * (2 << level) for level in range(bank.tree.levels))
         for engines in _MOST_ENGINES
     }
-    return sorted(counts) if clocks_a_sample > 1 else []
+    return sorted(counts)
 
 
 def _analysis_levels(bank: QmfBank, channels: int, gains: _BandGains) -> Iterator[Operation]:
