@@ -189,7 +189,7 @@ class _BurstChecker:
     def _for_each_value(self, outputs: Sequence[int]) -> NDArray[Any]:
         """The entry for each value shown. An output too many gets one that matches no value."""
         needed = np.array([*outputs[: len(self.shown)], UNKNOWN], dtype=object)
-        return needed.take(self.samples, mode="clip")
+        return np.asarray(needed.take(self.samples, mode="clip"))
 
     def _named(self, at: int) -> str:
         sample, channels = self.samples[at], self.contract.channels

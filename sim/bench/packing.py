@@ -10,7 +10,7 @@ from po2synth.hdl.spec.ports import Word
 
 def packed(word: Word, samples: NDArray[Any]) -> list[int]:
     """The `tdata` of each beat, from its fields."""
-    fields = samples.reshape(-1, len(word.fields)).astype(_kind(word), copy=False)
+    fields: NDArray[Any] = samples.reshape(-1, len(word.fields)).astype(_kind(word), copy=False)
     fields = fields & (1 << word.field_bits) - 1
     beats: list[int] = (fields << _offsets(word)).sum(axis=1).tolist()
     return beats

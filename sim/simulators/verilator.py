@@ -19,7 +19,7 @@ from po2synth.sim.simulators.verilator_build import MAIN, Harness, Verilator, Ve
 OLDEST_VERSION = (5, 36)  # what cocotb 2 needs, but does not check
 
 _WANTED = "Verilator {}.{:03} or later".format(*OLDEST_VERSION)
-# The longest run for cocotb. Each takes it about five seconds on a small core.
+# The longest run for cocotb. On a small core, each takes it some 10 to 15 s of CPU.
 _MOST_INPUTS = 50_000
 _MOST_CLOCKS = 2_000_000
 

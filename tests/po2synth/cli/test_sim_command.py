@@ -111,18 +111,20 @@ def test_a_long_run_prints_plain_progress_lines_unless_quiet(monkeypatch):
 
 @needs_icarus
 def test_sigterm_leaves_no_simulator_and_no_folder(tmp_path):
-    spinning = "reg spin = 0; initial while (1) spin = !spin; endmodule"
+    spinning = "reg spin = 0; always @(posedge clk) while (1) spin = !spin; endmodule"
     Path("spin.v").write_text(Core(TAPS).verilog("spin").replace("endmodule", spinning))
     (temporary := tmp_path / "temporary").mkdir()
     line = "-m po2synth sim taps.txt --verilog spin.v --simulator icarus --samples 1"
     environment = os.environ | {"TMPDIR": str(temporary)}
     with subprocess.Popen([sys.executable, *line.split()], env=environment) as command:
-        while not list(temporary.glob(f"*/{setup.PLANS}")):
+        # The bench writes this file from inside the simulator, which spins at its first reset.
+        while not list(temporary.glob(f"*/{setup.TRACES}")):
             assert command.poll() is None
             time.sleep(0.01)
-        while not (started := psutil.Process(command.pid).children()):
-            time.sleep(0.01)
+        (simulator,) = (
+            child for child in psutil.Process(command.pid).children() if child.name() == "vvp"
+        )
         command.terminate()
     assert command.returncode == -signal.SIGTERM
-    assert not [child for child in started if child.is_running()]
+    assert not simulator.is_running()
     assert not list(temporary.iterdir())
