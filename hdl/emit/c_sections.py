@@ -72,6 +72,10 @@ def bits_needed(section: Section) -> int:
     return max(tops) + 1
 
 
+def _plus(value: str, syntax: CSyntax, constant: int) -> str:
+    return f"{value} + {syntax.number(constant)}" if constant else value
+
+
 class SectionInC:
     """The state and the two functions of one section.
 
@@ -174,7 +178,8 @@ class SectionInC:
             value = self.c.call("wire" if node.signed else "unsigned", value, node.low, node.top)
         self._lines.append(f"const {self.c.word} {name} = {value};")
         if isinstance(node, Delay):
-            self._load(node, name, total)
+            # The state starts as zeros, so it holds the difference from the initial value.
+            self._load(node, name, _plus(total, self.c, -node.initial))
         return name
 
     def _value(self, node: Node, name: str, total: str, operands: Sequence[str]) -> str:
@@ -211,10 +216,11 @@ class SectionInC:
                 self._lines.append(f"{self._when(phases)}{self._member(name)} = {total};")
                 return self._own(name)
             case Delay(length=1):
-                return self._member(name)
+                return _plus(self._member(name), c, node.initial)
             case Delay(length=length):
                 self._members.append(f"size_t {name}__at;")
-                return f"{self._member(name, length)}[{self._own(name)}__at]"
+                oldest = f"{self._member(name, length)}[{self._own(name)}__at]"
+                return _plus(oldest, c, node.initial)
             case Accumulate(powers=powers):
                 carry = self._in(node.carries, f"{name}_carries")
                 if node.carries:

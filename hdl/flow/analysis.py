@@ -10,6 +10,7 @@ from po2synth.hdl.flow.forms import Algebra, Form
 from po2synth.hdl.flow.nodes import (
     Accumulate,
     Constant,
+    Delay,
     Digit,
     HistoryRead,
     Input,
@@ -130,7 +131,8 @@ class _Analyser:
         return pruned
 
     def _form(self, node: Node, phase: int, cut: int) -> Form:
-        total = self.algebra.sum(self._read(read, cut) for read in node.reads(phase))
+        initial = node.initial if isinstance(node, Delay) else 0
+        total = self.algebra.sum(self._read(read, cut, initial) for read in node.reads(phase))
         match node:
             case Input(word=word):
                 beat = self.section.schedule.beat_of[phase]
@@ -163,11 +165,11 @@ class _Analyser:
             raise GraphError(self.section, f"{node.name} loses low bits of the input")
         return self.algebra.input(position)
 
-    def _read(self, read: Read, cut: int) -> Form:
+    def _read(self, read: Read, cut: int, initial: int = 0) -> Form:
         node, shift, sign = read.term
         form = self.algebra.earlier(self.forms[node][read.phase], read.ago).scaled(sign << shift)
-        if read.ago and not form.error.min <= 0 <= form.error.max:
-            form = form._replace(error=form.error | ZERO)  # as it is just after a reset
+        if read.ago and not form.error.min <= initial <= form.error.max:
+            form = form._replace(error=form.error | Range(initial, initial))  # just after a reset
         return _cut(form, self.section.nodes[node].low + shift, cut, sign)
 
     def _halved(self, node: Sum, total: Form) -> Form:

@@ -24,6 +24,7 @@ from po2synth.hdl.flow.nodes import (
     Sum,
 )
 from po2synth.hdl.flow.section import Section, SectionResponse, WordFormat
+from po2synth.hdl.flow.storage import is_in_registers
 from po2synth.hdl.spec.ranges import ZERO, Range
 from po2synth.hdl.spec.rounded_maps import BoundedMap
 from po2synth.hdl.spec.specification import Specification
@@ -167,6 +168,8 @@ def _check_storage(section: Section) -> None:
         reads = [(phase, read) for phase in phases for read in node.reads(phase)]
         is_state = isinstance(node, Delay) and node.is_state
         is_sound = is_state or not any(read.ago for _, read in reads)
+        if isinstance(node, Delay) and node.initial:
+            is_sound &= is_in_registers(section, node) and node.initial % (1 << node.low) == 0
         if isinstance(node, Input):
             is_sound = phases <= arrivals and not schedule.batched
         elif isinstance(node, Digit):

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from po2synth.hdl.flow.nodes import (
     Accumulate,
     Constant,
+    Delay,
     Digit,
     HistoryRead,
     Input,
@@ -85,6 +86,8 @@ def _in_units(section: Section, bits: int) -> Section:
                 node = replace(node, values=tuple(value >> bits for value in node.values))
             case Accumulate():
                 node = replace(node, unit=node.unit - bits)
+            case Delay():
+                node = replace(node, initial=node.initial >> bits)
             case Round():
                 node = replace(node, bias=node.bias >> bits)
         return replace(node, low=node.low - bits)
@@ -163,6 +166,8 @@ class _Run:
         match node:
             case Input(word=word):
                 return self.fed[:, self.section.schedule.beat_of[phase], :, word]
+            case Delay(initial=initial) if initial:
+                total[: reads[0].ago] = initial
             case HistoryRead():
                 value = self._from_memory(node.positions[phase])
                 return -value - (1 << node.low) if phase in node.negate else value

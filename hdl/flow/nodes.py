@@ -186,12 +186,13 @@ class Register(Node):
 class Delay(Node):
     """The operand `length` loads ago, each channel's own. It loads as a slot of `phases` ends.
 
-    A reset clears it if it `is_state`. Else it is always loaded before it is read.
+    A reset sets it to `initial` if it `is_state`. Else it is always loaded before it is read.
     """
 
     phases: Phases
     length: int = 1
     is_state: bool = True
+    initial: int = 0
 
     def reads(self, phase: int) -> Sequence[Read]:
         return [_load(self.operands[0], self.phases, bisect_left(self.phases, phase) - self.length)]
@@ -251,7 +252,8 @@ class Round(Node):
     def cut(self) -> int:
         if self.rounding == "half-even":
             return 0
-        return (self.added & -self.added).bit_length() - 1 if self.added else self.low
+        lowest = (self.added & -self.added).bit_length() - 1
+        return min(lowest, self.low) if self.added else self.low
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -32,11 +32,17 @@ def line_depth(section: Section, node: Node) -> int:
     return channels - 1 if isinstance(node, Integrate) else 0
 
 
+def is_in_registers(section: Section, node: Node) -> bool:
+    """Whether its delay line, if it has one, is too short ever to go in RAM."""
+    return line_depth(section, node) <= _LONGEST_IN_REGISTERS
+
+
 def shared_lines(section: Section, family: TargetFamily) -> list[SharedLine]:
     """The delay lines that are in RAM. The others are shift registers."""
     groups: defaultdict[tuple[object, ...], list[int]] = defaultdict(list)
     for index, node in enumerate(section.nodes):
-        if (depth := line_depth(section, node)) > _LONGEST_IN_REGISTERS:
+        if not is_in_registers(section, node):
+            depth = line_depth(section, node)
             groups[depth, node.stage - node.clocks, getattr(node, "phases", None)].append(index)
     lines = []
     for nodes in groups.values():

@@ -174,12 +174,14 @@ class Lowering:
             circuit.m.d.comb += signal.eq(~oldest if node.inverted else oldest)
             return Wire(signal, node.low, node.inverted)
         depth, is_state = storage.line_depth(self.section, node), getattr(node, "is_state", True)
+        initial = node.initial >> node.low if isinstance(node, Delay) else 0
+        at_rest = (~initial if node.inverted else initial) % (1 << node.bits) if is_state else 0
         for age in range(1, depth + 1):
             suffix = f"_z{age}" * (age < depth or isinstance(node, Integrate))
-            register = self._signal(node, suffix, reset_less=node.inverted or not is_state)
-            if node.inverted and is_state:
-                ones = Const(-1, register.shape())
-                circuit.load(register, Mux(circuit.fresh, ones, Mux(enable, word, register)), None)
+            register = self._signal(node, suffix, reset_less=bool(at_rest) or not is_state)
+            if at_rest:
+                rest = Const(at_rest, register.shape())
+                circuit.load(register, Mux(circuit.fresh, rest, Mux(enable, word, register)), None)
             else:
                 circuit.load(register, word, enable)
             word = register

@@ -4,6 +4,8 @@ A node that *cuts* an operand from multiples of g to multiples of u adds an erro
 interval of width u - g. That error reaches each output through a known gain, so the widths add up
 to a bound for all inputs. The pass is greedy: the next bit to go is always the one that widens the
 outputs' intervals least, for the cells that it saves.
+
+The intervals are not centred on zero. `rounding_bias.py` sees to that afterwards.
 """
 
 from __future__ import annotations
@@ -18,7 +20,6 @@ from po2synth.hdl.flow.nodes import (
     Accumulate,
     Delay,
     Integrate,
-    Limit,
     Node,
     Product,
     Register,
@@ -29,12 +30,10 @@ from po2synth.hdl.flow.nodes import (
 )
 from po2synth.hdl.flow.pruning import IntegratorInputs
 from po2synth.hdl.flow.section import Section
-from po2synth.hdl.spec.ranges import Range
 
 _Gains = dict[tuple[int, int], float]
 """A figure for each of a period's output words, by its phase and its place in the beat."""
 
-_MEAN_SLACK = 16
 _NO_LIMIT = 1 << 16  # more bits than any wire has
 
 
@@ -219,30 +218,3 @@ class _GreedyNarrowing:
 def _add_gains(total: _Gains, gains: _Gains, factor: float) -> None:
     for output, gain in gains.items():
         total[output] = total.get(output, 0) + gain * factor
-
-
-def centred(section: Section, errors: Sequence[Range]) -> Section:
-    """With the bias of each output word's rounding, given the word's `errors` without one."""
-    nodes, shared = list(section.nodes), dict[int, Range]()
-    for term, error in zip(section.outputs, errors, strict=True):
-        index = term.node
-        while isinstance(nodes[index], Register | Limit):
-            index = nodes[index].operands[0].node
-        if isinstance(node := nodes[index], Round):
-            (source,) = node.operands
-            grain = min(nodes[source.node].low + source.shift, node.low)
-            shared[index] = shared.get(index, error) | error
-            nodes[index] = replace(node, bias=_bias(shared[index], grain, node.low))
-    return section.with_nodes(nodes)
-
-
-def _bias(error: Range, grain: int, low: int) -> int:
-    """The constant of fewest bits that keeps the error under a step, with its middle near zero."""
-    step, centre = 1 << low, -(error.min + error.max) // 2
-    bias = 0
-    for bits in range(low, grain - 1, -1):
-        bias = min(max((2 * centre + (1 << bits)) >> bits + 1 << bits, 0), step - (1 << bits))
-        is_near = abs(bias - centre) * _MEAN_SLACK <= step
-        if is_near and -step < error.min + bias and error.max + bias < step:
-            break
-    return bias

@@ -13,9 +13,10 @@ from po2synth.hdl.flow.section import Section
 from po2synth.hdl.passes.carry_split import with_split_carries
 from po2synth.hdl.passes.duplication import with_inverted_duplicates
 from po2synth.hdl.passes.merging import with_merged_sums
-from po2synth.hdl.passes.narrow import centred, narrowed
+from po2synth.hdl.passes.narrow import narrowed
 from po2synth.hdl.passes.pipeline import pipelined
 from po2synth.hdl.passes.polarity import with_free_inversions
+from po2synth.hdl.passes.rounding_bias import centred, without_idle_last_stage
 from po2synth.hdl.passes.sizing import sized
 from po2synth.hdl.spec.specification import Specification
 
@@ -60,7 +61,9 @@ def drop_low_bits(section: Section, context: PassContext) -> Section:
 def centre_error(section: Section, context: PassContext) -> Section:
     if context.allowance is None or not context.rounds_output:
         return section
-    return centred(section, context.input.errors_after(analyse(section)))
+    analysis = analyse(section)
+    section = centred(section, analysis, context.input.errors_after(analysis))
+    return without_idle_last_stage(section) if context.spec.pipeline == "auto" else section
 
 
 def size_wires(section: Section, context: PassContext) -> Section:

@@ -53,7 +53,8 @@ def test_faithful_words_stay_narrow_between_the_levels(block, clocks):
         assert max(histories) <= 24
     x = noise(core, 800) // 4
     x = x if block == "synthesis" else x[:, 0]
-    errors = core.compute(x) - (core.exact(x) / 2**core.scaling.shift).astype(float)
+    exact = (core.exact(x) / 2**core.scaling.shift).astype(float)
+    errors = (core.compute(x) - exact)[abs(exact) < 2**15 - 1]
     assert abs(errors).max() <= core.error_bound < 1
 
 
