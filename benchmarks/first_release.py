@@ -12,9 +12,9 @@ RELEASE = "c032e19"
 _KEPT = ROOT / "build" / RELEASE
 
 
-def unpack_release(folder):
+def unpack_release(folder, release=RELEASE):
     """`python -m po2synth` then runs it, from within `folder`."""
-    archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
+    archive = subprocess.check_output(["git", "archive", release], cwd=ROOT)
     with tarfile.open(fileobj=io.BytesIO(archive)) as files:
         files.extractall(folder, filter="data")
     for part in ("dlm", "hdl", "sim"):

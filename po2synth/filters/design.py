@@ -95,7 +95,11 @@ class Design:
     @cached_property
     def _intended_core(self) -> Core | None:
         try:
-            core = self.core(**self.requirement.options.core_options() if self.requirement else {})
+            options = self.requirement.options if self.requirement else None
+            asked = options.core_options() if options else {}
+            if options and options.assumed_clocks:
+                asked["clocks_per_sample"] = options.assumed_clocks
+            core = self.core(**asked)
             _ = core.datapath
         except HardwareError:
             return None

@@ -27,6 +27,7 @@ from po2synth.hdl.spec.validation import check_combination
 
 MOST_TAPS = 512
 MOST_TERMS = 16
+MOST_SMALL_FACTOR = 8  # of a resampler that may have adders for every tap
 SHORTEST_WORD, LONGEST_WORD = 4, 40
 
 # Headings in --help.
@@ -185,6 +186,18 @@ class DesignOptions:
             # A design's rate is its filter's, and a core's is that of its input.
             keywords.setdefault("sample_rate", self.sample_rate / upsampling(keywords))
         return keywords
+
+    @property
+    def assumed_clocks(self) -> int | None:
+        """The clocks for each sample that a large resampler is designed for, if none are given.
+
+        They are those of stereo, on an audio clock of 256 times the sample rate. At one sample a
+        clock, its core would fill most FPGAs.
+        """
+        is_large = self.is_rational and max(self.decimate, self.interpolate) > MOST_SMALL_FACTOR
+        if not is_large or self.clock or self.clocks_per_sample:
+            return None
+        return 128 * max(self.interpolate // self.decimate, 1)
 
     def cores(self) -> list[dict[str, Any]]:
         """The keywords of each core whose cells count."""

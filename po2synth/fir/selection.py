@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from po2synth.filters.fir.options import FirOptions
+from po2synth.filters.options import MOST_SMALL_FACTOR
 from po2synth.fir import advice
 from po2synth.fir.cascade.builder import CascadeProblem
 from po2synth.fir.cascade.choice import adder_price, can_cascade, one_stage_may_match
@@ -20,10 +21,9 @@ from po2synth.fir.single import HEADROOMS, cheapest, of_any_length, roomiest
 from po2synth.hdl.spec.options import CoreOptions
 
 _WITHIN_REACH = 1.5  # times the area of one stage, that a cascade's second search might make up
-# A resampler within these is searched for few adders, as other filters are, unless it has the
-# clocks to take its taps from a ROM. Beyond them, adders for every tap would fill most FPGAs.
-_FEW_PHASES, _FEW_TAPS, _CLOCKS_FOR_A_ROM = 8, 256, 16
-_USUAL_CLOCKS = 128  # for each input sample: stereo, on an audio clock of 256 times the rate
+# A resampler with small factors and few taps is searched for few adders, as other filters are,
+# unless it has the clocks to take its taps from a ROM: about one for each digit of two taps.
+_FEW_TAPS, _CLOCKS_FOR_A_ROM = 256, 16
 
 
 class Selected(NamedTuple):
@@ -90,12 +90,14 @@ def _resampler(
     """A rational chain whose taps suit a ROM, unless its stages will have adders of their own."""
     if not (options.is_rational and can_cascade(goal)) or options.taps or goal.pulse:
         return None
-    clocks = CoreOptions(**options.core_options()).asked_clocks
-    is_small = options.rate_change <= _FEW_PHASES and advice.estimated_taps(goal.bands) <= _FEW_TAPS
+    clocks = CoreOptions(**options.core_options()).asked_clocks or options.assumed_clocks
+    is_small = (
+        options.rate_change <= MOST_SMALL_FACTOR and advice.estimated_taps(goal.bands) <= _FEW_TAPS
+    )
     if goal.symmetry == "antisymmetric" or (is_small and (clocks or 1) < _CLOCKS_FOR_A_ROM):
         return None
     up, down = options.interpolate, options.decimate
-    chains = resamplers(goal, up, down, clocks or _USUAL_CLOCKS, options.most_stages, search)
+    chains = resamplers(goal, up, down, clocks or 1, options.most_stages, search)
     best = next(chains, None)
     while best and sizer and not search.watch.stopped() and (other := next(chains, None)):
         best = min(best, other, key=sizer.price)

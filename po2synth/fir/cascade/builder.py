@@ -31,7 +31,7 @@ from po2synth.hdl.spec.choices import MAX_TAP_BITS
 from po2synth.search.space import excess, without_common_twos
 
 _TIGHTENINGS = (1, 0.99)  # the second is for a peak that slipped between the points of a mask
-_PREFILTER_WIDTH = 48  # four times as many rows saved no adder on benchmarks/fir_cascades.py
+_PREFILTER_WIDTH = 24  # twice as many rows saved no adder on benchmarks/fir_cascades.py
 _SPARE_TAPS = 4  # that a stage may grow by when it is redesigned
 
 

@@ -38,7 +38,7 @@ _ADDERS_PER_TAP, _TERMS_PER_TAP = 1.12, 2.5  # typical of the single filters in 
 # The logic beside a RAM, and that of a time-shared adder, in registers as wide as a sample. They
 # are rough readings of the area model.
 _WORDS_OF_A_RAM, _WORDS_OF_AN_ENGINE = 4, 3
-_POINTS_PER_IMAGE = 48
+_POINTS_PER_IMAGE = 24  # the last stage makes up for the little that slips between them
 _PLANNING_POINTS, _PLANNING_WIDTH = 400, 4  # a rough search for a prefilter takes about 10 ms
 _KEPT = 2  # of the partial plans that have the same spread and numbers of stages
 

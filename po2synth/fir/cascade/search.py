@@ -1,20 +1,25 @@
 """The search among cascades: many plans get a quick design, and the best few a careful one."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from operator import attrgetter
 from typing import NamedTuple
 
 from po2synth.fir.cascade.builder import CascadeBuilder, CascadeProblem, ErrorBudget
 from po2synth.fir.cascade.parts import Parts
 from po2synth.fir.cascade.plans import DROOP, CascadePlan, usual_steepness
+from po2synth.fir.cascade.prefilter import is_section, section_adders
 from po2synth.fir.search import FirSearch
+from po2synth.hdl.adder_graph import structural_adders
 
-# The counts and shares of effort below were chosen on the specs of benchmarks/fir_cascades.py, as
-# the least that lost no adder in total. Counts grow with the square root of the effort.
-_SKETCHES = 12
+# The counts and shares of effort below were chosen by trial on the specs of
+# benchmarks/fir_cascades.py, where twice the work saved about 1% of the adders. Counts grow with
+# the square root of the effort.
+_SKETCHES = 8
+_SKETCHING_EFFORT = 0.1  # which only sets how many lengths a sketch tries
 _SPARE_SKETCHES = 24  # that are tried only while there is no design
-_REBUDGETED = 2  # plans that try the other budgets
+_REBUDGETED = 1  # plans that try the other budgets
 _REBUILT, _REBUILDING_EFFORT = 2, 0.1  # plans that are designed again with wider beams
 _POLISHING_EFFORT = 0.2
 _LEAST_CARE = 0.02  # an effort below which a sketch is as good
@@ -39,7 +44,11 @@ class CascadeSearch:
     def __init__(self, problem: CascadeProblem, search: FirSearch) -> None:
         self.built: list[BuiltCascade] = []  # the cheapest first
         self._problem, self._search, self._watch = problem, search, search.watch
-        self._sketcher = CascadeBuilder(problem, search.quiet().sketching())
+        # A sketch of only the shortest lengths misses those with many zero taps, near half-bands.
+        sketching = replace(
+            search.quiet().sketching(), effort=min(search.effort, _SKETCHING_EFFORT)
+        )
+        self._sketcher = CascadeBuilder(problem, sketching)
         self._breadth = min(math.sqrt(search.effort), 4)
         steepness = usual_steepness(problem.goal)
         ripple = min(band.ripple / band.gain for band in problem.goal.bands if band.gain)
@@ -49,7 +58,6 @@ class CascadeSearch:
             ErrorBudget(DROOP, 2 * steepness),
             ErrorBudget(0.15, steepness),
             ErrorBudget(0.6, steepness),
-            self._unaided,
         ]
 
     def include(self, cascades: Iterable[BuiltCascade]) -> None:
@@ -82,7 +90,9 @@ class CascadeSearch:
                 if budget != first and not self._watch.stopped():
                     self._add(self._sketcher.build(plan, budget), plan, budget)
         careful = self._builder(_REBUILDING_EFFORT)
-        for _, _, plan, budget in self._leading(_REBUILT):
+        # A sketch's shared adders are partly luck, so its structural adders have a say too.
+        likely = [*self._leading(_REBUILT), *self._leading(_REBUILT, _structural_adders)]
+        for plan, budget in dict.fromkeys((each.plan, each.budget) for each in likely):
             if not self._watch.stopped():
                 self._add(careful.build(plan, budget), plan, budget)
         for _, parts, plan, budget in self._leading(1):
@@ -96,10 +106,12 @@ class CascadeSearch:
         self._search.report(0, price)
         return True
 
-    def _leading(self, count: int) -> list[BuiltCascade]:
-        """The best cascade of each of the best plans."""
+    def _leading(
+        self, count: int, key: Callable[[BuiltCascade], float] = attrgetter("price")
+    ) -> list[BuiltCascade]:
+        """The best cascade of each of the best plans, by `key`."""
         best: dict[CascadePlan, BuiltCascade] = {}
-        for cascade in self.built:
+        for cascade in sorted(self.built, key=key):
             best.setdefault(cascade.plan, cascade)
         most = 0 if self._watch.stopped() else math.ceil(count * self._breadth)
         return list(best.values())[:most]
@@ -109,3 +121,10 @@ class CascadeSearch:
         if effort < _LEAST_CARE:
             return self._sketcher
         return CascadeBuilder(self._problem, replace(self._search.quiet(), effort=effort))
+
+
+def _structural_adders(cascade: BuiltCascade) -> int:
+    return sum(
+        section_adders(stage) if is_section(stage) else structural_adders(stage.coefficients)
+        for stage, _ in cascade.parts
+    )

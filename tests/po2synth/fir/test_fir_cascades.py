@@ -8,6 +8,7 @@ import pytest
 from scipy import signal
 
 from po2synth import InputError, design_fir, load_design
+from po2synth.filters.fir.options import FirOptions
 
 NARROW = {"passband": (0, 0.042), "stopband": (0.14, 1), "ripple": (0.012, 0.001)}  # S2
 
@@ -26,7 +27,7 @@ def checked(spec, **options):
 
 def test_running_sums_make_a_narrow_low_pass_cheap(tmp_path):
     design = checked(NARROW)
-    assert design.cost.total_adders <= 30  # 72 as one stage
+    assert design.cost.total_adders <= 18  # 72 as one stage
     assert any(stage.is_running_sum for stage in design.stages)
     design.save(tmp_path / "cascade.json")
     assert load_design(tmp_path / "cascade.json").stages == design.stages
@@ -88,3 +89,46 @@ def test_a_nyquist_filter_is_not_cascaded_without_a_word():
 def test_a_spec_beyond_any_cascade_is_refused():
     with pytest.raises(InputError, match="no cascade of up to 16384 taps"):
         design_fir(passband=(0, 0.4), stopband=(0.4001, 1), ripple=(0.01, 0.01), stages="auto")
+
+
+@pytest.mark.parametrize(("samples", "change"), [(8, "interpolate"), (32, "decimate")])
+def test_a_pulse_shaper_that_changes_the_rate_is_a_cascade_held_to_its_limits(samples, change):
+    design = design_fir(root_raised_cosine=(samples, 0.5), effort=0.01, **{change: samples})
+    taps, stop_band = design.taps, np.linspace(1.5 / samples, 1, 8001)
+    assert abs(signal.freqz(taps, worN=stop_band, fs=2)[1]).max() <= 0.01
+    symbols = np.convolve(taps, taps)[len(taps) - 1 :: samples]
+    assert 2 * (symbols[1:] ** 2).sum() <= (0.01 * symbols[0]) ** 2
+    assert len(design.stages) > 1 and design.cost.total_adders < 36
+
+
+@pytest.mark.parametrize(
+    "change", [{"decimate": 16}, {"input_rate": "3k", "output_rate": "48k"}], ids=["down", "up"]
+)
+def test_a_cic_filter_is_running_sums_with_the_textbook_response(change, tmp_path):
+    design, at = design_fir(cic=3, **change), np.linspace(0.001, 1, 99)
+    textbook = abs(np.sin(8 * np.pi * at) / (16 * np.sin(np.pi * at / 2))) ** 3
+    assert abs(signal.freqz(design.taps, worN=at, fs=2)[1]) == pytest.approx(textbook)
+    assert design.cost.total_adders == 6 and design.scale == 1
+    design.save(tmp_path / "cic.json")
+    assert load_design(tmp_path / "cic.json").stages == (((1,) * 16, 1),) * 3
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({}, "Give --decimate or --interpolate"),
+        ({"decimate": 3, "interpolate": 2}, "a whole factor"),
+        ({"decimate": 8, "passband": (0, 0.1)}, "drop --passband"),
+        ({"decimate": 8, "scale": 1}, "drop --scale"),
+        ({"decimate": 2048, "cic": 12}, "Lower its order"),
+    ],
+)
+def test_a_cic_filter_refuses_what_it_cannot_honour(options, words):
+    with pytest.raises(InputError, match=words):
+        design_fir(**{"cic": 4} | options)
+
+
+def test_end_is_the_highest_frequency_in_either_unit():
+    spec = {"passband": (0, 0.2), "ripple": (0.1, 0.1)}
+    assert FirOptions(**spec, stopband=(0.6, "end")).stopband == ((0.6, 1),)
+    assert FirOptions(band=(1000, "end", 1, 0.1), sample_rate=8000).band == ((1000, 4000, 1, 0.1),)
