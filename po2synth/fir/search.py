@@ -13,7 +13,7 @@ by trial, for the fewest adders in a given time on the specs of benchmarks/fir.p
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import chain, pairwise
+from itertools import chain, cycle, pairwise
 
 import numpy as np
 
@@ -21,7 +21,7 @@ from po2synth.base.errors import InputError
 from po2synth.base.threads import parallel_map
 from po2synth.filters.options import LONGEST_WORD
 from po2synth.fir.relax import Polytope
-from po2synth.fir.space import GAINS_PER_OCTAVE, FirSpace
+from po2synth.fir.space import GAINS_PER_OCTAVE, FirSpace, TapOrder
 from po2synth.search.prices import Prices
 from po2synth.search.race import race
 from po2synth.search.refine import refine_all
@@ -153,7 +153,7 @@ class FirSearch:
                 return []
             spaces = spaces[: max(len(spaces) // _THINNING, 2)]
             if finished == 2:
-                spaces += [replace(s, caution=caution) for s in spaces[:2] for caution in _CAUTIONS]
+                spaces += [other for space in spaces[:2] for other in _variants(space)]
             return spaces
 
         width = self.effort * _WIDTH * min(size / _WIDEST_AT, _WIDEST_AT / size) ** 1.5
@@ -173,17 +173,19 @@ class FirSearch:
     def _spaces(self, polytope: Polytope) -> list[FirSpace]:
         if self.watch.stopped() or not polytope.has_room:
             return []
-        # A cap on terms makes the large coefficients' grid coarse, which favours taking them first.
-        orders = (False, True) if self.terms < ANY_TERMS else (False,)
-        return [
-            self._space(polytope, gain, largest_first)
-            for largest_first in orders
-            for gain in self._gains(polytope)
-        ]
+        gains = list(self._gains(polytope))
+        # Neither order is the better on every spec, so neighbouring gains take turns.
+        orders = cycle([TapOrder.OUTSIDE_IN, TapOrder.SMALL_FIRST, TapOrder.SMALL_FIRST])
+        spaces = [self._space(polytope, gain, next(orders)) for gain in gains]
+        if self.terms < ANY_TERMS:
+            spaces += [self._space(polytope, gain, TapOrder.LARGEST_FIRST) for gain in gains]
+        return spaces
 
-    def _space(self, polytope: Polytope, gain: float, largest_first: bool = False) -> FirSpace:
+    def _space(
+        self, polytope: Polytope, gain: float, order: TapOrder = TapOrder.OUTSIDE_IN
+    ) -> FirSpace:
         prices = self.prices(polytope.goal.context.spread)
-        return FirSpace(polytope, gain, self.terms, largest_first, prices=prices)
+        return FirSpace(polytope, gain, self.terms, order, prices=prices)
 
     def _gains(self, polytope: Polytope) -> Iterator[float]:
         """The gains to try, highest first, since a long word is the surest to give a design."""
@@ -207,6 +209,12 @@ class FirSearch:
 def _surest_first(spaces: Iterable[FirSpace]) -> list[FirSpace]:
     """In case time runs out: first those whose polytope holds the most integer points."""
     return sorted(spaces, key=lambda space: space.polytope.least_gain / space.gain)
+
+
+def _variants(space: FirSpace) -> list[FirSpace]:
+    """Other beams for a space that has done well: a bolder, a more careful, and another order."""
+    order = TapOrder.OUTSIDE_IN if space.order is TapOrder.SMALL_FIRST else TapOrder.SMALL_FIRST
+    return [replace(space, order=order), *(replace(space, caution=each) for each in _CAUTIONS)]
 
 
 def _lengths_kept(size: int) -> int:

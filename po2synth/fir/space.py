@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from enum import Enum, auto
+from functools import cached_property
 
 import numpy as np
 
@@ -24,18 +26,37 @@ GAINS_PER_OCTAVE = 4
 _SCALE_RANGE = 2 ** (0.5 / GAINS_PER_OCTAVE) - 1
 _BRANCHES = 9  # by trial; 7 and 13 give about the same adders
 _TOLERANCE = 0.1  # by trial: it halves the beam's time, and at 0.3 twice as many beams fail
-_NEAR_MISS = 0.003
+_SMALL = 4.0  # standard deviations of the model, within which a tap could be zero; by trial
+# A tap whose standard deviation, once those before it are fixed, is under this many steps of its
+# grid may have no value left. The beam makes up for that in its last taps. All three by trial.
+_ENOUGH_FREEDOM, _LAST_TAPS, _MOST_WIDENING = 0.5, 3, 8.0
+_NEAR_MISS = 0.003  # of a ripple: more than the fine grid can be wrong by
 _ROUNDINGS_PER_OCTAVE = 32
+
+
+class TapOrder(Enum):
+    """The order in which a beam fixes the coefficients."""
+
+    # Zeros are chosen early, and small values become building blocks of large ones.
+    OUTSIDE_IN = auto()
+    # As above, but all that could be zero go first, while the others can still make up for them.
+    SMALL_FIRST = auto()
+    # For a cap on terms, which makes the grid of large values coarse.
+    LARGEST_FIRST = auto()
 
 
 @dataclass(frozen=True)
 class FirSpace:
-    """`caution` multiplies the adders that the beam would give for more room in the polytope."""
+    """The filters of `polytope`, scaled by about `gain` to integers of at most `terms` terms.
+
+    The beam scores a partial design by its adders and by how little room it leaves in the
+    polytope. `caution` multiplies the weight of the second.
+    """
 
     polytope: Polytope
     gain: float
     terms: int
-    largest_first: bool = False
+    order: TapOrder = TapOrder.OUTSIDE_IN
     caution: float = 1.0
     prices: Prices = Prices()  # noqa: RUF009 (frozen)
 
@@ -98,28 +119,36 @@ class FirSpace:
     def _gain_is_fixed(self) -> bool:
         return self.polytope.goal.scale is not None
 
-    @property
+    @cached_property
     def _order(self) -> Integers:
-        """From the outside in, zeros are chosen early and small values build the large ones."""
-        centre = self.polytope.model.centre
-        if self.largest_first:
-            return largest_first(centre)
-        return np.arange(len(centre) - 1, -1, -1)
+        model = self.polytope.model
+        if self.order is TapOrder.LARGEST_FIRST:
+            return largest_first(model.centre)
+        order = np.arange(len(model.centre) - 1, -1, -1)
+        if self.order is TapOrder.SMALL_FIRST:
+            is_large = abs(model.centre) > _SMALL * np.linalg.norm(model.spread, axis=1)
+            return order[np.argsort(is_large[order], kind="stable")]
+        return order
+
+    @cached_property
+    def _last_widening(self) -> float:
+        """How many nodes it takes for one to find integers for the last, most constrained taps."""
+        spread = self.polytope.model.spread[self._order]
+        freedom = self.gain * abs(np.linalg.qr(spread.T, mode="r").diagonal())[-_LAST_TAPS:]
+        return float(min(np.maximum(_ENOUGH_FREEDOM / freedom, 1).prod(), _MOST_WIDENING))
 
     def _setup(self, width: int) -> tuple[Model, Beam]:
-        # In adders for e times the volume. A long filter has more chances to run out of room.
+        # The adders that e times more room is worth, by trial. A long filter has more chances to
+        # run out of room.
         price = self.caution * max(0.5, len(self.polytope.free) / 90)
         model = self.polytope.model.scaled(price)
-        scale_range = 0.0 if self._gain_is_fixed else _SCALE_RANGE
-        # Beyond this score a node has left the polytope.
-        ceiling = price * (3 * len(model.centre) + 20)
-        pricing = Pricing(self.prices, self.polytope.symmetry.weights[self.polytope.free])
         return model, Beam(
             width,
             self.terms,
-            scale_range,
-            _BRANCHES,
-            pricing,
-            ceiling=ceiling,
+            scale_range=0.0 if self._gain_is_fixed else _SCALE_RANGE,
+            branches=_BRANCHES,
+            pricing=Pricing(self.prices, self.polytope.symmetry.weights[self.polytope.free]),
+            ceiling=price * (3 * len(model.centre) + 20),  # beyond it a node has left the polytope
             tolerance=_TOLERANCE,
+            last_widening=self._last_widening,
         )

@@ -31,6 +31,7 @@ from po2synth.search.prices import NO_PRICES, BranchPricing, Pricing
 
 _NARROWEST = 4
 _WIDTH_WHEN_STOPPED = 2
+_WIDEST_LEVELS = 2  # the full `last_widening` holds from this many levels before the end
 _LONGEST_STEP = 12.0  # adders' worth of score, which no one coefficient can save
 # A wide beam's parents are dealt out into shares of this many, for threads to expand. Each share
 # keeps a tenth more than its part of the width, so that together they hold the best of all.
@@ -60,6 +61,9 @@ class Beam:
         Nodes that the model scores above this are dropped.
     wide_levels
         After this many levels the beam narrows, with the square of the depth.
+    last_widening
+        The last few levels are up to this many times wider. It suits a model in which the last
+        coefficients have far less freedom than one step of their grid, so that most nodes die.
     tolerance
         A node's constraints may be this far from met, in the whitened model. Its score is then
         too low by about half the square of that, and is found in fewer steps.
@@ -74,6 +78,13 @@ class Beam:
     ceiling: float = np.inf
     wide_levels: float = np.inf
     tolerance: float = EXACT
+    last_widening: float = 1.0
+
+    def width_at(self, depth: int, levels_left: int) -> int:
+        """The width of the `depth`-th level, counted from 1, with that many more to come."""
+        taper = min(1, self.wide_levels / depth) ** 2
+        widening = max(self.last_widening / 2 ** max(levels_left - _WIDEST_LEVELS, 0), 1)
+        return max(round(self.width * taper * widening), _NARROWEST)
 
 
 class Partial(NamedTuple):
@@ -93,8 +104,7 @@ def beam_search(
     """
     tree = _BeamTree(whiten(model, order, beam.scale_range), order, roots, beam)
     for depth, level in enumerate(range(roots.values.shape[1], len(order)), start=1):
-        taper = min(1, beam.wide_levels / depth) ** 2
-        width = _WIDTH_WHEN_STOPPED if stopped() else max(round(beam.width * taper), _NARROWEST)
+        width = _WIDTH_WHEN_STOPPED if stopped() else beam.width_at(depth, len(order) - level - 1)
         if not tree.grow(level, width):
             return Partial(np.empty((0, len(order)), dtype=np.int64), np.empty(0))
     values, units = tree.designs(tree.alive)
@@ -137,7 +147,7 @@ class _BeamTree:
         if not isinstance(pricing, Pricing):
             pricing = Pricing(NO_PRICES, np.zeros(size))
         self.pricing = pricing._replace(weights=pricing.weights[order])
-        widest = max(beam.width, _NARROWEST, count)
+        widest = max(beam.width_at(1, 0), math.ceil(beam.width * beam.last_widening), count)
         shares = math.ceil(widest / _SHARE)
         self.rows = math.ceil(_SHARE_SURPLUS * widest) + 2 * shares
         self.spaces = [
