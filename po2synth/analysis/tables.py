@@ -121,6 +121,16 @@ def _stage_facts(stages: Sequence[Stage], cost: Cost) -> Iterator[tuple[str, str
         yield name.capitalize(), f"{'each ' * (count > 1)}{kind}{spread}; {own}"
 
 
+def _quarter_turn(taps: Sequence[float]) -> str:
+    """The sign of an antisymmetric filter's phase, which its magnitude does not show."""
+    size = 16 * len(taps)
+    delay = np.exp(1j * np.pi * np.arange(size // 2 + 1) * (len(taps) - 1) / size)
+    amplitude = (np.fft.rfft(np.array(taps, dtype=float), size) * delay).imag
+    if amplitude[abs(amplitude).argmax()] < 0:
+        return "-90 degrees beside the delay, as in the textbook's Hilbert transformer"
+    return "+90 degrees beside the delay, as in a differentiator; a gain of -1 gives -90"
+
+
 def facts(analysis: Analysis, area: AreaEstimate | None = None) -> list[tuple[str, str]]:
     """Labelled one-line facts: scale, gain, edges and cost."""
     source, cost, metrics = analysis.source, analysis.cost, analysis.metrics
@@ -135,6 +145,8 @@ def facts(analysis: Analysis, area: AreaEstimate | None = None) -> list[tuple[st
         )
     own_gain = f" ({sum(source.taps)} as integers)" if cost and source.fraction_bits else ""
     lines.append(("Gain at DC", f"{analysis.dc_gain:.8g}{own_gain}"))
+    if analysis.symmetry == "antisymmetric":
+        lines.append(("Phase", _quarter_turn(source.taps)))
     if metrics:
         requirement = source.design.requirement if source.design else None
         rate = requirement.options.sample_rate if requirement else None

@@ -211,6 +211,14 @@ class Repeated(Kind):
         return packed[0] if self.bare_when_single and len(packed) == 1 else packed
 
 
+def _as_typed(value: Any) -> str:
+    """A value for a refusal. Several are given as on a command line, and not as a Python tuple."""
+    if not (isinstance(value, tuple | list) and value):
+        return repr(value)
+    separator = " and " if all(isinstance(item, tuple | list) for item in value) else " "
+    return separator.join(_as_typed(item).removesuffix(".0") for item in value)
+
+
 def _items(value: Any) -> list[Any] | None:
     try:
         return None if isinstance(value, str | dict) else list(value)
@@ -249,7 +257,9 @@ class Option:
             return self.kind.checked(value)
         except Unfit as wanted:
             subject = subject or self.flag or self.name
-            raise error(f"{subject} must be {wanted}, not {value!r}. {self.hint}".strip()) from None
+            raise error(
+                f"{subject} must be {wanted}, not {_as_typed(value)}. {self.hint}".strip()
+            ) from None
 
     def is_default(self, value: Any) -> bool:
         return value == self.default or not self.kind.uses(value)

@@ -17,7 +17,7 @@ from po2synth.fir.goal import Goal
 from po2synth.fir.lengths import Lengths
 from po2synth.fir.relax import Polytope
 
-_DB_PER_TAP = 7.3  # for a transition as wide as the whole spectrum
+_DB_PER_TAP = 7.3  # in Kaiser's rule, for a transition as wide as the whole spectrum
 
 
 def check_types(goal: Goal, options: FirOptions) -> None:
@@ -48,10 +48,11 @@ def check_nyquist(bands: Sequence[Band], period: int) -> None:
             )
 
 
-def too_long(longest: Polytope, options: FirOptions) -> InputError:
-    estimate = estimated_taps(longest.goal.bands)
-    needed = f"about {estimate} taps" if estimate > MOST_TAPS else "more"
-    verdict = "proves" if longest.is_proven_empty else "finds, short of a proof,"
+def too_long(goal: Goal, most: int, options: FirOptions) -> InputError:
+    """The refusal of a spec that `most` taps can't meet."""
+    estimate = estimated_taps(goal.bands)
+    needed = f"about {estimate} taps" if estimate > most else "more"
+    kind = " for a Nyquist filter or a pulse shaper" * (most == MOST_TAPS)
     fix = (
         "or give --stages auto."
         if options.stages == 1
@@ -60,13 +61,20 @@ def too_long(longest: Polytope, options: FirOptions) -> InputError:
         else f"or both: no cascade of up to {MOST_CASCADED_TAPS} taps was found either."
     )
     return InputError(
-        f"The limit is {MOST_TAPS} taps, and this spec needs {needed}. The linear program "
-        f"{verdict} that {MOST_TAPS} leave the ripples {longest.ratio:.4g} times too large. Widen "
-        f"the narrowest transition between bands, allow more ripple, {fix}"
+        f"The limit is {most} taps{kind}, and this spec needs {needed}. Widen the narrowest "
+        f"transition between bands, allow more ripple, {fix}"
+    )
+
+
+def long_filter_too_short(taps: int, ratio: float) -> str:
+    return (
+        f"Even with real coefficients, the best filter found of {taps} taps has {ratio:.3g} times "
+        "the ripples that were asked for. Give more --taps, drop --taps, or allow more ripple."
     )
 
 
 def too_short(roomiest: Polytope) -> str:
+    """What the length of `roomiest` can reach, and how many taps it would take."""
     goal, ratio = roomiest.goal, roomiest.ratio
     ripples = list(dict.fromkeys((not band.gain, band.ripple) for band in goal.bands))
     asked, reached = (

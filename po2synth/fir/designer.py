@@ -20,6 +20,7 @@ from po2synth.fir.cascade.cic import cic_note, cic_stages
 from po2synth.fir.cascade.parts import Parts, unit_of
 from po2synth.fir.cells import Sizer
 from po2synth.fir.goal import Goal, Pulse
+from po2synth.fir.least_ripple import with_least_ripple
 from po2synth.fir.reference import reference_taps
 from po2synth.fir.search import FirSearch
 from po2synth.fir.selection import select
@@ -56,7 +57,6 @@ def design_fir(source: Source | None, options: FirOptions, watch: Watch) -> Desi
     if options.cic:
         return replace(_design(requirement, cic_stages(options)), notes=(cic_note(options),))
     watch.begin("real-valued filters")
-    goal = _goal(requirement)
     search = FirSearch(
         watch,
         _Reporter(watch),
@@ -65,9 +65,13 @@ def design_fir(source: Source | None, options: FirOptions, watch: Watch) -> Desi
         options.bits or ANY_TERMS,
         options.fraction_bits or LONGEST_WORD,
     )
+    if options.seeks_least_ripple:
+        options, note = with_least_ripple(options, lambda o: _goal(FirRequirement((), o)), search)
+        requirement, notes = FirRequirement((), options), [*notes, note]
+    goal = _goal(requirement)
     if options.stages not in (1, options.implied.get("stages")) and not can_cascade(goal):
         warnings.warn(
-            "--stages does nothing here: given taps and a Nyquist filter are one stage.",
+            "--stages does nothing here: given taps, --nyquist and --dc-gain make one stage.",
             stacklevel=3,
         )
     sizer = Sizer(options, partial(_design, requirement)) if options.minimize == "cells" else None
@@ -86,6 +90,8 @@ def _design(requirement: FirRequirement, parts: Parts) -> Design:
     stages = in_signal_order(parts, options.decimate > options.interpolate)
     is_cascade = (len(parts) > 1 or options.cic) and (len(stages) > 1 or stages[0].is_running_sum)
     coefficients, gain = cascaded(stages), 1 / unit_of(parts)
+    if options.dc_gain and math.isclose(gain, sum(coefficients)):
+        gain = float(sum(coefficients))  # to the last bit
     if is_cascade:
         word, scale = _word_and_scale(gain, options.scale or _unity_scale(options), None)
     else:
@@ -120,6 +126,7 @@ def _goal(requirement: FirRequirement) -> Goal:
         "symmetric" if ideal else options.symmetry,
         options.scale or _unity_scale(options),
         pulse=Pulse(ideal, requirement.limits["isi"]) if ideal else None,
+        dc_gain=options.dc_gain,
     )
     advice.check_types(goal, options)
     if options.nyquist:

@@ -1,5 +1,6 @@
 """What one filter is designed for: bounds on its amplitude, and linear conditions on its taps."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -8,9 +9,11 @@ import numpy as np
 
 from po2synth.base.arrays import Floats, Integers
 from po2synth.filters.amplitude import Symmetry, symmetry_of
+from po2synth.filters.fir.asymmetric import NoSymmetry
 from po2synth.filters.fir.bands import Band
 from po2synth.filters.fir.response import AmplitudeResponse
 from po2synth.filters.fir.shapes import GivenFilter, RootRaisedCosine
+from po2synth.fir.equalities import Equalities
 from po2synth.fir.mask import Mask, StageContext, sample, with_ceilings
 
 
@@ -38,7 +41,12 @@ class Pulse(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Goal:
-    """Between bands the gain is held under `headroom` times the highest that a band allows."""
+    """What one filter must meet, as the search sees it.
+
+    `scale` fixes the gain of the integers, up to a power of two. `dc_gain` is the exact sum of the
+    real taps. Between bands the gain is held under `headroom` times the highest that a band
+    allows. `context` describes the other stages, if this filter is one of a cascade.
+    """
 
     bands: tuple[Band, ...]
     symmetry: str | None = None
@@ -47,8 +55,10 @@ class Goal:
     pulse: Pulse | None = None
     headroom: float = 1.0
     context: StageContext = StageContext()  # noqa: RUF009 (it is immutable)
+    dc_gain: int | None = None
 
     def mask(self, taps: int, density: int) -> Mask:
+        """The bounds, sampled at `density` points to each ripple of a filter of that length."""
         # A short stage meets bounds that vary faster than it can.
         least = 24 if self.context.others else 0
         return sample(self._filled, self.context, max(taps, least), density)
@@ -59,6 +69,11 @@ class Goal:
         ratios = [band.deviation(response) / band.ripple for band in self.bands]
         if self.pulse:
             ratios.append(self.pulse.ideal.interference(taps[None])[0] / self.pulse.interference)
+        if self.dc_gain is not None:
+            is_exact = math.isclose(
+                math.fsum(taps), self.dc_gain, rel_tol=0, abs_tol=1e-14 * abs(taps).sum()
+            )
+            ratios.append(0.0 if is_exact else 2.0)
         return np.array(ratios)
 
     @cached_property
@@ -67,6 +82,7 @@ class Goal:
 
     @cached_property
     def outline(self) -> Mask:
+        """A coarse mask, which suits any length."""
         return self.mask(32, 4)
 
     @cached_property
@@ -78,12 +94,14 @@ class Goal:
     def types(self, taps: int) -> list[Symmetry]:
         """The allowed types of this length that have no forced zero where the mask forbids one."""
         if self.reference is not None:
-            return [found for found in [symmetry_of(self.reference)] if found]
+            return [symmetry_of(self.reference) or NoSymmetry(len(self.reference))]
         needs_gain = (self.outline.lower > 0) | (self.outline.upper < 0)
         found = []
         for name, antisymmetric in (("symmetric", False), ("antisymmetric", True)):
             zero_at_0, zero_at_pi = antisymmetric, taps % 2 == antisymmetric
-            blocked = (zero_at_0 and needs_gain[0]) or (zero_at_pi and needs_gain[-1])
+            blocked = (zero_at_0 and (needs_gain[0] or self.dc_gain)) or (
+                zero_at_pi and needs_gain[-1]
+            )
             if self.symmetry in (None, name) and not blocked and taps > antisymmetric:
                 found.append(Symmetry(taps, antisymmetric))
         return found
@@ -100,11 +118,25 @@ class Goal:
         return np.arange(symmetry.size)
 
     def pin(self, symmetry: Symmetry) -> Floats | None:
-        """If a free gain is set by a rule, and not for the least error: pin @ half = 1."""
+        """The row with row @ half = 1, if a rule sets the gain and not the least error."""
         if self.scale is not None:
             return None
         if self.pulse:
             return symmetry.weights * sum(self.pulse.others)
+        return symmetry.weights if self.dc_gain else self._centre_pin(symmetry)
+
+    def equalities(self, symmetry: Symmetry, free: Integers) -> Equalities:
+        """An exact gain at DC, and with it an exact centre tap, as conditions on the free taps."""
+        conditions = []
+        if self.dc_gain is not None and not symmetry.antisymmetric:
+            conditions.append((symmetry.weights, self.dc_gain))
+            if self.scale is None and (centre := self._centre_pin(symmetry)) is not None:
+                conditions.append((centre, 1))
+        conditions = conditions[: len(free) - 1]  # the linear program needs a variable
+        rows = np.array([row[free] for row, _ in conditions]).reshape(-1, len(free))
+        return Equalities(rows, np.array([value for _, value in conditions], dtype=float))
+
+    def _centre_pin(self, symmetry: Symmetry) -> Floats | None:
         if self.zeros and self.zeros.centre and symmetry.has_centre_tap:
             return np.eye(1, symmetry.size).ravel() / self.zeros.centre
         return None

@@ -6,23 +6,29 @@ from collections.abc import Callable
 from functools import cache, partial
 
 from po2synth.filters.amplitude import Symmetry
+from po2synth.filters.fir.asymmetric import NoSymmetry
 from po2synth.filters.options import MOST_TAPS
+from po2synth.fir.any_phase import AnyPhasePolytope
 from po2synth.fir.goal import Goal
 from po2synth.fir.relax import Polytope
 
-_FIRST_TRY = 16
-_FASTEST_GROWTH = 4
+_FIRST_TRY = 16  # taps, whose linear program takes next to no time
+_FASTEST_GROWTH = 4  # from one length tried to the next, since an overshoot is dear
+
+
+def _polytope(goal: Goal, symmetry: Symmetry) -> Polytope:
+    return (AnyPhasePolytope if isinstance(symmetry, NoSymmetry) else Polytope)(goal, symmetry)
 
 
 class Lengths:
-    """The polytopes of one goal, each solved at most once, up to `most` taps."""
+    """The `Polytope` of one goal at each length and type, up to `most` taps; each solved once."""
 
     def __init__(self, goal: Goal, stopped: Callable[[], bool], most: int = MOST_TAPS) -> None:
         self.goal, self.stopped, self.most = goal, stopped, min(most, MOST_TAPS)
-        self.polytope = cache(partial(Polytope, goal))
+        self.polytope = cache(partial(_polytope, goal))
 
     def of_length(self, taps: int) -> list[Polytope]:
-        """Those of exactly this length, the roomiest first."""
+        """Those of exactly this length, the one with the least error first."""
         return sorted(map(self.polytope, self.goal.types(taps)), key=lambda found: found.ratio)
 
     def shortest(self) -> list[Polytope]:
@@ -74,7 +80,7 @@ class Lengths:
             1 + (abs(outline.lower.clip(0) + outline.upper.clip(None, 0)) / outline.unit).max()
         )
         guess, last = float(start), (0, math.log(no_filter))
-        while untried and not (best and self.stopped()):
+        while untried and not (self.stopped() and best):
             at = min(bisect.bisect_left(untried, guess, key=lambda s: s.taps), len(untried) - 1)
             tried = self.polytope(untried[at])
             best, untried = (tried, untried[:at]) if tried.has_room else (best, untried[at + 1 :])

@@ -1,4 +1,7 @@
-"""Bands, sampled: the bounds on one filter's amplitude, alone or as a stage among others."""
+"""Samples a spec's bands into a mask: bounds on one filter's amplitude at a list of frequencies.
+
+For a stage of a cascade, the bounds are divided by the gain of the other stages.
+"""
 
 import itertools
 import math
@@ -29,7 +32,11 @@ class Mask(NamedTuple):
 
 
 class StageContext(NamedTuple):
-    """A stage's taps are `spread` apart, and the other stages have this amplitude and length."""
+    """A stage's place in a cascade; the defaults are those of a filter on its own.
+
+    Its taps are `spread` samples apart. `others` gives the gain of all the other stages at any
+    frequencies, and `others_length` is their length together.
+    """
 
     spread: int = 1
     others: Callable[[Floats], Floats] | None = None
@@ -50,12 +57,12 @@ def with_ceilings(bands: Sequence[Band], headroom: float) -> list[Band]:
 
 
 def _slope_into(low: float, high: float, band: Band) -> float:
-    """A gain that climbs towards a gap can't stop climbing at its edge."""
+    """How steeply the band's gain rises towards that gap. It can't stop rising at the edge."""
     if band.high != low and band.low != high:
         return 0.0
     step = (band.high - band.low) / 16
     inner, outer = (low - step, low) if band.high == low else (high + step, high)
-    return max(float(np.diff(band.wanted(np.array([inner, outer])))[0]) / step, 0.0)
+    return max(float(np.diff(abs(band.wanted(np.array([inner, outer]))))[0]) / step, 0.0)
 
 
 def folded(frequencies: Floats, spread: int) -> Floats:
@@ -118,7 +125,7 @@ def _sample_stretch(
 
 
 def _unit_between(bands: Sequence[Band], gap: Band, frequencies: Floats, length: int) -> Floats:
-    """Beside a pass band the gain is within a ripple of the ceiling, and then it falls away."""
+    """What counts as one ripple in a gap: a pass band's at the edges, and far more further in."""
     ripple = min(band.ripple for band in bands if band.gain)
     distance = np.minimum(frequencies - gap.low, gap.high - frequencies)
     growth = np.exp(np.minimum(distance * length * np.pi / 2, 40))

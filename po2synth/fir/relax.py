@@ -1,4 +1,9 @@
-"""A goal with real coefficients: a polytope, its deepest point, and a model of its bulk."""
+"""The real-valued filters of one length that meet a goal.
+
+Each bound on the amplitude is linear in the taps, so these filters form a polytope. A linear
+program finds the point deepest inside it, which is the minimax filter. The beam search looks for
+integer points in it, guided by a Gaussian model of its shape.
+"""
 
 import math
 from dataclasses import dataclass
@@ -9,6 +14,7 @@ import numpy as np
 from po2synth.base.arrays import Floats, Integers
 from po2synth.filters.amplitude import Symmetry
 from po2synth.fir import kernels
+from po2synth.fir.equalities import Equalities
 from po2synth.fir.goal import Goal, Pulse
 from po2synth.search.minimax import Deepest, Slabs
 from po2synth.search.model import Model
@@ -18,20 +24,29 @@ COARSE, FINE = 8, 40  # points to a ripple: in the beam's model, and where desig
 _FINE_MARGIN = 1e-3  # a peak may rise by 1 - cos(pi / 2 FINE) between points
 _WIDER_MARGIN = 0.007  # of a ripple; by trial, it halves the beams that end in a near miss
 _ROWS_AT_ONCE = 128
-_SHARE_OVERDRAFT = 1.4  # symbols seldom all use their whole share of the interference
+_SHARE_OVERDRAFT = 1.4  # symbols seldom all use their whole share of the interference; by trial
 
 
 @dataclass(frozen=True, eq=False)
 class Polytope:
-    """The filters of one length and type that meet a goal, as vectors x of the `free` taps."""
+    """The filters of one length and type that meet a goal, as vectors x of the `free` taps.
+
+    `density` is the number of frequencies to a ripple at which the bounds are set. `zeros` lists
+    positions in a half whose taps are held at zero, beside any that the goal holds there.
+    """
 
     goal: Goal
     symmetry: Symmetry
     density: int = COARSE
+    zeros: tuple[int, ...] = ()
 
     @cached_property
     def free(self) -> Integers:
-        return self.goal.free_taps(self.symmetry)
+        return np.setdiff1d(self.goal.free_taps(self.symmetry), self.zeros).astype(np.int64)
+
+    @cached_property
+    def equalities(self) -> Equalities:
+        return self.goal.equalities(self.symmetry, self.free)
 
     @property
     def nonzero_taps(self) -> int:
@@ -48,7 +63,7 @@ class Polytope:
     @property
     def deepest(self) -> Floats:
         """The minimax filter: the one whose largest deviation over its ripple is least."""
-        return self._solved[1].point
+        return self.equalities.completed(self._solved[1].point)
 
     @property
     def ratio(self) -> float:
@@ -62,6 +77,7 @@ class Polytope:
 
     @property
     def has_room(self) -> bool:
+        """Whether real taps meet the goal with enough to spare for the model's margin."""
         return self.ratio < 1 - self._margin - 0.002
 
     def ratios(self, points: Floats, units: Floats | None = None) -> tuple[Floats, Floats]:
@@ -69,6 +85,16 @@ class Polytope:
 
         Without `units`, each row takes the gain that the goal sets, or else its best one.
         """
+        ratios, units = self.band_ratios(points, units)
+        if pulse := self.goal.pulse:
+            interference = pulse.ideal.interference(points @ self._unfolding)
+            ratios = np.column_stack([ratios, interference / pulse.interference])
+        if self.equalities.count:
+            ratios = np.column_stack([ratios, self.equalities.ratios(points, units)])
+        return ratios, units
+
+    def band_ratios(self, points: Floats, units: Floats | None) -> tuple[Floats, Floats]:
+        """As `ratios`, for the bounds on the amplitude alone."""
         (rows, lower, upper), stretch = self._fine
         pin = self.goal.pin(self.symmetry)
         is_free = units is None and pin is None
@@ -82,22 +108,25 @@ class Polytope:
             kernels.fill_ratios(
                 amplitudes, lower, upper, stretch, units[part], is_free, ratios[part]
             )
-        ratios *= 1 + _FINE_MARGIN
-        if pulse := self.goal.pulse:
-            interference = pulse.ideal.interference(points @ self._unfolding)
-            ratios = np.column_stack([ratios, interference / pulse.interference])
-        return ratios, units
+        return ratios * (1 + _FINE_MARGIN), units
 
     @cached_property
     def model(self) -> Model:
-        """The beam's model. It keeps further inside the bounds where there is room to spare."""
+        """The beam's model of the free taps."""
+        return self.equalities.lifted(self._independent_model)
+
+    @cached_property
+    def _independent_model(self) -> Model:
+        """It keeps further inside the bounds where there is room to spare."""
+        bounds, deepest = self._solved
         spare = min(_WIDER_MARGIN, (1 - self.ratio) / 10)
-        return interior_model(self._solved[0], self.deepest, max(self._margin, spare))
+        return interior_model(bounds, deepest.point, max(self._margin, spare))
 
     @cached_property
     def least_gain(self) -> float:
         """The gain at which the polytope has the volume of one integer point."""
-        volume = np.linalg.slogdet(self.model.spread)[1] / len(self.free)
+        spread = self._independent_model.spread
+        volume = np.linalg.slogdet(spread)[1] / len(spread)
         return math.exp(-volume) / math.sqrt(2 * math.pi * math.e)
 
     @property
@@ -116,8 +145,11 @@ class Polytope:
 
     @cached_property
     def _solved(self) -> tuple[Bounds, Deepest]:
+        """The bounds on the taps that no equality determines, and the point deepest in them."""
         goal, bounds = self.goal, self._sampled(self.density)[0]
-        if goal.reference is not None:
+        if self.equalities.count and not goal.pulse:
+            return _solve(self.equalities.reduced(bounds))
+        if goal.reference is not None and not self.zeros:
             return bounds, Deepest(self.symmetry.half(goal.reference)[self.free], -1.0, -1.0)
         if (pin := goal.pin(self.symmetry)) is not None:
             # A pulse shaper would use any more slack to pass for shorter than it can be.
@@ -135,6 +167,7 @@ class Polytope:
         ideal_rows = pulse.ideal.symbol_pulses(length)[1:] @ self._unfolding.T
         shifts = np.arange(samples, length, samples)[:, None] + np.arange(length)
         point = np.linalg.lstsq(self._unfolding.T, taps)[0]
+        reduced = self.equalities.reduced
         for _ in range(5):
             shifted = np.pad(taps, (0, length))[shifts]
             matched = (2 * shifted @ self._unfolding.T, shifted @ taps)
@@ -144,10 +177,10 @@ class Polytope:
                 shares = (0.8 * needs / needs.sum() + 0.2 / max(len(needs), 1)) / 2
                 conditions.append((rows, offsets, np.sqrt(shares) * pulse.interference / samples))
             rows, offsets, tolerances = map(np.concatenate, zip(*conditions, strict=True))
-            deepest = _solve(_joined(bounds, rows, offsets, tolerances))[1]
-            point = deepest.point
+            deepest = _solve(reduced(_joined(bounds, rows, offsets, tolerances)))[1]
+            point = self.equalities.completed(deepest.point)
             taps = point @ self._unfolding
-        return _joined(bounds, rows, offsets, _SHARE_OVERDRAFT * tolerances), deepest
+        return reduced(_joined(bounds, rows, offsets, _SHARE_OVERDRAFT * tolerances)), deepest
 
     @cached_property
     def _unfolding(self) -> Floats:

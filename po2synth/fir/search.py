@@ -1,18 +1,14 @@
-"""The schedule of the FIR search: which beams run, how wide, and when to stop.
+"""The search for one FIR filter's integer taps: its settings, its starting point and its finish.
 
-A *space* is the integer filters of one length, at about one gain. The spaces race:
-
-    round 1      a few gains of every length get a very narrow beam, to choose the lengths
-    round 2      every gain of the best lengths gets a narrow beam
-    rounds 3-5   the best quarter of the spaces go on, each time with beams four times as wide
-
-A short filter's race ends once two rounds in a row have saved no adder. The constants were chosen
-by trial, for the fewest adders in a given time on the specs of benchmarks/fir.py.
+It starts from the minimax filter, plainly rounded, so that there is always a design to give. Then
+beam searches of many lengths and gains compete (`tournament.py`), and the discrete Lagrangian
+method polishes the best.
 """
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from itertools import chain, cycle, pairwise
 
 import numpy as np
@@ -22,25 +18,19 @@ from po2synth.base.threads import parallel_map
 from po2synth.filters.options import LONGEST_WORD
 from po2synth.fir.relax import Polytope
 from po2synth.fir.space import GAINS_PER_OCTAVE, FirSpace, TapOrder
+from po2synth.fir.tournament import Tournament, surest_first
 from po2synth.search.prices import Prices
-from po2synth.search.race import race
+from po2synth.search.race import run_beams
 from po2synth.search.refine import refine_all
 from po2synth.search.space import Candidate, Leader, best_of
 from po2synth.search.values import ANY_TERMS
 from po2synth.search.watch import Watch
 
-_OCTAVES = 4  # of gain, above the least that has integer filters
+_OCTAVES = 4  # of gain, above the least that has integer filters; by trial, more never win
 _LONG = 80  # coefficients, from where beams are so dear that fewer are run
 _SHORT = 16  # coefficients, below which lucky rounding may match a beam
 _SKETCH_EFFORT = 0.01
 _SKETCH_WIDTH = 16
-# Round 2's width at effort 1, for a filter of that many coefficients. A shorter one converges in
-# a narrower beam, and a longer one can't afford as much.
-_WIDTH, _WIDEST_AT = 40, 30
-_CONVERGES_BELOW = 24  # coefficients; longer filters often gain only in the widest beams
-_THINNING = 4  # each round has this many times fewer beams, as many times wider
-_CAUTIONS = (0.6, 1.6)  # that round 4 tries too
-_ADDERS_PER_MISS = 150  # a space whose best misses by 1% is taken to need 1.5 adders more
 
 Found = Candidate[FirSpace]
 
@@ -129,44 +119,21 @@ class FirSearch:
         self.watch.begin("modelling each length")
         size = max(len(polytope.free) for polytope in polytopes)
         stride = math.ceil(size / _LONG)
-        by_length = {
-            found[0].polytope: found[:: stride + (self.breadth < 10)]
-            for found in parallel_map(self._spaces, polytopes[::-stride][::-1])
-            if found
-        }
+        spaces_of = cache(lambda polytope: self._spaces(polytope)[:: stride + (self.breadth < 10)])
+        by_length = [each for each in parallel_map(spaces_of, polytopes[::-stride][::-1]) if each]
         rng = np.random.default_rng(self.seed)
         if self.is_sketch:
-            spaces = _surest_first(chain(*by_length.values()))
-            race(spaces[1::3] or spaces, [_SKETCH_WIDTH], lambda *_: [], rng, leader)
+            spaces = surest_first(chain(*by_length))
+            run_beams(spaces[1::3] or spaces, _SKETCH_WIDTH, rng, leader, "sketching a filter")
             return
-        prices: list[tuple[float, int]] = []
-
-        def advance(finished: int, spaces: list[FirSpace]) -> list[FirSpace]:
-            self.report(*leader.best.rank)
-            prices.append((leader.best.violation, math.floor(leader.best.objective)))
-            if finished == 0:
-                lengths = list(dict.fromkeys(space.polytope for space in spaces))
-                kept = lengths[: _lengths_kept(size)] if leader.feasible else lengths
-                return _surest_first(space for length in kept for space in by_length[length])
-            has_stalled = finished > 2 and prices[-1] == prices[-3]
-            if has_stalled and leader.feasible and size < _CONVERGES_BELOW:
-                return []
-            spaces = spaces[: max(len(spaces) // _THINNING, 2)]
-            if finished == 2:
-                spaces += [other for space in spaces[:2] for other in _variants(space)]
-            return spaces
-
-        width = self.effort * _WIDTH * min(size / _WIDEST_AT, _WIDEST_AT / size) ** 1.5
-        widths = [max(4, round(width * _THINNING**power)) for power in range(4)]
-        widths.insert(0, max(8, widths[0] // 2))
-        samples = (each[len(each) // 8 :: math.ceil(len(each) / 4)] for each in by_length.values())
-        rounds = race(_surest_first(chain(*samples)), widths, advance, rng, leader, key=_promise)
-        self.collect(chain(*rounds))
+        tournament = Tournament(spaces_of, self.effort, size, rng, leader, self.report)
+        finds = tournament.play(by_length)
+        self.collect(finds)
 
         self.watch.begin("discrete Lagrangian search")
         # It seldom saves an adder, but often repairs a near miss.
         count, groups = (2, 2) if leader.feasible else (4, 12)
-        finalists = sorted(chain(*reversed(rounds)), key=lambda candidate: candidate.rank)[:count]
+        finalists = sorted(finds, key=lambda candidate: candidate.rank)[:count]
         groups = math.ceil(groups * self.effort)
         self.collect(refine_all(finalists or [leader.best], groups, rng, leader))
 
@@ -174,8 +141,8 @@ class FirSearch:
         if self.watch.stopped() or not polytope.has_room:
             return []
         gains = list(self._gains(polytope))
-        # Neither order is the better on every spec, so neighbouring gains take turns.
-        orders = cycle([TapOrder.OUTSIDE_IN, TapOrder.SMALL_FIRST, TapOrder.SMALL_FIRST])
+        # Neither order is the better on every spec, so the gains take turns.
+        orders = cycle([TapOrder.OUTSIDE_IN, TapOrder.OUTSIDE_IN, TapOrder.SMALL_FIRST])
         spaces = [self._space(polytope, gain, next(orders)) for gain in gains]
         if self.terms < ANY_TERMS:
             spaces += [self._space(polytope, gain, TapOrder.LARGEST_FIRST) for gain in gains]
@@ -204,24 +171,3 @@ class FirSearch:
         yield from (
             2 ** (top - step / GAINS_PER_OCTAVE) for step in range(_OCTAVES * GAINS_PER_OCTAVE)
         )
-
-
-def _surest_first(spaces: Iterable[FirSpace]) -> list[FirSpace]:
-    """In case time runs out: first those whose polytope holds the most integer points."""
-    return sorted(spaces, key=lambda space: space.polytope.least_gain / space.gain)
-
-
-def _variants(space: FirSpace) -> list[FirSpace]:
-    """Other beams for a space that has done well: a bolder, a more careful, and another order."""
-    order = TapOrder.OUTSIDE_IN if space.order is TapOrder.SMALL_FIRST else TapOrder.SMALL_FIRST
-    return [replace(space, order=order), *(replace(space, caution=each) for each in _CAUTIONS)]
-
-
-def _lengths_kept(size: int) -> int:
-    """The more coefficients, the less that round 1's narrow beams tell one length from another."""
-    return min(max(size // 5, 4), 7)
-
-
-def _promise(found: Found) -> float:
-    """The price that a wider beam might reach. It often gets a near miss inside the limits."""
-    return found.objective + _ADDERS_PER_MISS * found.violation

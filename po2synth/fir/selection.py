@@ -4,26 +4,31 @@ import math
 from dataclasses import replace
 from typing import NamedTuple
 
+from po2synth.base.errors import InputError
 from po2synth.filters.fir.options import FirOptions
-from po2synth.filters.options import MOST_SMALL_FACTOR
+from po2synth.filters.options import MOST_SMALL_FACTOR, MOST_TAPS
 from po2synth.fir import advice
 from po2synth.fir.cascade.builder import CascadeProblem
 from po2synth.fir.cascade.choice import adder_price, can_cascade, one_stage_may_match
-from po2synth.fir.cascade.parts import Parts, as_parts
+from po2synth.fir.cascade.parts import Part, Parts, as_parts
 from po2synth.fir.cascade.plans import cascade_plans
 from po2synth.fir.cascade.resampler import resamplers
 from po2synth.fir.cascade.search import CascadeSearch
 from po2synth.fir.cells import Sizer, one_stage_may_be_smaller, smallest_cascade, smallest_filter
 from po2synth.fir.goal import Goal
 from po2synth.fir.lengths import Lengths
+from po2synth.fir.long.search import can_be_long, is_past_the_beam, long_filter
 from po2synth.fir.search import FirSearch, Found
-from po2synth.fir.single import HEADROOMS, cheapest, of_any_length, roomiest
+from po2synth.fir.single import HEADROOMS, OutOfTime, cheapest, of_any_length, roomiest
+from po2synth.hdl.spec.choices import MAX_TAPS
 from po2synth.hdl.spec.options import CoreOptions
+from po2synth.hdl.spec.stages import Stage
 
 _WITHIN_REACH = 1.5  # times the area of one stage, that a cascade's second search might make up
 # A resampler with small factors and few taps is searched for few adders, as other filters are,
 # unless it has the clocks to take its taps from a ROM: about one for each digit of two taps.
 _FEW_TAPS, _CLOCKS_FOR_A_ROM = 256, 16
+_SLOW_PROGRAMS = 160  # taps, from where the linear programs alone take a second or more
 
 
 class Selected(NamedTuple):
@@ -57,12 +62,12 @@ def select(goal: Goal, options: FirOptions, search: FirSearch, sizer: Sizer | No
         or (sizer and one_stage_may_be_smaller(goal, designs[0], sizer))
     ):
         finds: list[Found] = []
-        found = cheapest(goal, replace(search, collect=finds.extend), options.taps)
+        found = _by_beam_search(goal, options, replace(search, collect=finds.extend))
         if found and not found.violation:
             one = smallest_filter(found, finds, search, sizer) if sizer else as_parts(found)
             designs.insert(0, one)
         elif not designs:
-            return _miss(found, goal, options)
+            return _miss(found, goal, options) if found else _long(goal, options, search)
     if sizer is None:
         return Selected(min(designs, key=adder_price))
     if cascades.built and sizer.price(designs[-1]) <= _WITHIN_REACH * sizer.price(designs[0]):
@@ -104,9 +109,32 @@ def _resampler(
     return best
 
 
-def _miss(found: Found | None, goal: Goal, options: FirOptions) -> Selected:
+def _by_beam_search(goal: Goal, options: FirOptions, search: FirSearch) -> Found | None:
+    """None if the filter is too long for it, or too long for the time that is left."""
+    if is_past_the_beam(goal, options.taps):
+        return None
+    length = options.taps or advice.estimated_taps(goal.bands)
+    try:
+        return cheapest(goal, search, options.taps, can_be_long(goal) and length > _SLOW_PROGRAMS)
+    except OutOfTime:
+        return None
+
+
+def _long(goal: Goal, options: FirOptions, search: FirSearch) -> Selected:
+    if not can_be_long(goal):
+        raise advice.too_long(goal, MOST_TAPS, options)
+    found = long_filter(goal, search, options.taps)
     if found is None:
-        raise advice.too_long(roomiest(goal, None, HEADROOMS[-1]), options)
+        raise advice.too_long(goal, MAX_TAPS, options)
+    if not found.taps.any():
+        raise InputError("Every tap rounds to zero in that word; give more --fraction-bits.")
+    parts = (Part(Stage(tuple(map(int, found.taps))), found.unit),)
+    if found.real_ratio >= 1:
+        return Selected(parts, advice.long_filter_too_short(len(found.taps), found.real_ratio))
+    return Selected(parts, advice.search_failed(options) if found.miss else None)
+
+
+def _miss(found: Found, goal: Goal, options: FirOptions) -> Selected:
     if found.space.polytope.ratio < 1:
         return Selected(as_parts(found), advice.search_failed(options))
     return Selected(as_parts(found), advice.too_short(roomiest(goal, options.taps, HEADROOMS[-1])))

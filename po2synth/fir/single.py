@@ -10,7 +10,9 @@ from po2synth.fir.relax import Polytope
 from po2synth.fir.search import FirSearch, Found
 from po2synth.fir.zero_patterns import as_half_band, families_with_zeros, is_half_band
 
-HEADROOMS = (1, 1.25, 2, 8, 1000)  # for the gain between bands, if it can't be held
+# The gain between bands is held under the first of these multiples of the highest band's that any
+# length can meet.
+HEADROOMS = (1, 1.25, 2, 8, 1000)
 _DENSEST = 64  # points to a ripple, for a goal that leaves next to no room
 _MOST_PATTERNS = 2
 # Lengths with this many times the non-zero taps of others are not searched. By trial, the beam
@@ -20,21 +22,37 @@ _FAR_BEHIND = 1.4
 _Family = tuple[Lengths, list[Polytope]]  # a goal's lengths, and the shortest of each type
 
 
-def cheapest(goal: Goal, search: FirSearch, taps: int | None = None) -> Found | None:
-    """The cheapest filter found, or else the nearest miss; None if no length is long enough."""
+class OutOfTime(Exception):
+    """Time ran out before any length was known, on a filter whose linear programs are slow."""
+
+
+def cheapest(
+    goal: Goal, search: FirSearch, taps: int | None = None, may_give_up: bool = False
+) -> Found | None:
+    """The cheapest filter found, or else the nearest miss; None if no length is long enough.
+
+    If it `may_give_up`, it raises `OutOfTime` rather than solve a linear program past the limit.
+    """
+
+    def stopped() -> bool:
+        if search.watch.stopped() and may_give_up:
+            raise OutOfTime
+        return search.watch.cut_short
+
     if is_half_band(goal) and (taps is None or taps % 2):
         goal = as_half_band(goal) or goal
     if goal.reference is not None:
         taps = len(goal.reference)
     for headroom in HEADROOMS:
-        lengths = Lengths(replace(goal, headroom=headroom), search.watch.stopped)
+        lengths = Lengths(replace(goal, headroom=headroom), stopped)
+        stopped()
         if taps:
             roomy = [each for each in lengths.of_length(taps) if each.has_room]
             found = search.run([roomy]) if roomy else None
         else:
             found = of_any_length(lengths, search)
         if found and found.violation and search.effort < 1 and not search.watch.stopped():
-            return cheapest(goal, replace(search, effort=1), taps)
+            return cheapest(goal, replace(search, effort=1), taps, may_give_up)
         if found:
             return found
         if headroom == 1 and roomiest(goal, taps, HEADROOMS[-1]).ratio >= 1:
@@ -50,7 +68,7 @@ def cheapest(goal: Goal, search: FirSearch, taps: int | None = None) -> Found | 
 
 
 def roomiest(goal: Goal, taps: int | None, headroom: float) -> Polytope:
-    """Of that length, or else of the longest."""
+    """The type with the least error, at that length or else at the longest that the beam takes."""
     lengths = Lengths(replace(goal, headroom=headroom), lambda: False)
     return min(lengths.of_length(taps) if taps else lengths.longest(), key=lambda each: each.ratio)
 
@@ -60,7 +78,7 @@ def of_any_length(lengths: Lengths, search: FirSearch) -> Found | None:
     shortest = lengths.shortest()
     if not shortest:
         return None
-    others = families_with_zeros(lengths.goal, shortest[0].symmetry.taps, search.watch.stopped)
+    others = families_with_zeros(lengths.goal, shortest[0].symmetry.taps, lengths.stopped)
     families = [(each, least) for each in others if (least := each.shortest())]
     families.sort(key=lambda family: family[1][0].nonzero_taps)
     families = [(lengths, shortest), *families[:_MOST_PATTERNS]]

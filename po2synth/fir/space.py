@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from po2synth.base.arrays import Floats, Integers
+from po2synth.filters.fir.asymmetric import NoSymmetry
 from po2synth.fir.relax import Polytope
 from po2synth.search.beam import (
     Beam,
@@ -23,13 +24,13 @@ from po2synth.search.space import Candidate, best_of, excess
 from po2synth.search.values import nearest_allowed
 
 GAINS_PER_OCTAVE = 4
-_SCALE_RANGE = 2 ** (0.5 / GAINS_PER_OCTAVE) - 1
+_SCALE_RANGE = 2 ** (0.5 / GAINS_PER_OCTAVE) - 1  # so that neighbouring gains just meet
 _BRANCHES = 9  # by trial; 7 and 13 give about the same adders
 _TOLERANCE = 0.1  # by trial: it halves the beam's time, and at 0.3 twice as many beams fail
 _SMALL = 4.0  # standard deviations of the model, within which a tap could be zero; by trial
 # A tap whose standard deviation, once those before it are fixed, is under this many steps of its
 # grid may have no value left. The beam makes up for that in its last taps. All three by trial.
-_ENOUGH_FREEDOM, _LAST_TAPS, _MOST_WIDENING = 0.5, 3, 8.0
+_ENOUGH_FREEDOM, _LAST_TAPS, _MOST_WIDENING = 0.5, 3, 4.0
 _NEAR_MISS = 0.003  # of a ripple: more than the fine grid can be wrong by
 _ROUNDINGS_PER_OCTAVE = 32
 
@@ -90,8 +91,17 @@ class FirSpace:
     def rounded(self) -> Integers:
         """The minimax filter, each coefficient rounded on its own, at gains down to half."""
         steps = np.arange(1 if self._gain_is_fixed else _ROUNDINGS_PER_OCTAVE)
-        targets = np.outer(self.gain / 2 ** (steps / len(steps)), self.polytope.deepest)
-        return self._promising(nearest_allowed(targets.ravel(), self.terms).reshape(targets.shape))
+        gains, equalities = self.gain / 2 ** (steps / len(steps)), self.polytope.equalities
+
+        def nearest(targets: Floats) -> Integers:
+            return nearest_allowed(targets.ravel(), self.terms).reshape(targets.shape)
+
+        if equalities.count and not self._gain_is_fixed:
+            gains = 4 * np.ceil(gains / 4)  # so that integers can have the sums that are asked for
+        values = nearest(np.outer(gains, self.polytope.deepest))
+        return self._promising(
+            nearest(equalities.completed(values[:, equalities.count :] * 1.0, gains))
+        )
 
     def leaves(
         self, width: int, _: np.random.Generator, stopped: Callable[[], bool], /
@@ -125,6 +135,8 @@ class FirSpace:
         if self.order is TapOrder.LARGEST_FIRST:
             return largest_first(model.centre)
         order = np.arange(len(model.centre) - 1, -1, -1)
+        if isinstance(self.polytope.symmetry, NoSymmetry):
+            return largest_first(model.centre)[::-1].copy()  # it has no outside
         if self.order is TapOrder.SMALL_FIRST:
             is_large = abs(model.centre) > _SMALL * np.linalg.norm(model.spread, axis=1)
             return order[np.argsort(is_large[order], kind="stable")]
@@ -134,7 +146,9 @@ class FirSpace:
     def _last_widening(self) -> float:
         """How many nodes it takes for one to find integers for the last, most constrained taps."""
         spread = self.polytope.model.spread[self._order]
-        freedom = self.gain * abs(np.linalg.qr(spread.T, mode="r").diagonal())[-_LAST_TAPS:]
+        freedom = self.gain * abs(np.linalg.qr(spread.T, mode="r").diagonal())
+        # The last taps may follow from the others exactly.
+        freedom = freedom[: len(freedom) - self.polytope.equalities.count][-_LAST_TAPS:]
         return float(min(np.maximum(_ENOUGH_FREEDOM / freedom, 1).prod(), _MOST_WIDENING))
 
     def _setup(self, width: int) -> tuple[Model, Beam]:

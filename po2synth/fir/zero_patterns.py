@@ -1,4 +1,7 @@
-"""Patterns of zero taps, which can make a longer filter the cheaper one."""
+"""Zero-tap patterns, as in half-band, Nyquist and Hilbert filters.
+
+A filter with such a pattern is longer than one without, but may have fewer taps that cost an adder.
+"""
 
 import math
 from collections.abc import Callable, Iterator
@@ -12,7 +15,7 @@ from po2synth.fir.goal import Goal, Zeros
 from po2synth.fir.lengths import Lengths
 
 _LONGEST_PERIOD = 16  # beyond this the zeros save less than the beam finds by itself
-_SPARE_TAPS = 4
+_SPARE_TAPS = 4  # by which a pattern may exceed the plain filter, and still be tried
 
 
 def is_half_band(goal: Goal) -> bool:
@@ -50,7 +53,7 @@ def as_nyquist(goal: Goal, period: int) -> Goal:
 
 
 def families_with_zeros(goal: Goal, taps: int, stopped: Callable[[], bool]) -> list[Lengths]:
-    """Goals with a pattern of zeros that about `taps` non-zero taps can meet."""
+    """The goal with each zero-tap pattern that can meet it in about `taps` non-zero taps."""
     found = []
     for patterned in _patterns(goal):
         assert patterned.zeros
@@ -62,6 +65,7 @@ def families_with_zeros(goal: Goal, taps: int, stopped: Callable[[], bool]) -> l
 
 
 def _patterns(goal: Goal) -> Iterator[Goal]:
+    """The goal with each pattern whose symmetry in frequency its bands could have."""
     if goal.zeros or goal.pulse or goal.reference is not None:
         return
     if goal.symmetry != "symmetric":  # as in a Hilbert transformer
@@ -81,4 +85,4 @@ def _patterns(goal: Goal) -> Iterator[Goal]:
 def _has_two_plain_bands(goal: Goal) -> bool:
     if goal.symmetry == "antisymmetric" or goal.context.others or goal.reference is not None:
         return False
-    return sorted(band.gain if band.is_flat else -1 for band in goal.bands) == [0, 1]
+    return [band.flat_gain for band in goal.bands] in ([0, 1], [1, 0])

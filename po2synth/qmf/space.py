@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -26,6 +27,8 @@ _SCALE_RANGE = 0.05
 _WIDE_LEVELS = 24  # past these, coefficients are small and their grid is fine
 # How many adders the beam would give for all the room between the optimum and the error limit.
 _ADDERS_FOR_ERROR = 3.0
+# By trial on five catalog filters. The last taps are small, and decide how many are zero.
+_PRICED_BEAM: dict[str, Any] = {"branches": 18, "tolerance": 0.05, "last_widening": 3.0}
 
 
 @dataclass(frozen=True)
@@ -109,7 +112,7 @@ class QmfSpace:
         model = _drawn_in(optimum.model(floor=0.05 / min(error, 1))).scaled(price)
         pricing = Pricing(self.prices, np.full(len(model.centre), 2.0), model.centre)
         ceiling = price * min(ceiling, 1.01)
-        return model, replace(beam, branches=12, pricing=pricing, ceiling=ceiling)
+        return model, replace(beam, pricing=pricing, ceiling=ceiling, **_PRICED_BEAM)
 
     def _roots(self, centre: Floats, count: int, rng: np.random.Generator) -> Partial:
         """The largest coefficient's values over one octave, each of which sets a scale."""

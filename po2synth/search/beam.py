@@ -33,9 +33,10 @@ _NARROWEST = 4
 _WIDTH_WHEN_STOPPED = 2
 _WIDEST_LEVELS = 2  # the full `last_widening` holds from this many levels before the end
 _LONGEST_STEP = 12.0  # adders' worth of score, which no one coefficient can save
-# A wide beam's parents are dealt out into shares of this many, for threads to expand. Each share
-# keeps a tenth more than its part of the width, so that together they hold the best of all.
-_SHARE, _SHARE_SURPLUS = 2048, 1.1
+# A wide beam's parents are dealt out into shares of this many, which fit a core's cache, for
+# threads to expand. Each share keeps a tenth more than its part of the width, so that together
+# they hold very nearly the best of all. A priced beam tries more values, so has smaller shares.
+_SHARE, _PRICED_SHARE, _SHARE_SURPLUS = 2048, 512, 1.1
 
 
 @dataclass(frozen=True)
@@ -148,11 +149,12 @@ class _BeamTree:
             pricing = Pricing(NO_PRICES, np.zeros(size))
         self.pricing = pricing._replace(weights=pricing.weights[order])
         widest = max(beam.width_at(1, 0), math.ceil(beam.width * beam.last_widening), count)
-        shares = math.ceil(widest / _SHARE)
+        self.share = _PRICED_SHARE if beam.pricing else _SHARE
+        shares = math.ceil(widest / self.share)
         self.rows = math.ceil(_SHARE_SURPLUS * widest) + 2 * shares
         self.spaces = [
             (
-                empty_level_space(min(widest, _SHARE), beam.branches, widest, size),
+                empty_level_space(min(widest, self.share), beam.branches, widest, size),
                 active_set_for(model),
             )
             for _ in range(shares)
@@ -176,7 +178,7 @@ class _BeamTree:
 
     def grow(self, level: int, width: int) -> bool:
         """Replace the nodes with their best `width` children. False if none is viable."""
-        rule, shares = self._rule(level), math.ceil(len(self.alive) / _SHARE)
+        rule, shares = self._rule(level), math.ceil(len(self.alive) / self.share)
         quota = width if shares == 1 else math.ceil(_SHARE_SURPLUS * width / shares)
         pricing = self.beam.pricing
         parents, values = np.empty((2, self.rows), dtype=np.int64)

@@ -1,6 +1,12 @@
-"""What a designer tells its `progress` callback."""
+"""What a designer tells its `progress` callback, and when its clock starts."""
 
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
+
+_command_start: ContextVar[float | None] = ContextVar("command_start", default=None)
 
 
 @dataclass(frozen=True)
@@ -16,3 +22,17 @@ class Progress:
     objective: float | None = None
     meets_limits: bool = False
     compiling: bool = False
+
+
+@contextmanager
+def counted_from_now() -> Iterator[None]:
+    """Count the time limit of a search in this block from here, so that loading it counts too."""
+    token = _command_start.set(time.monotonic())
+    try:
+        yield
+    finally:
+        _command_start.reset(token)
+
+
+def start_of_clock() -> float:
+    return _command_start.get() or time.monotonic()

@@ -1,7 +1,6 @@
 """Successive halving: many spaces get a narrow beam, and the best few get ever wider ones."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
 
 import numpy as np
 
@@ -16,25 +15,37 @@ def race(
     rng: np.random.Generator,
     leader: Leader[AnySpace],
     goal: str = "cheapest design",
-    key: Callable[[Candidate[AnySpace]], Any] = lambda candidate: candidate.rank,
 ) -> list[list[Candidate[AnySpace]]]:
     """Run a round of beams for each width; give each round's results, best first.
 
-    `advance` takes a round's number and its spaces, in the order of their results' `key`, and
-    gives those of the next round. A narrow beam that finds nothing says little, so its space
-    comes last, but is not dropped. `goal` names the race in the progress line.
+    `advance` takes a round's number and its spaces, best first, and gives those of the next round.
+    A narrow beam that finds nothing says little, so its space comes last, but is not dropped.
+    `goal` names the race in the progress line.
     """
-    rounds, stopped = [], leader.watch.stopped
+    rounds = []
     for number, width in enumerate(widths):
-        if spaces:
-            leader.watch.begin(f"{goal}, round {number + 1} of {len(widths)}: {len(spaces)} beams")
-        results = parallel_map(
-            lambda job: None if stopped() else job[0].search(job[1], job[2], stopped),
-            zip(spaces, [width] * len(spaces), rng.spawn(len(spaces)), strict=True),
-        )
+        title = f"{goal}, round {number + 1} of {len(widths)}"
+        results = run_beams(spaces, width, rng, leader, title)
         rounds.append(sorted(filter(None, results), key=lambda candidate: candidate.rank))
-        leader.offer(next(iter(rounds[-1]), None))
         fruitless = [space for space, found in zip(spaces, results, strict=True) if not found]
-        ranked = [candidate.space for candidate in sorted(rounds[-1], key=key)]
-        spaces = advance(number, ranked + fruitless)
+        spaces = advance(number, [candidate.space for candidate in rounds[-1]] + fruitless)
     return rounds
+
+
+def run_beams(
+    spaces: Sequence[AnySpace],
+    width: int,
+    rng: np.random.Generator,
+    leader: Leader[AnySpace],
+    title: str,
+) -> list[Candidate[AnySpace] | None]:
+    """One round: each space's best design, or None. The best of all is offered to `leader`."""
+    stopped = leader.watch.stopped
+    if spaces:
+        leader.watch.begin(f"{title}: {len(spaces)} beams")
+    results = parallel_map(
+        lambda job: None if stopped() else job[0].search(width, job[1], stopped),
+        zip(spaces, rng.spawn(len(spaces)), strict=True),
+    )
+    leader.offer(min(filter(None, results), key=lambda candidate: candidate.rank, default=None))
+    return results

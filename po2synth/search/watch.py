@@ -10,7 +10,7 @@ from numba.core import event
 
 from po2synth.base.threads import worker_threads
 from po2synth.filters.design import Design
-from po2synth.search.progress import Progress
+from po2synth.search.progress import Progress, start_of_clock
 
 
 class Watch(event.Listener):  # type: ignore[misc]
@@ -24,7 +24,7 @@ class Watch(event.Listener):  # type: ignore[misc]
     ) -> None:
         self.cut_short = False
         self._callback = callback
-        self._deadline = time.monotonic() + (math.inf if time_limit is None else time_limit)
+        self._deadline = start_of_clock() + (math.inf if time_limit is None else time_limit)
         self._progress = Progress("starting")
         self._compiling = 0
         self._compiling_since = 0.0

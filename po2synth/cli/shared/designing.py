@@ -20,6 +20,7 @@ from po2synth.cli.shared.command import Callback, flag, json_option
 from po2synth.cli.shared.declared import declared, flags_of
 from po2synth.cli.shared.files import OUTPUT_FILE
 from po2synth.cli.shared.hardware import enforce_budgets
+from po2synth.cli.shared.heartbeat import heartbeat
 from po2synth.cli.shared.printing import print_analysis
 from po2synth.cli.shared.sources import optional_source, read_options
 from po2synth.filters.design import Design
@@ -27,7 +28,7 @@ from po2synth.filters.hardware import UNITY_GAIN, with_unity_gain
 from po2synth.filters.options import COEFFICIENTS, CORE, MOST_TERMS, SEARCH, SPEC, DesignOptions
 from po2synth.filters.qmf.options import LOSSLESS
 from po2synth.hdl.spec.options import CoreOptions
-from po2synth.search.progress import Progress
+from po2synth.search.progress import Progress, counted_from_now
 from po2synth.sources import ReadOptions
 from po2synth.sources.loading import as_source
 from po2synth.sources.request import DesignRequest, request_for
@@ -40,6 +41,7 @@ plot_option = flag("--plot", type=OUTPUT_FILE, help="Draw the responses to a .pn
 threads_option = flag(
     "--threads", type=click.IntRange(1, 1024), metavar="N", help="Cores to use. Default: all."
 )
+_quiet_option = flag("--quiet", is_flag=True, help="Show no progress.")
 _output_option = flag(
     "-o", "--output", type=OUTPUT_FILE, help="Write the design, if it meets its limits."
 )
@@ -59,16 +61,17 @@ def design_options(options_type: type[DesignOptions]) -> Callable[[Callback], Ca
         def check(
             *, reference: str | None, read_options: ReadOptions, given: dict[str, Any], **rest: Any
         ) -> Any:
-            given = with_unity_gain(given, "core_gain")
-            request = request_for(options_type, optional_source(reference, read_options), given)
-            warn_of_idle(request.options, given)
-            return callback(options=request.options, request=request, **rest)
+            with counted_from_now():
+                given = with_unity_gain(given, "core_gain")
+                request = request_for(options_type, optional_source(reference, read_options), given)
+                warn_of_idle(request.options, given)
+                return callback(options=request.options, request=request, **rest)
 
         flags = [*design_flags(options_type), replace(UNITY_GAIN, topic=CORE)]
         in_brief = (CORE, LOSSLESS)
         brief = [each for each in flags if each.topic in in_brief and each.name != "lossless"]
         decorated = read_options(declared(flags, "given", brief)(check))
-        return _output_option(plot_option(json_option(threads_option(decorated))))
+        return _output_option(plot_option(json_option(threads_option(_quiet_option(decorated)))))
 
     return decorate
 
@@ -83,6 +86,7 @@ def run_designer(
     plot: str | None,
     as_json: bool,
     threads: int | None,
+    quiet: bool,
 ) -> None:
     """`objective` formats the best design's objective for the progress line."""
     from po2synth.analysis.summary import analyze
@@ -97,7 +101,7 @@ def run_designer(
             "For a word length, use --fraction-bits.",
             stacklevel=1,
         )
-    with _progress_line(objective) as progress:
+    with _progress_line(objective, quiet) as progress:
         keywords = values_of(options)
         design = designer(request.reference, progress=progress, threads=threads, **keywords)
     if request.reference:
@@ -153,8 +157,8 @@ class _ProgressLine:
 
 
 @contextmanager
-def _progress_line(objective: str) -> Iterator[_ProgressLine]:
-    with _status() as (show, say):
+def _progress_line(objective: str, quiet: bool) -> Iterator[_ProgressLine]:
+    with _status(quiet) as (show, say):
         line = _ProgressLine(objective, show, say)
         # Signals reach the main thread only.
         in_main_thread = threading.current_thread() is threading.main_thread()
@@ -167,11 +171,12 @@ def _progress_line(objective: str) -> Iterator[_ProgressLine]:
 
 
 @contextmanager
-def _status() -> Iterator[tuple[_Printer, _Printer]]:
+def _status(quiet: bool) -> Iterator[tuple[_Printer, _Printer]]:
     """How to show a passing status, and how to say a line that stays. Rich is slow to import."""
     is_terminal = sys.stderr is not None and sys.stderr.isatty()  # None if it is closed
-    if not (is_terminal or os.environ.keys() & _POSING_AS_A_TERMINAL):
-        yield lambda _: None, functools.partial(click.echo, err=True)
+    if quiet or not (is_terminal or os.environ.keys() & _POSING_AS_A_TERMINAL):
+        with heartbeat("starting", quiet=quiet) as beat:
+            yield beat.show, (lambda _: None) if quiet else functools.partial(click.echo, err=True)
         return
     from rich.console import Console
 

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from po2synth.base.arrays import Floats
-from po2synth.filters.fir.response import AmplitudeResponse
-from po2synth.filters.fir.shapes import CicDroop, GainShape
+from po2synth.filters.fir.response import AmplitudeResponse, power_response
+from po2synth.filters.fir.shapes import CicDroop, GainShape, GivenFilter
 
 
 @dataclass(frozen=True)
@@ -16,7 +16,8 @@ class Band:
     """From `low` to `high`, in units of pi, the amplitude stays within `ripple` of `shape`.
 
     With a `droop`, it is the amplitude times the droop that does. A `relative` ripple is a
-    fraction of the shape, as a limit in decibels is.
+    fraction of the shape, as a limit in decibels is. If the shape is a given filter that is not of
+    linear phase, it is the complex response that stays within `ripple` of that filter's.
     """
 
     name: str
@@ -42,6 +43,9 @@ class Band:
 
     def deviation(self, response: AmplitudeResponse) -> float:
         """The least ripple that this response would meet."""
+        if isinstance(self.shape, GivenFilter) and not self.shape.has_linear_phase:
+            error = power_response(response.taps - np.array(self.shape.taps))
+            return float(np.sqrt(error.peak(lambda _, power: abs(power), self.low, self.high)[0]))
 
         def over_tolerance(frequencies: Floats, amplitudes: Floats) -> Floats:
             return abs(amplitudes - self.wanted(frequencies)) / self.tolerance(frequencies)
@@ -59,8 +63,13 @@ class Band:
 
     @cached_property
     def gain(self) -> float:
-        """The largest wanted amplitude: 0 for a stop band."""
+        """The largest magnitude of the wanted amplitude: 0 for a stop band."""
         return float(abs(self.wanted(self.samples)).max())
+
+    @property
+    def flat_gain(self) -> float | None:
+        """The wanted amplitude with its sign, if that is the same throughout."""
+        return float(self.wanted(self.samples[:1])[0]) if self.is_flat else None
 
     @property
     def is_stop_band(self) -> bool:

@@ -33,6 +33,7 @@ from po2synth.filters.options import (
     DesignOptions,
     core_option,
 )
+from po2synth.hdl.spec.choices import MAX_TAPS
 from po2synth.hdl.spec.options import CoreOptions
 from po2synth.hdl.spec.rates import RATES
 
@@ -42,6 +43,8 @@ _MOST_BANDS = 32
 _HIGHEST_CIC_ORDER = 12
 _MOST_CIC_GROWTH = 128  # bits, which is the longest word of a design file
 _SHAPES = "Other shapes"
+_UNSTATED_RIPPLE = 1e-4  # to tabulate a response for, if the designer is to find the ripple
+_EXACT_SCALE_BITS = 24
 _TABLE_PRECISION = 2e-4  # of the ripple, which is inside the margin that the search keeps
 
 
@@ -50,7 +53,7 @@ class _Gain(Kind):
 
     def checked(self, value: Any) -> Any:
         ends = self.parse(value) if isinstance(value, str) else value
-        one = Number(0, MOST_GAIN, closed=True)
+        one = Number(-MOST_GAIN, MOST_GAIN, closed=True)
         if isinstance(ends, tuple | list) and len(ends) == 2:
             return tuple(map(one.checked, ends))
         return one.checked(ends)
@@ -181,7 +184,7 @@ class FirOptions(DesignOptions):
             ),
             _MOST_BANDS,
         ),
-        "A band with its own gain and limit. A GAIN of A:B is a straight line. Repeats.",
+        "A band with its own gain and limit. GAIN may be negative, or A:B for a slope. Repeats.",
         topic=_SHAPES,
         metavar="LOW HIGH GAIN DEVIATION",
     )
@@ -231,6 +234,21 @@ class FirOptions(DesignOptions):
         metavar="M",
     )
 
+    dc_gain: Literal[0, 1] | None = option(
+        None,
+        Choice((1, 0)),
+        "Make the taps sum exactly to the filter's gain, or to zero.",
+        topic=SPEC,
+        metavar="1|0",
+    )
+
+    taps: int | None = borrowed(
+        DesignOptions,
+        "taps",
+        kind=Whole(1, MAX_TAPS),
+        help="The length. Default: the reference's, or else the cheapest. With bands and no "
+        "limits, the design has the least ripple that this length can reach.",
+    )
     symmetry: Literal["symmetric", "antisymmetric"] | None = option(
         None, Choice(("symmetric", "antisymmetric")), "Default: the cheapest.", topic=COEFFICIENTS
     )
@@ -270,7 +288,7 @@ class FirOptions(DesignOptions):
         self._check_completeness()
         self._check_conflicts()
         if callable(self.response):
-            precision = _TABLE_PRECISION * min(self.ripples("passband"))
+            precision = _TABLE_PRECISION * min(self.ripples("passband"), default=_UNSTATED_RIPPLE)
             self._set("response", tabulated(self.response, self.passband, precision))
 
     def overridden(self, given: Mapping[str, Any]) -> dict[str, Any]:
@@ -291,7 +309,14 @@ class FirOptions(DesignOptions):
         has_rates = bool(self.input_rate or self.output_rate or self.root_raised_cosine)
         is_chain = self.is_rational or (has_rates and self.rate_change > 1)
         is_laid_down = self.taps or self.nyquist or self.cic or self.tolerance is not None
+        is_laid_down = is_laid_down or self.dc_gain is not None
         return super().implied | ({"stages": "auto"} if is_chain and not is_laid_down else {})
+
+    @property
+    def seeks_least_ripple(self) -> bool:
+        """Whether a length and bands are given, and no limit at all."""
+        limits = (self.ripple, self.ripple_db, self.attenuation, self.band, self.root_raised_cosine)
+        return bool(self.taps and self.passband) and not any(limits)
 
     @property
     def rate_change(self) -> int:
@@ -398,13 +423,14 @@ class FirOptions(DesignOptions):
                 "Give a --stopband too; without one, a plain delay meets the spec. For a Hilbert "
                 "transformer, give --symmetry antisymmetric."
             )
-        elif (self.passband and not self.ripples("passband")) or (
-            self.stopband and not self.ripples("stopband")
+        elif not self.seeks_least_ripple and not all(
+            self.ripples(kind) for kind in ("passband", "stopband") if getattr(self, kind)
         ):
             needed = ["--ripple-db"] * bool(self.passband) + ["--attenuation"] * bool(self.stopband)
             raise InputError(
                 "Give the deviations as --ripple PASS STOP, or in dB as "
-                f"{'both ' * (len(needed) - 1)}{' and '.join(needed)}."
+                f"{'both ' * (len(needed) - 1)}{' and '.join(needed)}. For the least ripple of a "
+                "length, give --taps and no limits."
             )
 
     def _check_conflicts(self) -> None:
@@ -418,6 +444,13 @@ class FirOptions(DesignOptions):
             raise InputError("A Nyquist filter or a pulse shaper is symmetric; drop --symmetry.")
         if self.nyquist and self.taps and self.taps % 2 == 0:
             raise InputError(f"--nyquist needs a centre tap; give --taps {self.taps - 1}.")
+        if self.dc_gain and self.symmetry == "antisymmetric":
+            raise InputError("An antisymmetric filter has no gain at DC; drop --dc-gain 1.")
+        if self.dc_gain and self.scale and (self.scale * 2**_EXACT_SCALE_BITS) % 1:
+            raise InputError(
+                f"Integer taps can't sum to {self.scale:g} times a power of two. With --dc-gain 1, "
+                "give a --scale such as 1 or 0.75, or leave it free."
+            )
         if self.stages != 1 and self.taps:
             raise InputError(
                 "A cascade's stages choose their own lengths; drop --taps or --stages."

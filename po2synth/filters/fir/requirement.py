@@ -1,5 +1,6 @@
 """What a FIR design must meet: bounds on its amplitude, and conditions on its taps."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,12 +15,12 @@ from po2synth.filters.amplitude import Symmetry, symmetry_of
 from po2synth.filters.fir.aliasing import aliasing_warning
 from po2synth.filters.fir.bands import Band, gaps_between
 from po2synth.filters.fir.options import SHAPE_OPTIONS, FirOptions
-from po2synth.filters.fir.response import AmplitudeResponse
+from po2synth.filters.fir.response import AmplitudeResponse, power_response
 from po2synth.filters.fir.shapes import RootRaisedCosine
-from po2synth.filters.fir.spec import PULSE_LIMIT, bands_of
-from po2synth.filters.options import MOST_TAPS
+from po2synth.filters.fir.spec import PULSE_LIMIT, bands_of, check_dc_gain
 from po2synth.filters.recorded import Quantised, word_contradictions
 from po2synth.filters.requirement import Requirement
+from po2synth.hdl.spec.choices import MAX_TAPS
 
 
 @dataclass(frozen=True)
@@ -31,17 +32,14 @@ class FirRequirement(Requirement):
     def __post_init__(self) -> None:
         if self.options.tolerance is not None and not self.reference:
             raise InputError("--tolerance is a deviation from a given filter: name its file too.")
-        if len(self.reference) > MOST_TAPS:
-            raise InputError(f"There are {len(self.reference)} taps, and the limit is {MOST_TAPS}.")
-        if self.reference and self.reference_symmetry is None:
-            raise InputError(
-                "The taps are neither symmetric nor antisymmetric, and this designer needs linear "
-                "phase. To round them as they are, give --quantize to `verilog`."
-            )
+        if len(self.reference) > MAX_TAPS:
+            raise InputError(f"There are {len(self.reference)} taps, and the limit is {MAX_TAPS}.")
         if self.reference and self._shape_options:
             flag = flag_of(self._shape_options[0])
             raise InputError(f"The given taps set the shape; drop them, or drop {flag}.")
-        _ = self.bands  # which may contradict each other
+        bands = self.bands  # which may contradict each other
+        if self.options.dc_gain is not None:
+            check_dc_gain(bands, self.options.dc_gain)
 
     @cached_property
     def bands(self) -> list[Band]:
@@ -72,12 +70,20 @@ class FirRequirement(Requirement):
 
     def overshoot(self, taps: Floats) -> tuple[float, float] | None:
         """The peak gain between bands and its frequency, if that is above all that bands allow."""
-        response = AmplitudeResponse(taps)
-        peaks = [response.peak(lambda _, gain: abs(gain), *gap) for gap in gaps_between(self.bands)]
+        response = power_response(taps)
+        peaks = [
+            response.peak(lambda _, power: np.sqrt(abs(power)), *gap)
+            for gap in gaps_between(self.bands)
+        ]
         peak = max(peaks, default=(0.0, 0.0))
         return peak if peak[0] > max(band.top for band in self.bands) else None
 
     def fault(self, coefficients: Sequence[int]) -> tuple[str, str] | None:
+        if self.options.seeks_least_ripple:
+            return "options", "a spec with limits"
+        if self.reference and self.reference_symmetry is None:
+            is_as_long = len(coefficients) == len(self.reference)
+            return None if is_as_long else ("coefficients", "of the reference's length")
         symmetry = symmetry_of(np.array(coefficients, dtype=float), tolerance=0)
         if symmetry is None:
             return "coefficients", "symmetric or antisymmetric"
@@ -102,6 +108,13 @@ class FirRequirement(Requirement):
             found.append(f"--stages is {options.stages}, but there are {len(design.stages)}")
         if options.cic and list(design.stages) != [((1,) * options.rate_change, 1)] * options.cic:
             found.append(f"--cic is {options.cic}, but the stages are not that many running sums")
+        if options.dc_gain is not None:
+            wanted = options.dc_gain * math.ldexp(design.scale, design.fraction_bits)
+            if not math.isclose(sum(taps), wanted, rel_tol=1e-14):
+                found.append(
+                    f"--dc-gain is {options.dc_gain}, but the coefficients sum to {sum(taps)}, "
+                    f"not {wanted:.15g}"
+                )
         return found
 
     def aliasing(self, decimate: int, interpolate: int) -> str | None:
@@ -119,7 +132,9 @@ class FirRequirement(Requirement):
         options = self.options
         per_band = isinstance(options.ripple_db, tuple) or isinstance(options.attenuation, tuple)
         no_stop_band = options.tolerance is None and not options.stopband
-        return bool(self._shape_options) or per_band or no_stop_band
+        is_any_phase = bool(self.reference) and self.reference_symmetry is None
+        has_exact_dc = options.dc_gain is not None
+        return bool(self._shape_options) or per_band or no_stop_band or is_any_phase or has_exact_dc
 
     @property
     def _shape_options(self) -> list[str]:

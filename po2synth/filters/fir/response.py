@@ -86,3 +86,8 @@ class AmplitudeResponse:
             left = points[rows, np.maximum(at - 1, 0)]
             right = points[rows, np.minimum(at + 1, len(_ZOOM) - 1)]
         return best
+
+
+def power_response(taps: Floats) -> AmplitudeResponse:
+    """The squared magnitude of any taps. It is the amplitude of their autocorrelation."""
+    return AmplitudeResponse(np.correlate(taps, taps, "full"))

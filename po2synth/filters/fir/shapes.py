@@ -2,12 +2,14 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
 
 from po2synth.base.arrays import Floats
-from po2synth.filters.fir.response import amplitude
+from po2synth.filters.amplitude import symmetry_of
+from po2synth.filters.fir.response import AmplitudeResponse, power_response
 
 
 class GainShape(Protocol):
@@ -35,11 +37,24 @@ def flat(gain: float) -> Lines:
 
 @dataclass(frozen=True)
 class GivenFilter:
+    """The amplitude of given taps; or their magnitude, if they are not of linear phase."""
+
     taps: tuple[float, ...]
     corners: tuple[float, ...] = ()
 
     def __call__(self, frequencies: Floats, /) -> Floats:
-        return amplitude(np.array(self.taps), frequencies)
+        if self.has_linear_phase:
+            return self._response.at(np.asarray(frequencies, dtype=float))
+        return np.sqrt(self._response.at(np.asarray(frequencies, dtype=float)).clip(0))
+
+    @cached_property
+    def has_linear_phase(self) -> bool:
+        return symmetry_of(np.array(self.taps)) is not None
+
+    @cached_property
+    def _response(self) -> AmplitudeResponse:
+        taps = np.array(self.taps)
+        return AmplitudeResponse(taps) if self.has_linear_phase else power_response(taps)
 
 
 @dataclass(frozen=True)

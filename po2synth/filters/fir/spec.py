@@ -44,6 +44,16 @@ def bands_of(options: FirOptions, reference: tuple[float, ...]) -> list[Band]:
     return bands
 
 
+def check_dc_gain(bands: Sequence[Band], dc_gain: int) -> None:
+    """Refuse an exact gain at DC that the band there does not allow."""
+    lower, upper = (float(bound[0]) for bound in bands[0].bounds(np.zeros(1)))
+    if bands[0].low == 0 and not lower < dc_gain < upper:
+        raise InputError(
+            f"--dc-gain {dc_gain} contradicts the band that starts at 0, which holds the gain "
+            f"there between {lower:.6g} and {upper:.6g}. Change one of them."
+        )
+
+
 def units_hint(options: FirOptions) -> str | None:
     """Why the edges may be in other units than they are taken in."""
     edges = [band[1] for band in (*options.passband, *options.stopband, *options.band)]
@@ -130,7 +140,7 @@ def _check_neighbours(given: Sequence[_Given], options: FirOptions) -> None:
 
 
 def _check_gains(given: Sequence[_Given]) -> None:
-    if all(band.bounds(band.samples)[0].max() <= 0 for band, _ in given):
+    if all((abs(b.wanted(b.samples)) <= b.tolerance(b.samples)).all() for b, _ in given):
         raise InputError(
             f"A gain of zero meets {' and '.join(words for _, words in given)}. Give a band whose "
             "gain is above its deviation."

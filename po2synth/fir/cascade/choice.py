@@ -23,7 +23,7 @@ _MOST_TAPS_PER_ADDER = 1.25
 
 def can_cascade(goal: Goal) -> bool:
     """Conditions on the whole filter's taps can't be shared out among stages."""
-    return not goal.zeros and goal.reference is None
+    return not goal.zeros and goal.reference is None and goal.dc_gain is None
 
 
 def in_signal_order(parts: Parts, decimates: bool) -> tuple[Stage, ...]:

@@ -98,7 +98,7 @@ class FirPanels:
         for band in self.bands:
             inside, edges = spectrum.within((band.low, band.high)), (band.low, band.high)
             least, most = band.bounds(spectrum.frequencies[inside])
-            share = (2 * spectrum.magnitude[inside] - least - most) / (most - least)
+            share = (2 * spectrum.magnitude[inside] - abs(least + most)) / (most - least)
             curves.append(Curve("main", "", spectrum.frequencies[inside], share))
             curves += [level("ceiling", edges, 1), level("floor", edges, -1)]
         worst = max(self.metrics[band.name] / band.ripple for band in self.bands)
@@ -109,13 +109,16 @@ class FirPanels:
     def deviation(self, reference: Spectrum) -> Panel:
         odd = bool(self.symmetry and self.symmetry.antisymmetric)
         error = self.spectrum.amplitude(odd) - reference.amplitude(odd)
+        if not self.symmetry:
+            error = self.spectrum.distance(reference)
         curves = [Curve("main", "", reference.frequencies, error)]
         for band in self.bands:
             curves.append(level("ceiling", (band.low, band.high), band.ripple))
             curves.append(level("floor", (band.low, band.high), -band.ripple))
         widest = max(*self.metrics.values(), *(band.ripple for band in self.bands))
         y_range = range_around(-widest, widest, margin=0.25, least=0)
-        return Panel("Deviation from the reference", "Amplitude", curves, (0, 1), y_range)
+        label = "Amplitude" if self.symmetry else "Magnitude of the error"
+        return Panel("Deviation from the reference", label, curves, (0, 1), y_range)
 
     def group_delay(self) -> Panel:
         delay = self.spectrum.group_delay()

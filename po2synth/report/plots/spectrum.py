@@ -48,6 +48,10 @@ class Spectrum:
         centred = self._response * advance
         return np.asarray(centred.imag if antisymmetric else centred.real)
 
+    def distance(self, other: "Spectrum") -> Floats:
+        """The magnitude of the complex difference from a response on the same grid."""
+        return np.asarray(abs(self._response - other._response))
+
     def group_delay(self) -> Floats:
         """In samples; NaN outside the pass bands, where it is ill-conditioned and of no concern."""
         ramped = np.fft.rfft(self.taps * np.arange(len(self.taps)), self._size)

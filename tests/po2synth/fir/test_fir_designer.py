@@ -171,10 +171,9 @@ def test_a_word_too_short_is_the_searchs_failure_and_no_proof():
         ({"ripple": (0, 0.1)}, "--ripple must be a number of at least 1e-07"),
         ({"ripple": None, "attenuation": 40}, "both --ripple-db and"),
         ({"attenuation": 40}, "not both"),
-        ({"stopband": (0.2001, 1)}, "limit is 512 taps, and this spec needs about"),
+        ({"stopband": (0.2001, 1)}, "limit is 4096 taps, and this spec needs about"),
         ({"symmetry": "antisymmetric"}, "no gain at frequency 0"),
         ({"tolerance": 0.1}, "takes no bands"),
-        ({"reference": [0.1, 0.5, 0.2]}, "neither symmetric nor antisymmetric"),
         ({"passband": [(0, 0.2), (0.9, 1)], "stopband": (0.4, 0.7), "taps": 20}, "--taps 21"),
     ],
 )
