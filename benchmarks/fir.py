@@ -2,15 +2,17 @@
 
 import json
 import resource
+import time
 from contextlib import chdir
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
-from fir_baseline import fewest_adders, meets, rounded_remez
-from fir_recipes import RECIPES, inverse_sinc
+from fir_baseline import fewest_adders, meets, rounded_long_remez, rounded_remez
+from fir_recipes import FRACTIONAL_DELAY, OTHER_RECIPES, RECIPES, inverse_sinc
+from matplotlib.figure import Figure
 from measuring import run_command, run_sections
-from publishing import markdown_table
+from publishing import DOCS, markdown_table
 
 from po2synth import design_fir
 from po2synth.base.digits import odd_part, term_count
@@ -137,6 +139,62 @@ def shapes(_):
     return markdown_table(["Shape", "`po2synth fir`", "Adders", "Taps", "Usual way", "CPU"], rows)
 
 
+def other_specs(_):
+    rows = []
+    with TemporaryDirectory() as folder, chdir(folder):
+        np.savetxt("delay.csv", FRACTIONAL_DELAY)
+        for name, (line, bands, measured) in OTHER_RECIPES.items():
+            document, seconds, _ = designed(line, bands)
+            taps = (
+                np.ldexp(document["coefficients"], -document["fraction_bits"]) / document["scale"]
+            )
+            count = document["adders"]["total"]
+            rows.append([name, f"`{line}`", f"**{count}**", len(taps), measured(taps), seconds])
+    return markdown_table(["Spec", "`po2synth fir`", "Adders", "Taps", "Measured", "CPU"], rows)
+
+
+def long_filters(_):
+    rows = []
+    for transition in (0.011, 0.0067, 0.0034, 0.0017):
+        spec = (0, 0.2), (round(0.2 + transition, 4), 1), (0.001, 0.001)
+        document, seconds, megabytes = designed(flags_of(*spec), bands_of(*spec))
+        taps, count = document["coefficients"], document["adders"]["total"]
+        usual = fewest_adders(rounded_long_remez(bands_of(*spec), len(taps)))
+        if usual and usual < count:
+            raise SystemExit(f"Rounded remez wins at a transition of {transition}.")
+        word = max(map(abs, taps)).bit_length()
+        rows.append(
+            [transition, len(taps), word, f"**{count}**", usual or "fails", seconds, megabytes]
+        )
+    header = ["Transition", "Taps", "Bits", "Adders", "Rounded remez", "CPU", "Memory"]
+    return markdown_table(header, rows)
+
+
+def effort(publish):
+    """Adders against time, summed over the specs; with --publish, also as a picture."""
+    efforts, adders, seconds = (0.01, 0.05, 0.2, 1, 4), [], []
+    for each in efforts:
+        start = time.process_time()
+        designs = [
+            design_fir(band=bands_of(*s[:3]), effort=each, threads=1) for s in SPECS.values()
+        ]
+        adders.append(sum(design.cost.total_adders for design in designs))
+        seconds.append(time.process_time() - start)
+    if publish:
+        figure = Figure(figsize=(6, 3.2), layout="constrained")
+        axes = figure.add_subplot(xlabel="CPU seconds", ylabel="Adders", xscale="log")
+        axes.plot(seconds, adders, marker="o")
+        for each, *point in zip(efforts, seconds, adders, strict=True):
+            axes.annotate(f"effort {each}", point, xytext=(5, 5), textcoords="offset points")
+        axes.set_title(f"{len(SPECS)} specs together")
+        axes.margins(0.15)
+        axes.xaxis.set_major_formatter("{x:g}")
+        axes.grid(alpha=0.3)
+        figure.savefig(DOCS / "images" / "effort.png", dpi=110)
+    rows = [["Adders", *adders], ["CPU", *(f"{each:.0f} s" for each in seconds)]]
+    return markdown_table(["`--effort`", *efforts], rows)
+
+
 def cells(_):
     rows = []
     for name, spec, core in CORES:
@@ -192,4 +250,5 @@ def random_bands(rng):
 if __name__ == "__main__":
     design_fir(passband=(0, 0.2), stopband=(0.6, 1), ripple=(0.01, 0.01), effort=0.01)  # compile
     sections = {"specs": specs, "jobs": jobs, "shapes": shapes, "cells": cells}
+    sections |= {"other-specs": other_specs, "long": long_filters, "effort": effort}
     run_sections(__doc__, "fir.md", sections | {"random": random_specs})

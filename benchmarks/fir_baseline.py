@@ -3,6 +3,8 @@
 A band is (low, high, gain, ripple), in units of pi. Its gain and ripple may be functions.
 """
 
+import bisect
+
 import numpy as np
 from scipy import signal
 
@@ -77,6 +79,24 @@ def rounded_remez(bands, kind="bandpass", **options):
     return shortest_five(
         lambda length: remez(bands, length, kind), lambda taps: meets(taps, bands), **options
     )
+
+
+def rounded_long_remez(bands, near):
+    """As `rounded_remez`, for a length within 6% of `near`. Both searches are bisections."""
+
+    def is_long_enough(length):
+        taps = remez(bands, length)
+        return taps is not None and meets(taps, bands)
+
+    lengths = range(int(0.94 * near), int(1.06 * near))
+    first = bisect.bisect_left(lengths, True, key=is_long_enough)
+    found = []
+    for length in filter(is_long_enough, lengths[first : first + 5]):
+        taps = remez(bands, length)
+        words = [np.round(taps * 2 ** (step / 8)).astype(int) for step in range(64, 240)]
+        at = bisect.bisect_left(words, True, key=lambda integers: meets(integers, bands))
+        found += [each.tolist() for each in words[at : at + 1]]
+    return found
 
 
 def fewest_adders(filters):

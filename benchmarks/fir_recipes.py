@@ -1,9 +1,10 @@
 """A recipe for each shape: its flags, its bands for `freqz`, and the usual way to design it."""
 
+import math
 from functools import partial
 
 import numpy as np
-from fir_baseline import meets, rounded_remez, shortest_five
+from fir_baseline import meets, rounded_remez, sampled, shortest_five
 from scipy import signal
 
 
@@ -62,8 +63,8 @@ RECIPES = {
         [(0, 0.9, lambda frequencies: frequencies, 0.0005)],
         *ODD_REMEZ,
     ),
-    "Hilbert transformer": (
-        "--passband .1 .9 --ripple-db .1 --symmetry antisymmetric",
+    "Hilbert transformer, -90 degrees": (
+        "--band .1 .9 -1 .005756 --symmetry antisymmetric",
         [(0.1, 0.9, 1, 0.0057564)],
         *ODD_REMEZ,
     ),
@@ -88,5 +89,51 @@ RECIPES = {
         [(0, 0.2, 1, 0.003), (0.3, 1, 0, 0.001)],
         "Kaiser window",
         windowed_sincs,
+    ),
+}
+
+
+FRACTIONAL_DELAY = np.sinc(np.arange(16) - 7.3) * np.hamming(18)[1:-1]
+
+
+def _complex_error(taps):
+    return abs(signal.freqz(taps - FRACTIONAL_DELAY, worN=1 << 14)[1]).max()
+
+
+def _decibels_above_remez(taps):
+    def ripple(taps):
+        passing, stopping = (sampled(taps, (*band, 0, 0))[0] for band in ((0, 0.3), (0.45, 1)))
+        return max(abs(passing - 1).max(), stopping.max())
+
+    best = signal.remez(31, [0, 0.3, 0.45, 1], [1, 0], fs=2, grid_density=64)
+    return 20 * np.log10(ripple(taps) / ripple(best))
+
+
+# Specs that rounded remez can't be held to: flags, bands, and a measure of the real taps.
+OTHER_RECIPES = {
+    "A gain of exactly 1 at DC": (
+        "--passband 0 .3 --stopband .5 1 --ripple .01 .003 --scale 1 --dc-gain 1",
+        [(0, 0.3, 1, 0.01), (0.5, 1, 0, 0.003)],
+        lambda taps: f"The taps sum to {taps.sum():.17g}",
+    ),
+    "No DC at all": (
+        "--stopband 0 .05 --passband .25 1 --ripple .01 .01 --dc-gain 0",
+        [(0, 0.05, 0, 0.01), (0.25, 1, 1, 0.01)],
+        lambda taps: f"The taps sum to {round(math.fsum(taps), 14) + 0:g}",
+    ),
+    "The best of a length": (
+        "--taps 31 --passband 0 .3 --stopband .45 1",
+        [(0, 0.3, 1, 0.01), (0.45, 1, 0, 0.01)],
+        lambda taps: f"{_decibels_above_remez(taps):.2f} dB above real-valued remez",
+    ),
+    "Any phase: a delay of 7.3 samples": (
+        "delay.csv --tolerance .002",
+        [(0, 0.5, 1, 0.02)],
+        lambda taps: f"A complex error of {_complex_error(taps):.5f}",
+    ),
+    "A thousand taps": (
+        "--passband 0 .2 --stopband .2067 1 --ripple .001 .001",
+        [(0, 0.2, 1, 0.001), (0.2067, 1, 0, 0.001)],
+        lambda taps: f"{20 * np.log10(sampled(taps, (0.2067, 1, 0, 0))[0].max()):.2f} dB",
     ),
 }

@@ -36,8 +36,9 @@ _PLENTY_OF_TERMS = 8
 _SPARE_TAPS = 8
 _HEAVIER_WEIGHTS = (4, 16, 32, 64, 128)
 _ADDER_WORDS = range(-3, 6)  # around the shortest word of the design with the least error
-_ADDER_ROUNDS = RaceRounds(widths=(200, 2_000, 10_000), survivors=(8, 3, 0))
-_CELL_ROUNDS = RaceRounds(widths=(100, 2_000), survivors=(6, 0))
+# By trial on the catalog: wider or further beams than these seldom save an adder or a cell.
+_ADDER_ROUNDS = RaceRounds(widths=(150, 1_500, 6_000), survivors=(6, 2, 0))
+_CELL_ROUNDS = RaceRounds(widths=(100, 1_500), survivors=(4, 0))
 _CELL_WORDS = 6  # of those words; the longer ones seldom give a smaller core
 _SIZING_EFFORT = 0.3
 

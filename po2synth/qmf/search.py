@@ -27,7 +27,7 @@ Found = Candidate[QmfSpace]
 
 
 class RaceRounds(NamedTuple):
-    """The rounds of a race: the better a beam does, the wider its next one is."""
+    """The beam width of each round of a race, and how many spaces go on from it."""
 
     widths: tuple[int, ...]
     survivors: tuple[int, ...]
@@ -165,7 +165,10 @@ class QmfSearch:
         return math.ceil(8 * self.effort)
 
     def _width(self, nominal: int, priced: bool = False) -> int:
-        """Long filters get narrower beams; sooner where adders are priced, which is dearer."""
+        """Long filters get narrower beams; sooner where adders are priced, which is dearer.
+
+        A short filter's priced beams are narrower too, since they converge sooner.
+        """
         size = len(self.optima[0].expansion.half)
-        narrowing = (16 / size) ** 2 if priced else (32 / size) ** 1.4
+        narrowing = min((16 / size) ** 2, size / 16) if priced else (32 / size) ** 1.4
         return max(8, round(nominal * self.effort * min(1, narrowing)))
