@@ -12,6 +12,7 @@ _DENSE = [21, -43, 75, 181, 181, 75, -43, 21]
 _CIC = [*range(1, 8), *range(8, 0, -1)]
 _STAGES = [([1, 1], 1), ([1, 1], 1), ([-1, 5, -1], 2)]
 _CASCADE = [-1, -2, 4, 10, 4, -2, -1]
+_LIFTING = [("high", (3, -19, -19, 3), 5, -1), ("low", (5, 5), 4, -1)]
 
 
 def _core(taps, **options):
@@ -44,4 +45,6 @@ CORES = {
     "cascade": _core(_CASCADE, stages=_STAGES, decimate=2, input_format="pdm", input_width=1),
     "uniform-tree": _core(_SHORT, block="analysis", levels=2),
     "octave-tree": _core(_SHORT, block="synthesis", levels=2, tree="octave"),
+    "lossless-analysis": _core((), lifting=_LIFTING, block="analysis"),
+    "lossless-synthesis": _core((), lifting=_LIFTING, block="synthesis", output_width=7),
 }

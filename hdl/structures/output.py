@@ -18,6 +18,10 @@ def rounded_words(builder: Builder, totals: Words, how: RoundedMap) -> Words:
     """Each total plus the map's bias, cut down to a multiple of 2**fraction_bits."""
 
     def rounded(total: Term) -> Term:
+        # A structure ends in a register. The one after the rounding does as well, a clock sooner.
+        last = builder.nodes[total.node]
+        if isinstance(last, Register) and last.phases in (None, builder.schedule.emits):
+            total = last.operands[0].scaled(total.sign, total.shift)
         if builder.low_of(term := builder.positive(total)) >= how.fraction_bits:
             return term
         name, low = f"{builder.name_of(term)}_rounded", how.fraction_bits

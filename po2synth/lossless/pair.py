@@ -44,18 +44,22 @@ class FilterPair:
     def exactly_invertible(self) -> "FilterPair":
         """The nearest pair with no error, since factoring magnifies a printed table's rounding.
 
-        Newton's method changes each tap in proportion to its size.
+        Newton's method moves all taps alike, but for those so small that they could vanish.
         """
         low, high = self.taps
+        freedom = [np.minimum(abs(taps), 10 * self.error) for taps in self.taps]
         for _ in range(_NEWTON_STEPS):
             terms = self._determinant(low, high)
-            slopes = [self._determinant(row, high) for row in np.diag(low)]
-            slopes += [self._determinant(low, row) for row in np.diag(high)]
+            slopes = [self._determinant(row, high) for row in np.diag(freedom[0])]
+            slopes += [self._determinant(low, row) for row in np.diag(freedom[1])]
             sizes = abs(np.array(slopes)).sum(axis=0)
             echoes = (np.arange(len(terms)) != abs(terms).argmax()) & (sizes > 0)
             system = (np.array(slopes)[:, echoes] / sizes[echoes]).T
             change = np.linalg.lstsq(system, -terms[echoes] / sizes[echoes], rcond=1e-10)[0]
-            low, high = low * (1 + change[: len(low)]), high * (1 + change[len(low) :])
+            low, high = (
+                low + freedom[0] * change[: len(low)],
+                high + freedom[1] * change[len(low) :],
+            )
         return FilterPair((low, high), self.firsts)
 
     def _determinant(self, low: Floats, high: Floats) -> Floats:

@@ -37,6 +37,8 @@ class LiftingSearch:
 
     def run(self, banks: Sequence[RealBank], prices: Prices, goal: str) -> list[FoundBank]:
         """The cheapest bank or else the nearest miss, and then what each beam found."""
+        # A narrow beam's time is mostly overhead, so less effort races fewer layouts.
+        banks = banks[: 1 + math.ceil(12 * math.sqrt(self.effort))]
         first, *others = (self._plain_rounding(bank, prices) for bank in banks)
         leader = Leader(first, self.watch)
         for found in others:

@@ -10,6 +10,7 @@ from typing import Any
 from po2synth.base.options import Number, values_of, warn_of_idle
 from po2synth.filters.hardware import CORE_OPTIONS, RATE_CHANGE, THROUGHPUT, core_flags, overlaid
 from po2synth.filters.options import FOR_CELLS, DesignOptions, designers_keywords
+from po2synth.filters.qmf.options import QmfOptions
 from po2synth.hdl.spec.options import CoreOptions, check_clock, check_device
 from po2synth.hdl.spec.validation import check_combination
 from po2synth.project.project import CoreEntry, FilterEntry, Project
@@ -99,6 +100,8 @@ def _options_of_source(source: Source | None, given: Mapping[str, Any]) -> Desig
     earlier = intent.designed_options(source) if source else None
     recorded = values_of(earlier) if earlier else {}
     rates = {name: recorded[name] for name in recorded.keys() & {"sample_rate", *RATE_CHANGE}}
+    if source and source.lifting:  # its cores are banks, even with no `block`
+        return QmfOptions(lossless=True, **overlaid(rates, given))
     return DesignOptions(**overlaid(rates, given))
 
 

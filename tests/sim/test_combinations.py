@@ -35,6 +35,15 @@ BLOCKS = [
     {"interpolate": 4, "stages": [([3, -7, 22, 22, -7, 3], 4), ([1] * 4, 1), ([1] * 4, 1)]},
     {"stages": [([5, -3, 5], 3), ([1, 3, 3, 1], 1)]},
 ]
+STEPS = [("high", (3, -19, -19, 3), 5, -1), ("low", (-21, 37), 6, -1), ("high", (1,), 0, 1)]
+LOSSLESS_BLOCKS = [
+    {"lifting": STEPS, "block": "synthesis"},
+    {"lifting": STEPS[:2], "block": "analysis", "levels": 2, "tree": "octave"},
+    {"lifting": STEPS, "block": "analysis"},
+    {"lifting": STEPS[1:], "block": "synthesis", "levels": 2},
+    {"lifting": STEPS[:2], "block": "analysis", "levels": 3},
+    {"lifting": STEPS[1:], "block": "synthesis", "levels": 3, "tree": "octave"},
+]
 CHOICES = {
     "clocks_per_sample": [None, 6, 40],
     "channels": [1, 1, 2, 3],
@@ -72,6 +81,8 @@ int main(void) {
 
 
 def taps_of(options, generator):
+    if "lifting" in options:
+        return ()
     if "stages" not in options:
         length = generator.randint(1, 5 // options.get("levels", 1))  # a tree's checks are long
         half = [generator.randint(-60, 60) for _ in range(length)] + [73]
@@ -88,8 +99,8 @@ def dealt(name, number):
     return random.Random(f"{name}{rounds}").sample(CHOICES[name], len(CHOICES[name]))[turn]
 
 
-def drawn(number):
-    generator, block = random.Random(number), BLOCKS[number % len(BLOCKS)]
+def drawn(number, blocks=BLOCKS):
+    generator, block = random.Random(number), blocks[number % len(blocks)]
     options = block | {name: dealt(name, number) for name in CHOICES}
     while True:
         width = {"input_width": 1} if options["input_format"] == "pdm" else {}
@@ -106,7 +117,8 @@ IN_DIGITS = [
     Core(LONG, block="analysis", clocks_per_sample=3, target="xilinx", output_width=12),
     Core(LONG, interpolate=2, clocks_per_sample=5, target="xilinx", input_format="unsigned"),
 ]
-SAMPLE = list(map(drawn, range(len(BLOCKS) + int(os.environ.get("PO2SYNTH_COMBINATIONS", 0)))))
+MORE = int(os.environ.get("PO2SYNTH_COMBINATIONS", 0))
+SAMPLE = list(map(drawn, range(len(BLOCKS) + MORE)))
 DENSE = [21, -43, 75, 181, 181, 75, -43, 21]
 ON_ENGINES = Core(DENSE, clocks_per_sample=20, channels=2, input_width=6, target="xilinx")
 SAMPLE += [*IN_DIGITS, ON_ENGINES]
@@ -118,6 +130,7 @@ WORDS_IN_TURN = [
 ]
 PRUNED_CIC = Core([1, 3, 6, 10, 12, 12, 10, 6, 3, 1], decimate=4, channels=2, **FAITHFUL)
 SAMPLE += [*WORDS_IN_TURN, PRUNED_CIC]
+SAMPLE += [drawn(number, LOSSLESS_BLOCKS) for number in range(2 + MORE // 2)]
 each_core = pytest.mark.parametrize("core", SAMPLE, ids=range(len(SAMPLE)))
 
 
