@@ -40,7 +40,7 @@ CORES = {
     "digit-serial": _core(_LONG, clocks_per_sample=4, channels=2),
     "digit-serial-bank": _core(_LONG, block="analysis", clocks_per_sample=2, target="xilinx"),
     "multiplier": _narrow(_ODD, architecture="multiplier", clocks_per_sample=8, target="xilinx"),
-    "delays-in-ram": _narrow([3, -5, 1], channels=9),
+    "delays-in-ram": _narrow([3, -5, 1], channels=24),
     "cic": _core(_CIC, stages=[([1] * 8, 1)] * 2, decimate=8, channels=2, input_width=4),
     "cascade": _core(_CASCADE, stages=_STAGES, decimate=2, input_format="pdm", input_width=1),
     "uniform-tree": _core(_SHORT, block="analysis", levels=2),

@@ -1,7 +1,7 @@
 """From exact sums to output words: gain correction, rounding and overflow."""
 
 from po2synth.hdl.flow.builder import Builder, Words
-from po2synth.hdl.flow.nodes import Accumulate, Limit, Register, Round, Term
+from po2synth.hdl.flow.nodes import Accumulate, Delay, Limit, Register, Round, Term
 from po2synth.hdl.spec.rounded_maps import RoundedMap
 from po2synth.hdl.spec.scaling import Scaling
 
@@ -18,11 +18,8 @@ def rounded_words(builder: Builder, totals: Words, how: RoundedMap) -> Words:
     """Each total plus the map's bias, cut down to a multiple of 2**fraction_bits."""
 
     def rounded(total: Term) -> Term:
-        # A structure ends in a register. The one after the rounding does as well, a clock sooner.
-        last = builder.nodes[total.node]
-        if isinstance(last, Register) and last.phases in (None, builder.schedule.emits):
-            total = last.operands[0].scaled(total.sign, total.shift)
-        if builder.low_of(term := builder.positive(total)) >= how.fraction_bits:
+        term = builder.positive(_before_its_register(builder, total))
+        if builder.low_of(term) >= how.fraction_bits:
             return term
         name, low = f"{builder.name_of(term)}_rounded", how.fraction_bits
         return builder.add(
@@ -30,6 +27,16 @@ def rounded_words(builder: Builder, totals: Words, how: RoundedMap) -> Words:
         )
 
     return [total and rounded(total) for total in totals]
+
+
+def _before_its_register(builder: Builder, total: Term) -> Term:
+    """A structure's sums end in a register. Pipelining puts one after the rounding anyway, so that
+    one can go, unless it follows a delay line: no line may move in the stage of the outputs."""
+    last = builder.nodes[total.node]
+    if not (isinstance(last, Register) and last.phases in (None, builder.schedule.emits)):
+        return total
+    source = last.operands[0].scaled(total.sign, total.shift)
+    return total if isinstance(builder.nodes[source.node], Delay) else source
 
 
 def _scaled(builder: Builder, name: str, total: Term, scaling: Scaling, can_overflow: bool) -> Term:

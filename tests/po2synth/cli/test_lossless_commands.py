@@ -89,8 +89,9 @@ def test_export_writes_the_steps_as_a_table(run):
         ),
         (
             "db2.vhd",
-            "use work.db2_pkg.all; entity user is end; architecture a of user is begin assert false "
-            "report integer'image(COEFFICIENTS(STEP_START(1) + 1)) severity note; end;",
+            "use work.db2_pkg.all; entity user is end; architecture a of user is begin "
+            "assert false report integer'image(COEFFICIENTS(STEP_START(1) + 1)) "
+            "severity note; end;",
             ["ghdl -a db2.vhd user.vhd", "ghdl --elab-run user"],
         ),
     ],
