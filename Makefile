@@ -38,5 +38,5 @@ $(VENV)/.runtime: pyproject.toml constraints.txt
 	touch "$@"
 
 $(VENV)/.development: $(VENV)/.runtime
-	$(INSTALL) --editable ".[synth,cluster,test,lint]"
+	$(INSTALL) --editable ".[synth,gowin,cluster,test,lint]"
 	touch "$@"

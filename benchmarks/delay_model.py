@@ -22,9 +22,13 @@ from po2synth.hdl.closure.delay import slowest_path
 from po2synth.hdl.closure.estimate import netlist_of
 from po2synth.hdl.targets.catalog import FAMILIES
 
-FITTED_SEEDS = range(1000, 1024)
-FITTED_DEVICES = {"ice40": "ice40-hx8k", "ecp5": "ecp5-25f", "gowin": "gw1n-9"}
-CHECKED_DEVICES = ("ice40-hx8k", "ecp5-25f", "ice40-up5k", "gw1n-9")
+FITTED = {
+    "ice40": ("ice40-hx8k", range(1000, 1024)),
+    "ecp5": ("ecp5-25f", range(1000, 1024)),
+    "gowin": ("gw1n-9", range(1001, 1010)),
+}
+# Gowin's placer takes several times as long, so it gets fewer cores.
+CHECKED_DEVICES = ("ice40-hx8k", "ecp5-25f", "ice40-up5k") * 2 + ("gw1n-9",)
 # A carry's delay is in nextpnr's own tables, and needs no fit.
 NOT_FITTED = ("carry", "is_fitted")
 
@@ -95,7 +99,8 @@ def closure_table(trials):
         met = sum(fmax >= clock for _, clock, _, fmax in own)
         return [label, len(own), met, f"{np.mean(errors):.0%}", f"{max(errors):.0%}"]
 
-    rows = [row(f"`{each}`", [t for t in trials if t[0] == each]) for each in CHECKED_DEVICES]
+    devices = dict.fromkeys(device for device, *_ in trials)
+    rows = [row(f"`{each}`", [t for t in trials if t[0] == each]) for each in devices]
     header = ["Device", "Cores", "Meet the clock", "Estimate's mean error", "Worst"]
     return markdown_table(header, [*rows, row("All", trials)])
 
@@ -103,16 +108,17 @@ def closure_table(trials):
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--cores", type=int, default=30)
-    parser.add_argument("--fit", choices=FITTED_DEVICES, metavar="TARGET")
+    parser.add_argument("--fit", choices=FITTED, metavar="TARGET")
     parser.add_argument("--publish", action="store_true", help="write the table into the docs")
     arguments = parser.parse_args()
     if target := arguments.fit:
-        cores = (Core(device=FITTED_DEVICES[target], **drawn_options(s)) for s in FITTED_SEEDS)
+        device, seeds = FITTED[target]
+        cores = (Core(device=device, **drawn_options(seed)) for seed in seeds)
         runs = [(netlist_of(core.datapath), measured(core, seeds=1).fmax_mhz) for core in cores]
         print(fitted_delays(FAMILIES[target], [run for run in runs if run[1]]))
         return
     table = closure_table([closure_trial(seed) for seed in range(arguments.cores)])
-    report(table, page="synthesis.md", section="delay-model", publish=arguments.publish)
+    report(table, page="timing.md", section="delay-model", publish=arguments.publish)
 
 
 if __name__ == "__main__":

@@ -1,29 +1,40 @@
-"""Area and Fmax of 32e's cores by `synth`, beside the same work written with `*`.
+"""Area and Fmax of 32e's cores by `synth`, beside the same work written with `*` and by da4ml.
 
-    python benchmarks/silicon.py [silicon] [clocks] [--publish]
+    python benchmarks/silicon.py [silicon] [targets] [closure] [clocks] [--publish]
 
-Every core first has to pass the simulation.
+Every iCE40 core first has to pass the simulation. Results are kept in the temporary folder.
+`targets` needs Icarus, OpenSTA and the Liberty file of Debian's qflow-tech-osu018.
 """
 
+import functools
 import sys
 from dataclasses import replace
 
+import da4ml_core
+import synthesis_cache
 from matplotlib.figure import Figure
 from measuring import run_sections
 from publishing import DOCS, markdown_table
 
 import po2synth
-from po2synth.hdl import Core, synthesize
+from po2synth.hdl import Core
 from po2synth.sim import simulate
 
 FAITHFUL = {"output_width": 16, "rounding": "faithful"}
+LIBRARY = "/usr/share/qflow/tech/osu018/osu018_stdcells.lib"
+HALF_BAND = [-2, 0, 7, 0, -18, 0, 41, 0, -92, 0, 320]  # HackRF's, up to its centre tap of 512
 CLOCKS = (1, 2, 4, 8, 16, 32, 64, 128)
 
 
 def measured(core, target="ice40", seeds=0):
     if target == "ice40" and not (result := simulate(core, samples=100)).passed:
         sys.exit(f"{core} fails the testbench: {result.failures[0].failure}")
-    return synthesize(core, target=target, seeds=seeds)
+    return synthesis_cache.measured(replace(core, target=target), seeds=seeds)
+
+
+@functools.cache
+def fewest_adders():
+    return po2synth.design_qmf("32e", bits=3, minimize="adders").coefficients
 
 
 def megahertz(silicon):
@@ -55,8 +66,77 @@ def silicon(publish):
     )
 
 
+def targets(publish):
+    rows = []
+    labels = {
+        "iCE40, logic cells": {},
+        "ECP5, LUTs": {"target": "ecp5"},
+        "Gowin, LUTs": {"target": "gowin"},
+        "Xilinx, LUTs": {"target": "xilinx"},
+        "Xilinx with `--primitives`, LUTs": {"target": "xilinx", "primitives": True},
+        "ASIC, transistors": {"target": "asic"},
+    }
+    for label, options in labels.items():
+        options |= {"taps": fewest_adders(), "ready": False}
+        ours, peer = Core(**options), da4ml_core.Da4mlCore(**options)
+        cores = [ours, replace(ours, pipeline="auto")]
+        cores += [replace(ours, architecture="multiplier", primitives=False), peer]
+        cores.append(replace(peer, runs_free=True))
+        if not rows:
+            for each in cores[-2:]:
+                da4ml_core.check(each)
+        how = {"liberty": LIBRARY} if ours.target == "asic" else {"seeds": 0}
+        results = [synthesis_cache.measured(core, **how) for core in cores]
+        rows.append([label, *(each.logic_cells for each in results)])
+        print(*rows[-1], file=sys.stderr)
+    rows.append(["ASIC, µm²", *(f"{each.library_area:.0f}" for each in results)])
+    rows.append(["ASIC, delay in ns", *(f"{each.delay_ns:.2f}" for each in results)])
+    header = ["Target", "Default", "`--pipeline auto`", "With `*`", "da4ml", "da4ml, free-running"]
+    return markdown_table(header, rows)
+
+
+def closure(publish):
+    half_band = {"taps": [*HALF_BAND, 512, *HALF_BAND[::-1]], "decimate": 2, "input_width": 8}
+    jobs = [
+        ("32e", "ecp5-25f", 200, {"taps": fewest_adders()}),
+        ("32e", "ice40-up5k", 45, {"taps": fewest_adders()}),
+        ("32e", "gw1n-9", 50, {"taps": fewest_adders()}),
+        (
+            "Half-band decimator, 8 samples a clock",
+            "ecp5-25f",
+            250,
+            half_band | {"samples_per_clock": 8},
+        ),
+        (
+            "[7, -23, 45, -23, 7] on 48 bits",
+            "ice40-hx8k",
+            160,
+            {"taps": [7, -23, 45, -23, 7], "input_width": 48},
+        ),
+    ]
+    rows = []
+    for name, device, clock, options in jobs:
+        core = Core(device=device, pipeline="auto", clock=clock * 1e6, **options)
+        result = synthesis_cache.measured(core, seeds=1)
+        chosen = core.datapath.spec.pipelining
+        rows.append(
+            [
+                name,
+                f"`{device}`",
+                clock,
+                chosen,
+                result.logic_cells,
+                f"{core.fmax_mhz:.0f}",
+                megahertz(result),
+            ]
+        )
+        print(*rows[-1], file=sys.stderr)
+    header = ["Core", "Device", "Clock, MHz", "Chosen", "Cells", "Estimated MHz", "Measured MHz"]
+    return markdown_table(header, rows)
+
+
 def clocks(publish):
-    taps = po2synth.design_qmf("32e", bits=3, minimize="adders").coefficients
+    taps = fewest_adders()
     cores = {f"FIR, K = {each}": Core(taps, clocks_per_sample=each) for each in CLOCKS}
     slowest = Core(taps, clocks_per_sample=CLOCKS[-1])
     cores[f"Four channels, K = {CLOCKS[-1]}"] = replace(slowest, channels=4)
@@ -89,5 +169,6 @@ def draw(ours, multipliers):
 
 
 if __name__ == "__main__":
-    pages = {"silicon": "synthesis.md", "clocks": "hardware.md"}
-    run_sections(__doc__.splitlines()[0], pages, {"silicon": silicon, "clocks": clocks})
+    sections = {"silicon": silicon, "targets": targets, "closure": closure, "clocks": clocks}
+    pages = dict.fromkeys(sections, "synthesis.md") | {"closure": "timing.md", "clocks": "hardware.md"}
+    run_sections(__doc__.splitlines()[0], pages, sections)

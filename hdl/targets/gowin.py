@@ -13,7 +13,8 @@ from po2synth.hdl.targets.family import (
     TargetFamily,
 )
 
-# From `python benchmarks/area_model.py --fit gowin`.
+# ECP5's prices, but for the ends of a carry chain, which were fitted to nine cores by `synth`.
+# `python benchmarks/area_model.py --fit gowin` fits them all.
 _PRICES = {
     "adder bit": 1,
     "lone adder bit": 1,
@@ -22,7 +23,7 @@ _PRICES = {
     "digit gate": 1.028,
     "recalled bit": 0.424,
     "table stretch": 1.853,
-    "adder": 4.424,
+    "adder": 1.5,
     "inverter": 0,
     "increment bit": 1,
     "multiplier bit": 5.456,
@@ -119,16 +120,16 @@ FAMILY = TargetFamily(
     ],
     # From `python benchmarks/delay_model.py --fit gowin`.
     delays=Delays(
-        register=0.8,
-        lut=1.5,
-        gate=0.7,
-        adder=2.2,
+        register=0.423,
+        lut=1.15,
+        gate=1.304,
+        adder=2.225,
         carry=0.057,
-        enable=0.8,
+        enable=0.754,
         ram_write=0.8,
-        block_ram=3,
-        reach=0.12,
-        crowding=0.05,
+        block_ram=3.0,
+        reach=0.093,
+        crowding=0.035,
     ),
     tools=FpgaTools(
         synthesis="synth_gowin -nodsp",

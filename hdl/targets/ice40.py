@@ -102,15 +102,17 @@ FAMILY = TargetFamily(
         },
         rom_attributes={"block": {"rom_block": 1}, "logic": {"logic_block": 1}},
     ),
+    # Each slowness is the ratio of the same cores' periods, placed on that part and on an HX8K.
     devices=[
         _device("hx8k", 7680, 32, "ct256", pins=206, slowness=1),
         _device("hx1k", 1280, 16, "tq144", pins=96, slowness=1),
         _device("hx4k", 3520, 20, "tq144", pins=107, slowness=1),
         _device("lp1k", 1280, 16, "qn84", pins=67, slowness=1.47),
         _device("lp8k", 7680, 32, "cm81", pins=63, slowness=1.47),
-        _device("up5k", 5280, 30, "sg48", pins=39, slowness=2.6),
+        _device("up5k", 5280, 30, "sg48", pins=39, slowness=2.39),
     ],
-    # From `python benchmarks/delay_model.py --fit ice40`.
+    # From `python benchmarks/delay_model.py --fit ice40`, with those of the control and of RAMs
+    # read off nextpnr's critical paths.
     delays=Delays(
         register=0.66,
         lut=0.9,
