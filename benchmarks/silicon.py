@@ -170,5 +170,6 @@ def draw(ours, multipliers):
 
 if __name__ == "__main__":
     sections = {"silicon": silicon, "targets": targets, "closure": closure, "clocks": clocks}
-    pages = dict.fromkeys(sections, "synthesis.md") | {"closure": "timing.md", "clocks": "hardware.md"}
+    pages = dict.fromkeys(sections, "synthesis.md")
+    pages |= {"closure": "timing.md", "clocks": "hardware.md"}
     run_sections(__doc__.splitlines()[0], pages, sections)

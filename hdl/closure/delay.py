@@ -123,13 +123,14 @@ class _TimingAnalysis:
         return self._times(wire.value, wire.target.width > 1)
 
     def _times(self, value: Expression, is_wide: bool) -> _Times:
-        """A reader that is not `is_wide` is a single gate, which is placed near what it reads."""
+        """A reader that is not `is_wide` is a single gate. It lies nearer than a net's far end."""
         lut = self._delays.lut
         match value:
             case ConstantBits():
                 return np.full(value.width, -math.inf)
             case Bits(net, start, width):
-                routing = self._delays.reach * math.sqrt(self._loads[net]) if is_wide else 0
+                distance = math.sqrt(self._loads[net]) * (1 if is_wide else 0.5)
+                routing = self._delays.reach * distance
                 return self._arrival(net)[start : start + width] + routing
             case Repeat(bit, width):
                 return np.repeat(self._times(bit, is_wide), width)

@@ -75,11 +75,12 @@ FAMILY = TargetFamily(
         _device(25, 24288, 56),
         _device(85, 83640, 208),
     ],
-    # From `python benchmarks/delay_model.py --fit ecp5`.
+    # From `python benchmarks/delay_model.py --fit ecp5`, with those of the control and of RAMs
+    # read off nextpnr's critical paths.
     delays=Delays(
         register=0.573,
         lut=0.954,
-        gate=0.4,
+        gate=0.6,
         adder=1.573,
         carry=0.036,
         enable=0.6,
