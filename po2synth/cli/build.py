@@ -21,7 +21,10 @@ if TYPE_CHECKING:
     from po2synth.project.results import BuildResult, BuiltCore, BuiltFilter
 
 _CHECKS = "Checking every core"
-_NEEDS = {"simulator": "sim", "samples": "sim", "seeds": "synth", "native": "synth"}
+_NEEDS = {
+    **dict.fromkeys(("simulator", "samples"), "sim"),
+    **dict.fromkeys(("seeds", "native", "liberty"), "synth"),
+}
 _COLUMNS = ("", "Taps", "Adders", "Cells", "RAMs", "Fmax, MHz", "Latency", "Clocks/sample")
 _FIGURES = ("cells", "rams", "fmax_mhz", "latency", "clocks_per_sample")
 
@@ -51,6 +54,7 @@ _FIGURES = ("cells", "rams", "fmax_mhz", "latency", "clocks_per_sample")
     topic=_CHECKS,
 )
 @flag("--native", is_flag=True, help="Use the Yosys and nextpnr on PATH.", topic=_CHECKS)
+@flag("--liberty", type=INPUT_FILE, help="A standard-cell library, for ASIC cores.", topic=_CHECKS)
 def command(file: str | None, junit: str | None, as_json: bool, **options: Any) -> None:
     """Design the filters and write the cores that FILE states, redoing only what has changed.
 

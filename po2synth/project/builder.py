@@ -30,6 +30,7 @@ def build(
     samples: int = 4000,
     seeds: int = 3,
     native: bool = False,
+    liberty: str | os.PathLike[str] | None = None,
     threads: int | None = None,
     progress: Callable[[str], None] = lambda step: None,
 ) -> BuildResult:
@@ -50,8 +51,8 @@ def build(
         Also synthesise each core, and hold its budgets against what is measured.
     simulator, samples
         As for `po2synth.sim.simulate`. VHDL always runs on GHDL.
-    seeds, native
-        As for `po2synth.hdl.synthesize`.
+    seeds, native, liberty
+        As for `po2synth.hdl.synthesize`. The library serves the cores whose target is an ASIC.
     threads
         The processor cores that the searches share. By default, all.
     progress
@@ -81,7 +82,7 @@ def build(
         folder,
         progress,
         simulating={"simulator": simulator, "samples": samples} if sim else None,
-        synthesizing={"seeds": seeds, "native": native} if synth else None,
+        synthesizing={"seeds": seeds, "native": native, "liberty": liberty} if synth else None,
     )
     return _Builder(project, folder, core_builder, redesign, threads, progress).run()
 

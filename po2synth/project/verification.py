@@ -41,6 +41,8 @@ def synthesized(
         keywords = {each.name: getattr(core, each.name) for each in dataclasses.fields(core)}
         core = _KeptCore(**keywords, module=name, text=decoded((folder / output.path).read_bytes()))
         break
+    if core.part:  # an FPGA has no use for a library of standard cells
+        how["liberty"] = None
     return synthesize(core, target=core.target, progress=lambda step: say(f"{name}: {step}"), **how)
 
 

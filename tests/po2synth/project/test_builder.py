@@ -1,5 +1,6 @@
 import json
 import re
+import shlex
 import shutil
 import warnings
 from pathlib import Path
@@ -89,14 +90,41 @@ def test_the_table_and_the_json_give_the_figures_and_their_change(project):
     assert (core["cells"], core["latency"], core["before"]) == (now.area.cells, now.latency, None)
 
 
-def test_the_design_file_is_the_lock_in_any_version(project):
-    shutil.copy(TESTS / "po2synth/sources/design_files/format1_qmf.json", "bank.json")
-    _, _, source, *words = json.loads(Path("bank.json").read_text())["command"].split()
-    pairs = zip(words[::2], words[1::2], strict=True)
-    keys = "".join(f'{flag[2:]} = "{value}"\n' for flag, value in pairs)
-    project.write(f'[filter.bank]\ncommand = "design"\nsource = "{source}"\n{keys}lanes = 2\n')
+def table_for(command):
+    """The [filter] table that asks for what this command does."""
+    _, verb, *words = shlex.split(command)
+    source, *uses = re.split(r"(?:^| )--", " ".join(words))
+    lines = ["[filter.kept]", f'command = "{verb}"', f'source = "{source}"' * bool(source)]
+    for key, *values in map(str.split, uses):
+        lines.append(f"{key} = {json.dumps(values if values[1:] else next(iter(values), True))}")
+    return "\n".join(lines) + "\n"
+
+
+@pytest.mark.parametrize(
+    "sample",
+    [
+        *("format1_fir", "format1_fir_cells", "format1_qmf", "format1_qmf_attenuation"),
+        *("format2_cascade", "format3_lossless", "format3_wavelet"),
+    ],
+)
+def test_the_design_file_is_the_lock_in_any_version(project, sample):
+    shutil.copy(TESTS / f"po2synth/sources/design_files/{sample}.json", "kept.json")
+    table = table_for(json.loads(Path("kept.json").read_text())["command"])
+    project.write(f"{table}tlast = true\n")
     assert project.changed_by("build") == [] == project.searches
-    project.edit(f'"{source}"', '"12a"')
+    project.write(re.sub("seed = .*", "", table) + "seed = 77\n")
+    assert re.search("seed has changed from . to 77", project.run("build --check", status=1))
+
+
+def test_other_taps_in_the_source_make_a_design_stale(project):
+    Path("real.txt").write_text("0.1 0.4 0.4 0.1\n")
+    project.write(
+        '[filter.a]\ncommand = "fir"\nsource = "real.txt"\ntolerance = 0.1\neffort = 0.02'
+    )
+    project.run("build")
+    Path("real.txt").write_text("# The same taps, saved again\n0.10\n0.40\n0.40\n0.10\n")
+    project.run("build --check")
+    Path("real.txt").write_text("0.2 0.8 0.8 0.2\n")
     assert "the taps of its source have changed" in project.run("build --check", status=1)
 
 
