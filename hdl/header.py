@@ -54,7 +54,8 @@ def header(core: HasEstimates, name: str, command: str | None) -> list[str]:
     if not (spec.stages or spec.lifting):
         lines += _listed("Coefficients, from c[0]:", spec.taps)
     figures = {k: v for k, v in dataclasses.asdict(Figures.of(core)).items() if v is not None}
-    contract = json.dumps({"options": keywords_of(spec), "figures": figures})
+    # The request, and not `spec`, in which the search may have settled an option.
+    contract = json.dumps({"options": keywords_of(core), "figures": figures})
     return [*lines, CONTRACT_TITLE, *_wrapped(contract), "Checksum:"]
 
 

@@ -16,8 +16,13 @@ TEXT = CORE.verilog("lp", command="po2synth verilog 'Latency: 1.txt'")
 @pytest.mark.parametrize("language", ["verilog", "vhdl", "c_model"])
 @pytest.mark.parametrize(
     "core",
-    [CORE, Core([-1, -1, 5, 5], stages=[((1, 1), 1), ((-1, 5), 2)]), Core([-1000, 999] * 30)],
-    ids=["options", "cascade", "long"],
+    [
+        CORE,
+        Core([-1, -1, 5, 5], stages=[((1, 1), 1), ((-1, 5), 2)]),
+        Core([-1000, 999] * 30),
+        Core(TAPS, input_width=6, target="asic", pipeline="auto", clock=24e6),
+    ],
+    ids=["options", "cascade", "long", "settled by the search"],
 )
 def test_a_header_gives_back_its_core(core, language):
     text = getattr(core, language)("lp")

@@ -95,8 +95,12 @@ def table_for(command):
     _, verb, *words = shlex.split(command)
     source, *uses = re.split(r"(?:^| )--", " ".join(words))
     lines = ["[filter.kept]", f'command = "{verb}"', f'source = "{source}"' * bool(source)]
-    for key, *values in map(str.split, uses):
-        lines.append(f"{key} = {json.dumps(values if values[1:] else next(iter(values), True))}")
+    values = {}
+    for key, *words in map(str.split, uses):
+        values.setdefault(key, []).append(words if words[1:] else next(iter(words), True))
+    lines += [
+        f"{key} = {json.dumps(each if each[1:] else each[0])}" for key, each in values.items()
+    ]
     return "\n".join(lines) + "\n"
 
 
