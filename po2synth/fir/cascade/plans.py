@@ -177,7 +177,7 @@ class _Estimator:
             return
         excess = self.excess(next_spread)[own]
         taps = self._taps(spread, own, excess)
-        adders = max(_ADDERS_PER_TAP * taps - 1.5, 1)
+        adders = _ADDERS_PER_TAP * taps
         if taps <= MOST_STAGE_TAPS:
             yield PlanLevel(spread, adders, taps=math.ceil(taps))
         if self.options.is_rational:  # whose core has no CIC filters
@@ -188,7 +188,7 @@ class _Estimator:
         mask = ImageMask(stopping, excess[thinned], passing, flat, DROOP, tilt)
         changes_rate = spread % self.options.rate_change != 0
         choice = sections_for(spread, next_spread // spread, changes_rate, bool(self.goal.symmetry))
-        most = self.most_stages - 1, math.inf if changes_rate else adders + 4
+        most = self.most_stages - 1, math.inf if changes_rate else adders + 2
         if sections := cheapest_prefilter(mask, choice, *most, _PLANNING_WIDTH):
             yield PlanLevel(spread, sum(map(section_adders, sections)), sections=len(sections))
 

@@ -21,7 +21,7 @@ _SKETCHING_EFFORT = 0.1  # which only sets how many lengths a sketch tries
 _SPARE_SKETCHES = 24  # that are tried only while there is no design
 _REBUDGETED = 1  # plans that try the other budgets
 _REBUILT, _REBUILDING_EFFORT = 2, 0.1  # plans that are designed again with wider beams
-_POLISHING_EFFORT = 0.2
+_POLISHING_EFFORT = 0.5
 _LEAST_CARE = 0.02  # an effort below which a sketch is as good
 _UNAIDED_SHARE = 0.6  # of the pass-band ripple, for early stages whose droop can't be undone
 
