@@ -96,13 +96,14 @@ def _print(result: BuildResult, check: bool) -> None:
 
 
 def _filter_row(built: BuiltFilter) -> list[str]:
-    verdict = {True: "meets its limits", False: "MISSES its limits", None: ""}[built.meets_limits]
+    unjudged = "taps as given" if built.taps else ""
+    verdicts = {True: "meets its limits", False: "MISSES its limits", None: unjudged}
     return [
         f"filter {built.name}",
         _with_change(built.taps, built.taps_before),
         _with_change(built.adders, built.adders_before),
         *[""] * len(_FIGURES),
-        verdict,
+        verdicts[built.meets_limits],
         _status(built),
     ]
 
