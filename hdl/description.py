@@ -102,7 +102,7 @@ def _structure(spec: Specification, section: Section) -> str:
         digits = f"{parts} radix-4 digit{'s' if parts > 1 else ''}"
         return f"time-shared on a dense engine, {digits} of the taps a clock"
     if not kinds[Accumulate]:
-        return _ARCHITECTURES[spec.architecture]
+        return _ARCHITECTURES[spec.form]
     work = "multiplication" if spec.architecture == "multiplier" else "signed-digit term"
     return f"time-shared, {kinds[HistoryRead]} {work}{'s' * (kinds[HistoryRead] > 1)} a clock"
 
@@ -114,7 +114,7 @@ def _adders(path: Datapath) -> str:
     merged = sum(isinstance(node, Sum) and node.merged for node in nodes) * path.copies
     if merged and spec.uses_primitives:
         return f"{total}, of which {2 * merged} are paired in three-input adders"
-    if spec.is_plain and spec.architecture == "transposed" and spec.input_format != "pdm":
+    if spec.is_plain and spec.form == "transposed" and spec.input_format != "pdm":
         depth = main_adder_graph(spec).depth
         return f"{total}, of which {shared} in the shared graph of depth {depth}"
     return f"{total}, of which {shared} in shared graphs" if shared else f"{total}"

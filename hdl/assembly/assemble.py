@@ -41,7 +41,7 @@ def _in_the_smaller_form(spec: Specification, ram_price: float) -> Datapath:
     is_free = spec.family.prefers_few_registers or spec.pipeline == "auto"
     if spec.architecture != "transposed" or not is_free or usual.is_time_shared:
         return usual
-    direct = _smallest_datapath(spec.with_architecture("shared-direct"), ram_price)
+    direct = _smallest_datapath(spec.with_form("shared-direct"), ram_price)
     return min(usual, direct, key=lambda path: path.area.price)
 
 

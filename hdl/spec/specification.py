@@ -199,11 +199,16 @@ class Specification(CoreOptions):
         """One of the cores that `--pipeline auto` may choose. The options stay as they are."""
         return self._variant(pipelining=self._on_these_adders(pipelining))
 
-    def with_architecture(self, architecture: choices.Architecture) -> Self:
-        return self._variant(architecture=architecture)
+    @cached_property
+    def form(self) -> choices.Architecture:
+        """The architecture that is built: the option's, unless the assembler chooses another."""
+        return self.architecture
+
+    def with_form(self, form: choices.Architecture) -> Self:
+        return self._variant(form=form)
 
     def _variant(self, **changes: object) -> Self:
-        """Unlike `dataclasses.replace`, this keeps what is cached, the pipelining included."""
+        """A copy with other values for these cached properties."""
         chosen = copy.copy(self)
         vars(chosen).update(changes)
         return chosen

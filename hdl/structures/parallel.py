@@ -41,7 +41,7 @@ def parallel(operation: Operation, context: Context) -> Draft:
     form: DirectForm | TransposedForm
     if spec.architecture == "direct" and not operation.regroups:
         form = DirectForm(builder, shares_lines=not is_dealt)
-    elif spec.architecture == "shared-direct" and not operation.regroups:
+    elif spec.form == "shared-direct" and not operation.regroups:
         form = SharedDirectForm(builder, context, shares_lines=not is_dealt)
     else:
         form = TransposedForm(builder, all_taps, context)

@@ -78,7 +78,7 @@ def _table(source: Source, cores: list[Core], results: list[Silicon]) -> list[st
     for core, result in zip(cores, results, strict=True):
         fmax = "-" if result.fmax_mhz is None else f"{result.fmax_mhz:.1f}"
         is_shared = core.datapath.is_time_shared and core.architecture != "multiplier"
-        label = "time-shared" if is_shared else core.datapath.spec.architecture
+        label = "time-shared" if is_shared else core.datapath.spec.form
         lines.append(
             f"{label:<14}{result.logic_cells:>12}{result.flip_flops:>12}"
             f"{result.rams:>12}{fmax:>12}{core.latency:>9}"

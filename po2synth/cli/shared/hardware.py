@@ -85,7 +85,7 @@ def enforce_budgets(
     That is judged by the measurements of `silicon`, or else by the estimates. The share of the
     device is shown too, unless the command has measured it or the core `is_described` already.
     """
-    from po2synth.hdl.closure.hints import smaller_with_auto
+    from po2synth.hdl.hints import smaller_with_auto
 
     figures, measured = Figures.of(core), silicon is not None
     if silicon:
@@ -119,7 +119,7 @@ def summary(core: Core) -> dict[str, Any]:
     """The core's figures, for --json."""
     return {
         "block": core.block,
-        "architecture": core.datapath.spec.architecture,
+        "architecture": core.datapath.spec.form,
         "taps": len(core.taps),
         "input_width": core.input.width,
         "output_width": core.output.width,

@@ -4,9 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from po2synth.hdl import Core
-from po2synth.hdl.closure.hints import smaller_with_auto
 from po2synth.hdl.flow.interpreter import interpret
 from po2synth.hdl.flow.nodes import Integrate
+from po2synth.hdl.hints import smaller_with_auto
 from po2synth.hdl.spec.stages import Stage
 from po2synth.hdl.structures.running_sums import factored
 from po2synth.sim import simulate

@@ -111,7 +111,7 @@ def test_a_harness_stands_in_for_pins_and_is_not_counted(tools, device):
 
 def test_the_default_target_forces_no_block_ram_on_other_families(tools, monkeypatch):
     core = Core(
-        [7, -23, 45, -91, 171, -91, 45, -23, 7], input_width=8, clocks_per_sample=30, channels=2
+        [7, -23, 45, -91, 171, -91, 45, -23, 7], input_width=8, clocks_per_sample=40, channels=8
     )
     text = core.verilog("core")
     assert [each.style for each in core.memories].count("block") == 1 and "ram_style" not in text

@@ -58,7 +58,10 @@ def test_one_reset_makes_it_correct_from_any_state(tmp_path, options, seed):
 def test_a_plain_filter_takes_the_direct_form_with_the_transposed_forms_adders():
     options = {"taps": [3, -11, 29, 7, -171, 45] * 3, "pipeline": "none"}
     core, transposed = Core(target="asic", **options), Core(target="ecp5", **options)
-    assert core.datapath.spec.architecture == "shared-direct"
+    header = core.verilog("dut").partition("\n\n")[0]
+    assert (
+        "direct form with shared" in header and "shared-direct" not in header
+    )  # nobody asked for it
     assert core.adders <= transposed.adders < Core(architecture="direct", **options).adders
     assert core.area.flip_flops < 0.8 * transposed.area.flip_flops
 
