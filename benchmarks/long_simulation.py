@@ -13,7 +13,6 @@ SOUND = "--clocks-per-sample 100 --output-width 20 --unity-gain"
 RUNS = {
     "Mono": f"--wav mono.wav {SOUND}",
     "Stereo": f"--wav stereo.wav --channels 2 {SOUND}",
-    "Stereo, full precision": "--wav stereo.wav --channels 2 --clocks-per-sample 100",
     "Stereo, faithful rounding": f"--wav stereo.wav --channels 2 {SOUND} --rounding faithful",
     "Stereo, three octaves": f"--wav stereo.wav --channels 2 --levels 3 --tree octave {SOUND}",
     "Stereo, eight equal bands": f"--wav stereo.wav --channels 2 --levels 3 {SOUND}",

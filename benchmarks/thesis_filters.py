@@ -47,9 +47,9 @@ def ratios_of(name, **options):
 
 
 @cache
-def thesis_run(name, bits, seed, weight=QmfOptions.weight, weighting="adaptive"):
-    """The ratios that the thesis's procedure reaches, and its CPU time."""
-    options = {"bits": bits, "seed": seed, "weight": weight, "weighting": weighting}
+def thesis_run(name, bits, seed, **options):
+    """The ratios that `--method thesis` reaches, and its CPU time."""
+    options |= {"bits": bits, "seed": seed}
     began = time.process_time()
     return ratios_of(name, method="thesis", **options), time.process_time() - began
 
@@ -84,6 +84,22 @@ def table_5_3(_):
         for name, (printed, hours) in TABLE_5_3.items()
     ]
     header = ["Filter", "Printed", "Printed time", "`--method thesis`", "CPU", "`--method fast`"]
+    return markdown_table(header, rows)
+
+
+def as_printed(_):
+    """Both Lagrangians on seed 0. The thesis cuts its figures off after two decimals."""
+    cases = [(name, 6, printed) for name, (printed, _) in TABLE_5_3.items()]
+    cases.append(("32e", 3, TABLE_5_4["DLM, 32e, 3 terms"][0]))
+    rows, reached = [], dict.fromkeys(("printed", "augmented"), 0)
+    for name, bits, figure in cases:
+        rows.append([f"{name}, {bits} terms", figure])
+        for lagrangian in reached:
+            ratios, seconds = thesis_run(name, bits, 0, lagrangian=lagrangian)
+            reached[lagrangian] += max(ratios) <= 1 and ratios[0] < figure + 0.01
+            rows[-1].append(f"{ratio_cell(ratios)} ({seconds:.0f} s)")
+    rows.append([f"**Reached, of {len(cases)}**", "", *reached.values()])
+    header = ["Filter", "The thesis's Er", "`--lagrangian printed`", "Our variant"]
     return markdown_table(header, rows)
 
 
@@ -138,6 +154,12 @@ def figures(publish):
 
 
 if __name__ == "__main__":
-    design_qmf("16c", bits=3, method="thesis", effort=0.01)  # compile before any clock starts
-    sections = {"table-5.2": table_5_2, "table-5.3": table_5_3, "table-5.4": table_5_4}
+    for each in ("augmented", "printed"):  # compile before any clock starts
+        design_qmf("16c", bits=3, method="thesis", lagrangian=each, effort=0.01)
+    sections = {
+        "filters-as-printed": as_printed,
+        "table-5.2": table_5_2,
+        "table-5.3": table_5_3,
+        "table-5.4": table_5_4,
+    }
     run_sections(__doc__, "thesis.md", sections | {"three-terms": three_terms, "figures": figures})

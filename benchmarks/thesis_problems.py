@@ -1,13 +1,16 @@
 """Our counterparts of chapters 3, 4 and 6 of the thesis (Wu 1998), beside what it prints."""
 
 from dataclasses import replace
+from functools import partial
 
 from measuring import run_sections
 from publishing import DOCS, markdown_table
 from solver_cases import discretised, floudas_pardalos, mixed_integer
-from solver_peers import contest, thesis_dlm
+from solver_peers import contest, dlm, thesis_dlm
 from thesis_weights import plot_trajectories, weight_table
 from threadpoolctl import threadpool_limits
+
+from po2synth.dlm import Thesis
 
 SEEDS = range(3)
 SECONDS = 15  # of CPU, for each problem and seed
@@ -15,7 +18,7 @@ SEED_COLUMNS = [f"Seed {seed}" for seed in SEEDS]
 
 
 def seeds_table(cases, aim):
-    """The thesis's method on each case."""
+    """Our variant of the thesis's method on each case."""
     cases, rows, totals = [case for case in cases if case.counts], [], dict.fromkeys(SEEDS, 0)
     for case in cases:
         rows.append([case.name, f"{case.best_known:.6g}"])
@@ -38,6 +41,19 @@ def printed_table(table, form):
     return seeds_table(cases, "Printed")
 
 
+def as_printed(_):
+    """The problems as stated, on seed 0."""
+    cases, rows = [case for case in floudas_pardalos() if case.counts], []
+    solvers = {
+        "As printed, `Thesis(smooth_rounds=0)`": partial(dlm, method=Thesis(smooth_rounds=0)),
+        'Our variant, `"thesis"`': thesis_dlm,
+    }
+    for label, solver in solvers.items():
+        missed = [case.name for case in cases if not contest(case, solver, SECONDS, 0)[0]]
+        rows.append([label, len(cases) - len(missed), ", ".join(missed)])
+    return markdown_table(["Method", f"Solved, of {len(cases)}", "Missed"], rows)
+
+
 def trajectories(publish):
     name = "images/solver-trajectories.png"
     if publish:
@@ -46,6 +62,7 @@ def trajectories(publish):
 
 
 SECTIONS = {
+    "problems-as-printed": as_printed,
     "table-3.1": lambda _: weight_table(adaptive=False),
     "table-3.2": lambda _: weight_table(adaptive=True),
     "trajectories": trajectories,
