@@ -22,14 +22,20 @@ import scipy.io
 
 with atheris.instrument_imports(include=["po2synth"]):
     from po2synth.base.errors import InputError
-    from po2synth.files.reader import Coefficients, read_bytes
+    from po2synth.files.reader import FileFilter, read_bytes
     from po2synth.files.values.arrays import Reading
     from po2synth.files.writer import FORMATS, Export, written
     from po2synth.sources import ReadOptions
 
 SAMPLES = runpy.run_path(str(Path(__file__).parents[1] / "tests/po2synth/files/samples.py"))
 WORD = re.compile(rb"\w+|\s+|[<=:]=|=>|.", re.DOTALL)
+RUNS = runpy.run_path(str(Path(__file__).parents[1] / "tests/po2synth/files/runs/test_runs.py"))
+RUN_FILES = [
+    (Path(name).suffix, RUNS["spelled"](form, RUNS["SYMMETRIC"]).encode())
+    for name, form in RUNS["SPELLINGS"].items()
+]
 SOURCES = [WORD.findall(sample.text.encode()) for sample in SAMPLES["TEXTS"]]
+SOURCES += [WORD.findall(content) for _, content in RUN_FILES]
 OPTIONS = (
     ReadOptions(column=2, variable="h"),
     ReadOptions(column="h", skip_lines=1),
@@ -38,6 +44,8 @@ OPTIONS = (
     ReadOptions(radix=16, coefficient_width=12),
     ReadOptions(radix=2, encoding="shift-jis"),
     ReadOptions(sets=2, row=2),
+    ReadOptions(lines="2-9", mirror="odd"),
+    ReadOptions(branches=2, variable="w"),
     ReadOptions(binary_type="int24", byte_order="big"),
     ReadOptions(binary_type="float32", variable="taps"),
 )
@@ -58,7 +66,7 @@ def write_samples(corpus: Path) -> None:
     corpus.mkdir(parents=True, exist_ok=True)
     taps = np.array([-12.0, 25.0, 130.0])
     files = [(sample.suffix, sample.text.encode()) for sample in SAMPLES["TEXTS"]]
-    files += [(".txt", text.encode()) for text in TEXTS]
+    files += [(".txt", text.encode()) for text in TEXTS] + RUN_FILES
     files += [(".wav", SAMPLES["wav"](taps, kind)) for kind in ("i2", "f4")]
     files += [(".wav", SAMPLES["wav_24_bit"]([-12, 25, 130])), (".bin", taps.tobytes())]
     for format in FORMATS:
@@ -97,10 +105,10 @@ def read_or_refuse(data: bytes) -> None:
     try:
         content = read_bytes(file, suffix.decode("latin-1"), Reading(options))
     except InputError as error:
-        if not str(error).isprintable() or len(str(error)) > 4000:
+        if not str(error).isprintable() or len(str(error)) > 40_000:
             raise
         return
-    if isinstance(content, Coefficients) and not all(map(math.isfinite, content.taps)):
+    if isinstance(content, FileFilter) and not all(map(math.isfinite, content.taps)):
         raise ValueError(f"Read as {content.taps}")
 
 

@@ -3,6 +3,7 @@
 import os
 import re
 import stat
+import sys
 from collections.abc import Hashable, Iterable
 
 from po2synth.base.errors import InputError
@@ -55,6 +56,18 @@ def check_distinct(inputs: Iterable[AnyPath], outputs: Iterable[tuple[str, AnyPa
             )
         if descriptor_of(path) is None:  # what is appended replaces nothing
             taken[place] = f"the output of {label}"
+
+
+def read_limited(path: str, most: int) -> bytes:
+    """Up to `most` bytes of a file, or of standard input."""
+    if descriptor_of(path, dash=STANDARD_INPUT) != STANDARD_INPUT:
+        with open(path, "rb") as stream:
+            return stream.read(most)
+    if sys.stdin is None or sys.stdin.isatty():
+        raise InputError("nothing is piped in. Pipe the data in, or name a file.")
+    if hasattr(sys.stdin, "buffer"):
+        return sys.stdin.buffer.read(most)
+    return sys.stdin.read(most).encode(errors="replace")
 
 
 def _place(path: AnyPath, dash: int) -> Hashable:

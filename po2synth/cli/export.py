@@ -83,7 +83,7 @@ def command(
     """Write SOURCE's integer coefficients and their scale in another tool's format.
 
     SOURCE is a design file, a catalog name or a coefficient file. FILE's extension chooses the
-    format: .coe, .mif (Intel's), .csv, .h, .m, .sv or .vhd.
+    format: .coe, .mif (Intel's), .txt (Intel's FIR II), .csv, .h, .m, .sv or .vhd.
 
     `--format c-model` writes one C header that gives a core's outputs bit for bit. It takes the
     hardware options of `verilog`.

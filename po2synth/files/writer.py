@@ -29,10 +29,6 @@ class Export:
     fraction_bits: int
     scale: float
 
-    @property
-    def identifier(self) -> str:
-        return identifier(self.title)
-
     def header(self, marker: str) -> list[str]:
         lines = (
             f"Filter: {comment_text(self.title)} (written by po2synth)",
@@ -60,12 +56,8 @@ def _wrapped(items: Iterable[object], indent: int) -> list[str]:
     )
 
 
-def _one_a_line(items: Iterable[object], indent: int = 0) -> str:
-    return ",\n".join(f"{' ' * indent}{item}" for item in items)
-
-
 def _coe(fir: Export) -> list[str]:
-    return [*fir.header(";"), "radix=10;", "coefdata=", f"{_one_a_line(fir.taps)};"]
+    return [*fir.header(";"), "radix=10;", "coefdata=", ",\n".join(map(str, fir.taps)) + ";"]
 
 
 def _intel_mif(fir: Export) -> list[str]:
@@ -90,7 +82,7 @@ def _csv(fir: Export) -> list[str]:
 def _c_header(fir: Export) -> list[str]:
     fir.require_magnitude(63, "C's int64_t")
     bits = next((bits for bits in (8, 16, 32) if fir.width <= bits), 64)
-    prefix = fir.identifier.upper()
+    name, prefix = identifier(fir.title), identifier(fir.title).upper()
     return [
         *fir.header("//"),
         f"#ifndef {prefix}_COEFFICIENTS_H",
@@ -102,7 +94,7 @@ def _c_header(fir: Export) -> list[str]:
         f"#define {prefix}_FRACTION_BITS {fir.fraction_bits}",
         f"#define {prefix}_SCALE {fir.scale!r}",
         "",
-        f"static const int{bits}_t {fir.identifier}_coefficients[{prefix}_TAP_COUNT] = {{",
+        f"static const int{bits}_t {name}_coefficients[{prefix}_TAP_COUNT] = {{",
         *_wrapped(fir.taps, 4),
         "};",
         "",
@@ -127,7 +119,7 @@ def _systemverilog(fir: Export) -> list[str]:
     literals = (f"{'-' * (tap < 0)}{fir.width}'sd{abs(tap)}" for tap in fir.taps)
     return [
         *fir.header("//"),
-        f"package {fir.identifier}_pkg;",
+        f"package {identifier(fir.title)}_pkg;",
         f"  localparam int TAP_COUNT = {len(fir.taps)};",
         f"  localparam int COEFFICIENT_WIDTH = {fir.width};",
         f"  localparam int FRACTION_BITS = {fir.fraction_bits};",
@@ -155,7 +147,7 @@ def _vhdl(fir: Export) -> list[str]:
     return [
         *fir.header("--"),
         *([] if fits_integer else libraries),
-        f"package {fir.identifier}_pkg is",
+        f"package {identifier(fir.title)}_pkg is",
         f"  constant TAP_COUNT : positive := {len(fir.taps)};",
         f"  constant COEFFICIENT_WIDTH : positive := {fir.width};",
         f"  constant FRACTION_BITS : integer := {fir.fraction_bits};",
@@ -163,34 +155,25 @@ def _vhdl(fir: Export) -> list[str]:
         "",
         f"  type coefficient_array is array (0 to TAP_COUNT - 1) of {element};",
         "  constant COEFFICIENTS : coefficient_array := (",
-        _one_a_line((f"{at} => {value}" for at, value in enumerate(values)), 4),
+        ",\n".join(f"    {at} => {value}" for at, value in enumerate(values)),
         "  );",
         "end package;",
     ]
 
 
-_WRITERS: dict[str, Callable[[Export], list[str]]] = {
-    "coe": _coe,
-    "intel-mif": _intel_mif,
-    "xilinx-mif": Export.words,
-    "csv": _csv,
-    "c": _c_header,
-    "matlab": _matlab,
-    "systemverilog": _systemverilog,
-    "vhdl": _vhdl,
+# Each format's writer, and the extensions that choose it.
+_WRITERS: dict[str, tuple[Callable[[Export], list[str]], str]] = {
+    "coe": (_coe, ".coe"),
+    "intel-mif": (_intel_mif, ".mif"),
+    "xilinx-mif": (Export.words, ""),
+    "intel-fir": (lambda fir: [",".join(map(str, fir.taps))], ".txt"),
+    "csv": (_csv, ".csv"),
+    "c": (_c_header, ".h .hpp"),
+    "matlab": (_matlab, ".m"),
+    "systemverilog": (_systemverilog, ".sv .svh"),
+    "vhdl": (_vhdl, ".vhd .vhdl"),
 }
-_FORMAT_OF_SUFFIX = {
-    ".coe": "coe",
-    ".mif": "intel-mif",
-    ".csv": "csv",
-    ".h": "c",
-    ".hpp": "c",
-    ".m": "matlab",
-    ".sv": "systemverilog",
-    ".svh": "systemverilog",
-    ".vhd": "vhdl",
-    ".vhdl": "vhdl",
-}
+_FORMAT_OF_SUFFIX = {each: name for name, (_, ends) in _WRITERS.items() for each in ends.split()}
 FORMATS = tuple(_WRITERS)
 
 
@@ -207,7 +190,7 @@ def format_for(path: str, format: str | None) -> str:
 
 
 def written(fir: Export, format: str) -> str:
-    return "\n".join(_WRITERS[format](fir)) + "\n"
+    return "\n".join(_WRITERS[format][0](fir)) + "\n"
 
 
 def checked_word_length(taps: tuple[int, ...], wanted: int | None) -> int:

@@ -45,10 +45,10 @@ class TapFileKind(Kind):
 
 
 def _read(path: str) -> tuple[float, ...]:
-    from po2synth.files.reader import DesignDocument, read_file
+    from po2synth.files.reader import read_file
     from po2synth.files.values.options import ReadOptions
 
     content = read_file(path, ReadOptions())
-    if isinstance(content, DesignDocument):
+    if isinstance(content, dict):
         raise InputError(f"{path} is a design file. Give a file of taps, as `export` writes.")
     return content.taps

@@ -3,8 +3,8 @@
 import os
 
 from po2synth.base.atomic import write_atomically
-from po2synth.files.lifting_writer import ExportedStep, LiftingExport, written_steps
 from po2synth.files.writer import Export, checked_word_length, format_for, written
+from po2synth.sources.lifting_writer import ExportedStep, LiftingExport, written_steps
 from po2synth.sources.loading import FilterLike, as_source
 from po2synth.sources.source import Source
 

@@ -101,7 +101,7 @@ def _file_name(source: str | os.PathLike[str]) -> str:
 
 
 def _from_file(path: str, options: ReadOptions) -> Source:
-    from po2synth.files.reader import DesignDocument, read_file
+    from po2synth.files.reader import read_file
 
     is_piped = descriptor_of(path, dash=STANDARD_INPUT) == STANDARD_INPUT
     name = "taps" if is_piped else Path(path).stem
@@ -110,10 +110,10 @@ def _from_file(path: str, options: ReadOptions) -> Source:
     if not (is_piped or os.path.exists(path)):
         raise InputError(_not_found(path))
     content = read_file(path, options)
-    if isinstance(content, DesignDocument):
+    if isinstance(content, dict):
         from po2synth.sources.design_file import design_from_document
 
-        design = design_from_document(content.document, path)
+        design = design_from_document(content, path)
         source = Source.of_design(design, path)
         return dataclasses.replace(source, name=design.name) if is_piped else source
     return Source(name, content.taps, content.fraction_bits, content.scale, origin=path)

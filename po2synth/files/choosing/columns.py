@@ -6,21 +6,21 @@ from dataclasses import replace
 from itertools import zip_longest
 
 from po2synth.base.errors import InputError
-from po2synth.files.choosing.feedback import feedback_name
+from po2synth.files.choosing.feedback import denominators, iir_refusal
 from po2synth.files.choosing.sets import choose_set
 from po2synth.files.text.labels import counts_up, is_label
-from po2synth.files.text.numerals import is_linear_phase, rough_value
-from po2synth.files.values.arrays import Array, Cell, Reading, iir_refusal, listed, quoted
+from po2synth.files.text.numerals import is_linear_phase, is_zero, rough_value
+from po2synth.files.values.arrays import Ambiguity, Array, Cell, Reading, Vector, listed, quoted
 from po2synth.files.values.options import ReadOptions
 
-Vector = Sequence[Cell]
-
 _INDEX_HEADING = re.compile(r"(tap[ _]?)?(index|idx|no\.?|nr\.?|number|#)|[nki]|addr(ess)?", re.I)
-_IMAGINARY_HEADING = re.compile(r"im(ag(inary)?)?([ _]part)?", re.IGNORECASE)
+_IMAGINARY_HEADING = re.compile(r"(im(ag(inary)?)?([ _]part)?)?", re.IGNORECASE)
 
 
 def choose_cells(array: Array, reading: Reading) -> Vector:
     options = reading.options
+    if options.branches == len(array.rows) and not (options.picks_a_part or array.headings):
+        return [cell for row in array.rows for cell in _row_values(row, options.radix)]
     is_column = len(array.rows) > 1 and all(len(row) == 1 for row in array.rows)
     if options.row is not None and not (options.sets or is_column or array.is_memory):
         return _chosen_vector(array, options)
@@ -38,24 +38,20 @@ def _chosen_vector(array: Array, options: ReadOptions) -> Vector:
     if options.column is not None:
         return _trimmed(columns[_position("column", options.column, headings)], leading=False)
     if array.has_channels:
-        raise InputError(
-            f"it has {len(columns)} channels. Choose one, from --column 1 to --column "
-            f"{len(columns)}."
-        )
+        count = len(columns)
+        raise InputError(f"it has {count} channels. Choose from --column 1 to --column {count}.")
     _refuse_iir(array, columns, headings)
     if len(array.rows) == 1 and not any(map(_INDEX_HEADING.fullmatch, headings)):
         return _row_values(array.rows[0], options.radix)
-    return _evident_vector(array, columns, headings, options.radix or array.radix)
+    return _evident_vector(array, columns, headings, options.radix or array.radix or 10)
 
 
 def _columns(array: Array) -> list[Vector]:
     width = max(map(len, array.rows), default=0)
     if width * len(array.rows) > 8 * array.size + 1000:
         raise InputError("its rows differ too much in length for a table. Give --row N or all.")
-    return [
-        [row[at] if at < len(row) else Cell("", row[0].line if row else 0) for row in array.rows]
-        for at in range(width)
-    ]
+    rows = ([*r, *[Cell("", r[0].line if r else 0)] * (width - len(r))] for r in array.rows)
+    return list(zip(*rows, strict=True))
 
 
 def _position(kind: str, wanted: str | int, names: Sequence[str]) -> int:
@@ -66,10 +62,8 @@ def _position(kind: str, wanted: str | int, names: Sequence[str]) -> int:
     if len(matches) == 1:
         return matches[0]
     named = f", or one of {listed([name for name in names if name])}" if any(names) else ""
-    raise InputError(
-        f"it has no single {kind} {quoted(str(wanted))}. "
-        f"Give --{kind} a number from 1 to {len(names)}{named}."
-    )
+    advice = f"Give --{kind} a number from 1 to {len(names)}{named}."
+    raise InputError(f"it has no single {kind} {quoted(str(wanted))}. {advice}")
 
 
 def _trimmed(cells: Vector, *, leading: bool = True) -> Vector:
@@ -93,8 +87,8 @@ def _row_values(row: Vector, radix: int | None) -> Vector:
 def _refuse_iir(array: Array, columns: Sequence[Vector], headings: Sequence[str]) -> None:
     named = dict(zip(headings, columns, strict=True))
     named |= {_row_label(row, None): row[1:] for row in array.rows}
-    if name := feedback_name(named):
-        raise iir_refusal(f"{quoted(name)} holds its feedback coefficients")
+    if names := [name for name, feeds_back in denominators(named).items() if feeds_back]:
+        raise iir_refusal(f"{quoted(names[0])} holds its feedback coefficients")
     if len(columns) == 6 and all(rough_value(cell) == 1 for cell in columns[3]):
         b0, _, b2, _, a1, _ = (rough_value(column[0]) or 0.0 for column in columns)
         # One section could be six taps, unless it has a biquad's numerator and feedback.
@@ -102,9 +96,7 @@ def _refuse_iir(array: Array, columns: Sequence[Vector], headings: Sequence[str]
             raise iir_refusal("its rows are second-order sections; if they are not, give --row")
 
 
-def _evident_vector(
-    array: Array, columns: Sequence[Vector], headings: Sequence[str], radix: int | None
-) -> Vector:
+def _evident_vector(array: Array, columns: list[Vector], headings: list[str], radix: int) -> Vector:
     filled = [at for at, column in enumerate(columns) if any(cell.text for cell in column)]
     numeric = [at for at in filled if any(c.text and not is_label(c, radix) for c in columns[at])]
     # Tables often number their taps. Matrices seldom do, so they need a longer run to show it.
@@ -112,12 +104,10 @@ def _evident_vector(
     is_alone = len(numeric) == 1
     indexes = [at for at in numeric if _is_index(columns[at], headings[at], is_alone, shortest)]
     values = [at for at in numeric if at not in indexes]
-    if imaginary := [
-        at for at in values if values[1:] and _IMAGINARY_HEADING.fullmatch(headings[at])
-    ]:
-        if any(rough_value(cell) != 0 for cell in columns[imaginary[0]]):
-            raise InputError("its taps are complex, and must be real. Choose a part with --column.")
-        values.remove(imaginary[0])
+    # A last column of zeros is the imaginary parts, if it has that heading or none.
+    is_pair = len(values) == 2 and _IMAGINARY_HEADING.fullmatch(headings[values[1]])
+    if is_pair and all(map(is_zero, columns[values[1]])):
+        values.pop()
     if not values and len(indexes) < 2:
         raise InputError("it has no column of taps. If its one column is that, give --column.")
     if len(values) == 1:
@@ -130,17 +120,17 @@ def _evident_vector(
     if is_indexed and not indexes and not is_linear_phase([*top, *bottom]):
         return bottom
     names = [headings[at] or str(at + 1) for at in values or indexes]
-    raise InputError(
+    may_be_decimals = len(columns) == 2 and all(c.line and c.text.isdigit() for c in columns[1])
+    by_column = [{"column": at + 1} for at in values or indexes]
+    by_row = [{"row": number} for number in range(1, min(len(rows), 3) + 1)]
+    raise Ambiguity(
         f"it has {len(array.rows)} rows and {len(names)} columns of numbers ({listed(names)}). "
         "Say which holds the taps with --column or --row, or read on from line to line with "
-        "--row all." + _comma_hint(columns)
+        "--row all."
+        + " If a comma there is the decimal mark, give --decimal-mark comma." * may_be_decimals
+        + " If each row is a complex tap, take one part: taps must be real." * bool(is_pair),
+        by_column if len(rows) > len(names) else [*by_row, {"row": "all"}],
     )
-
-
-def _comma_hint(columns: Sequence[Vector]) -> str:
-    if len(columns) == 2 and all(cell.line and cell.text.isdigit() for cell in columns[1]):
-        return " If a comma there is the decimal mark, give --decimal-mark comma."
-    return ""
 
 
 def _is_index(column: Vector, heading: str, is_alone: bool, shortest: int) -> bool:
@@ -153,7 +143,7 @@ def _is_index(column: Vector, heading: str, is_alone: bool, shortest: int) -> bo
     stray = next(c for at, c in enumerate(column, start) if rough_value(c) != at)
     raise stray.refusal(
         f"breaks the count in column {quoted(heading)}, so a tap is missing or out of order. "
-        "Mend that, or take the rows as they stand with --column."
+        "Fix that, or take the rows as they stand with --column.",
     )
 
 

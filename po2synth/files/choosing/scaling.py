@@ -15,7 +15,7 @@ _COMMENT = re.compile(
 )
 
 
-class Scaling(NamedTuple):
+class StatedScale(NamedTuple):
     fraction_bits: int = 0
     scale: float = 1.0
 
@@ -36,7 +36,7 @@ def is_scaling(array: Array) -> bool:
 
 def stated_scaling(
     arrays: Sequence[Array], taps: Array, reading: Reading, *, is_integer: bool
-) -> Scaling | None:
+) -> StatedScale | None:
     """A `scale` alone could mean anything. Looser names are heeded only beside integer taps."""
     settings = {array.name: array for array in reversed(arrays) if is_scaling(array)}
     own = [name for name in settings if is_integer and _gives_fraction_bits(name, taps.name)]
@@ -48,11 +48,9 @@ def stated_scaling(
         return None
     fraction_bits = rough_value(settings[name].cells[0])
     if fraction_bits is None or fraction_bits not in range(_MAX_FRACTION_BITS + 1):
-        raise InputError(
-            f"its {name} is {quoted(settings[name].cells[0].text)}. "
-            f"Make it a whole number from 0 to {_MAX_FRACTION_BITS}, or leave it out."
-        )
-    return Scaling(int(fraction_bits), _scale(settings, name, int(fraction_bits)))
+        advice = f"Make it a whole number from 0 to {_MAX_FRACTION_BITS}, or leave it out."
+        raise InputError(f"its {name} is {quoted(settings[name].cells[0].text)}. {advice}")
+    return StatedScale(int(fraction_bits), _scale(settings, name, int(fraction_bits)))
 
 
 def _gives_fraction_bits(name: str, taps_name: str) -> bool:
@@ -63,9 +61,8 @@ def _gives_fraction_bits(name: str, taps_name: str) -> bool:
     if not match[1]:
         return match[2] == "fraction_bits"  # a bare FRAC_BITS is as likely to be the samples'
     is_general = re.fullmatch(r"(coef+(icient)?|tap)s?_?", match[1])
-    return bool(is_general) or (
-        taps_name.lower().startswith(match[1]) and (match[1][-1] == "." or hints_at_taps(taps_name))
-    )
+    is_own = taps_name.lower().startswith(match[1])
+    return bool(is_general) or (is_own and (match[1][-1] == "." or hints_at_taps(taps_name)))
 
 
 def _scale(settings: dict[str, Array], partner: str, fraction_bits: int) -> float:

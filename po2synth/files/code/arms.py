@@ -9,10 +9,11 @@ from po2synth.files.code.tokens import Token, Tokens, split
 _BLOCK_WORDS = ("begin", "end", "then", "loop", "generate", "endcase", "initial", "assign", "else")
 _SUITE_WORDS = ("if", "elif", "else", "for", "while", "with", "try", "except", "def", "class")
 _DEEPEST = 99
+DEFAULT_LABEL = [Token("name", "default", 0)]
 
 
 @dataclass(eq=False)
-class Table:
+class CaseTable:
     """One `case`, or one chain of tests on the same `subject`."""
 
     line: int
@@ -21,23 +22,15 @@ class Table:
 
 
 class Arm(NamedTuple):
-    table: Table
+    table: CaseTable
     labels: list[list[Token]]
-
-
-def default_label(line: int) -> list[Token]:
-    return [Token("name", "default", line)]
 
 
 def comparison(test: Tokens) -> tuple[str, list[Token]] | None:
     """The `n` and the `3` of `(n == 3)`."""
     inside = test[0].items if len(test) == 1 and test[0].opens("(") else test
     sides = split(inside, "=", "==")
-    if (
-        len(sides) != 2
-        or not all(sides)
-        or any(t.kind == "mark" for t in [*sides[0], *sides[1][1:]])
-    ):
+    if len(sides) != 2 or not all(sides) or "mark" in [t.kind for t in sides[0] + sides[1][1:]]:
         return None
     return sides[0][0].text, sides[1]
 
@@ -48,7 +41,7 @@ class Arms:
 
     language: Language
     cases: list[Arm] = field(default_factory=list)
-    chain: Table | None = None
+    chain: CaseTable | None = None
     tested: Arm | None = None
 
     @property
@@ -58,7 +51,7 @@ class Arms:
     def within(self, clause: Tokens, at: int) -> "Arms":
         """For the block that the group at `at` opens."""
         if at >= 2 and clause[at - 2].word == "switch":
-            return Arms(self.language, [Arm(Table(clause[at].line), [])])
+            return Arms(self.language, [Arm(CaseTable(clause[at].line), [])])
         current = self.current if clause[at].opens("{") else None
         return Arms(self.language, [current] if current else [])
 
@@ -77,7 +70,8 @@ class Arms:
                     self.cases.pop().table.is_closed = True
                 labels = []
             elif word in ("case", "casez", "casex") and is_hdl:
-                self.cases = [*self.cases[-_DEEPEST:], Arm(Table(token.line, is_closed=False), [])]
+                opened = Arm(CaseTable(token.line, is_closed=False), [])
+                self.cases = [*self.cases[-_DEEPEST:], opened]
                 start, labels = at + 2, []
             elif word == ("=>" if is_vhdl else ":") and self.cases and previous != "begin":
                 labels += split([t for t in target[start:at] if t.word != "inside"], ",", "|")
@@ -88,7 +82,7 @@ class Arms:
             elif word in ("if", "elsif") and previous != "end":
                 self._test(target[at + 1 : at + (9 if is_vhdl else 2)], token.line)
             elif word == "else" and self.chain:
-                self.tested = Arm(self.chain, [default_label(token.line)])
+                self.tested = Arm(self.chain, [DEFAULT_LABEL])
             if word in (*_BLOCK_WORDS, "when", "select") or (word == "case" and not is_hdl):
                 start = at + 1
         return target[start:]
@@ -99,5 +93,5 @@ class Arms:
             self.chain = self.tested = None
             return
         if self.chain is None or self.chain.subject != compared[0]:
-            self.chain = Table(line, compared[0])
+            self.chain = CaseTable(line, compared[0])
         self.tested = Arm(self.chain, [compared[1]])

@@ -1,16 +1,14 @@
 """Reads one value: a literal or a named constant, with its signs, casts and conversions."""
 
 import re
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from po2synth.base.errors import InputError
-from po2synth.files.code.bounds import arithmetic
+from po2synth.files.code import numbers
 from po2synth.files.code.declarations import Type, Types, plain_word
 from po2synth.files.code.languages import PASTED, Language
 from po2synth.files.code.numbers import Numeral, read_numeral
 from po2synth.files.code.tokens import Token, Tokens, leaves, position, spelling, split
-from po2synth.files.code.words import filling, joined, word_parts
 from po2synth.files.values.arrays import COMPLEX, COMPUTED, MAX_NESTING, check_value_count, quoted
 from po2synth.files.values.options import MAX_WIDTH, ReadOptions
 
@@ -25,27 +23,23 @@ _PLAIN_INDEX = re.compile("0|[1-9][0-9]{0,8}")
 
 
 class NotConstant(InputError):
-    """The text continues "The array ..."."""
+    """The text continues "The array ...". `line` is that of a value which can't be told."""
+
+    def __init__(self, message: str, line: int = 0) -> None:
+        super().__init__(message)
+        self.line = line
 
 
 def computed(tokens: Tokens) -> NotConstant:
     if any(t.kind == "number" and t.word.endswith(("i", "j", "im")) for t in leaves(tokens)):
         return NotConstant(COMPLEX)
     if position(tokens, "#include") is not None:
-        return NotConstant(
-            "takes its values from an #include. Give that file in place of this one."
-        )
+        return NotConstant("takes its values from an #include. Give that file instead.")
     if position(tokens, "#if") is not None:
         return NotConstant("has several #if inside it. Keep only the branches that you use.")
+    line = max((token.line for token in leaves(tokens)), default=0)
     place = f" on line {tokens[0].line}" if tokens else ""
-    return NotConstant(f"has {quoted(spelling(tokens))}{place}, so it {COMPUTED}")
-
-
-def _as_word(numeral: Numeral, size: int) -> Numeral:
-    """`$signed(-8'd128)` negates within the word, and only then takes its sign."""
-    if not numeral.is_negated:
-        return numeral._replace(is_signed=True)
-    return Numeral(f"{int(numeral.value) % (1 << size):x}", 16, size, is_signed=True)
+    return NotConstant(f"has {quoted(spelling(tokens))}{place}, so it {COMPUTED}", line)
 
 
 @dataclass
@@ -78,7 +72,7 @@ class Scope:
         """An index or a bound, such as `3'd5`, `"101"`, `-3` or `2 * W - 1`."""
         if len(tokens) == 1 and _PLAIN_INDEX.fullmatch(tokens[0].text):
             return int(tokens[0].text)
-        return arithmetic(tokens, lambda operand: self._operand(operand, depth))
+        return numbers.arithmetic(tokens, lambda operand: self._operand(operand, depth))
 
     def _operand(self, tokens: Tokens, depth: int) -> int | None:
         if len(tokens) == 1 and tokens[0].opens("("):
@@ -111,9 +105,9 @@ class Values:
         types = self.scope.types
         if not rest and first.kind != "group":
             return self._single(first)
-        if parts := word_parts(tokens, self.scope.language.name):
-            return joined([self._bits(part, depth) for part in parts])
-        if numeral := filling(tokens):
+        if parts := numbers.word_parts(tokens, self.scope.language.name):
+            return numbers.joined([self._bits(part, depth) for part in parts])
+        if numeral := numbers.filling(tokens):
             return numeral
         if first.kind == "name" and len(rest) == 1 and re.match("'.[^']", rest[0].text):  # `W'd21
             size = self.scope.whole(tokens[:1], depth) or ""
@@ -140,7 +134,7 @@ class Values:
 
     def is_word(self, tokens: Tokens) -> bool:
         """Whether these are one value, though they look like a list."""
-        if not (filling(tokens) or word_parts(tokens, self.scope.language.name)):
+        if not (numbers.filling(tokens) or numbers.word_parts(tokens, self.scope.language.name)):
             return False
         try:
             return bool(self.numeral(tokens))
@@ -182,18 +176,16 @@ class Values:
             return numeral
         if not language.has_octal or numeral.magnitude < 8 or token.word[-1] in "fd":
             return numeral._replace(digits=str(numeral.magnitude))
-        mend = "If it is decimal, give --radix 10."
+        fix = "If it is decimal, give --radix 10."
         if not language.is_sure or set(numeral.digits) & {"8", "9"}:
-            raise NotConstant(f"has {quoted(token.text)}, which C would take for octal. {mend}")
-        self.notes.setdefault("octal", f"line {token.line}: {token.text} is read as octal. {mend}")
+            raise NotConstant(f"has {quoted(token.text)}, which C would take for octal. {fix}")
+        self.notes.setdefault("octal", f"line {token.line}: {token.text} is read as octal. {fix}")
         return Numeral(str(int(numeral.digits, 8)))
 
     def _converted(self, head: Tokens, arguments: list[list[Token]], depth: int) -> Numeral | None:
         name, types = plain_word(head[0]), self.scope.types
         if [token.word for token in arguments[0][:2]] == ["arg", "=>"]:
             arguments = [split(argument, "=>")[-1] for argument in arguments]
-        if "complex" in head[0].word and len(arguments) == 2:
-            return self.real_part(arguments, depth)
         if name == "to_sfixed":
             self.notes["sfixed"] = "its taps are read as written, before to_sfixed rounds them."
             return self.numeral(arguments[0], depth)
@@ -209,19 +201,14 @@ class Values:
             return None  # a macro that scales
         numeral = self.numeral(arguments[0], depth)
         width = self.scope.whole(arguments[1], depth) if arguments[1:] else None
-        if name == "signed" and numeral.size:
-            return _as_word(numeral, numeral.size)
+        if name == "signed" and (size := numeral.size):  # `-8'd128` is negated within its word
+            word = Numeral(f"{int(numeral.value) % (1 << size):x}", 16, size)
+            return (word if numeral.is_negated else numeral)._replace(is_signed=True)
         if name in _TO_BITS:
             return self.held_in(numeral, Type(width, True, True))
         if name == "unsigned" and self.scope.language.name != "VHDL":
             return numeral
         return self.held_in(numeral, types.of(head))
-
-    def real_part(self, parts: Iterable[Tokens], depth: int = 0) -> Numeral:
-        real, *imaginary = (self.numeral(part, depth) for part in parts)
-        if any(part.magnitude for part in imaginary):
-            raise NotConstant(COMPLEX)
-        return real
 
     def held_in(self, numeral: Numeral, kind: Type) -> Numeral:
         """The numeral once a variable or a cast of this type has taken it."""
@@ -229,7 +216,7 @@ class Values:
         if kind.is_integer and numeral.magnitude % 1:
             raise NotConstant(f"rounds {numeral.spelled} to an integer, so it {COMPUTED}")
         if numeral.radix == 10 and numeral.size and numeral.magnitude >= 1 << numeral.size:
-            raise NotConstant(f"has {numeral.digits} in only {numeral.size} bits. Mend either.")
+            raise NotConstant(f"has {numeral.digits} in only {numeral.size} bits. Fix either.")
         if kind.unsigned_width and numeral.magnitude >= 1 << kind.unsigned_width:
             bits = kind.unsigned_width
             raise NotConstant(f"limits {numeral.spelled} to {bits} bits, so it {COMPUTED}")
@@ -257,9 +244,6 @@ class Values:
         if self.scope.language.is_script or not numeral.digits.isdigit():
             raise NotConstant(f"limits {numeral.spelled} to {width} bits, so it {COMPUTED}")
         if not (self.scope.options.coefficient_width or numeral.is_signed):
-            self.notes["wraps"] = (
-                f"{numeral.spelled} has the other sign in the {width} bits that hold it, and is "
-                "read "
-                f"so. If it is meant as written, give --coefficient-width {width + 1}."
-            )
+            advice = f"If it is meant as written, give --coefficient-width {width + 1}."
+            self.notes["wraps"] = f"{numeral.spelled} has the other sign in {width} bits. {advice}"
         return numeral._replace(size=width, is_signed=True)

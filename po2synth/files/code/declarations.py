@@ -19,10 +19,11 @@ _OTHER = re.compile(
     r"float\d*(?:_t)?|f32|f64|double|single|real\d*(?:_t)?|(?:un)?signed|const|natural|positive"
     r"|std_u?logic_vector|(?!.*to_)\w+_t"
 )
+_WORD_TYPE = re.compile(r"(.*\.)?((un)?signed|(std_u?logic|bit)_vector|[su]fixed|slv)")
 _CONSTANT = ("const", "constexpr", "constant", "parameter", "localparam")
 
 
-class Range(NamedTuple):
+class IndexRange(NamedTuple):
     """The indices of the first and last elements as written, where they can be told."""
 
     left: int | None
@@ -46,10 +47,9 @@ class Type:
     width: int | None = None
     is_signed: bool | None = None
     is_integer: bool = False
-    is_complex: bool = False
     is_constant: bool = False
-    bits: Range | None = None
-    ranges: tuple[Range, ...] = ()
+    bits: IndexRange | None = None
+    ranges: tuple[IndexRange, ...] = ()
     unsigned_width: int | None = None
 
 
@@ -87,13 +87,11 @@ class Types:
         earlier = self.named.get(statement.name, kind) if statement.start.branches else kind
         if earlier.width != kind.width:
             kind = replace(kind, width=None)
-        if earlier.ranges != kind.ranges and any(
-            each.is_descending is not False for each in (*earlier.ranges, *kind.ranges)
-        ):
-            kind = replace(kind, ranges=(Range(None, None, None),))
-        self.named[statement.name] = replace(
-            kind, is_integer=kind.is_integer and earlier.is_integer
-        )
+        directions = {each.is_descending for each in (*earlier.ranges, *kind.ranges)}
+        if earlier.ranges != kind.ranges and directions != {False}:
+            kind = replace(kind, ranges=(IndexRange(None, None, None),))
+        is_integer = kind.is_integer and earlier.is_integer
+        self.named[statement.name] = replace(kind, is_integer=is_integer)
 
     def is_declaration(self, statement: Statement) -> bool:
         """Not `if (ready) h[0] = 1`, whose leading words are no type."""
@@ -103,15 +101,10 @@ class Types:
 
     def is_element(self, statement: Statement) -> bool:
         """Whether it assigns to part of an array. A pasted `h[7] = {...}` declares one."""
-        is_listed = self.language.name != "Verilog" and any(
-            t.opens("{") for t in statement.value[:1]
-        )
-        is_indexed = statement.operator and statement.indices
-        is_initialised = (
-            self.is_declaration(statement)
-            and position(statement.value, "{", "[", "new") is not None
-        )
-        return bool(is_indexed) and not (is_listed or is_initialised)
+        is_listed = self.language.name != "Verilog" and position(statement.value[:1], "{") == 0
+        has_list = position(statement.value, "{", "[", "new") is not None
+        is_initialised = has_list and self.is_declaration(statement)
+        return bool(statement.operator and statement.indices) and not (is_listed or is_initialised)
 
     def of_target(self, statement: Statement) -> Type:
         if statement in self.targets:
@@ -148,9 +141,8 @@ class Types:
         for token in pending:
             if token.opens("<") and not words.isdisjoint(("ap_int", "sc_int", "ac_int")):
                 width = self.whole(split(token.items, ",")[0])
-                found = replace(
-                    found, width=width, is_signed=position(token.items, "false") is None
-                )
+                is_signed = position(token.items, "false") is None
+                found = replace(found, width=width, is_signed=is_signed)
             elif token.opens("<") or (token.opens("[") and self.language.name == "Rust"):
                 pending += token.items[:9]
             elif token.kind == "name":
@@ -169,16 +161,12 @@ class Types:
                 found = replace(found, unsigned_width=int(unsigned[1]))
         if words & {"signed", "unsigned"}:
             found = replace(found, is_signed="unsigned" not in words, is_integer=True)
-        return replace(
-            found,
-            is_integer=found.is_integer or any(map(_INTEGER.fullmatch, words)),
-            is_complex=found.is_complex or any("complex" in word for word in words),
-            is_constant=not words.isdisjoint(_CONSTANT),
-        )
+        is_integer = found.is_integer or any(map(_INTEGER.fullmatch, words))
+        return replace(found, is_integer=is_integer, is_constant=not words.isdisjoint(_CONSTANT))
 
     def _constrained(self, found: Type, tokens: Tokens) -> Type:
         """VHDL's `array (6 downto 0) of signed(11 downto 0)`, `taps_t(0 to 6)` and the like."""
-        own: list[Range] = []
+        own: list[IndexRange] = []
         inherited = list(found.ranges)
         subject = ""
         for at, token in enumerate(tokens):
@@ -188,12 +176,10 @@ class Types:
                 subject = token.word
                 continue
             for constraint in map(self._range, split(token.items, ",")):
-                open_ended = [
-                    at for at, each in enumerate(inherited) if each == (None, None, False)
-                ]
+                open_ended = [n for n, each in enumerate(inherited) if each == (None, None, False)]
                 if subject != "array" and open_ended:
                     inherited[open_ended[0]] = constraint
-                elif subject == "array" or not (inherited or _is_word_type(subject)):
+                elif subject == "array" or not (inherited or _WORD_TYPE.fullmatch(subject)):
                     own.append(constraint)
                     subject = subject if subject == "array" else "signed"
                 elif bits := constraint.indices:
@@ -203,32 +189,29 @@ class Types:
             inherited = []  # the range of an integer element numbers nothing
         return replace(found, ranges=(*own, *inherited)[:4])
 
-    def _range(self, tokens: Tokens) -> Range:
+    def _range(self, tokens: Tokens) -> IndexRange:
         if [token.text for token in tokens[-2:-1]] == ["'"] and tokens[-1].word.endswith("range"):
             return self._range_of(tokens[0].text, is_reversed=tokens[-1].word != "range")
         tokens = split(tokens, "range")[-1]
         at = position(tokens, ":", "to", "downto")
         if at is None and len(tokens) == 1 and tokens[0].text in self.named:
-            return (*self.named[tokens[0].text].ranges, Range(None, None))[0]
+            return (*self.named[tokens[0].text].ranges, IndexRange(None, None))[0]
         if at is None:
             size = self.whole(tokens)
-            return Range(0, size - 1) if size else Range(None, None)
+            return IndexRange(0, size - 1) if size else IndexRange(None, None)
         left, right = self.whole(tokens[:at]), self.whole(tokens[at + 1 :])
         if tokens[at].text != ":":
-            return Range(left, right, tokens[at].word == "downto")
+            return IndexRange(left, right, tokens[at].word == "downto")
         if left is not None and right is not None:
-            return Range(left, right, left > right)
+            return IndexRange(left, right, left > right)
         # A bound of 0 or 1 beside an unknown one is the low end.
-        return Range(left, right, True if right in (0, 1) else False if left in (0, 1) else None)
+        is_descending = True if right in (0, 1) else False if left in (0, 1) else None
+        return IndexRange(left, right, is_descending)
 
-    def _range_of(self, name: str, *, is_reversed: bool) -> Range:
+    def _range_of(self, name: str, *, is_reversed: bool) -> IndexRange:
         """VHDL's `a'range` and `a'reverse_range`."""
         ranges = (self.variables.get(name) or self.named.get(name) or Type()).ranges
         if not ranges or ranges[0].is_descending is None:
-            return Range(None, None, None)
+            return IndexRange(None, None, None)
         left, right, is_descending = ranges[0]
-        return Range(right, left, not is_descending) if is_reversed else ranges[0]
-
-
-def _is_word_type(name: str) -> bool:
-    return bool(re.fullmatch(r"(.*\.)?((un)?signed|(std_u?logic|bit)_vector|[su]fixed|slv)", name))
+        return IndexRange(right, left, not is_descending) if is_reversed else ranges[0]

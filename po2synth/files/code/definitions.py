@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, replace
 
-from po2synth.files.code.lists import is_zero
-from po2synth.files.code.tokens import Branch
+from po2synth.files.code.tokens import IfBranch
+from po2synth.files.text.numerals import is_zero
 from po2synth.files.values.arrays import Array
 
 
@@ -13,7 +13,7 @@ class Definition:
 
     array: Array
     line: int
-    branches: tuple[Branch, ...]
+    branches: tuple[IfBranch, ...]
     used: frozenset[str] = frozenset()
     members: frozenset[str] = frozenset()
     is_constant: bool = False
@@ -47,8 +47,7 @@ def _labels(rivals: list[Definition]) -> list[str]:
 
 def _renamed(definition: Definition, label: str) -> Definition:
     array = definition.array
-    is_alternative = bool(label) or any(
-        b.conditional.labels[1:] and b.conditional.outcomes[1:] for b in definition.branches
-    )
+    conditionals = (branch.conditional for branch in definition.branches)
+    is_alternative = bool(label) or any(c.labels[1:] and c.outcomes[1:] for c in conditionals)
     name = f"{array.name}@{label}" if label else array.name
     return replace(definition, array=replace(array, name=name, is_alternative=is_alternative))

@@ -50,12 +50,6 @@ _MATLAB_RULES: tuple[Rule, ...] = (
     (r"#\{[ \t]*+\n(?s:.*?)(?:^[ \t]*+#\}|\Z)|#.*", Comment),
     (r"(?<=[\w)\]}.'])'", Operator),
 )
-_TCL_RULES: tuple[Rule, ...] = (
-    (rf"#{_REST_OF_LINE}", Comment),
-    (r'"(?:[^"\\\n]|\\(?s:.)|\n(?=[ \t]*+[-+.\d]))*+"', String),
-    (r"[\[\]{};]", Operator),
-    (r"\$\{\w++\}|[^\s\[\]{};\\]++|\\.", Name),
-)
 _PASTED_RULES: tuple[Rule, ...] = (
     *((rf"(?=#\w){pattern}", kind) for pattern, kind in _C_DIRECTIVES[:3]),
     (rf"(?=\d){_SIZED_NUMBER}|{_VHDL_NUMBER}", Number),
@@ -114,20 +108,9 @@ def _script(name: str, stock_lexer: str | None, suffixes: str, **traits: Any) ->
 
 
 _C_TYPE = r"(?:u?int\d*(?:_[tT])?|q\d+_t|short|long|float|double|void|unsigned|struct)"
-PASTED = _script(
-    "text", None, "", rules=_PASTED_RULES, operators=("=", ":=", "<-"), blanks_part=True
-)
-TCL = Language(
-    "Tcl",
-    None,
-    ".tcl .xdc",
-    r"(?i:set_property |.{0,200}\b(?:CONFIG\.Coefficient|coeffSetRealValue))|set \w+ (?:\{"
-    r"|\[list)\s*+[-+.\d]",
-    _TCL_RULES,
-    is_script=True,
-)
+_ANY_OPERATOR = ("=", ":=", "<-")
+PASTED = _script("text", None, "", rules=_PASTED_RULES, operators=_ANY_OPERATOR, blanks_part=True)
 LANGUAGES = (
-    TCL,
     Language(
         "VHDL",
         "vhdl",
@@ -157,15 +140,7 @@ LANGUAGES = (
         ((r"""b?r(#{0,9})"(?s:.*?)(?:"\1|\Z)""", String),),
         types_follow=True,
     ),
-    Language(
-        "Go",
-        "go",
-        ".go",
-        r"package \w+$|func \w+\(|var \($|(?:var \w+ ?=?|\w+ ?:=?) ?\[[.\d]*\]\w",
-        operators=("=", ":="),
-        ends_at_line=True,
-        has_octal=True,
-    ),
+    Language("Go", "go", ".go", operators=("=", ":="), ends_at_line=True, has_octal=True),
     Language(
         "Java",
         "java",

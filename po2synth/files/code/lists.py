@@ -1,19 +1,16 @@
 """Reads the inside of a bracketed literal, and puts its elements in order of index."""
 
-import re
 from collections.abc import Iterator
 from itertools import pairwise
 
 from po2synth.files.code.constants import NotConstant, Scope, Values, computed
-from po2synth.files.code.declarations import Range, Type
-from po2synth.files.code.numbers import Numeral
-from po2synth.files.code.sizes import TOO_LONG
+from po2synth.files.code.declarations import IndexRange, Type
 from po2synth.files.code.tokens import Token, Tokens, position, spelling, split
 from po2synth.files.code.wrappers import find_literal
-from po2synth.files.text.numerals import is_linear_phase
-from po2synth.files.values.arrays import MAX_TAPS, Cell, quoted
+from po2synth.files.text.numerals import is_linear_phase, is_symmetric, is_zero
+from po2synth.files.values.arrays import MAX_TAPS, Cell, Rows, quoted
 
-Rows = list[list[Cell]]
+Ranges = tuple[IndexRange, ...]
 
 DEFAULT_LABELS = ("others", "default", "_")
 
@@ -34,7 +31,7 @@ def in_order(cells: dict[int, Cell], indices: range, default: Cell | None) -> li
     if len(indices) > MAX_TAPS:
         raise NotConstant(f"has {len(indices)} elements, and the limit is {MAX_TAPS} taps.")
     if stray := [index for index in cells if index not in indices]:
-        raise NotConstant(f"has an element {stray[0]} outside its declared range. Mend either.")
+        raise NotConstant(f"has an element {stray[0]} outside its declared range. Fix either.")
     if default is None and len(cells) < len(indices):
         gap = next(index for index in indices if index not in cells)
         raise NotConstant(f"has no value for index {gap}. Fill it in; a zero tap is 0.")
@@ -48,13 +45,11 @@ class ListReader:
         self.values, self.kind, self.is_assigned = values, kind, is_assigned
         self.scope, self.language = values.scope, values.scope.language
 
-    def rows(self, group: Token, ranges: tuple[Range, ...]) -> Rows:
+    def rows(self, group: Token, ranges: tuple[IndexRange, ...]) -> Rows:
         items = group.items
         if position(items, "...") is not None:
             raise NotConstant("is shortened with '...'. Print all of it, as with h.tolist().")
-        if position(items[:3], TOO_LONG) is not None:
-            raise NotConstant(f"has more than {MAX_TAPS} values, which is the limit for taps.")
-        if len(items) == 1 and items[0].opens("{") and len(ranges) < 2 and not self.kind.is_complex:
+        if len(items) == 1 and items[0].opens("{") and len(ranges) < 2:
             return self.rows(items[0], ranges)  # std::array's second pair of braces
         lines = self._lines(items)
         if len(lines) <= 1:
@@ -75,10 +70,8 @@ class ListReader:
             if token.text == "," and not line[-1]:
                 raise NotConstant(f"has an empty value on line {token.line}. A zero tap is 0.")
             if token.text == ",":
-                has_commas |= (
-                    any(t.line == token.line for t in items[at + 1 : at + 2])
-                    and not token.starts_line
-                )
+                is_inside = any(t.line == token.line for t in items[at + 1 : at + 2])
+                has_commas |= is_inside and not token.starts_line
                 line.append([])
             elif token.text == ";" and self.language.blanks_part:
                 lines.append([[]])
@@ -90,7 +83,7 @@ class ListReader:
         if gap and has_commas and gap[1].kind != "group":
             # Decimal commas, a subtraction or a slip: each would give other taps.
             words = quoted(f"{spelling(gap[0])} {gap[1].text}")
-            raise NotConstant(f"has commas between its values, but none in {words}. Mend that.")
+            raise NotConstant(f"has commas between its values, but none in {words}. Fix that.")
         return [elements for line in lines if (elements := [each for each in line if each])]
 
     def _may_part(self, element: Tokens, token: Token) -> bool:
@@ -99,10 +92,8 @@ class ListReader:
         is_cast = element[-1].opens("(") and all(t.kind == "name" for t in element[-1].items)
         return self.language.blanks_part and not is_cast
 
-    def _ordered(
-        self, elements: list[list[Token]], ranges: tuple[Range, ...], group: Token
-    ) -> Rows:
-        extent = ranges[0] if ranges else Range(None, None)
+    def _ordered(self, elements: list[list[Token]], ranges: Ranges, group: Token) -> Rows:
+        extent = ranges[0] if ranges else IndexRange(None, None)
         if any(position(element, "=>", ":", "=") for element in elements):
             if not group.opens("{") and position(group.items, ":") is not None:
                 raise computed(group.items)  # a range such as 1:5
@@ -111,33 +102,26 @@ class ListReader:
         if any(inner) and not all(inner) and not self.language.is_script:
             raise NotConstant("mixes numbers with lists. Make it a flat list.")
         if any(inner):
-            rows = [
-                row
-                for element, sublist in zip(elements, inner, strict=True)
-                for row in (self.rows(sublist, ranges[1:]) if sublist else [[self.cell(element)]])
-            ]
+            rows: Rows = []
+            for element, sublist in zip(elements, inner, strict=True):
+                rows += self.rows(sublist, ranges[1:]) if sublist else [[self.cell(element)]]
             return rows[::-1] if extent.is_descending else rows
         cells = [cell for element in elements for cell in self._repeated(element)]
         if cells and extent.indices and len(extent.indices) != len(cells):
-            self.values.notes["length"] = (
-                f"the list on line {group.line} has {len(cells)} values, though its type has "
-                f"{len(extent.indices)}. Only those listed are read."
-            )
+            count = f"lists {len(cells)} values, though its type has {len(extent.indices)}"
+            self.values.notes["length"] = f"line {group.line} {count}. Only those are read."
         return [self._from_index_zero(cells, extent)] if cells else []
 
-    def _from_index_zero(self, cells: list[Cell], extent: Range) -> list[Cell]:
-        matters = [cell.text for cell in cells] != [cell.text for cell in reversed(cells)]
+    def _from_index_zero(self, cells: list[Cell], extent: IndexRange) -> list[Cell]:
+        matters = not is_symmetric(cells)
         if matters and extent.is_descending is None:
             raise NotConstant("has a range whose direction can't be told. Write it in numbers.")
         if matters and extent.is_descending:
-            self.values.notes["order"] = (
-                "its range runs downwards, so tap 0 is the last value listed: the lowest index."
-            )
+            self.values.notes["order"] = "its range runs downwards, so tap 0 is the last listed."
         return cells[::-1] if extent.is_descending else cells
 
     def _sublist(self, element: Tokens) -> Token | None:
-        is_value = (len(element) > 1 and element[0].kind == "number") or self.kind.is_complex
-        is_value = is_value or self.values.is_word(element)
+        is_value = (element[1:] and element[0].kind == "number") or self.values.is_word(element)
         literal = None if is_value or element[-1].kind != "group" else find_literal(element)
         if literal and not literal.is_whole:
             raise computed(element)
@@ -158,7 +142,7 @@ class ListReader:
         self.scope.spend(max(count - 1, 0) * len(parts))
         yield from [self.cell(part) for part in parts] * count
 
-    def _keyed_rows(self, elements: list[list[Token]], ranges: tuple[Range, ...]) -> Rows:
+    def _keyed_rows(self, elements: list[list[Token]], ranges: tuple[IndexRange, ...]) -> Rows:
         """`0 => (a, b), 1 => (c, d)`, or nothing unless each element is a list with its index."""
         lists = {}
         for element in elements:
@@ -171,7 +155,7 @@ class ListReader:
             raise NotConstant("has lists that share an index. Give each its own.")
         return [row for index in indices for row in self.rows(lists[index], ranges[1:])]
 
-    def _keyed(self, elements: list[list[Token]], extent: Range) -> list[Cell]:
+    def _keyed(self, elements: list[list[Token]], extent: IndexRange) -> list[Cell]:
         """`0 | 6 => a, others => 0`, `0: a, default: 0` or `[0] = a`, also after plain values."""
         cells: dict[int, Cell] = {}
         is_zero_filled = self.language.name in ("C", "Go")
@@ -181,9 +165,7 @@ class ListReader:
         for element in elements:
             at = position(element, "=>", ":", "=")
             cell = self.cell(element[at + 1 :] if at else element)
-            labels = (
-                [indices_of(self.scope, each) for each in split(element[:at], "|")] if at else []
-            )
+            labels = [indices_of(self.scope, each) for each in split(element[:at], "|") if at]
             if not at and following is None:
                 raise NotConstant("has a range that can't be told. Write it in numbers.")
             default = cell if None in labels else default
@@ -202,17 +184,8 @@ class ListReader:
     def cell(self, element: Tokens) -> Cell:
         if len(element) == 1 and element[0].word in ("nan", "inf"):
             return Cell(element[0].text, element[0].line)
-        numeral = self._numeral(element)
+        numeral = self.values.numeral(element)
         return Cell(self.values.held_in(numeral, self.kind).spelled, element[0].line)
-
-    def _numeral(self, element: Tokens) -> Numeral:
-        if self.kind.is_complex and len(element) == 1 and element[0].opens("{"):
-            return self.values.real_part(split(element[0].items, ","))
-        return self.values.numeral(element)
-
-
-def is_zero(cell: Cell) -> bool:
-    return bool(re.fullmatch(r"-?(\d+'s?\w|0[xob])?[0.]+(e.*)?", cell.text))
 
 
 def _begins_value(items: Tokens, at: int) -> bool:

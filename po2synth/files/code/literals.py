@@ -8,14 +8,14 @@ from po2synth.base.errors import InputError
 from po2synth.files.code.constants import NotConstant, Scope, Values
 from po2synth.files.code.declarations import Type
 from po2synth.files.code.definitions import Definition
-from po2synth.files.code.lists import ListReader, Rows, is_record
+from po2synth.files.code.lists import ListReader, is_record
 from po2synth.files.code.statements import Statement
-from po2synth.files.code.tokens import Branch, Token, leaves, position, spelling, split
+from po2synth.files.code.tokens import IfBranch, Token, leaves, position, spelling, split
 from po2synth.files.code.vectors import Selections
 from po2synth.files.code.wrappers import Literal, find_literal
 from po2synth.files.text.labels import names_filter
 from po2synth.files.text.numerals import is_linear_phase
-from po2synth.files.values.arrays import COMPUTED, Array, check_value_count
+from po2synth.files.values.arrays import COMPUTED, Array, Rows, check_value_count
 
 _MOST_BRANCHES = 16
 
@@ -31,18 +31,12 @@ class LiteralReader:
         if not (statement.operator or begins_with_number):
             return
         if not group.is_closed and begins_with_number:
-            raise InputError(
-                f"the {group.text} on line {group.line} is never closed. Is the file cut off?"
-            )
+            raise InputError(f"the {group.text} on line {group.line} never closes. Is it cut off?")
         inner = [find_literal(element) for element in split(group.items, ",") if element]
         if any(is_record(each.group, self.scope) for each in (literal, *inner) if each):
             return  # its members are statements of their own
-        keyed = (
-            part[2]
-            for part in split(group.items, ",")
-            if position(part[1:2], "=") == 0 and part[2:]
-        )
-        if any(value.opens("{") for value in keyed):
+        keyed = (part[1:3] for part in split(group.items, ","))
+        if any([token.text for token in pair] == ["=", "{"] for pair in keyed):
             return  # and so are the rows of `[LOW] = {...}`
         if self._is_structure(group, inner):
             for number, member in enumerate(inner, start=1):
@@ -70,25 +64,19 @@ class LiteralReader:
         name = statement.full_name if statement.operator else ""
         array = Array(name + spelling(statement.indices) if is_part else name)
         is_vector = self._is_concatenation(literal, declared)
-        kind = (
-            Type()
-            if is_vector
-            else replace(
-                declared, ranges=declared.ranges[len(statement.indices) if is_part else 0 :]
-            )
-        )
+        ranges = declared.ranges[len(statement.indices) if is_part else 0 :]
+        kind = Type() if is_vector else replace(declared, ranges=ranges)
         try:
             rows = ListReader(values, kind, is_assigned=bool(name)).rows(group, kind.ranges)
         except NotConstant as error:
             if not self._is_meant_as_numbers(name, group, is_vector):
                 return None
-            array = replace(array, problem=str(error))
+            array = replace(array, problem=str(error), unread_line=error.line)
         else:
             if is_vector:
-                rows = self.selections.ordered(name, rows, declared.bits, values.notes)
-            array = replace(
-                array, rows=rows, problem=_length_problem(statement, group, rows, is_part)
-            )
+                rows = self.selections.ordered(name, rows, declared.bits, values)
+            problem = None if is_part else _length_problem(statement, group, rows)
+            array = replace(array, rows=rows, problem=problem)
         self.count += array.size
         check_value_count(self.count)
         if not (array.size or array.problem):
@@ -100,15 +88,11 @@ class LiteralReader:
             is_blank = position(statement.value, "+", "-") is None  # `[0] * 7` is dropped later
             array = replace(array, rows=array.rows if is_blank else (), problem=COMPUTED)
         if self._may_be_structure(statement, declared):
-            is_counted = str(array.size - 1) in [
-                cell.text for cell in array.cells[:: array.size - 1 or 1]
-            ]
+            is_counted = str(array.size - 1) in [c.text for c in array.cells[:1] + array.cells[-1:]]
             if is_counted or position(statement.type, "struct") is not None:
                 array = replace(array, doubt="is a structure, whose members may not all be taps")
             elif not is_linear_phase(array.cells):
-                values.notes["structure"] = (
-                    "it may be a structure, but every member is read as a tap."
-                )
+                values.notes["structure"] = "it may be a structure, but all is read as taps."
         elif self._is_typed_elsewhere(statement, declared) and not is_linear_phase(array.cells):
             values.notes["order"] = (
                 "its type is declared in another file, so the first value listed is read as tap 0. "
@@ -131,26 +115,18 @@ class LiteralReader:
         if declared.ranges or declared.bits or not (self.language.is_hdl and statement.type):
             return False
         words = spelling(statement.type).lower()
-        return "::" in words or (
-            self.scope.has_imports and not words.endswith(("er_vector", "al_vector"))
-        )
+        is_standard = words.endswith(("integer_vector", "real_vector"))
+        return "::" in words or (self.scope.has_imports and not is_standard)
 
     def _type(self, statement: Statement, literal: Literal) -> Type:
         declared = self.scope.types.of_target(statement)
         if not literal.type or declared.width:
             return declared
         stated = self.scope.types.of(literal.type)
-        return replace(
-            stated,
-            ranges=declared.ranges or stated.ranges,
-            bits=declared.bits,
-            is_constant=declared.is_constant,
-            is_complex=declared.is_complex or stated.is_complex,
-        )
+        ranges = declared.ranges or stated.ranges
+        return replace(stated, ranges=ranges, bits=declared.bits, is_constant=declared.is_constant)
 
     def _is_concatenation(self, literal: Literal, declared: Type) -> bool:
-        if literal.group.text == "&":
-            return True
         is_pattern = position(literal.type, "'") is not None or declared.ranges
         return self.language.name == "Verilog" and literal.group.opens("{") and not is_pattern
 
@@ -163,20 +139,19 @@ class LiteralReader:
             return numbers > 0  # a lone name stands for a list that is defined elsewhere
         if is_vector:
             return names_filter(name) and numbers > others
-        return (numbers > 0 and 3 * numbers >= others) or (
-            names_filter(name) and not self.language.is_script
-        )
+        is_named = names_filter(name) and not self.language.is_script
+        return is_named or (numbers > 0 and 3 * numbers >= others)
 
 
-def _length_problem(statement: Statement, group: Token, rows: Rows, is_part: bool) -> str | None:
+def _length_problem(statement: Statement, group: Token, rows: Rows) -> str | None:
     sizes = [spelling(each.items) for each in statement.indices if each.opens("[")]
-    is_sized = group.opens("{") and len(rows) == len(sizes) == 1 and not is_part
+    is_sized = group.opens("{") and len(rows) == len(sizes) == 1
     if is_sized and re.fullmatch("[0-9]{1,9}", sizes[0]) and int(sizes[0]) != len(rows[0]):
-        return f"is declared with {sizes[0]} values but has {len(rows[0])}. Mend either."
+        return f"is declared with {sizes[0]} values but has {len(rows[0])}. Fix either."
     return None
 
 
-def _variants(group: Token) -> Iterator[tuple[tuple[Branch, ...], Token]]:
+def _variants(group: Token) -> Iterator[tuple[tuple[IfBranch, ...], Token]]:
     """The list as each branch of the conditional inside it would leave it."""
     depth = len(group.branches)
     inner = [token.branches[depth:] for token in leaves(group.items) if token.branches[depth:]]
@@ -189,10 +164,10 @@ def _variants(group: Token) -> Iterator[tuple[tuple[Branch, ...], Token]]:
         yield (), replace(group, items=[Token("mark", "#if", conditional.line), *group.items])
         return
     for label in conditional.outcomes:
-        branch = Branch(conditional, label)
+        branch = IfBranch(conditional, label)
         yield (branch,), _within(group, {(), (branch,)}, depth)
 
 
-def _within(group: Token, wanted: set[tuple[Branch, ...]], depth: int) -> Token:
+def _within(group: Token, wanted: set[tuple[IfBranch, ...]], depth: int) -> Token:
     items = [token for token in group.items if token.branches[depth:] in wanted]
     return replace(group, items=[_within(t, wanted, depth) if t.items else t for t in items])

@@ -1,8 +1,11 @@
-"""A number literal of any of the languages, respelled as `text.numerals` reads it."""
+"""Number literals of any language, words written in parts, and the arithmetic of sizes."""
 
 import functools
 import re
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
+
+from po2synth.files.code.tokens import Token, Tokens, spelling, split
 
 _LETTERS = {2: "b", 8: "o", 10: "d", 16: "h"}
 _RADIXES = {"b": 2, "o": 8, "d": 10, "h": 16, "x": 16}
@@ -16,6 +19,9 @@ _VERILOG = re.compile(r"([1-9]\d{0,2})?'(s?)([bodh])([\da-f]+)")
 _BIT_STRING = re.compile(r'([1-9]\d{0,2})?([us]?)([bodx])"([\da-f]+)"')
 _BASED = re.compile(r"(\d\d?)#([\da-f]+)#")
 _LONGEST = 400
+_LONGEST_FORMULA = 16
+_LARGEST = 1 << 31
+_LOOSEST_FIRST = (("+", "-"), ("*", "/"), ("**",))
 
 
 class Numeral(NamedTuple):
@@ -80,3 +86,54 @@ def _numeral(word: str) -> Numeral | None:
         return Numeral(match[2], _RADIXES[match[1]], int(match[3] or 0) or None, bool(match[3]))
     match = _DECIMAL.fullmatch(word)
     return Numeral(match[1]) if match else None
+
+
+def arithmetic(tokens: Tokens, operand: Callable[[Tokens], int | None]) -> int | None:
+    """None unless each `operand` is known, and every language would get the same result."""
+    if not 0 < len(tokens) <= _LONGEST_FORMULA:
+        return None
+    between = [at for at in range(1, len(tokens)) if tokens[at - 1].kind != "mark"]
+    for operators in _LOOSEST_FIRST:
+        if at := max((at for at in between if tokens[at].text in operators), default=0):
+            left, right = arithmetic(tokens[:at], operand), arithmetic(tokens[at + 1 :], operand)
+            value = None if left is None or right is None else _apply(left, tokens[at].text, right)
+            break
+    else:
+        value = operand(tokens)
+    return value if value is not None and abs(value) < _LARGEST else None
+
+
+def _apply(left: int, operator: str, right: int) -> int | None:
+    if operator == "/":
+        return left // right if left >= 0 and right > 0 else None
+    if operator == "**":
+        return int(left**right) if left >= 0 and 0 <= right < 32 else None
+    return {"+": left + right, "-": left - right, "*": left * right}[operator]
+
+
+def word_parts(tokens: Tokens, language: str) -> list[list[Token]]:
+    """The two halves of a concatenation, if that is all the tokens are."""
+    if language == "Verilog" and len(tokens) == 1 and tokens[0].opens("{"):
+        parts = split(tokens[0].items, ",")
+    else:
+        parts = split(tokens, "&") if language == "VHDL" else []
+    return parts if len(parts) == 2 else []
+
+
+def joined(parts: Sequence[Numeral]) -> Numeral | None:
+    """None for parts of one length, which are as likely to be a tap each."""
+    sizes = [part.size for part in parts if part.size and isinstance(part.value, int)]
+    if len(set(sizes)) < len(parts):
+        return None
+    word = 0
+    for part, size in zip(parts, sizes, strict=True):
+        word = word << size | int(part.value) % (1 << size)
+    return Numeral(f"{word:x}", 16, sum(sizes))
+
+
+def filling(tokens: Tokens) -> Numeral | None:
+    """VHDL's `(others => '0')` and `(others => '1')`."""
+    if len(tokens) != 1 or len(tokens[0].items) != 3:
+        return None
+    fillings = {"(others=>'0')": Numeral("0"), "(others=>'1')": Numeral("1", is_negated=True)}
+    return fillings.get(spelling(tokens).replace(" ", "").lower())

@@ -4,61 +4,49 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import pairwise
 
 from po2synth.files.code.constants import NotConstant, Scope, Values
 from po2synth.files.code.definitions import Definition, distinct
 from po2synth.files.code.families import families, is_match
 from po2synth.files.code.gathering import gathered
-from po2synth.files.code.languages import PASTED, Language
+from po2synth.files.code.languages import Language
 from po2synth.files.code.literals import LiteralReader
 from po2synth.files.code.numbers import Numeral
-from po2synth.files.code.phases import with_phases_joined
-from po2synth.files.code.sizes import check_assignments, without_long_lists
 from po2synth.files.code.statements import Statement, statements
-from po2synth.files.code.strays import stray_lists
-from po2synth.files.code.tokens import Token, calls, leaves, position, spelling, split, tokenise
+from po2synth.files.code.tokens import leaves, position, spelling, tokenise
 from po2synth.files.code.vectors import Selections
 from po2synth.files.code.wrappers import Literal, find_literal
-from po2synth.files.text.labels import (
-    mentions_taps,
-    names_filter,
-    names_scaling,
-    names_sections,
-    names_taps,
-    words_in,
-)
-from po2synth.files.values.arrays import COMPUTED, Array, quoted
+from po2synth.files.text import labels
+from po2synth.files.text.labels import names_scaling, names_sections, names_taps
+from po2synth.files.text.numerals import looks_like_filter
+from po2synth.files.values.arrays import COMPUTED, IN_FORMULA, Array, over_limit, quoted
 from po2synth.files.values.options import ReadOptions
 
 _IN_PLACE = re.compile(r"(.+)\.(append|extend|insert|pop|push|push_back|remove|reverse|sort)")
 _NUMBERED_LETTER = re.compile(r"(?:[bch]|tap)_?\d+", re.IGNORECASE)
+_PASSED_ON = "is passed to a function, and may not be taps"
 _BLANKS = ("zeros", "empty", "new", "make", "0", "0.0", "others")
-_MOST_FAMILIES = _SAMPLED_WORDS = 64
+_MOST_FAMILIES, _MOST_ASSIGNMENTS = 64, 20_000
 
 
-class Program:
+class SourceCode:
     """`has_literal` says that some array stands in brackets, so that the text is no mere table."""
 
     def __init__(self, text: str, language: Language, options: ReadOptions) -> None:
         self.language = language
         self.scope = scope = Scope(language, options)
-        check_assignments(text)
-        takes_a_part = options.row is not None or options.column is not None or options.sets
-        self.tokens = tokens = tokenise(
-            text if takes_a_part else without_long_lists(text), language
-        )
+        if len(re.findall("=+", text)) > _MOST_ASSIGNMENTS:
+            raise over_limit(f"has more than {_MOST_ASSIGNMENTS} assignments")
+        self.tokens = tokens = tokenise(text, language)
         self.statements = statements(tokens, self.language)
         self.formulas: list[Statement] = []
         self.scalars: dict[str, Array] = {}
-        scope.has_imports = any(
-            token.text in ("import", "#include") or token.word.startswith("work.")
-            for token in tokens
-        )
+        scope.has_imports = any(re.match(r"import$|#include|work\.", t.word) for t in tokens)
         self._learn_names()
         self.reader = LiteralReader(scope, Selections(tokens, scope))
         self.definitions: list[Definition] = []
         self.has_literal = False
-        self.taken: set[Token] = set()
         plain = []
         for statement in filter(_is_own, self.statements):
             if literal := self._literal(statement):
@@ -68,56 +56,28 @@ class Program:
                 plain.append(statement)
         self.definitions += filter(None, (gathered(each, scope) for each in families(plain, scope)))
 
-        if not language.is_script:
-            self._read_strays()
-
     def _literal(self, statement: Statement) -> Literal | None:
-        is_whole_filter = _is_the_filter(statement.name) and not (
-            statement.indices or statement.arm
-        )
-        is_word = not is_whole_filter and Values(self.scope).is_word(statement.value)
+        is_part = statement.indices or statement.arm or not _is_the_filter(statement.name)
+        is_word = is_part and Values(self.scope).is_word(statement.value)
         if is_word or is_match(statement.value):
             return None
-        literal = find_literal(statement.value) or _unbracketed(statement, self.language)
-        return literal or self._joined_words(statement)
+        return find_literal(statement.value)
 
-    def _joined_words(self, statement: Statement) -> Literal | None:
-        """VHDL's `a & b & c`, where they are words of one length."""
-        parts = split(statement.value, "&")
-        if self.language.name != "VHDL" or len(parts) < 3 or not names_filter(statement.name):
-            return None
-        bare = replace(statement, name="", type=())
-        numerals = (self._numeral(replace(bare, value=part)) for part in parts[:_SAMPLED_WORDS])
-        sizes = {numeral.size if numeral else 0 for numeral in numerals} - {None}
-        if len(sizes) > 1 or sizes & {0, 1}:
-            return None
-        items = [replace(t, text=",") if t.text == "&" else t for t in statement.value]
-        return _listed(statement, "&", items)
-
-    def _read_strays(self) -> None:
-        """Beside other arrays, only those count that software names as taps."""
-        has_others = any(not each.array.is_minor for each in self.definitions)
-        for stray in stray_lists(self.tokens, self.taken):
-            if has_others and (self.language.is_hdl or not mentions_taps(stray.name)):
-                continue
-            for each in self.reader.definitions(stray, Literal(stray.start, stray.value[:-1])):
-                if not mentions_taps(stray.name):
-                    doubt = f"is given a list on line {each.line}, which may not be taps"
-                    each.array = replace(each.array, doubt=doubt, is_minor=True)
-                self.definitions.append(each)
+    def computed_taps(self) -> str | None:
+        """For a script with no array to read: a refusal, if it works its taps out."""
+        for formula in self.formulas if self.language.is_script else ():
+            inside = leaves([token for token in formula.value if token.kind == "group"])
+            if sum(token.kind == "number" for token in inside) > 1 and not formula.indices:
+                return f"{quoted(formula.name)} {COMPUTED}"
+        return "all its taps are zero." if self.has_literal and self.language.is_script else None
 
     def _learn_names(self) -> None:
         """Types, and the names and elements that are only ever given one number."""
-        assigned = [each for each in self.statements if each.operator not in ("", ":", "return")]
-        by_target = defaultdict(list)
+        values = defaultdict(set)
+        assigned = {each for each in self.statements if each.operator not in ("", ":", "return")}
         for each in assigned:
-            by_target[each.name, spelling(each.indices)].append(each)
-        settled = {
-            statement
-            for alike in by_target.values()
-            if not alike[1:] or len({(each.operator, spelling(each.value)) for each in alike}) == 1
-            for statement in alike
-        }
+            values[each.name, spelling(each.indices)].add((each.operator, spelling(each.value)))
+        settled = {each for each in assigned if len(values[each.name, spelling(each.indices)]) == 1}
         for statement in self.statements:
             self.scope.types.declare(statement)
             is_parameter = self.scope.types.of_target(statement).is_constant
@@ -153,7 +113,6 @@ class Program:
         found = list(self.reader.definitions(statement, literal))
         self.definitions += found
         self.has_literal |= bool(found)
-        self.taken |= {literal.group} if found else set()
         is_changed = statement.is_update or self.scope.types.is_element(statement)
         if statement.operator and (is_changed or not (found and literal.is_whole)):
             self.formulas.append(statement)
@@ -179,26 +138,27 @@ class Program:
         arrays = []
         for name, definitions in by_name.items():
             for each in distinct(definitions):
-                array = replace(each.array, doubt=each.array.doubt or doubts.get(name))
-                array = replace(array, section_mark=marks.get(name, ""))
+                array = replace(each.array, section_mark=marks.get(name, ""))
+                if doubts.get(name) == _PASSED_ON and looks_like_filter(array.cells):
+                    array = replace(array, is_alternative=True)
+                else:
+                    array = replace(array, doubt=array.doubt or doubts.get(name))
                 is_overwritten = self.language.is_script and name in self.scalars
                 is_changed = (name in changed or is_overwritten) and not each.is_constant
                 arrays.append(self._changed(array) if is_changed else array)
-        arrays = with_phases_joined(arrays)
         return [*arrays, *(each for name, each in self.scalars.items() if name not in by_name)]
 
     def _section_marks(self) -> dict[str, str]:
         """Arrays of a type such as `Biquad`, or given to a function such as `biquad_init`."""
-        marks = {
-            each.full_name: token.text
-            for each in self.statements
-            for token in each.type
-            if names_sections(token.text)
-        }
-        for callee, arguments in calls(self.tokens):
-            if names_sections(callee.text):
-                marks |= {t.text: callee.text for t in arguments.items if t.kind == "name"}
-        return {name: mark for name, mark in marks.items() if "fir" not in words_in(name)}
+        typed = ((each, token.text) for each in self.statements for token in each.type)
+        marks = {each.full_name: word for each, word in typed if names_sections(word)}
+        pending = [self.tokens]
+        for tokens in pending:
+            pending += [token.items for token in tokens if token.items]
+            for callee, group in pairwise(tokens):
+                if group.opens("(") and names_sections(callee.text):
+                    marks |= {token.text: callee.text for token in group.items}
+        return {name: mark for name, mark in marks.items() if "fir" not in labels.words_in(name)}
 
     def _changed(self, array: Array) -> Array:
         """A script's array ends as the formula leaves it. A device's may only be reloaded."""
@@ -226,11 +186,12 @@ class Program:
         for formula in self.formulas:
             operands = {token.text for token in leaves(formula.value)} & names
             is_filter = _is_the_filter(formula.name) and formula.name.lower() != "num"
-            if self.language.is_script or (
-                is_filter and formula.indices and not self.language.is_hdl
-            ):
+            is_filled = is_filter and formula.indices and not self.language.is_hdl
+            if self.language.is_script or is_filled:
+                call = re.fullmatch(r"([\w.]+) ?\([^][]*\)", spelling(formula.value))
+                is_passed_on = call and not (is_filter or labels.changes_values(call[1]))
                 for name in (operands & others) - {formula.full_name}:
-                    doubts[name] = "goes into a formula, and po2synth evaluates nothing"
+                    doubts[name] = doubts.get(name, _PASSED_ON) if is_passed_on else IN_FORMULA
             is_call = any(token.kind == "group" for token in formula.value)
             if self.language.is_script and is_filter and is_call and not operands:
                 rival = None if formula.full_name in names else formula.name
@@ -241,27 +202,9 @@ class Program:
 def _is_own(statement: Statement) -> bool:
     """Not a keyword argument, unless it has a type or is named as taps."""
     is_named = names_taps(statement.name) or "coef" in statement.name.lower()
+    is_named |= statement.start.text == "."  # a port or a parameter of an instance
     is_named |= statement.operator == ":" and bool(_NUMBERED_LETTER.fullmatch(statement.name))
-    return (
-        not statement.is_argument or bool(statement.type) or is_named or statement.start.text == "."
-    )
-
-
-def _unbracketed(statement: Statement, language: Language) -> Literal | None:
-    """The list of `#define H 1, 2, 1`, or of Python's `h = 1, 2, 1`."""
-    is_list = (
-        len(split(statement.value, ",")) > 1 and position(statement.value, "when", "=") is None
-    )
-    is_tuple = language.is_script and language is not PASTED
-    if not (is_list and statement.operator and (statement.start.is_in_macro or is_tuple)):
-        return None
-    return _listed(statement, "", list(statement.value))
-
-
-def _listed(statement: Statement, mark: str, items: list[Token]) -> Literal:
-    start = statement.start
-    group = Token("group", mark, start.line, branches=start.branches, items=items, is_closed=True)
-    return Literal(group, ())
+    return is_named or not statement.is_argument or bool(statement.type)
 
 
 def _is_the_filter(name: str) -> bool:

@@ -1,17 +1,19 @@
 """Finds what a tree of tokens declares and assigns."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from po2synth.files.code.arms import Arm, Arms
 from po2synth.files.code.languages import Language
-from po2synth.files.code.tokens import Token, Tokens, is_numbers, leaves, position, spelling, split
+from po2synth.files.code.tokens import Token, Tokens, is_numbers, position, spelling, split
 
 _UPDATES = ("+=", "-=", "*=", "/=", "|=", "&=", "^=")
 _MEMBER_MARKS = (":", "=>")
 _CONTINUING = ("+", "-", "*", "/", "^", ".")
-_ATTRIBUTES = ("progmem", "aligned", "alignas")
-_JAVA_TYPES = ("byte", "short", "int", "long", "float", "double")
+_ATTRIBUTE = re.compile(r"progmem|aligned|alignas|__.*")
+# The `ALIGNED` of `short h[] ALIGNED`, but not the `H` of Java's `static short[] H`.
+_MACRO_LAST = re.compile(r" (?!(byte|short|int|long|float|double)\b)\w+ ?\[.*\] ?[A-Z_\d]+(\(.*)?$")
 _LONGEST_NAME = _MOST_NAMES = 64
 _MOST_REPEATED = 100_000
 
@@ -66,9 +68,8 @@ class _Block:
             for at, group in enumerate(clause):
                 if group.kind == "group" and not is_numbers(group.items):
                     arms, owner = self.arms.within(clause, at), self._owner(group, found[-1])
-                    is_listing = self.language.name == "Go" and clause[0].text in ("const", "var")
-                    bracket = "" if is_listing and at == 1 else group.text
-                    yield from _Block(self.language, bracket, arms, owner).statements(group.items)
+                    block = _Block(self.language, group.text, arms, owner)
+                    yield from block.statements(group.items)
             if found[-1].operator or clause[-1].opens("{"):
                 self.arms.tested = None
 
@@ -101,11 +102,9 @@ class _Block:
         """Not in `0, 6: x = 1` or `a, b = ...`, nor in the list of `h = 1, 2, 1`."""
         if self.bracket in ("(", "[") or (self.bracket and not self.arms.cases):
             return True
-        following = tokens[at + 1 : at + 3]
-        is_value = any(t.kind in ("number", "group") or t.text in "+-" for t in following[:1])
-        is_bare_name = all(t.text in ",;" or t.starts_line for t in following[1:])
-        is_listed = is_bare_name and (self.language.is_script or tokens[at].is_in_macro)
-        return has_operator and not is_value and not is_listed
+        following = tokens[at + 1 : at + 2]
+        is_value = any(t.kind in ("number", "group") or t.text in "+-" for t in following)
+        return has_operator and not is_value
 
     def _begins_anew(self, last: Token, token: Token, has_operator: bool) -> bool:
         if last.opens("{") and not has_operator and token.kind == "name":
@@ -128,10 +127,8 @@ class _Block:
             return
         *others, last = split(self.arms.past_control(clause[:at]), ",")
         for declarator in filter(None, others):
-            is_shared = (
-                self.language.name == "VHDL" and at < len(clause) and len(others) <= _MOST_NAMES
-            )
-            if is_shared and (colon := position(last, ":")):
+            is_shared = self.language.name == "VHDL" and at < len(clause)
+            if is_shared and len(others) <= _MOST_NAMES and (colon := position(last, ":")):
                 # `constant a, b : integer := 1` gives both the value.
                 target = [*declarator, *last[colon:]]
                 yield from self._assignments(target, clause[at], clause[at + 1 :])
@@ -158,13 +155,11 @@ class _Block:
             yield replace(statement, operator=operator.text, value=last)
 
     def _unassigned(self, clause: Tokens, declarator: Tokens) -> Statement:
-        if self.language.name == "C" and _is_brace_initialised(declarator):
-            statement = self._declared(declarator[:-1], clause[0])
-            return replace(statement, operator="=", value=declarator[-1:])
         if len(clause) > 2 and clause[0].text == "match" and clause[-1].opens("{"):
             return self._statement("return", clause[0], "return", clause)
         statement = self._declared(declarator, clause[0])
-        is_displayed = self.language.is_script or len(clause) == 1
+        is_one_value = sum(token.kind == "name" for token in clause) < 2
+        is_displayed = (self.language.is_script and is_one_value) or len(clause) == 1
         return replace(statement, value=clause) if is_displayed and not self.bracket else statement
 
     def _member(self, clause: Tokens) -> Statement | None:
@@ -174,37 +169,20 @@ class _Block:
             return self._statement("", first, "", clause[3:])
         if words[::2] == [".", "("] and len(clause) == 3:
             return self._statement(words[1], first, ":", clause[2].items)
-        is_keyed = (
-            len(clause) > 2 and first.kind in ("name", "string") and words[1] in _MEMBER_MARKS
-        )
+        is_keyed = words[2:] and first.kind in ("name", "string") and words[1] in _MEMBER_MARKS
         is_declaration = self.language.name == "VHDL" and words[1:2] == [":"]
-        is_label = self.arms.cases or (
-            self.language.name in ("C", "Verilog")
-            and clause[-1].kind == "group"
-            and len(clause) > 4
-        )
-        if is_keyed and not is_declaration and not is_label:
+        is_label = self.language.name in ("C", "Verilog") and clause[4:] and clause[-1].items
+        if is_keyed and not (is_declaration or is_label or self.arms.cases):
             return self._statement(first.text.strip("'\""), first, ":", clause[2:])
         return None
 
-    def _statement(
-        self, name: str, start: Token, operator: str = "", value: Tokens = ()
-    ) -> Statement:
-        return Statement(
-            name[:_LONGEST_NAME],
-            start,
-            operator=operator,
-            value=value,
-            arm=self.arms.current,
-            owner=self.owner,
-            is_argument=self.bracket == "(",
-        )
+    def _statement(self, name: str, start: Token, mark: str = "", value: Tokens = ()) -> Statement:
+        context = self.arms.current, self.owner, self.bracket == "("
+        return Statement(name[:_LONGEST_NAME], start, (), (), mark, value, *context)
 
     def _declared(self, tokens: Tokens, start: Token) -> Statement:
         words = [token.word for token in tokens]
         keyword = position(tokens, "type", "subtype", "var")
-        if keyword is None and self.language.name == "Go" and _is_name_and_type(tokens):
-            return replace(self._statement(tokens[0].text, start), type=tokens[1:])
         if keyword is not None and keyword + 1 < len(tokens) and ":" not in words:
             name, *kind = tokens[keyword + 1 :]
             return replace(self._statement(name.text, name), type=[tokens[keyword], *kind])
@@ -212,17 +190,14 @@ class _Block:
         if self.language.types_follow and ":" in words:
             colon = len(words) - 1 - words[::-1].index(":")
             tokens, annotation = tokens[:colon], tokens[colon + 1 :]
-        names = [
-            at
-            for at, token in enumerate(tokens)
-            if token.kind == "name" and token.word not in _ATTRIBUTES and token.text[:2] != "__"
-        ]
+        names = [at for at, token in enumerate(tokens) if token.kind == "name"]
+        names = [at for at in names if not _ATTRIBUTE.fullmatch(tokens[at].word)]
         if not names and self.owner and len(tokens) == 1 and tokens[0].opens("["):
             return replace(self._statement(self.owner + spelling(tokens), start), owner="")
         if not names:
             return self._statement("", start)
         at = names[-1]
-        if self.language.name == "C" and len(names) > 2 and _is_trailing_macro(tokens, *names[-2:]):
+        if self.language.name == "C" and len(names) > 2 and _MACRO_LAST.search(spelling(tokens)):
             at = names[-2]
         before = [token for token in tokens[:at] if token.text != "."]
         self.shared_type = [*before, *annotation][-40:] or self.shared_type
@@ -242,25 +217,3 @@ def _without_delay(value: Tokens) -> Tokens:
     start = 2 if position(value[:1], "#") is not None else 0
     start += position(value[:1], "transport", "inertial") is not None
     return value[start : -3 if position(value[-3:-2], "after") is not None else None]
-
-
-def _is_trailing_macro(tokens: Tokens, name: int, last: int) -> bool:
-    """The `ALIGNED` of `short h[] ALIGNED`, but not the `H` of Java's `static short[] H`."""
-    is_array = tokens[name + 1].opens("[") and tokens[name].text not in _JAVA_TYPES
-    return is_array and tokens[last].text.isupper()
-
-
-def _is_name_and_type(tokens: Tokens) -> bool:
-    """Go's `h [7]int16` and `c0 int16`, in a list of declarations."""
-    is_typed = len(tokens) > 1 and tokens[0].kind == tokens[-1].kind == "name"
-    return is_typed and tokens[0].text != "const" and all(t.opens("[") for t in tokens[1:-1])
-
-
-def _is_brace_initialised(tokens: Tokens) -> bool:
-    """C++'s `std::array<int, 3> h{1, 2, 1}` and `std::vector<int> h({1, 2, 1})`."""
-    if len(tokens) < 3 or not (tokens[-2].kind == "name" or tokens[-2].opens("[")):
-        return False
-    last = tokens[-1]
-    is_braced = last.opens("{") or (last.opens("(") and [t.text for t in last.items] == ["{"])
-    marks = {token.text for token in leaves([last])}
-    return is_braced and "," in marks and ";" not in marks and position(tokens, "enum") is None

@@ -3,20 +3,13 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
 from typing import Any, Literal, NamedTuple
 
 from pygments.token import Comment, Name, Number, String
 
 from po2synth.base.errors import InputError
-from po2synth.files.code.languages import (
-    CONDITION,
-    DEFINITION,
-    INCLUSION,
-    UNCLOSED,
-    Language,
-    lexer_for,
-)
+from po2synth.files.code import languages
+from po2synth.files.code.languages import CONDITION, DEFINITION, Language
 from po2synth.files.values.arrays import check_nesting, check_value_count
 
 _CLOSERS = {"[": "]", "{": "}", "(": ")"}
@@ -40,7 +33,7 @@ class Conditional:
         return [label for label in self.labels if label != _NEVER] + ["else"] * (not is_complete)
 
 
-class Branch(NamedTuple):
+class IfBranch(NamedTuple):
     conditional: Conditional
     label: str
 
@@ -55,7 +48,7 @@ class Token:
     is_spaced: bool = True
     starts_line: bool = False
     is_in_macro: bool = False
-    branches: tuple[Branch, ...] = ()
+    branches: tuple[IfBranch, ...] = ()
     items: list["Token"] = field(default_factory=list)
     is_closed: bool = False
 
@@ -74,13 +67,10 @@ def tokenise(text: str, language: Language) -> list[Token]:
     """A bracket without its partner is no error yet, since it may stand in a title."""
     stack = [Token("group", "", 0)]
     for token in _Scanner(language).tokens(text):
+        # `#if` and `#else` may each open a bracket, which one partner closes after the `#endif`.
         while token.branches and _are_alternatives(stack[-1], token):
-            _set_aside(stack)
-        closed = (
-            [at for at, group in enumerate(stack) if _CLOSERS.get(group.text) == token.text]
-            if token.text in ")]}"
-            else []
-        )
+            stack[-2].items.append(Token("mark", ";", stack.pop().line))
+        closed = [at for at, g in enumerate(stack) if _CLOSERS.get(g.text) == token.text]
         if closed:
             stack[closed[-1]].is_closed = True
             _close_alternatives(stack[closed[-1]], stack[closed[-1] - 1].items)
@@ -95,16 +85,8 @@ def tokenise(text: str, language: Language) -> list[Token]:
 
 def _are_alternatives(first: Token, second: Token) -> bool:
     """Whether they lie in different branches of one conditional."""
-    return any(
-        a.conditional is b.conditional and a.label != b.label
-        for a, b in zip(first.branches, second.branches, strict=False)
-    )
-
-
-def _set_aside(stack: list[Token]) -> None:
-    """`#if` and `#else` may each open a bracket, which one partner closes after the `#endif`."""
-    group = stack.pop()
-    stack[-1].items.append(Token("mark", ";", group.line))
+    pairs = zip(first.branches, second.branches, strict=False)
+    return any(a.conditional is b.conditional and a.label != b.label for a, b in pairs)
 
 
 def _close_alternatives(group: Token, siblings: Tokens) -> None:
@@ -134,7 +116,7 @@ class _Scanner:
     def __init__(self, language: Language) -> None:
         self.language = language
         self.line = 1
-        self.branches: tuple[Branch, ...] = ()
+        self.branches: tuple[IfBranch, ...] = ()
         self.spellings: dict[str, str] = {}
 
     def tokens(self, text: str) -> Iterator[Token]:
@@ -144,17 +126,17 @@ class _Scanner:
             if kind is CONDITION:
                 self._follow(piece)
                 is_live = not any(branch.label == _NEVER for branch in self.branches)
-            if kind in (DEFINITION, INCLUSION) or (piece == "\n" and is_in_macro):
+            if kind in (DEFINITION, languages.INCLUSION) or (piece == "\n" and is_in_macro):
                 is_in_macro = is_macro_name = kind is DEFINITION
                 if is_live:
-                    yield Token("mark", "#include" if kind is INCLUSION else ";", self.line)
+                    yield Token(
+                        "mark", "#include" if kind is languages.INCLUSION else ";", self.line
+                    )
             if kind in Comment or piece.isspace() or (piece[0] in ".\\" and piece[-1] == "\n"):
                 is_spaced, starts_line = True, starts_line or piece == "\n"
             elif is_live:
-                token = Token(
-                    "mark", piece, self.line, is_spaced, starts_line, is_in_macro, self.branches
-                )
-                yield self._classified(token, kind)
+                place = self.line, is_spaced, starts_line, is_in_macro, self.branches
+                yield self._classified(Token("mark", piece, *place), kind)
                 if is_macro_name:
                     yield Token("mark", "=", self.line)
                 is_spaced = starts_line = is_macro_name = False
@@ -163,10 +145,10 @@ class _Scanner:
     def _pieces(self, text: str) -> Iterator[tuple[Any, str]]:
         """Pygments' tokens, with each string in one piece and a comment apart from its line end."""
         string: list[str] = []
-        lexed = lexer_for(self.language).get_tokens_unprocessed(text + "\n")
+        lexed = languages.lexer_for(self.language).get_tokens_unprocessed(text + "\n")
         for count, (_, kind, piece) in enumerate(lexed):
             check_value_count(count // _PIECES_A_VALUE)
-            if kind is UNCLOSED:
+            if kind is languages.UNCLOSED:
                 raise InputError(f"the /* on line {self.line} is never closed. Is it cut off?")
             if kind in String:
                 string.append(piece)
@@ -201,13 +183,13 @@ class _Scanner:
         if keyword == "endif":
             return
         words = ["not"] * keyword.endswith("ndef") + [w for w in words if w != "defined"]
-        label = "_".join(words).replace("!", "not")[:40] or "else"
+        label = "_".join(words).replace("!", "not")[:200] or "else"
         if conditional.labels[:1] == [_ALWAYS]:
             label = _NEVER
         elif label != _NEVER and label in conditional.labels[-99:]:
             label = f"line{self.line}"
         conditional.labels.append(label)
-        self.branches += (Branch(conditional, label),)
+        self.branches += (IfBranch(conditional, label),)
         check_nesting(len(self.branches))
 
 
@@ -237,21 +219,10 @@ def leaves(tokens: Tokens) -> Iterator[Token]:
         yield from leaves(token.items) if token.kind == "group" else (token,)
 
 
-def calls(tokens: Tokens) -> Iterator[tuple[Token, Token]]:
-    """Each name with the parentheses that follow it, at any depth."""
-    yield from ((a, b) for a, b in pairwise(tokens) if a.kind == "name" and b.opens("("))
-    for token in tokens:
-        if token.items:
-            yield from calls(token.items)
-
-
 def spelling(tokens: Tokens) -> str:
     """Enough of the tokens' text for a message or a name."""
-    closers = _CLOSERS | {"<": ">"}
-    words = (
-        " " * token.is_spaced
-        + token.text
-        + (spelling(token.items) + closers[token.text] if token.kind == "group" else "")
-        for token in tokens[:20]
-    )
-    return "".join(words).strip()
+    text = ""
+    for token in tokens[:20]:
+        inside = spelling(token.items) + _CLOSERS.get(token.text, ">") * (token.kind == "group")
+        text += " " * token.is_spaced + token.text + inside
+    return text.strip()

@@ -3,10 +3,11 @@
 from collections import defaultdict
 from itertools import pairwise
 
-from po2synth.files.code.constants import Scope
-from po2synth.files.code.declarations import Range
-from po2synth.files.code.lists import Rows
+from po2synth.files.code.constants import Scope, Values
+from po2synth.files.code.declarations import IndexRange
 from po2synth.files.code.tokens import Tokens, leaves, position
+from po2synth.files.text.numerals import is_symmetric
+from po2synth.files.values.arrays import Rows
 
 
 class Selections:
@@ -43,16 +44,14 @@ class Selections:
                 return is_negative != self._is_subtracted(token.items)
         return False
 
-    def ordered(self, name: str, rows: Rows, bits: Range | None, notes: dict[str, str]) -> Rows:
+    def ordered(self, name: str, rows: Rows, bits: IndexRange | None, values: Values) -> Rows:
         cells = [cell for row in rows for cell in row]
-        if [cell.text for cell in cells] == [cell.text for cell in reversed(cells)]:
+        if is_symmetric(cells):
             return [cells]
         uses = self.counts_up.get(name, set())
         if len(uses) != 1:
-            notes["order"] = (
-                "nothing shows which end of this concatenation is tap 0, so the leftmost is."
-            )
+            values.notes["order"] = "nothing shows which end is tap 0, so the leftmost is."
         elif max(uses) == (bits is None or bits.is_descending is not False):
-            notes["order"] = "the code selects from its rightmost value on, so that is tap 0."
+            values.notes["order"] = "the code selects from its rightmost value, so that is tap 0."
             return [cells[::-1]]
         return [cells]

@@ -31,9 +31,7 @@ def find_literal(tokens: Tokens) -> Literal | None:
     if at is None:
         return None
     head, group, tail = tokens[:at], tokens[at], tokens[at + 1 :]
-    if any(
-        t.kind in ("number", "string") or (t.kind == "mark" and t.text not in "&'!") for t in head
-    ):
+    if any(token.kind not in ("name", "group") and token.text not in "&'!" for token in head):
         return None
     is_whole = len(tail) < 9 and bool(_HARMLESS_TAIL.fullmatch(spelling(tail).replace(" ", "")))
     kind = [*head, *(word for token in tail for word in token.items[:1])]

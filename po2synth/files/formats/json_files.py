@@ -6,8 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from po2synth.base.errors import InputError
-from po2synth.files.text.decoding import plain
-from po2synth.files.text.imaginary import without_zero_imaginary
+from po2synth.files.text.decoding import plain, without_zero_imaginary
 from po2synth.files.text.labels import counts_up, is_label, names_scaling
 from po2synth.files.values.arrays import Array, Cell, check_nesting, quoted
 
@@ -48,7 +47,7 @@ def _load(text: str, **hooks: Any) -> Any:
         is_cut_off = not text.rstrip().endswith(("}", "]")) or error.pos >= len(text.rstrip())
         raise InputError(
             f"it is damaged JSON: {error.msg.removesuffix(' at')} at line {error.lineno}, column "
-            f"{error.colno}. " + ("Is the file cut off?" if is_cut_off else "Mend it there.")
+            f"{error.colno}. " + ("Is the file cut off?" if is_cut_off else "Fix it there.")
         ) from None
     except InputError:
         raise
@@ -81,7 +80,7 @@ def _arrays(name: str, node: Any) -> Iterator[Array]:
             yield Array(name, [[_cell(item)] for item in node])
     elif all(isinstance(item, list) and _is_flat(item) for item in node):
         yield Array(name, [list(map(_cell, item)) for item in node])
-    elif all(_is_record(item, node[0]) for item in node):
+    elif all(isinstance(r, dict) and r.keys() == {*node[0]} and _is_flat(r.values()) for r in node):
         keys = list(node[0])
         yield Array(name, [[_cell(item[key]) for key in keys] for item in node], keys)
     elif all(isinstance(item, dict | list) for item in node):
@@ -93,10 +92,6 @@ def _arrays(name: str, node: Any) -> Iterator[Array]:
 
 def _is_flat(items: Any) -> bool:
     return not any(isinstance(item, dict | list) for item in items)
-
-
-def _is_record(item: Any, first: Any) -> bool:
-    return isinstance(item, dict) and item.keys() == first.keys() and _is_flat(item.values())
 
 
 def _cell(item: Any) -> Cell:

@@ -1,11 +1,12 @@
 """MATLAB's binary .mat files, versions 4 to 7: numeric arrays, also within structs and cells.
 
-This does not call `scipy.io.loadmat`, which can crash the interpreter on a damaged file and has
-no bound on what it unpacks.
+For versions 5 to 7 this does not call `scipy.io.loadmat`, which can crash the interpreter on a
+damaged file and has no bound on what it unpacks.
 """
 
-import math
+import io
 import struct
+import warnings
 import zlib
 from collections.abc import Iterator
 
@@ -18,42 +19,30 @@ from po2synth.files.values.arrays import MAX_BINARY_BYTES, Array, check_nesting,
 _HEADER_BYTES = 128
 _HDF5_MARKS = (b"\x00\x02IM", b"\x02\x00MI")
 _MATRIX, _COMPRESSED = 14, 15
-_ELEMENT_TYPES = {
-    1: "i1",
-    2: "u1",
-    3: "i2",
-    4: "u2",
-    5: "i4",
-    6: "u4",
-    7: "f4",
-    9: "f8",
-    12: "i8",
-    13: "u8",
-}
+_ELEMENT_TYPES = ("-", "i1", "u1", "i2", "u2", "i4", "u4", "f4", "-", "f8", "-", "-", "i8", "u8")
 _CELL, _STRUCT, _CHAR, _NUMERIC, _OPAQUE = 1, 2, 4, range(6, 16), 17
 _COMPLEX_FLAG, _LOGICAL_FLAG = 0x800, 0x200
-_VERSION_4_TYPES = ("f8", "f4", "i4", "i2", "u2", "u1")
 _NOT_NUMERIC = "is an object or a sparse matrix. Save the taps as a plain vector, as tf(Hd) gives."
 
 Element = tuple[int, memoryview]
 
 
 def is_mat_file(data: bytes, suffix: str) -> bool:
-    return _is_version_5(data) or (suffix == ".mat" and _version_4_order(data) is not None)
+    return _is_version_5(data) or (suffix == ".mat" and _is_version_4(data))
 
 
 @np.errstate(all="ignore")  # a signalling NaN is refused later, like any other
 def parse_mat(data: bytes) -> list[Array]:
     try:
         if not _is_version_5(data):
-            return list(_version_4_arrays(memoryview(data), _version_4_order(data) or "<"))
+            return list(_version_4_arrays(data))
         if data[124:128] in _HDF5_MARKS:
             raise InputError("it is a version 7.3 .mat file. Save it again with save -v7.")
         order = {b"IM": "<", b"MI": ">"}[data[126:128]]
         return list(_Version5(order).variables(memoryview(data)[_HEADER_BYTES:]))
     except InputError:
         raise
-    except (ValueError, LookupError, struct.error, zlib.error):
+    except Exception:  # SciPy and zlib raise many kinds
         raise InputError("it is a damaged or cut-off .mat file. Save it again.") from None
 
 
@@ -102,9 +91,6 @@ class _Version5:
             raise InputError("it unpacks to too much. Save the taps in a file of their own.")
         return memoryview(data)
 
-    def _numbers(self, element: Element) -> np.ndarray:
-        return np.frombuffer(element[1], self.order + _ELEMENT_TYPES[element[0]])
-
     def _arrays(self, matrix: memoryview, name: str | None, depth: int) -> Iterator[Array]:
         check_nesting(depth)
         if not matrix:
@@ -117,16 +103,17 @@ class _Version5:
             return  # what has no name is MATLAB's own store for objects
         if kind in _NUMERIC:
             shape = np.frombuffer(dimensions[1], f"{self.order}u4").tolist()
-            values = self._numbers(parts[0]).reshape(shape, order="F")
-            if flags & _COMPLEX_FLAG and self._numbers(parts[1]).any():
+            numbers = (np.frombuffer(body, self.order + _ELEMENT_TYPES[t]) for t, body in parts)
+            values = next(numbers).reshape(shape, order="F")
+            if flags & _COMPLEX_FLAG and next(numbers).any():
                 values = np.full(values.shape, 1j)
             if values.size:
                 array = numeric_array(name, values)
                 self._count(array.size)
                 yield array
         elif kind in (_CELL, _STRUCT):
-            members = _cells(name, parts) if kind == _CELL else self._fields(name, parts)
-            for member_name, member in members:
+            cells = ((f"{name}{{{number}}}", body) for number, (_, body) in enumerate(parts, 1))
+            for member_name, member in cells if kind == _CELL else self._fields(name, parts):
                 yield from self._arrays(member, member_name, depth + 1)
         else:
             yield Array(name, problem=_NOT_NUMERIC)
@@ -143,37 +130,25 @@ class _Version5:
             yield f"{owner}.{_text(names[field * step : (field + 1) * step])}", member
 
 
-def _cells(name: str, parts: list[Element]) -> Iterator[tuple[str, memoryview]]:
-    return ((f"{name}{{{position}}}", member) for position, (_, member) in enumerate(parts, 1))
-
-
 def _text(data: memoryview) -> str:
     return bytes(data[:64]).split(b"\0")[0].decode("latin-1")
 
 
-def _version_4_order(data: bytes) -> str | None:
+def _is_version_4(data: bytes) -> bool:
     """Such a file starts with a number whose thousands digit is 0 or 1, for the byte order."""
-    if len(data) >= 20 and int.from_bytes(data[:4], "little") < 60:
-        return "<"
-    return ">" if len(data) >= 20 and 1000 <= int.from_bytes(data[:4], "big") < 1060 else None
+    little, big = int.from_bytes(data[:4], "little"), int.from_bytes(data[:4], "big")
+    return len(data) >= 20 and (little < 60 or 1000 <= big < 1060)
 
 
-def _version_4_arrays(data: memoryview, order: str) -> Iterator[Array]:
-    count = 0
-    while data:
-        kind, *shape, is_complex, name_length = struct.unpack_from(f"{order}5I", data)
-        name, data = _text(data[20 : 20 + name_length]), data[20 + name_length :]
-        dtype, size = np.dtype(order + _VERSION_4_TYPES[kind // 10 % 10]), math.prod(shape)
-        length = size * dtype.itemsize * (2 if is_complex else 1)
-        if length > len(data):
-            raise ValueError(length)
-        values, data = np.frombuffer(data[:length], dtype), data[length:]
-        if values[size:].any():
-            values = np.full(size, 1j)
-        if kind % 10 == 0 and size:
-            array = numeric_array(name, values[:size].reshape(shape, order="F"))
-            count += array.size
-            yield array
-        elif kind % 10 == 2:
-            yield Array(name, problem=_NOT_NUMERIC)
-        check_value_count(count := count + 1)
+def _version_4_arrays(data: bytes) -> Iterator[Array]:
+    """SciPy reads this version in plain Python, and it packs nothing."""
+    from scipy.io import loadmat
+
+    with warnings.catch_warnings(action="ignore"):
+        variables = loadmat(io.BytesIO(data))
+    check_value_count(sum(getattr(values, "size", 0) + 1 for values in variables.values()))
+    for name, values in variables.items():
+        if not isinstance(values, np.ndarray):
+            yield Array(name[:64], problem=_NOT_NUMERIC)
+        elif values.dtype.kind in "iufc" and values.size:
+            yield numeric_array(name[:64], values)

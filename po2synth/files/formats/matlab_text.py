@@ -2,29 +2,26 @@
 
 import re
 import struct
-from collections.abc import Sequence
 from fractions import Fraction
 
 from po2synth.base.errors import InputError
+from po2synth.files.choosing.feedback import refuse_iir_header, refuse_iir_headings
 from po2synth.files.text.numerals import read_numbers
-from po2synth.files.values.arrays import Array, Cell, Number, Reading, iir_refusal
+from po2synth.files.values.arrays import Array, Cell, Number, Reading
 
 FCF_MARK = re.compile(r"^[ \t]*%[ \t]*(Coefficient Format *:|Discrete-Time [FI]IR)", re.I | re.M)
 FCF_SECTION = re.compile(r"^[\w \t]{1,80}:[ \t]*$", re.MULTILINE)
 DISPLAY_MARK = re.compile(r"^ *(Columns? \d+( (through|and) \d+)?:?|1\.0+e([-+]\d+) \*) *$", re.M)
 OCTAVE_MARK = re.compile(r"^# name: (\S+) *\n# type: (.*(?:\n# ndims)?)", re.MULTILINE)
 
-_IIR_MARK = re.compile(
-    r"^[ \t]*(?:% *(Discrete-Time IIR)|(Denominator|SOS Matrix) *:)", re.IGNORECASE | re.MULTILINE
-)
 _FORMAT = re.compile(r"^[ \t]*% *Coefficient Format *: *(\w+)", re.IGNORECASE | re.MULTILINE)
 _FIXED_POINT = re.compile(r"^[ \t]*% *Numerator *: *([su])([1-9]\d{0,2}),(-?\d{1,3})", re.I | re.M)
 _RADIXES = {"decimal": 10, "hexadecimal": 16, "binary": 2}
 
 
 def parse_fcf(text: str, reading: Reading) -> list[Array]:
-    if match := _IIR_MARK.search(text):
-        raise iir_refusal(f"it says {match[1] or match[2]}")
+    refuse_iir_header(text)
+    refuse_iir_headings(text)
     cells = _numerator(text)
     stated = _FORMAT.search(text)
     radix = reading.options.radix or _RADIXES.get(stated[1].lower() if stated else "decimal")
@@ -59,15 +56,11 @@ def _numerator(text: str) -> list[Cell]:
             cells.append(Cell(words[0], number))
     length = re.search(r"^[ \t]*% *Filter Length *: *(\d{1,9})", text, re.MULTILINE)
     if length and int(length[1]) != len(cells):
-        raise InputError(
-            f"its Filter Length is {length[1]}, but it has {len(cells)} taps. Is it cut off?"
-        )
+        raise InputError(f"it has {len(cells)} of its {length[1]} taps. Is it cut off?")
     return cells
 
 
-def _stored_integers(
-    cells: Sequence[Cell], values: Sequence[Number], fraction_bits: int
-) -> list[Number]:
+def _stored_integers(cells: list[Cell], values: list[Number], fraction_bits: int) -> list[Number]:
     scaled = [Fraction(value) * Fraction(2) ** fraction_bits for value in values]
     for cell, value in zip(cells, scaled, strict=True):
         if abs(value - round(value)) > Fraction(1, 1000):  # more than printing in decimal explains
@@ -127,10 +120,9 @@ def parse_octave(text: str) -> list[Array]:
     kinds = {name: kind.strip() for name, kind in OCTAVE_MARK.findall(text)}
     # Integer matrices, ranges and the like begin with numbers that are not their values.
     problem = "is of a type that is read only from a binary file. Save it with save -v7."
+    plain = ("matrix", "scalar", "complex matrix")
     return [
-        Array(name, rows, radix=10)
-        if kinds.get(name) in ("matrix", "scalar", "complex matrix")
-        else Array(name, problem=problem)
+        Array(name, rows, radix=10) if kinds.get(name) in plain else Array(name, problem=problem)
         for name, rows in variables
         if "string" not in kinds.get(name, "")
     ]

@@ -29,21 +29,14 @@ def parse_coe(text: str, reading: Reading) -> list[Array]:
     keys = [key for key in _COE_DATA_KEYS if key in statements]
     if len(keys) != 1:
         raise InputError("a .coe file needs one coefdata= or memory_initialization_vector= list.")
-    radix = _coe_setting(statements, "radix") or _coe_setting(
-        statements, "memory_initialization_radix"
-    )
+    radix = _coe_setting(statements, "radix")
+    radix = radix or _coe_setting(statements, "memory_initialization_radix")
     if radix not in (2, 10, 16) and reading.options.radix is None:
         raise InputError("it has no radix= of 2, 10 or 16. Add that line, or give --radix.")
-    lists = (list(part) for ends, part in groupby(statements[keys[0]], _is_end) if not ends)
-    sets = [_coe_values(tokens, reading) for tokens in lists]
-    rows = column_of(cell for cells in sets for cell in cells)
+    parts = groupby(statements[keys[0]], lambda token: token.text == ";")
+    sets = [_coe_values(list(tokens), reading) for is_end, tokens in parts if not is_end]
     width = _coe_setting(statements, "coefficient_width")
-    lengths = list(map(len, sets)) if sets[1:] else []
-    return [Array(keys[0], rows, radix=radix, width=width, is_memory=True, set_lengths=lengths)]
-
-
-def _is_end(token: Cell) -> bool:
-    return token.text == ";"
+    return [Array.memory(keys[0], sets, radix, width)]
 
 
 def _coe_statements(text: str, reading: Reading) -> dict[str, list[Cell]]:
@@ -60,9 +53,8 @@ def _coe_statements(text: str, reading: Reading) -> dict[str, list[Cell]]:
             values = statements.setdefault(key, [])
             values += [Cell(";")] * bool(values)
         elif values is None:
-            if next(reversed(statements), "") != "coefdata" or not re.fullmatch(
-                r"[-+.\da-fA-F]+", token.text
-            ):
+            is_number = re.fullmatch(r"[-+.\da-fA-F]+", token.text)
+            if next(reversed(statements), "") != "coefdata" or not is_number:
                 raise token.refusal("is outside any statement. End the list with a single ';'.")
             values = statements["coefdata"]
             values += [Cell(";"), token]
@@ -117,12 +109,8 @@ def _coe_values(tokens: list[Cell], reading: Reading) -> list[Cell]:
 
 
 def parse_xilinx_mif(text: str) -> list[Array]:
-    """The binary words of a Xilinx .mif file, or no array if the text is anything else."""
     lines = [Cell(line.strip(), number) for number, line in enumerate(text.split("\n"), start=1)]
-    cells = [cell for cell in lines if cell.text]
-    if not cells or not all(re.fullmatch("[01]+", cell.text) for cell in cells):
-        return []
-    return [Array("", column_of(cells), radix=2)]
+    return [Array("", column_of(cell for cell in lines if cell.text), radix=2)]
 
 
 def parse_intel_mif(text: str, reading: Reading) -> list[Array]:
@@ -134,9 +122,7 @@ def parse_intel_mif(text: str, reading: Reading) -> list[Array]:
     header = dict(re.findall(r"\b(\w+)\s*=\s*(\w+)", code[: begin.start()].upper()))
     width = _setting("WIDTH", header.get("WIDTH", ""), MAX_WIDTH)
     depth = _setting("DEPTH", header.get("DEPTH", ""), MAX_TAPS)
-    address_radix, data_radix = (
-        _intel_radix(header, f"{key}_RADIX") for key in ("ADDRESS", "DATA")
-    )
+    address_radix, data_radix = _radix(header, "ADDRESS_RADIX"), _radix(header, "DATA_RADIX")
     memory: dict[int, Cell] = {}
     first_line = code.count("\n", 0, begin.end()) + 1
     written = 0
@@ -146,17 +132,15 @@ def parse_intel_mif(text: str, reading: Reading) -> list[Array]:
         if (written := written + len(words)) > 8 * MAX_TAPS:
             raise entry.refusal("overwrites the memory yet again. Give each address once.")
     if missing := [address for address in range(depth) if address not in memory]:
-        raise InputError(
-            f"its DEPTH is {depth}, but address {missing[0]} has no value. "
-            "Fill it in, or make DEPTH the number of taps."
-        )
+        advice = "Fill it in, or make DEPTH the number of taps."
+        raise InputError(f"its DEPTH is {depth}, but address {missing[0]} has no value. {advice}")
     cells = [memory[address] for address in range(depth)]
     if data_radix == 10 and not reading.options.coefficient_width and not reading.options.radix:
         cells = _signed_decimals(cells, width, reading)
     return [Array("", column_of(cells), radix=data_radix, width=width, is_memory=True)]
 
 
-def _intel_radix(header: dict[str, str], key: str) -> int:
+def _radix(header: dict[str, str], key: str) -> int:
     name = header.get(key, "HEX")
     if name not in _INTEL_RADIXES:
         raise InputError(f"its {key} must be BIN, OCT, DEC, UNS or HEX, not {quoted(name)}.")
@@ -183,7 +167,7 @@ def _intel_words(entry: Cell, radix: int, depth: int) -> dict[int, Cell]:
     except ValueError:
         raise malformed from None
     if not first <= first + len(words) - 1 <= last < depth:
-        raise entry.refusal(f"reaches outside its range or the DEPTH of {depth}. Mend either.")
+        raise entry.refusal(f"reaches outside its range or the DEPTH of {depth}. Fix either.")
     return {at: Cell(words[(at - first) % len(words)], entry.line) for at in range(first, last + 1)}
 
 

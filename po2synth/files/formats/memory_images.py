@@ -14,11 +14,12 @@ from po2synth.base.errors import InputError
 from po2synth.files.formats.raw_files import parse_raw, type_advice
 from po2synth.files.text.decoding import blanked
 from po2synth.files.text.labels import counts_up
-from po2synth.files.values.arrays import Array, Cell, Reading, check_value_count, column_of
+from po2synth.files.text.numerals import is_binary
+from po2synth.files.values.arrays import Array, Cell, Reading, check_value_count
 from po2synth.files.values.options import MAX_WIDTH
 
 INTEL_HEX_MARK = re.compile(r"^[ \t]*+:[0-9a-f]{10,}+[ \t]*+(?:$|[#;/-])", re.I | re.M)
-BYTES_MARK = re.compile(r"^[ \t]*+@[0-9a-f]++(?:\s++[0-9a-f]{2}\b){2}", re.I | re.M)
+_BYTES_MARK = re.compile(r"^[ \t]*+@[0-9a-f]++(?:\s++[0-9a-f]{2}\b){2}", re.I | re.M)
 
 _COMMENT = re.compile(r"/\*(?s:.*?)(?:\*/|\Z)|(?://|#|--(?!\d)|^[ \t]*+[;%]).*|^v2\.0 raw", re.M)
 _WORD = re.compile(r"@[0-9a-f][0-9a-f_]{0,15}|[0-9a-fxz][0-9a-fxz_]*", re.IGNORECASE)
@@ -26,9 +27,15 @@ _RADIX_OF_SUFFIX = {".hex": 16, ".memh": 16, ".vmem": 16, ".memb": 2, ".mem": No
 _SAYS_HEXADECIMAL = re.compile(
     r"(?<!\.)(?<!not )\b(?:hex(?:adecimal)?|readmemh)\b|v2\.0 raw", re.IGNORECASE
 )
-_SAYS_DECIMAL = re.compile(r"\bdecimal\b", re.IGNORECASE)
 _SAYS_WIDTH = re.compile(r"\b(\d{1,3})[- ]?bits?\b|\bwidth ?[=:] ?(\d{1,3})\b", re.IGNORECASE)
 _DATA, _END, _SEGMENT, _PAGE = 0, 1, 2, 4
+
+
+def is_image(data: bytes) -> bool:
+    """Intel HEX, or bytes after an @address: text that --binary-type makes words of."""
+    start = data[:4096].replace(b"\0", b"").decode("latin-1")
+    lines = re.sub(r"[^!-~]*[\r\n]|^[^!-~]+", "\n", start)
+    return bool(INTEL_HEX_MARK.search(lines) or _BYTES_MARK.search(lines))
 
 
 def parse_words(text: str, suffix: str, reading: Reading) -> list[Array]:
@@ -37,9 +44,8 @@ def parse_words(text: str, suffix: str, reading: Reading) -> list[Array]:
     lines = [line.split() for line in _COMMENT.sub(blanked, text).split("\n")]
     words = [Cell(word, number) for number, line in enumerate(lines, start=1) for word in line]
     has_addresses = any(word.text[0] == "@" and _WORD.fullmatch(word.text) for word in words)
-    strays = [
-        w for w in words if not _WORD.fullmatch(w.text) or re.fullmatch("0x.*|0b[01]{3,}", w.text)
-    ]
+    prefix = "0x.*|0b[01]{3,}" if is_binary([word.text for word in words]) else "0x.*"
+    strays = [w for w in words if not _WORD.fullmatch(w.text) or re.fullmatch(prefix, w.text)]
     if not has_addresses:
         is_named = suffix in _RADIX_OF_SUFFIX or bool(_SAYS_HEXADECIMAL.search(comments))
         is_column = all(len(line) < 2 for line in lines) and not reading.options.row
@@ -49,7 +55,7 @@ def parse_words(text: str, suffix: str, reading: Reading) -> list[Array]:
     elif 2 * len(strays) > len(words):
         return []
     elif strays:
-        raise strays[0].refusal("is neither a word nor an @address. Mend it, or put // before it.")
+        raise strays[0].refusal("is neither a word nor an @address. Fix it, or put // before it.")
     runs = _runs(words, reading)
     cells = [cell for run in runs for cell in run]
     if unknown := [cell for cell in cells if re.search("[xzXZ]", cell.text)]:
@@ -61,10 +67,7 @@ def parse_words(text: str, suffix: str, reading: Reading) -> list[Array]:
     _refuse_split_words(cells, has_addresses, reading)
     radix = reading.options.radix or _radix(cells, suffix, comments, has_addresses)
     width = _width(cells, comments, reading) if radix == 16 else None
-    lengths = list(map(len, runs)) if runs[1:] else []
-    return [
-        Array("", column_of(cells), radix=radix, width=width, is_memory=True, set_lengths=lengths)
-    ]
+    return [Array.memory("", runs, radix, width)]
 
 
 def _refuse_split_words(cells: Sequence[Cell], has_addresses: bool, reading: Reading) -> None:
@@ -88,9 +91,8 @@ def _is_table(lines: Sequence[Sequence[str]], reading: Reading) -> bool:
     if any(len(line) < 2 for line in filled):
         return False
     firsts = [line[0] for line in filled]
-    is_numbered = counts_up(list(map(Cell, firsts))) or all(
-        word.lower().lstrip("0") == f"{at:x}".lstrip("0") for at, word in enumerate(firsts)
-    )
+    is_address = all(w.lower().lstrip("0") == f"{n:x}".lstrip("0") for n, w in enumerate(firsts))
+    is_numbered = is_address or counts_up(list(map(Cell, firsts)))
     return reading.options.column is not None or (len(filled) > 2 and is_numbered)
 
 
@@ -127,14 +129,13 @@ def _radix(cells: Sequence[Cell], suffix: str, comments: str, has_addresses: boo
     if stated == 2 or not "".join(digits).isdigit():
         return stated or 16
     says_hexadecimal = stated or _SAYS_HEXADECIMAL.search(comments)
+    says_decimal = re.search(r"(?i)\bdecimal\b", comments)
     if digits <= {"0", "1"}:
         if len(lengths) == 1 and min(lengths) >= (8 if says_hexadecimal else 4):
             return 2
-    elif has_addresses or (
-        stated and len(lengths) == 1 < min(lengths) and not _SAYS_DECIMAL.search(comments)
-    ):
+    elif has_addresses or (stated and len(lengths) == 1 < min(lengths) and not says_decimal):
         return 16
-    elif _SAYS_DECIMAL.search(comments) and not says_hexadecimal:
+    elif says_decimal and not says_hexadecimal:
         return 10
     binary = "--radix 2 for $readmemb's, " * (digits <= {"0", "1"})
     raise cells[0].refusal(
@@ -144,9 +145,7 @@ def _radix(cells: Sequence[Cell], suffix: str, comments: str, has_addresses: boo
 
 
 def _width(cells: Sequence[Cell], comments: str, reading: Reading) -> int | None:
-    if reading.options.coefficient_width or not all(
-        re.fullmatch("[0-9a-fA-F]+", c.text) for c in cells
-    ):
+    if reading.options.coefficient_width or any(re.search("[^0-9a-fA-F]", c.text) for c in cells):
         return None
     room = 4 * max(len(cell.text) for cell in cells)
     needed = max(int(cell.text, 16) for cell in cells).bit_length()
@@ -208,8 +207,7 @@ def parse_intel_hex(text: str, reading: Reading) -> list[Array]:
     if is_bytes or reading.options.binary_type:
         return _typed_bytes(runs, reading)
     width = reading.options.coefficient_width or _padded_width(cells, 8 * size, 8, reading)
-    lengths = list(map(len, runs)) if runs[1:] else []
-    return [Array("", column_of(cells), radix=16, width=width, set_lengths=lengths)]
+    return [replace(Array.memory("", runs, 16, width), is_memory=False)]
 
 
 def _typed_bytes(runs: Sequence[Sequence[Cell]], reading: Reading) -> list[Array]:
@@ -217,15 +215,11 @@ def _typed_bytes(runs: Sequence[Sequence[Cell]], reading: Reading) -> list[Array
         raise odd[0].refusal("is no whole number of bytes. Leave out --binary-type.")
     blocks = [bytes.fromhex("".join(cell.text for cell in run)) for run in runs]
     if not reading.options.binary_type:
-        raise InputError(
-            "its addresses count bytes, so it doesn't say how they make up words. "
-            f"Give {type_advice(blocks[0])}."
-        )
+        raise InputError(f"its addresses count bytes, not words. Give {type_advice(blocks[0])}.")
     [first] = parse_raw(blocks[0], reading.options)
     [whole] = parse_raw(b"".join(blocks), reading.options)
-    return [
-        replace(whole, is_memory=True, set_lengths=[first.size] * len(blocks) if blocks[1:] else ())
-    ]
+    lengths = [first.size] * len(blocks) if blocks[1:] else ()
+    return [replace(whole, is_memory=True, set_lengths=lengths)]
 
 
 def _bytes_an_address(records: Sequence[_Record]) -> int:
@@ -253,9 +247,7 @@ def _records(text: str) -> Iterator[_Record]:
 
 def _fields(record: Cell) -> tuple[int, int, bytes]:
     if not re.fullmatch(":(?:[0-9a-fA-F]{2}){5,260}", record.text):
-        raise record.refusal(
-            "is not an Intel HEX record. Is it cut off? If it is a note, put # before it."
-        )
+        raise record.refusal("is no Intel HEX record. Is it cut off? For a note, put # before it.")
     count, high, low, kind, *data, _ = content = bytes.fromhex(record.text[1:])
     if count != len(data) or kind > 5 or (kind in (_SEGMENT, _PAGE) and count != 2):
         raise record.refusal("has the wrong length or type for a record. Write the file again.")

@@ -2,10 +2,8 @@
 
 import io
 import math
-import tokenize
 import warnings
 import zipfile
-import zlib
 from typing import Any
 
 import numpy as np
@@ -22,17 +20,6 @@ from po2synth.files.values.arrays import (
     Cell,
     check_value_count,
 )
-
-_DAMAGED_HEADER = (
-    ValueError,
-    TypeError,
-    SyntaxError,
-    IndexError,
-    tokenize.TokenError,
-    RecursionError,
-    MemoryError,
-)
-_DAMAGED_ARCHIVE = (zipfile.BadZipFile, zlib.error, ValueError, EOFError, RuntimeError, OSError)
 
 
 @np.errstate(all="ignore")  # NaNs and infinities are refused later
@@ -59,12 +46,10 @@ def parse_npy(data: bytes, name: str = "") -> list[Array]:
             is_first_version = npy.read_magic(stream) == (1, 0)
             read = npy.read_array_header_1_0 if is_first_version else npy.read_array_header_2_0
             shape, is_fortran, dtype = read(stream)
-    except _DAMAGED_HEADER:
+    except Exception:  # NumPy parses the header as Python, and raises whatever that does
         raise InputError("its NumPy header is damaged. Save the array again.") from None
     if dtype.kind not in "iufc":
-        held = (
-            "pickled objects, which are never loaded" if dtype.hasobject else f"{dtype.name} values"
-        )
+        held = "pickled objects, which are never loaded" if dtype.hasobject else dtype.name
         return [Array(name, problem=f"holds {held}. Save it as integers or floats.")]
     body = data[stream.tell() :]
     try:
@@ -72,9 +57,7 @@ def parse_npy(data: bytes, name: str = "") -> list[Array]:
             raise ValueError(shape)
         values = np.frombuffer(body, dtype).reshape(shape, order="F" if is_fortran else "C")
     except (ValueError, TypeError):
-        raise InputError(
-            "its size is not what its NumPy header says. Is it cut off, or more than one array?"
-        ) from None
+        raise InputError("its size is not what its NumPy header says. Is it cut off?") from None
     return [numeric_array(name, values)]
 
 
@@ -95,12 +78,10 @@ def _members(data: bytes) -> dict[str, bytes]:
                 raise InputError("it is a workbook or an archive. Save the taps as CSV.")
             if sum(member.file_size for member in members) > MAX_BINARY_BYTES or len(members) > 999:
                 raise InputError("it unpacks to too much. Save the taps in a file of their own.")
-            if any(
-                m.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for m in members
-            ):
+            if {m.compress_type for m in members} - {zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED}:
                 raise zipfile.BadZipFile
             return {m.filename: archive.open(m).read(m.file_size) for m in members}
     except InputError:
         raise
-    except _DAMAGED_ARCHIVE:
+    except Exception:  # zipfile and zlib raise many kinds
         raise InputError("it is a damaged .npz archive. Save it again.") from None

@@ -16,10 +16,8 @@ _TAPS = re.compile(
 def parse_header(text: str) -> list[Array]:
     lists = list(_TAPS.finditer(text))
     if len(lists) != 1 or lists[0][1].rstrip().endswith(","):
-        raise InputError(
-            "po2synth generated it, and its header has no one list of taps. "
-            "Give the SOURCE that it was generated from."
-        )
+        advice = "Give the SOURCE that it was generated from."
+        raise InputError(f"po2synth generated it, with no one list of taps in its header. {advice}")
     line = text.count("\n", 0, lists[0].start()) + 1
     words = re.findall(r"(?<= )-?\d+", lists[0][1])
     return [Array("", column_of(Cell(word, line) for word in words), set_lengths=[len(words)])]

@@ -1,6 +1,7 @@
 """Bytes with no header, whose type only the user knows, and other programs' binary files."""
 
 import re
+from itertools import product
 from typing import Any, Literal
 
 import numpy as np
@@ -11,6 +12,7 @@ from po2synth.files.formats.numpy_files import numeric_array
 from po2synth.files.values.arrays import MAX_VALUES, Array, check_value_count
 from po2synth.files.values.options import ReadOptions
 
+_USUAL_TYPES = ("float32", "float64", "int32", "int16", "int8")
 _SIGNATURES = {
     (b"%PDF-",): "a PDF document. Paste the taps into a text file",
     (b"\xd0\xcf\x11\xe0",): "a workbook or a document. Save the taps as CSV",
@@ -35,36 +37,26 @@ def refuse_foreign(data: bytes) -> None:
 def parse_raw(data: bytes, options: ReadOptions) -> list[Array]:
     kind = options.binary_type or ""
     if not data or len(data) % _size(kind):
-        raise InputError(
-            f"its {len(data)} bytes are no whole number of {kind} values. "
-            "Is it cut off, or of another --binary-type?"
-        )
+        advice = "Is it cut off, or of another --binary-type?"
+        raise InputError(f"its {len(data)} bytes are no whole number of {kind} values. {advice}")
     check_value_count(len(data) // _size(kind))
     return [numeric_array("", _values(data, kind, options.byte_order or "little"))]
 
 
 def type_advice(data: bytes) -> str:
     """The options to try: the one that gives likely taps, then the others that fit the size."""
-    fitting = [
-        k for k in ("float32", "float64", "int32", "int16", "int8") if not len(data) % _size(k)
-    ]
+    fitting = [kind for kind in _USUAL_TYPES if not len(data) % _size(kind)]
     orders: tuple[Literal["little", "big"], ...] = ("little", "big")
-    sample = data[: 8 * MAX_VALUES]
-    likely = min(
-        ((kind, order) for kind in fitting for order in orders),
-        key=lambda choice: _unlikeliness(_values(sample, *choice)),
-    )
-    others = [kind for kind in fitting if kind != likely[0]]
-    return f"--binary-type {likely[0]}{' --byte-order big' * (likely[1] == 'big')}" + (
-        f" (the likeliest; its size also fits {', '.join(others)})" if others else ""
-    )
+    sample, choices = data[: 8 * MAX_VALUES], product(fitting, orders)
+    likely, order = min(choices, key=lambda choice: _unlikeliness(_values(sample, *choice)))
+    others = ", ".join(kind for kind in fitting if kind != likely)
+    flags = f"--binary-type {likely}" + " --byte-order big" * (order == "big")
+    return flags + f" (the likeliest; its size also fits {others})" * bool(others)
 
 
 def binary_refusal(data: bytes) -> InputError:
-    return InputError(
-        f"it is binary, with no header to say what it holds. Give {type_advice(data)}. "
-        "If it is text, name its --encoding."
-    )
+    advice = f"Give {type_advice(data)}. If it is text, name its --encoding."
+    return InputError(f"it is binary, with no header to say what it holds. {advice}")
 
 
 def _size(kind: str) -> int:

@@ -1,60 +1,30 @@
 """Settings that stand above a list of taps, or beside it, and must not be read as taps."""
 
 import re
-from collections.abc import Sequence
 
 from po2synth.base.errors import InputError
 from po2synth.files.text.labels import is_label, names_taps
 from po2synth.files.text.numerals import is_linear_phase, rough_value
-from po2synth.files.values.arrays import Cell, Reading, iir_refusal, quoted
+from po2synth.files.values.arrays import Cell, FinalRefusal, Reading, Rows, quoted
 
-Row = list[Cell]
-
-_DATA_MARK = re.compile(
-    r"^[^\w\n]*+(?:data[ _](?:start|begin)s?(?: here)?|(?:start|begin)[ _](?:of[ _])?data"
-    r"|end[ _](?:of[ _])?header)[^\w\n]*+$|^[ \t]*+\[(?:data|taps|coefficients)\][ \t]*+$",
-    re.IGNORECASE | re.MULTILINE,
-)
 _SETTING = re.compile(
     r"\b(?:rate|fs|[kM]?hz|freq\w*|length|number of|num_?taps|n_?taps|count|order|gain|scale|shift"
     r"|bits|width|interval|seconds|version|channels?|peak \w+|cut-?off)\b",
     re.IGNORECASE,
 )
 _ONE_TAP = re.compile(r"\b(?:first|last|cent(?:er|re)) tap\b|\b(?:tap |[bch][\[(]?)\d", re.I)
-_FEEDBACK = re.compile(
-    r"^[^\w\n]*+(?:(denominator|sos matrix|biquad[ _]?\d*)[^\w\n]*+$"
-    r"|(restype\W++iir)\b|Filter[ \d]*+: *+ON +(PK|[LH]P|[LH]S)\w*+ +Fc\b)",
-    re.IGNORECASE | re.MULTILINE,
-)
 _MOST_SETTINGS = 16
 
 
-def refuse_iir(text: str) -> None:
-    if match := _FEEDBACK.search(text):
-        raise iir_refusal(f"it says {quoted(match[0].strip())}")
-    named = {
-        name.lower() for name in re.findall(r"\b([abAB][012])[ \t]*+[=:,\t][ \t]*+[-+.\d]", text)
-    }
-    if named >= {"b0", "b1", "a1"} and re.search(
-        r"\b[bB]0[ \t]*+(?:[=:]|[,\t][ \t]*+-?\d*\.)", text
-    ):
-        raise iir_refusal("it lists a biquad's b0, b1 and a1")
-
-
-def header_end(text: str) -> int:
-    """The line of a mark such as `* Data start`, or 0."""
-    marks = list(_DATA_MARK.finditer(text))
-    return text.count("\n", 0, marks[0].start()) + 1 if len(marks) == 1 else 0
-
-
-def without_settings(body: list[Row], remarks: dict[int, str], reading: Reading) -> list[Row]:
+def without_settings(body: Rows, remarks: dict[int, str], reading: Reading) -> Rows:
     """Drops leading numbers that a remark calls settings, if one of them counts the rest."""
     lone = next((at for at, row in enumerate(body) if len(row) > 1), len(body))
     top = [row[0] for row in body[: min(lone, _MOST_SETTINGS, len(body) - 1)]]
     cells = [cell for row in body for cell in row]
     if not top or is_linear_phase(cells):
         return body
-    named = [at for at, c in enumerate(top, start=1) if _names_setting(remarks.get(c.line, ""))]
+    settings = {n for n, r in remarks.items() if _SETTING.search(r) and not _ONE_TAP.search(r)}
+    named = [at for at, c in enumerate(top, start=1) if c.line in settings]
     unremarked = next((at for at, cell in enumerate(top) if cell.line not in remarks), len(top))
     gaps = [at for at in range(1, len(top) + 1) if body[at][0].line > top[at - 1].line + 1]
     is_named = bool(named) and named[0] <= unremarked and len(named) < len(cells) / 2 + 1
@@ -65,27 +35,19 @@ def without_settings(body: list[Row], remarks: dict[int, str], reading: Reading)
             reading.warn(f"the numbers down to line {top[end - 1].line} are taken for a header.")
             return body[end:]
         if is_counted:
-            raise _may_be_header(top[:end], "counts the values after it")
+            raise _may_be_header(top[end - 1].line, "counts the values after it")
     if is_named:
-        raise _may_be_header(
-            top[: ends[0]], f"is called {quoted(remarks[top[named[0] - 1].line].strip())}"
-        )
+        remark = remarks[top[named[0] - 1].line].strip()
+        raise _may_be_header(top[ends[0] - 1].line, f"is called {quoted(remark)}")
     return body
 
 
-def _names_setting(remark: str) -> bool:
-    return bool(_SETTING.search(remark)) and not _ONE_TAP.search(remark)
+def _may_be_header(last: int, evidence: str) -> InputError:
+    advice = f"If so, give --skip-lines {last}. If they are taps, give --row all."
+    return InputError(f"the numbers down to line {last} may be a header: one {evidence}. {advice}")
 
 
-def _may_be_header(cells: Sequence[Cell], evidence: str) -> InputError:
-    last = cells[-1].line
-    return InputError(
-        f"the numbers down to line {last} may be a header: one {evidence}. If so, give "
-        f"--skip-lines {last}. If they are taps, give --row all."
-    )
-
-
-def row_of_taps(rows: Sequence[Row]) -> Row | None:
+def row_of_taps(rows: Rows) -> list[Cell] | None:
     """`taps,1,2,1` among rows of one name and one value each, as GNU Radio's designer saves."""
     filled = [[cell for cell in row if cell.text] for row in rows]
     lists = [at for at, row in enumerate(filled) if len(row) > 2 and not is_label(row[-1])]
@@ -98,5 +60,5 @@ def row_of_taps(rows: Sequence[Row]) -> Row | None:
         return None
     counts = [row[1] for row in filled if len(row) == 2 and row[0].text.lower() == "ntaps"]
     if counts and rough_value(counts[0]) != len(taps):
-        raise counts[0].refusal(f"is its ntaps, but it has {len(taps)} taps. Is it cut off?")
+        raise FinalRefusal(f"its ntaps is not its {len(taps)} taps. Is it cut off?")
     return rows[lists[0]]

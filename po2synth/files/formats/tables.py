@@ -7,14 +7,14 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from po2synth.base.errors import InputError
+from po2synth.files.choosing.feedback import refuse_iir_headings
 from po2synth.files.formats import table_headers
-from po2synth.files.text import signed_digits
-from po2synth.files.text.decoding import blanked
-from po2synth.files.text.imaginary import with_parts_closed_up
-from po2synth.files.text.labels import counts_up, is_label, names_taps
+from po2synth.files.text.decoding import blanked, with_parts_closed_up
+from po2synth.files.text.labels import counts_up, is_label, names_filter, names_taps
 from po2synth.files.text.numerals import is_linear_phase, rough_value
 from po2synth.files.text.separators import find_separator, split_line, with_one_separator
-from po2synth.files.values.arrays import MAX_TAPS, Array, Cell, Reading, quoted
+from po2synth.files.text.signed_digits import is_signed_digits, with_sums_closed_up, word_lengths
+from po2synth.files.values.arrays import MAX_TAPS, Array, Cell, FinalRefusal, Reading, Rows, quoted
 from po2synth.files.values.options import ReadOptions
 
 Row = list[Cell]
@@ -24,6 +24,10 @@ _HASH = r"#(?!N/?[AVB]\b|[A-Z/0]{2,12}[!?])"
 _COMMENT_LINE = re.compile(rf"\s*(?:{_HASH}|%|//|--(?![\d.])|!|\*(?!\d))(.*)")
 _END_COMMENT = re.compile(rf"(?<=[\s,;]){_HASH}|(?<=[\s,;])%(?=\s*[^\s,;])|//|\s--\s")
 _RULE = re.compile(r"(?=.*(---|===|___))[-=_+|:\s]*|\s*\"?sep=.\"?\s*|[\s,;|]*|(\"\"[,;\t]?){2,}")
+_DATA_MARK = re.compile(
+    r"(?im)^[^\w\n]*+(?:data[ _](?:start|begin)s?(?: here)?|(?:start|begin)[ _](?:of[ _])?data"
+    r"|end[ _](?:of[ _])?header)[^\w\n]*+$|^[ \t]*+\[(?:data|taps|coefficients)\][ \t]*+$"
+)
 _TOTAL = re.compile(r"(grand )?total|sum(me)?|dc gain", re.I)
 _MAX_TITLE_LINES = 100
 
@@ -43,12 +47,13 @@ class TextTable(NamedTuple):
 def split_table(text: str, options: ReadOptions, most_rows: int = MAX_TAPS) -> TextTable:
     """Splits any table into cells, whether it holds taps or a frequency response."""
     lines, comments, remarks = _lines_and_comments(text)
-    header_end = table_headers.header_end(text)
+    marks = [mark.start() for mark in _DATA_MARK.finditer(text)]
+    header_end = text.count("\n", 0, marks[0]) + 1 if len(marks) == 1 else 0
     lines = {number: line for number, line in lines.items() if number > header_end}
     if len(lines) > most_rows + _MAX_TITLE_LINES:
-        raise InputError(f"it has {len(lines)} rows, and the limit is {most_rows}.")
+        raise FinalRefusal(f"it has {len(lines)} rows, and the limit is {most_rows}.")
     if any(len(re.findall(r"[^\s,;|]+", line)) > 2 * MAX_TAPS + 2 for line in lines.values()):
-        raise InputError(f"it has a row of more than {MAX_TAPS} values, which is the limit.")
+        raise FinalRefusal(f"it has a row of more than {MAX_TAPS} values, which is the limit.")
     lines = with_one_separator(lines)
     separator = find_separator(list(lines.values()), options)
     rows = [row for number, line in lines.items() if (row := split_line(line, number, separator))]
@@ -56,15 +61,14 @@ def split_table(text: str, options: ReadOptions, most_rows: int = MAX_TAPS) -> T
 
 
 def parse_table(text: str, reading: Reading) -> list[Array]:
-    table_headers.refuse_iir(text)
-    text = with_parts_closed_up(signed_digits.with_sums_closed_up(text))
+    refuse_iir_headings(text)
+    text = with_parts_closed_up(with_sums_closed_up(text))
     rows, separator, lines, comments, remarks = split_table(text, reading.options)
-    is_chosen = reading.options.row is not None or reading.options.column is not None
-    if (not is_chosen or names_taps(str(reading.options.row))) and (
-        taps := table_headers.row_of_taps(rows)
-    ):
+    is_chosen = reading.options.picks_a_part
+    is_wanted = not is_chosen or names_taps(str(reading.options.row))
+    if is_wanted and (taps := table_headers.row_of_taps(rows)):
         return [Array("", [taps], separator=separator)]
-    above, body = _find_body(rows, reading)
+    above, body = _find_body(rows, lines, reading)
     if not is_chosen:
         body = table_headers.without_settings(body, remarks, reading)
     if not above and (comment := comments.get(body[0][0].line - 1)):
@@ -78,13 +82,12 @@ def parse_table(text: str, reading: Reading) -> list[Array]:
 
 def _lines_and_comments(text: str) -> tuple[dict[int, str], dict[int, str], dict[int, str]]:
     """By number: the lines, those that are all comment, and the remarks that end others."""
-    remarks = {
-        number: line.partition("/*")[2].partition("*/")[0]
-        for number, line in enumerate(text.split("\n"), start=1)
-        if "/*" in line
-    }
-    text = re.sub(r"/\*.*?(\*/|\Z)", _closed_comment, text, flags=re.DOTALL)
-    digit_counts = signed_digits.word_lengths(text)
+    numbered = enumerate(text.split("\n"), start=1)
+    remarks = {n: line.split("/*", 1)[1].split("*/")[0] for n, line in numbered if "/*" in line}
+    if "/*" in text.rpartition("*/")[2]:
+        raise InputError("a comment that opens with /* is never closed. Is the file cut off?")
+    text = re.sub(r"(?s)/\*.*?(\*/|\Z)", blanked, text)
+    digit_counts = word_lengths(text)
     has_empty_first_column = re.search(r"^;+[-+]?\d[-+\d.,;eE ]*$", text, re.MULTILINE)
     lines, comments = {}, {}
     for number, line in enumerate(text.split("\n"), start=1):
@@ -102,12 +105,6 @@ def _lines_and_comments(text: str) -> tuple[dict[int, str], dict[int, str], dict
     return lines, comments, remarks
 
 
-def _closed_comment(match: re.Match[str]) -> str:
-    if not match[1]:
-        raise InputError("a comment that opens with /* is never closed. Is the file cut off?")
-    return blanked(match)
-
-
 def _filled(row: Row) -> Row:
     """The row without its trailing empty cells."""
     return row[: max((at + 1 for at, cell in enumerate(row) if cell.text), default=0)]
@@ -117,7 +114,7 @@ def _as_cell(row: Row) -> Cell:
     return Cell(" ".join(cell.text for cell in row).strip(), row[0].line)
 
 
-def _find_body(rows: list[Row], reading: Reading) -> tuple[list[Row], list[Row]]:
+def _find_body(rows: Rows, lines: dict[int, str], reading: Reading) -> tuple[Rows, Rows]:
     """The rows above the numbers, and those from the first row of numbers to the last."""
     radix = reading.options.radix
     if rows and _TOTAL.fullmatch(rows[-1][0].text.rstrip(":")):
@@ -137,39 +134,28 @@ def _find_body(rows: list[Row], reading: Reading) -> tuple[list[Row], list[Row]]
     if not inside:
         raise InputError("it has no numbers that could be taps.")
     above, body, below = rows[: inside[0]], rows[inside[0] : inside[-1] + 1], rows[inside[-1] + 1 :]
-    for row in body:
+    for row in reversed(body):
         # In a table, a bad cell beside good ones matters only if its column is chosen.
         if not is_data(row) and (len(numeric) == 1 or all(rough_value(c) is None for c in row)):
             raise _as_cell(row).refusal(
-                "is not a number. Mend it or make it a comment with #. If the taps begin "
+                "is not a number. Fix it or make it a comment with #. If the taps begin "
                 f"below it, give --skip-lines {row[0].line}."
             )
-    if above and not _is_pandas_heading(above[-1], rows):
-        _check_left_out(above[-1], body[-1], numeric, reading, is_title=True)
+    is_setting = above and re.match(r"\s*[^\W\d][\w ]*[^\W\d] ?[:=]", lines[above[-1][0].line])
+    if is_setting and not names_filter(above[-1][0].text) and len(above[-1]) > len(body[0]):
+        reading.warn(f"the taps are read from lines {body[0][0].line}-{body[-1][0].line}.")
+    elif above and not _is_pandas_heading(above[-1], rows):
+        _check_left_out(above[-1], body[-1], numeric, reading)
     for row in below:
-        _refuse_lost_list(row, body)
-        _check_left_out(row, body[0], numeric, reading, is_title=False)
+        _check_left_out(row, body[0], numeric, reading)
     return above, body
-
-
-def _refuse_lost_list(footer: Row, body: Sequence[Row]) -> None:
-    values = [cell for cell in footer if re.search(r"\d", cell.text)]
-    if len(values) > max(sum(map(len, body)), 2):
-        raise _as_cell(footer).refusal(
-            "has more numbers than the lines above it, but is no plain list. If it has the taps, "
-            "write them as plain numbers; if not, make it a comment with #."
-        )
 
 
 def _refuse_hexadecimal(rows: Sequence[Row]) -> None:
     """Words such as `ffd0` would pass for titles."""
     lone = [row[0] for row in rows if len(row) == 1 and re.fullmatch("[0-9a-fA-F]+", row[0].text)]
     lettered = [cell for cell in lone if is_label(cell)]
-    if (
-        len(lettered) > 1
-        and len({len(cell.text) for cell in lone}) == 1
-        and len(lettered[0].text) > 1
-    ):
+    if lettered[1:] and len({len(cell.text) for cell in lone}) == 1 and lettered[0].text[1:]:
         raise lettered[0].refusal("is hexadecimal, which the file doesn't state. Give --radix 16.")
 
 
@@ -200,27 +186,21 @@ def _is_pandas_heading(row: Row, rows: Sequence[Row]) -> bool:
     return is_first and [cell.text for cell in row] == ["", *map(str, range(len(row) - 1))]
 
 
-def _check_left_out(
-    row: Row, mirror: Row, numeric: frozenset[int], reading: Reading, *, is_title: bool
-) -> None:
+def _check_left_out(row: Row, mirror: Row, numeric: frozenset[int], reading: Reading) -> None:
     """A line next to the numbers may be a damaged tap. `mirror` is the row at their other end."""
-    line = _as_cell(row)
-    if _is_damaged_row(row, mirror, numeric) or _is_damaged_value(line, mirror, is_title):
-        mend = f"give --skip-lines {line.line}" if is_title else "make it a comment with #"
+    line, is_title = _as_cell(row), row[0].line < mirror[0].line
+    cells = [cell for at, cell in enumerate(row) if at in numeric and len(row) == len(mirror)]
+    has_value = any(rough_value(c) is not None or is_signed_digits(c.text) for c in cells)
+    is_list = sum(rough_value(cell) is not None for cell in row) > max(len(mirror) - 2, 3)
+    if has_value or (is_list and mirror[1:]) or _is_damaged_value(line, mirror, is_title):
+        fix = f"give --skip-lines {line.line}" if is_title else "make it a comment with #"
         raise line.refusal(
-            f"is not a number like those beside it. If it is a tap, mend it (hexadecimal needs "
-            f"--radix 16 and --coefficient-width); if not, {mend}."
+            f"is not a number like those beside it. If it is a tap, fix it (hexadecimal needs "
+            f"--radix 16 and --coefficient-width); if not, {fix}."
         )
     if not is_title or any(rough_value(Cell(word)) is not None for word in line.text.split()):
         role = "title" if is_title else "footer"
         reading.warn(f"line {line.line}: {quoted(line.text)} is taken for a {role}, not a tap.")
-
-
-def _is_damaged_row(row: Row, mirror: Row, numeric: frozenset[int]) -> bool:
-    cells = (cell for at, cell in enumerate(row) if at in numeric)
-    return len(row) == len(mirror) and any(
-        rough_value(cell) is not None or signed_digits.is_signed_digits(cell.text) for cell in cells
-    )
 
 
 def _is_damaged_value(line: Cell, mirror: Row, is_title: bool) -> bool:
@@ -249,7 +229,7 @@ def _headings(above: Sequence[Row], body: Sequence[Row]) -> list[str]:
 def _is_wrapped_list(body: Sequence[Row], lines: dict[int, str], reading: Reading) -> bool:
     """Whether the rows are one list that runs on from line to line."""
     rows = [_filled(row) for row in body]
-    if reading.options.column is not None or reading.options.row is not None:
+    if reading.options.picks_a_part:
         return False
     if max(map(len, rows)) < 2 or any(not row or is_label(row[0]) for row in rows):
         return False
@@ -276,16 +256,12 @@ def _warn_of_counts(body: Sequence[Row], reading: Reading) -> None:
         return
     if len(column) > 3 and first.text == "0" and counts_up(column):
         reading.warn("the taps only count up from 0. Is this an index that has lost its values?")
-    may_be_heading = first.text in ("0", str(len(rest)))
-    if may_be_heading and is_linear_phase(rest) and not is_linear_phase(column):
+    is_count = first.text == str(len(rest))
+    spoils_symmetry = (is_count or first.text == "0") and is_linear_phase(rest)
+    if (spoils_symmetry or (is_count and len(rest) > 4)) and not is_linear_phase(column):
         reading.warn(
-            f"line {first.line}: the taps would be symmetric without this {first.text}. "
-            f"If it is a count or a heading, give --skip-lines {first.line}."
-        )
-    elif first.text == str(len(rest)) and len(rest) > 4 and not is_linear_phase(column):
-        reading.warn(
-            f"line {first.line}: {first.text} is read as a tap, but is also the number of those "
-            f"after it. If it is a count, give --skip-lines {first.line}."
+            f"line {first.line}: {first.text} is read as a tap, but the rest suggest that it is "
+            f"their count or heading. If so, give --skip-lines {first.line}."
         )
 
 

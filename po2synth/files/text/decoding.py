@@ -1,4 +1,4 @@
-"""Bytes to text, and typeset text to plain."""
+"""Bytes to text, and typeset text and complex numbers to plain."""
 
 import codecs
 import re
@@ -29,6 +29,16 @@ _PLAIN = str.maketrans(
     | dict.fromkeys("\u0085\u2028\u2029", "\n")
     | {"\u2026": "..."}
 )
+_REAL = r"(?:\d++(?:\.\d*+)?|\.\d++)(?:[eE][-+]?\d++)?[fF]?"
+_ZERO = (
+    r"(?:0++(?:\.0*+)?|\.0++)(?:[eE][-+]?\d++)?[fF]?(?:[ijJ]|im|[ \t]?\*[ \t]?(?:[Ii]|1?[ij]))\b"
+)
+_PLUS_ZERO = rf"[ \t]{{0,40}}+(?:\+-?|-)[ \t]{{0,40}}+{_ZERO}"
+_START = r"(?<![\w.])(?<![\d.][eE][-+])"
+_COMPLEX = re.compile(
+    rf"(?<![\w)\]])\([ \t]?([-+]?{_REAL}){_PLUS_ZERO}\)|{_START}({_REAL}){_PLUS_ZERO}"
+    rf"|{_START}{_ZERO}"
+)
 
 
 class NotText(InputError):
@@ -56,9 +66,8 @@ def _decode(data: bytes, encoding: str | None) -> str:
         return data.decode(known or "utf-8")
     except UnicodeError:
         if known:
-            raise (InputError if marked or encoding else NotText)(
-                f"it is not valid {known} text. Save it again, or name its --encoding."
-            ) from None
+            refusal = InputError if marked or encoding else NotText
+            raise refusal(f"it is not {known} text. Save it again, or name --encoding.") from None
     # Digits, and the dash that passes for a minus, are the same in all Windows-125x code pages.
     return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
 
@@ -81,6 +90,22 @@ def plain(text: str) -> str:
     return text.translate(_PLAIN)
 
 
+def only_lines(text: str, lines: range) -> str:
+    """The other lines are left empty, so that these keep their numbers."""
+    kept = text.split("\n")[lines.start - 1 : lines.stop - 1]
+    return "\n" * (lines.start - 1) * bool(kept) + "\n".join(kept)
+
+
 def blanked(match: re.Match[str]) -> str:
     """A replacement for a comment that keeps the line numbers."""
     return " " + "\n" * match[0].count("\n")
+
+
+def with_parts_closed_up(text: str) -> str:
+    """MATLAB's `1 + 2i` as one word."""
+    return re.sub(rf"(?<=\d) ([-+]) (?={_REAL}[ij]\b)", r"\1", text)
+
+
+def without_zero_imaginary(text: str) -> str:
+    """`-21` for `(-21+0j)`, `-21.+0.j` or `-21 + 0i`. What is truly complex stays so."""
+    return _COMPLEX.sub(lambda number: number[1] or number[2] or "0", text)

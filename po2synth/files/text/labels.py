@@ -15,6 +15,11 @@ _OTHER_WORD = re.compile(
     r"stim(ulus|uli)?|test|input|samples?|expected|golden|sine?|cos(ine)?|twiddles?|crc|pins?"
     r"|s?seg(ments?)?|font|leds?|state|opcode|instr\w*"
 )
+_CHANGING = re.compile(
+    r"(f|fft)?conv(olve)?|flip\w*|rev(erse\w*)?|mirror\w*|\w*fft|cumsum|diff|norm\w*|poly|kron"
+    r"|rep(eat|mat)?|tile|pad|\w*(cat|stack)|concat\w*|(sinc?|cos|exp|log|abs|sqrt|pow)f?|db"
+    r"|neg|sort\w*"
+)
 _MISSING = re.compile(r"nan|inf(inity)?|n/?a|n\.a\.|null|none|nil|true|false|err:\d+|tbd", re.I)
 _DATE = re.compile(r"(\d{4}-\d\d-\d\d|\d\d?([-/.])\d\d?\2\d{4})([ T]\d.*)?|\d\d?:\d\d(:\d\d)?")
 _BIT_PATTERN = re.compile(r"[+-]?(0x|\d*'s?h)[0-9a-f_]+|\d[0-9a-f]+", re.I)
@@ -67,6 +72,11 @@ def mentions_taps(name: str) -> bool:
 def names_sections(name: str) -> bool:
     words = set(words_in(name))
     return "fir" not in words and not words.isdisjoint(("biquad", "biquads", "iir", "sos"))
+
+
+def changes_values(function: str) -> bool:
+    """Whether a function's name says that its result is no multiple of its argument."""
+    return any(map(_CHANGING.fullmatch, words_in(function))) and not function.startswith("conv_")
 
 
 def names_other_data(name: str) -> bool:

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from decimal import Decimal
 from itertools import chain
 from typing import NamedTuple
@@ -58,22 +59,61 @@ def rough_value(cell: Cell) -> float | None:
     return float(f"{match[1]}e{match[2] or 0}") if match else None
 
 
+def rough_values(cells: Sequence[Cell]) -> list[float]:
+    """Enough to tell a list's shape: a bit pattern is as long as its digits, and a word is 0."""
+
+    def value(cell: Cell) -> float:
+        with suppress(InputError, OverflowError):
+            item = _parse(cell, 10, ".")
+            if not isinstance(item, _Pattern):
+                return float(item)
+            bits = item.width or item.digits * (item.radix.bit_length() - 1)
+            return float(item.value - (item.value >> bits - 1 > 0) * (1 << bits))
+        return 0.0
+
+    return [value(cell) if (real := rough_value(cell)) is None else real for cell in cells]
+
+
+def is_zero(cell: Cell) -> bool:
+    return bool(re.fullmatch(r"-?(\d+'s?\w|0[xob])?[0.]+(e.*)?", cell.text))
+
+
+def is_symmetric(cells: Sequence[Cell]) -> bool:
+    """Whether the list reads the same from either end."""
+    return all(a.text == b.text for a, b in zip(cells, reversed(cells), strict=True))
+
+
 def is_linear_phase(cells: Sequence[Cell]) -> bool:
     """Whether the values are symmetric or antisymmetric, as only a whole filter would be."""
     values = [value for value in map(rough_value, cells) if value is not None]
     if len(values) < len(cells):  # bit patterns show only plain symmetry
-        return len(cells) > 2 and all(
-            a.text == b.text for a, b in zip(cells, cells[::-1], strict=True)
-        )
+        return len(cells) > 2 and is_symmetric(cells)
     mirrored = list(zip(values, reversed(values), strict=True))
-    return len(cells) > 2 and any(
-        all(math.isclose(a, sign * b, abs_tol=1e-14) for a, b in mirrored) for sign in (1, -1)
-    )
+    signs = (1, -1) if len(cells) > 2 else ()
+    return any(all(math.isclose(a, s * b, abs_tol=1e-14) for a, b in mirrored) for s in signs)
+
+
+def looks_like_filter(cells: Sequence[Cell]) -> bool:
+    """Five or more values that have linear phase, or that ring and then die away."""
+    values = rough_values(cells)
+    if len(values) < 5 or len(set(values)) < 3 or values in (sorted(values), sorted(values)[::-1]):
+        return False
+    sizes = list(map(abs, values))
+    dies_away = max(sizes[-(len(sizes) // 4) :]) <= max(sizes) / 4
+    rings = sum(value < 0 for value in values) > 1 and max(values) > 0
+    return is_linear_phase([Cell(value) for value in values]) or (rings and dies_away)
+
+
+def is_binary(words: Sequence[str]) -> bool:
+    """Whether `0b` is a prefix. Among other words of its length, `0b101` is hexadecimal."""
+    marked = {len(word) for word in words if re.fullmatch("0[bB][01]+", word)}
+    others = {len(word) for word in words if not re.fullmatch("0[bB][01]+", word)}
+    return bool(marked) and not marked <= others
 
 
 def _evident_radix(cells: Sequence[Cell]) -> int:
     words = [cell.value for cell in cells if isinstance(cell.value, str)]
-    if not words or not all(re.fullmatch("(?!0b[01]+$)[0-9a-fA-F]+", word) for word in words):
+    if not words or not all(re.fullmatch("[0-9a-fA-F]+", w) for w in words) or is_binary(words):
         return 10
     padded = [cell for cell in cells if re.fullmatch("0+[1-9a-fA-F].*|00+", cell.text)]
     lengths = set(map(len, words))
@@ -88,7 +128,8 @@ def _evident_radix(cells: Sequence[Cell]) -> int:
     if doubtful:
         raise doubtful[0].refusal(
             "is in a radix that the file doesn't state. Give --radix 16 and --coefficient-width "
-            "for hexadecimal words, --radix 2 for binary ones, or --radix 10."
+            "for hexadecimal words, --radix 2 for binary ones, or --radix 10.",
+            {"radix": 16},
         )
     return 10
 
@@ -106,23 +147,20 @@ def _evident_mark(cells: Sequence[Cell], array: Array, reading: Reading) -> str:
     if commas or (marked and (has_integers or array.separator == ";")):
         raise (commas or marked)[0].refusal(
             "may have a decimal mark or a thousands separator. "
-            "Give --decimal-mark point or --decimal-mark comma."
+            "Give --decimal-mark point or --decimal-mark comma.",
+            {"decimal_mark": "point"},
+            {"decimal_mark": "comma"},
         )
     if marked and array.separator != ",":
-        reading.warn(
-            f"line {marked[0].line}: the point of {marked[0].text} is read as a decimal mark. "
-            "If it groups thousands, give --decimal-mark comma."
-        )
+        advice = "If its point groups thousands, give --decimal-mark comma."
+        reading.warn(f"line {marked[0].line}: {marked[0].text} is read as a fraction. {advice}")
     return "."
 
 
 def _evident_width(cells: Sequence[Cell], parsed: Sequence[Number | _Pattern]) -> int | None:
     """Binary words of one length show their width. With a minus sign about, none is needed."""
-    open_ended = [
-        (cell, item)
-        for cell, item in zip(cells, parsed, strict=True)
-        if isinstance(item, _Pattern) and item.width is None
-    ]
+    pairs = zip(cells, parsed, strict=True)
+    open_ended = [(c, item) for c, item in pairs if isinstance(item, _Pattern) and not item.width]
     if not open_ended or any(cell.text.startswith("-") for cell, _ in open_ended):
         return None
     has_minus = any(isinstance(item, int | float) and item < 0 for item in parsed)
@@ -134,9 +172,11 @@ def _evident_width(cells: Sequence[Cell], parsed: Sequence[Number | _Pattern]) -
     if shapes == {(2, largest.digits)} and not is_unpadded:
         return largest.digits
     kind = {2: "binary", 8: "octal", 16: "hexadecimal"}[largest.radix]
+    needed = max(largest.value.bit_length(), 1)
     raise cell.refusal(
         f"is {kind} with no one word length, so its sign is unknown. Give --coefficient-width: "
-        f"{max(largest.value.bit_length(), 1)} if this value is negative, more if it is positive."
+        f"{needed} if this value is negative, more if it is positive.",
+        {"coefficient_width": needed + (not f"{largest.value:b}".startswith("111"))},
     )
 
 
@@ -145,7 +185,7 @@ def _parse(cell: Cell, radix: int, mark: str) -> Number | _Pattern:
         return cell.value
     if isinstance(cell.value, float):
         if not math.isfinite(cell.value):
-            raise cell.refusal("is not a finite number. Mend the filter that it came from.")
+            raise cell.refusal("is not a finite number. Fix the filter that it came from.")
         return int(cell.value) if cell.value.is_integer() else cell.value
     if len(cell.value) > _LONGEST_NUMERAL:
         raise cell.refusal("is too long for a number. Is a separator missing?")
@@ -189,12 +229,9 @@ def _pattern_value(cell: Cell, pattern: _Pattern, width: int | None) -> int:
     """A Verilog literal's minus applies to its word: `-8'shF4` is 12."""
     if pattern.width and pattern.value < 0 and -pattern.value != 1 << (width or 1) - 1:
         return -_signed(cell, -pattern.value, width)
-    fills_its_digits = pattern.value.bit_length() == pattern.digits * (
-        pattern.radix.bit_length() - 1
-    )
-    return _signed(
-        cell, pattern.value, width, may_be_extended=fills_its_digits and pattern.radix != 10
-    )
+    room = pattern.digits * (pattern.radix.bit_length() - 1)
+    fills_its_digits = pattern.radix != 10 and pattern.value.bit_length() == room
+    return _signed(cell, pattern.value, width, may_be_extended=fills_its_digits)
 
 
 def _signed(cell: Cell, value: int, width: int | None, *, may_be_extended: bool = False) -> int:
@@ -215,15 +252,11 @@ def _not_a_number(cell: Cell, radix: int) -> InputError:
     if _COMPLEX.fullmatch(word):
         return cell.refusal(COMPLEX)
     if radix != 10:
-        return cell.refusal(f"is not a whole number in radix {radix}. Mend it, or give --radix.")
+        return cell.refusal(f"is not a whole number in radix {radix}. Fix it, or give --radix.")
     if _DECIMAL.fullmatch(word.replace(",", ".")):
         return cell.refusal("has the other decimal mark. Use one throughout, and --decimal-mark.")
     if re.fullmatch(r"\([\d.,]+\)|[\d.,]+-", word):
         return cell.refusal("is not a number. Write a negative one with a leading minus sign.")
-    if not cell.line:
-        return cell.refusal("is not a number. Mend it.")
     if not word.isascii():
-        return cell.refusal("is not a number. Mend it, or name the file's --encoding.")
-    return cell.refusal(
-        "is not a number. Mend it, make it a comment with #, or pass a title with --skip-lines."
-    )
+        return cell.refusal("is not a number. Fix it, or name the file's --encoding.")
+    return cell.refusal(f"is not a number. Fix it{', or give --lines' * bool(cell.line)}.")

@@ -24,9 +24,8 @@ def with_one_separator(lines: dict[int, str]) -> dict[int, str]:
     """Intel's banks, a filter to a line, may have commas in one line and blanks in the next."""
     parted = {n: re.split(r"\s*,\s*" if "," in s else r"\s+", s.strip()) for n, s in lines.items()}
     is_mixed = len({"," in line for line in lines.values()}) == 2
-    if is_mixed and all(
-        len(row) > 2 and all(map(_POINT_NUMBER.fullmatch, row)) for row in parted.values()
-    ):
+    is_banks = all(row[2:] and all(map(_POINT_NUMBER.fullmatch, row)) for row in parted.values())
+    if is_mixed and is_banks:
         return {number: ", ".join(row) for number, row in parted.items()}
     return lines
 
@@ -36,7 +35,8 @@ def find_separator(lines: Sequence[str], options: ReadOptions) -> str:
     bodies = [_QUOTED.sub(_stand_in, _without_label(line)[1]).strip(" \t,;|") for line in lines]
     numeric = [body for body in bodies if _number_share(body, options) == 1]
     mixed = [body for body in bodies if 0 < _number_share(body, options) < 1]
-    sample = numeric if 2 * len(numeric) >= len(mixed) or _is_one_row(numeric) else mixed + numeric
+    is_one_row = len(numeric) == 1 and len(re.findall(r"[^\s,;|]+", numeric[0])) > 2
+    sample = numeric if 2 * len(numeric) >= len(mixed) or is_one_row else mixed + numeric
     for separator in ";|":
         if any(separator in body for body in sample):
             return separator
@@ -87,10 +87,6 @@ def _number_share(body: str, options: ReadOptions) -> float:
     return sum(not is_label(Cell(word), options.radix) for word in words) / max(len(words), 1)
 
 
-def _is_one_row(numeric: Sequence[str]) -> bool:
-    return len(numeric) == 1 and len(re.findall(r"[^\s,;|]+", numeric[0])) > 2
-
-
 def _commas_do_both(sample: Sequence[str], options: ReadOptions) -> bool:
     """Whether `0,5, 0,25` is two numbers, which only the user can say."""
     words = [word.strip(",") for body in sample for word in body.split()]
@@ -98,9 +94,8 @@ def _commas_do_both(sample: Sequence[str], options: ReadOptions) -> bool:
     if not doubtful or not all(_COMMA_NUMBER.fullmatch(word) and "." not in word for word in words):
         return False
     if options.decimal_mark is None:
-        raise Cell(doubtful[0]).refusal(
-            "may be one number or two. Give --decimal-mark comma for one, or point for two."
-        )
+        advice = "Give --decimal-mark comma for one, or point for two."
+        raise Cell(doubtful[0]).refusal(f"may be one number or two. {advice}")
     return options.decimal_mark == "comma"
 
 
@@ -122,11 +117,7 @@ def _commas_separate(sample: Sequence[str], bodies: Sequence[str], options: Read
         return True
     if any("," not in word for word in words[:-1]):
         return False
-    if (
-        options.decimal_mark == "point"
-        or _has_two_headings(bodies)
-        or any("." in word for word in words)
-    ):
+    if options.decimal_mark == "point" or _has_two_headings(bodies) or "." in "".join(words):
         return True
     all_below_one = all(word.startswith("0,") for word in with_comma)
     return not (all_below_one or any(map(_SURELY_DECIMAL_COMMA.fullmatch, with_comma)))

@@ -29,11 +29,8 @@ def is_signed_digits(word: str) -> bool:
     """Whether a word can be nothing else: `-10` and `+0.0` are decimal."""
     if "2" in word:
         return bool(_SUM.fullmatch(word))
-    return (
-        bool(_TELLING.fullmatch(word))
-        and any(each.fullmatch(word) for each in _WORDS)
-        and not re.fullmatch(r"[-+][01.]+", word)
-    )
+    is_digits = _TELLING.fullmatch(word) and any(each.fullmatch(word) for each in _WORDS)
+    return bool(is_digits) and not re.fullmatch(r"[-+][01.]+", word)
 
 
 def word_lengths(text: str) -> set[int]:
@@ -44,17 +41,15 @@ def word_lengths(text: str) -> set[int]:
 def read_signed_digits(cells: Sequence[Cell]) -> tuple[list[Cell], int] | None:
     """The taps as integers, and their fraction bits; None if they are not in signed digits."""
     telling = [cell.text for cell in cells if is_signed_digits(cell.text)]
-    if not telling or 2 * sum(map(_could_be, cells)) <= len(cells):
+    possible = (any(form.fullmatch(cell.text) for form in (_SUM, *_WORDS)) for cell in cells)
+    if not telling or 2 * sum(possible) <= len(cells):
         return None
     is_sum = "2" in telling[0]
-    pattern = (
-        _SUM
-        if is_sum
-        else max(_WORDS, key=lambda each: sum(bool(each.fullmatch(c.text)) for c in cells))
-    )
+    forms = [_SUM] if is_sum else _WORDS
+    pattern = max(forms, key=lambda form: sum(bool(form.fullmatch(cell.text)) for cell in cells))
     for cell in cells:
         if not pattern.fullmatch(cell.text) or len(cell.text) > 8 * MAX_WIDTH:
-            raise cell.refusal("is not in signed digits like those beside it. Mend it.")
+            raise cell.refusal("is not in signed digits like those beside it. Fix it.")
     if not is_sum:
         _check_aligned(cells)
     terms = [_powers(cell.text) if is_sum else _digits(cell.text) for cell in cells]
@@ -62,13 +57,7 @@ def read_signed_digits(cells: Sequence[Cell]) -> tuple[list[Cell], int] | None:
     if fraction_bits > MAX_WIDTH:
         raise cells[0].refusal(f"begins taps of more than {MAX_WIDTH} bits, which is the limit.")
     values = (sum(sign << exponent + fraction_bits for sign, exponent in each) for each in terms)
-    return [
-        Cell(value, cell.line) for value, cell in zip(values, cells, strict=True)
-    ], fraction_bits
-
-
-def _could_be(cell: Cell) -> bool:
-    return any(each.fullmatch(cell.text) for each in (_SUM, *_WORDS))
+    return list(map(Cell, values, (cell.line for cell in cells))), fraction_bits
 
 
 def _check_aligned(cells: Sequence[Cell]) -> None:

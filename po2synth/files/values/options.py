@@ -1,6 +1,7 @@
 """What a user can say about a coefficient file that the file leaves open."""
 
 import codecs
+import re
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -26,6 +27,15 @@ class _Encoding(Kind):
         except (LookupError, ValueError, TypeError):
             raise Unfit("a text encoding, such as cp1250, mac-roman or shift-jis") from None
         return str(value)
+
+
+class _LineRange(Kind):
+    def checked(self, value: Any) -> str:
+        text = "-".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
+        match = re.fullmatch("([0-9]{1,7})(?:-([0-9]{1,7}))?", text)
+        if not match or not 0 < int(match[1]) <= int(match[2] or match[1]):
+            raise Unfit("a range of lines, counted from 1, such as 12-40")
+        return f"{int(match[1])}-{int(match[2] or match[1])}"
 
 
 def _setting(kind: Kind, metavar: str | None, help: str) -> Any:
@@ -77,6 +87,13 @@ class ReadOptions:
     byte_order: Literal["little", "big"] | None = _setting(
         Choice(("little", "big")), None, "The byte order for --binary-type, if not little."
     )
+    lines: str | None = _setting(_LineRange(), "A-B", "Read the taps from these lines of a file.")
+    mirror: Literal["odd", "even"] | None = _setting(
+        Choice(("odd", "even")), None, "The file lists the first half; odd: up to the centre tap."
+    )
+    branches: int | None = _setting(
+        Whole(1, 16_384), "N", "The file lists N polyphase branches, one after another."
+    )
 
     def __post_init__(self) -> None:
         check_options(self, InputError)
@@ -84,6 +101,11 @@ class ReadOptions:
             raise InputError("Give --column or --row, not both.")
         if self.byte_order and not self.binary_type:
             raise InputError("--byte-order needs --binary-type, such as float32 or int16.")
+
+    @property
+    def picks_a_part(self) -> bool:
+        """Whether a row or a column is chosen."""
+        return self.row is not None or self.column is not None
 
     def arguments(self) -> tuple[str, ...]:
         """These options as words of a command line."""

@@ -3,7 +3,6 @@
 import itertools
 import math
 import os
-import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -13,6 +12,7 @@ import numpy as np
 from po2synth.base.arrays import Floats
 from po2synth.base.errors import InputError
 from po2synth.base.options import Kind, Unfit
+from po2synth.base.paths import read_limited
 
 MOST_ROWS = 65_537
 MOST_GAIN = 1000.0
@@ -123,8 +123,7 @@ def _read(path: str) -> GainTable:
     from po2synth.filters.fir.gain_file import read_gains
 
     try:
-        with open(sys.stdin.fileno() if path == "-" else path, "rb", closefd=path != "-") as file:
-            data = file.read(_MOST_BYTES + 1)
+        data = read_limited(path, _MOST_BYTES + 1)
         if len(data) > _MOST_BYTES:
             raise InputError(f"it is over the limit of {_MOST_BYTES >> 20} MB.")
         rows, frequency_unit, gain_unit = read_gains(data, MOST_ROWS)

@@ -40,7 +40,7 @@ def in_parts(form, separator="\n"):
 
 
 LIST, BACKWARDS = each("{t}"), each("{t}", taps=TAPS[::-1])
-DOWNWARDS = "runs downwards"
+DOWNWARDS, RUN = "runs downwards", "read 7 numbers from line"
 
 VERILOG_BODY = """
   reg signed [15:0] delay [0:6];
@@ -197,7 +197,7 @@ VERILOG = [
         "sign_parts.v", module(in_parts("localparam [15:0] c{n} = {{{{4{{1'b{s}}}}}, 12'h{w:x}}};"))
     ),
     Sample("case_parts.v", rom(in_parts("{n}: q = {{1'b{s}, 11'd{low}}};"))),
-    Sample("part_selects.v", module(lines("assign coefs[{n}*W +: W] = {t};")), "bit 0"),
+    Sample("part_selects.v", module(lines("assign coefs[{n}*W +: W] = {t};")), RUN),
     Sample("defparam.v", module("f u(clk);\n" + lines("defparam u.c{n} = {t};"))),
     Sample("ports.v", module(f"f u(.clk(clk), {each('.h{n}({v})')});")),
     Sample(
@@ -300,7 +300,7 @@ VHDL = [
     Sample(
         "flat.vhd",
         entity("constant TAPS : signed(83 downto 0) := " + each('x"{w:03X}"', " & ") + ";"),
-        "leftmost",
+        RUN,
     ),
     Sample("delayed.vhd", entity("", lines("h({n}) <= transport {t} after 1 ns;"))),
     Sample("numbered_map.vhd", entity("", f"u : f generic map (W => 12, {each('C{n} => {t}')});")),
@@ -697,7 +697,13 @@ TOOLS = [
     ),
 ]
 
-TEXTS = [*VERILOG, *VHDL, *SOFTWARE, *MEMORIES, *TOOLS]
+# These declare nothing that the readers of code know, so the general rule reads them, with a note.
+BY_THE_RULE = ("define_list.h", "initialiser.cpp", "setter.cpp", "constants.go", "result.rs")
+BY_THE_RULE += ("array.hpp", "vector.cpp", "complex_calls.cpp", "list.tcl", "block.yaml")
+TEXTS = [
+    sample._replace(warns=RUN) if sample.name in BY_THE_RULE else sample
+    for sample in (*VERILOG, *VHDL, *SOFTWARE, *MEMORIES, *TOOLS)
+]
 
 
 def wav(samples, dtype):

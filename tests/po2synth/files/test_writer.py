@@ -1,6 +1,7 @@
 import csv
 import shutil
 import subprocess
+import warnings
 
 import pytest
 from click.testing import CliRunner
@@ -139,9 +140,11 @@ def test_every_export_reads_back(
     path = tmp_path_factory.getbasetemp() / "round_trip.mif"
     source = Source(name, tuple(taps), fraction_bits, scale)
     export_coefficients(source, path, format=format, word_length=word_length)
-    again = load_source(path)
+    is_bare = format == "intel-fir"  # with no comment to say that it is one whole, signed filter
+    with warnings.catch_warnings(action="ignore" if is_bare else "error"):
+        again = load_source(path.replace(path.with_suffix(".txt")) if is_bare else path)
     assert again.integer_taps() == source.taps
-    if format != "xilinx-mif":
+    if format not in ("xilinx-mif", "intel-fir"):
         assert (again.fraction_bits, again.scale) == (fraction_bits, scale)
 
 

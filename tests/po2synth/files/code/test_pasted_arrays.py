@@ -79,7 +79,7 @@ def test_matlabs_common_factor_is_applied(taps):
         ("h = [1+2i 3]", "complex"),
         ("h = [1 2 3; 4 5 7]", "--row"),
         ("lo = [1 2 1]; hi = [1 -2 1];", "--variable"),
-        ("bands = [0 0.3]\n5\n6\n5\n", "--skip-lines"),
+        ("bands = [0 0.3]\n5\n6\n5\n", "--lines"),
         ("b = [1 2 1];\na = [1 -0.9 0.3];", "IIR"),
         ("const double NUM[3] = {1, 2, 1};\nconst double DEN[3] = {1, -0.9, 0.3};", "IIR"),
         ("sos = [1 2 1 1 -0.9 0.3];", "IIR"),

@@ -60,7 +60,6 @@ def case(arms):
         (".txt", "-21 # first tap, at unity gain\n35\n140", [-21, 35, 140]),
         (".v", phases([-3, 40, -3], [9, 9, 0]), [-3, 9, 40, 9, -3]),
         (".v", phases([1, 4], [2, 5], [3, 0]), [1, 2, 3, 4, 5, 0]),
-        (".py", "h = 1, -5, 2", [1, -5, 2]),
         (".txt", "static values for the filter\nh[0] = 1;\nh[1] = 5;\nh[2] = 2;", [1, 5, 2]),
         (".txt", "N = 3\nint16_t h[3] = {0xFFFF, 5, 2};", [-1, 5, 2]),
     ],
@@ -82,6 +81,8 @@ def test_readings(taps, suffix, text, expected):
         (".cpp", "int x[] = {9, 8}; void f() { g.setTaps({1, 5, 2}); }", "not 'x'", [1, 5, 2]),
         (".c", "const uint8_t pins[] = {2, 3, 13};", "other data", [2, 3, 13]),
         (".v", "parameter H = {8'd1, 12'd300};", "leftmost", [1, 300]),
+        (".py", "h = 1, -5, 2", "from line 1", [1, -5, 2]),
+        (".csv", "fs,1000\ntaps,f(1),f(5),f(2)\n", "ignoring 'f", [1, 5, 2]),
         (".c", "config_t c = {3, -6, 1};", "structure", [3, -6, 1]),
         (".vhd", "constant h : t := (9, -5, others => 0);", "zeros at the end", [9, -5]),
         (".c", "int h[] = {65515, 35, 96, 7};", "two's", [65515, 35, 96, 7]),
@@ -124,7 +125,7 @@ def test_a_doubtful_reading_is_announced(taps, suffix, text, warning, expected):
         (".v", "parameter b0 = 100, b1 = 200, b2 = 100, a1 = -300, a2 = 90;", "IIR"),
         (".v", "// Discrete-Time IIR Filter (real)\nparameter coeff1 = 5, coeff2 = 9;", "IIR"),
         (".v", 'reg [15:0] rom [0:6];\ninitial $readmemh("taps.hex", rom);', "from 'taps.hex'"),
-        (".v", "localparam S0 = 0, S1 = 1, S2 = 2;\nassign y = {2'b01, 2'b10};", "no array"),
+        (".v", "localparam S0 = 0, S1 = 1, S2 = 2;\nassign y = {2'b01, 2'b10};", "may not be taps"),
         (
             ".v",
             "parameter coeff1 = 5; //sfix8_En7\nparameter coeff2 = 9; //sfix8_En5",
@@ -136,7 +137,7 @@ def test_a_doubtful_reading_is_announced(taps, suffix, text, warning, expected):
         (".v", case("0: seg = 7'h40; 1: seg = 7'h79; 2: seg = 7'h24;"), "not named as taps"),
         (".v", "localparam H0 = -3, H1 = 9, H_CENTER = 40;", "'H_CENTER'"),
         (".v", "localparam c0 = 8'd300, c1 = 9, c2 = 5;", "only 8 bits"),
-        (".v", "assign h[7:0] = 3; assign h[15:8] = 9; assign h[19:16] = 1;", "different lengths"),
+        (".v", "assign h[7:0] = 3; assign h[15:8] = 9; assign h[19:16] = 1;", "3 columns"),
         (".vhd", "constant h : integer_vector(a'range) := (1, 5, 2);", "direction"),
         (".v", phases([-3, 40, -3]), "polyphase"),
         (
@@ -149,7 +150,6 @@ def test_a_doubtful_reading_is_announced(taps, suffix, text, warning, expected):
         (".c", "Biquad low[] = {{1, 2, 1, .5, .2}, {1, 2, 1, .4, .1}};", "IIR"),
         (".c", "float ACoef[] = {1, 2, 1}; float BCoef[] = {1, .5, .2};", "IIR"),
         (".cpp", "int main() { auto h = design_fir(31, {0.1, 0.2, 0.5}); }", "may not be taps"),
-        (".csv", "fs,1000\ntaps,f(1),f(5),f(2)\n", "no plain list"),
         (".srec", "S00600004844521B\nS1050000FFEB10\nS9030000FC\n", "S-records"),
         (".sv", "localparam int H [A:B] = '{1, 5, 2};", "direction"),
         (".vhd", "constant h : t := (to_signed(integer(0.1 * 256.0), 9), 5);", "evaluates nothing"),
@@ -218,7 +218,7 @@ def test_a_generated_core_gives_its_taps_and_not_its_schedule(taps, language):
 
 def test_a_list_past_the_limit_is_refused_but_hides_no_other(taps, refusal):
     signal = "short x[] = {" + "-1,\n" * 17000 + "};\n"
-    assert "more than 16384" in refusal(signal, ".c")
+    assert "limit is 16384" in refusal(signal, ".c")
     assert taps(signal + "int h[] = {1, 5, 2};", ".c", variable="h") == [1, 5, 2]
     assert "line 17002" in refusal(signal + "int h[] = {1, 5 * 2};", ".c", variable="h")
     assert "assignments" in refusal("h[0] = 1;" * 20001, ".c")

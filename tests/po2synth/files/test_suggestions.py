@@ -8,6 +8,7 @@ import warnings
 import click
 import numpy as np
 import pytest
+from scipy.signal import firwin
 
 from po2synth.base.errors import InputError
 from po2synth.cli.shared.sources import read_options
@@ -123,7 +124,7 @@ def test_the_flags_in_a_message(attempt, suffix, content, flags, expected):
         (".coe", f"{COE}1,5,3,2,9,4;", "--row 1", "--sets N", "--row 1 --sets 2", [1, 5, 3]),
         (".coe", f"{COE}1,5,3,2,9,4;", "--row 1", "Leave out --row", "", [1, 5, 3, 2, 9, 4]),
         (".txt", "1 5 3 2 9 4", "--sets 2", "--row 2", "--sets 2 --row 2", [2, 9, 4]),
-        (".txt", "1\n5\n3\n2\n", "--sets 3", "Mend --sets", "--sets 2 --row 1", [1, 5]),
+        (".txt", "1\n5\n3\n2\n", "--sets 3", "Fix --sets", "--sets 2 --row 1", [1, 5]),
         (".coe", f"{COE}{listed(A + B)};", "--row 3", "from 1 to 2", "--row 2", B),
         (
             ".txt",
@@ -137,7 +138,7 @@ def test_the_flags_in_a_message(attempt, suffix, content, flags, expected):
         (".c", "int h[2][3] = {{1, 5, 2}, {3, 9, 4}};", "", "--row", "--row 2", [3, 9, 4]),
         (".c", "struct pid c = {3, -6, 1};", "", "--variable", "--variable c", [3, -6, 1]),
         (".c", "void f() { load({3, -6, 1}); }", "", "--variable", "--variable load", [3, -6, 1]),
-        (".sv", "f #(3, '{3, -6, 1}) u();", "", "'line1'", "--variable line1", [3, -6, 1]),
+        (".sv", "f #(3, '{3, -6, 1}) u();", "", "'f'", "--variable f", [3, -6, 1]),
         (".c", "int pins[] = {3, -6, 1};", "", "--variable", "--variable pins", [3, -6, 1]),
         (".c", "Biquad c[] = {3, -6, 1};", "", "--variable", "--variable c", [3, -6, 1]),
         (".vhd", "constant h : t := (1 => (3, 9), 0 => (1, 5));", "", "--row", "--row 2", [3, 9]),
@@ -170,7 +171,8 @@ def test_the_flags_in_a_message(attempt, suffix, content, flags, expected):
 )
 def test_the_options_that_a_message_names(attempt, suffix, content, tried, hint, flags, expected):
     assert hint in attempt(content, suffix, tried)[1]
-    assert attempt(content, suffix, flags) == (expected, "")
+    taps, said = attempt(content, suffix, flags)
+    assert taps == expected and (not said or "numbers from line 1" in said)
 
 
 @pytest.mark.parametrize(
@@ -257,7 +259,7 @@ def test_each_array_on_offer_can_be_chosen(attempt, suffix, content):
         ),
         (".c", "// the filter's taps\0\nint h[] = {5, 0, 7};", "line 1 has the control", "\0", ""),
         (".csv", "real,imag\n,0\n0,0\n7,0", "empty value", "\n,", "\n5,"),
-        (".csv", "n,csd\nca. 0,0+0+\n1,0000\n2,+00-", "mend it", r"ca\. ", ""),
+        (".csv", "n,csd\nca. 0,0+0+\n1,0000\n2,+00-", "fix it", r"ca\. ", ""),
         (".mem", "@0 0005 @2 0007", "a zero tap is 0", "@2", "0000"),
         (".mem", "@0 0005 xxxx 0007", "a zero tap is 0", "xxxx", "0"),
         (".mem", "taps\n@0 0005 0000 0007", "put // before it", "taps", "// taps"),
@@ -282,3 +284,101 @@ def test_a_channel_is_chosen_as_a_column(attempt, samples):
     stereo = samples.wav([[0, -21], [1, 35], [2, 140]], np.int16)
     assert "--column 2" in attempt(stereo, ".wav")[1]
     assert attempt(stereo, ".wav", "--column 2") == ([-21, 35, 140], "")
+
+
+HALF = [-3, 0, 19, 32]
+WIDE = "#if defined(BOARD_HAS_VECTOR_UNIT) && !defined(BOARD_PLAIN_BUILD)\n"
+
+
+@pytest.mark.parametrize(
+    ("suffix", "content", "expected"),
+    [
+        (
+            ".c",
+            f"{WIDE}int h[] = {{{listed(A)}}};\n#else\nint h[] = {{{listed(B)}}};\n#endif",
+            [A, B],
+        ),
+        (".c", f"T JOIN(a_, T)[5] = {{{listed(A)}}};\nT JOIN(b_, T)[5] = {{{listed(B)}}};", [A, B]),
+        (
+            ".c",
+            "u16 p[] = {0xFFFD, 0x0009};\nint q[2][3] = {{1, 5, 2}, {3, 9, 4}};",
+            [[-3, 9], [1, 5, 2]],
+        ),
+        (".c", f"int p[] = {{1, 2 * N}}, q[] = {{{listed(A)}}}, r[] = {{{listed(B)}}};", [A, B]),
+        (
+            ".py",
+            f"h_fir = {A}\nx = Fir(h_fir, 24)\nh_up = {[0, *B, 0]}\ny = Up(h_up)",
+            [A, [0, *B, 0]],
+        ),
+        (".s", "".join(f"{n}:\n.word {listed(t)}\n" for n, t in (("p", A), ("q", B))), [A, B]),
+        (
+            ".mif",
+            "00000000 0 0 0\nfffffffa 0 1 0\n00000015 0 2 0\n00000090 0 3 0",
+            [[0, -6, 21, 144]],
+        ),
+        (".h", "COMP h[] = {{1, 0}, {0, 3}, {-2, 0}};", [[1, 0, -2], [0, 3, 0]]),
+        (".csv", "n;h\n0;-1.200\n1;3.500", [[-1.2, 3.5], [-1200, 3500]]),
+        (".txt", "mode: real real\nwide_en: 0\n0xFFF2\n0x0034\n0xFFF2", [[-14, 52, -14]]),
+        (".coe", f"{COE}{listed(A + B)};", [A, B]),
+    ],
+)
+def test_a_refusal_ends_with_options_that_need_no_more(attempt, suffix, content, expected):
+    taps, message = attempt(content, suffix)
+    offers = re.findall("`(--.*?)`", message)
+    assert taps is None and "...'" not in message
+    assert [attempt(content, suffix, flags)[0] for flags in offers] == expected
+
+
+@pytest.mark.parametrize(
+    ("suffix", "content", "flags", "expected"),
+    [
+        (".txt", "3\nrx\n1\n5\n2\ntx\n7\n8", "--lines 3-5", [1, 5, 2]),
+        (".c", "short p[] = {\n0xFFFD,\n0x9,\n0x7};\nint q[] = {4, 5};", "--lines 2-3", [-3, 9]),
+        (".c", "/*\n * 1, 5, 2\n */\nint q[] = {4, 5};", "--lines 2", [1, 5, 2]),
+        (".vhd", "constant h : t(2 downto 0) :=\n(1, 5, 2);", "--lines 1-2", [2, 5, 1]),
+        (".m", "g = [4 4];\nh = [1 5 2] / 8;", "--lines 2-2", [1, 5, 2]),
+        (".m", "b = [1 5 2];\na = [1 0.5];", "--lines 1-1", [1, 5, 2]),
+        (".s", ".word N\n.word 1\n.word 5\n.word 2\n.word END", "--lines 2-4", [1, 5, 2]),
+        (".json", '{"p": [\n1,\n5,\n2\n], "q": [3, 4]}', "--lines 2-4", [1, 5, 2]),
+        (".coe", "radix=16;\ncoefficient_width=8;\ncoefdata=01,\nFD,\n09;", "--lines 4-9", [-3, 9]),
+        (".txt", listed(HALF), "--mirror odd", [-3, 0, 19, 32, 19, 0, -3]),
+        (".txt", listed(HALF), "--mirror even", [-3, 0, 19, 32, 32, 19, 0, -3]),
+        (".txt", "1 4 2 5 3 6", "--branches 3", [1, 2, 3, 4, 5, 6]),
+        (".c", "int h[2][3] = {{1, 3, 5}, {2, 4, 6}};", "--branches 2", [1, 2, 3, 4, 5, 6]),
+        (".txt", "1 3 2 4", "--branches 2 --mirror odd", [1, 2, 3, 4, 3, 2, 1]),
+    ],
+)
+def test_a_job_can_be_finished_by_hand(attempt, suffix, content, flags, expected):
+    assert attempt(content, suffix, flags)[0] == expected
+
+
+def test_hand_options_that_do_not_fit_are_refused(attempt):
+    assert "no numbers on lines 5-9" in attempt("1\n5\n2", ".txt", "--lines 5-9")[1]
+    assert "not 2 equal --branches" in attempt("1\n5\n2", ".txt", "--branches 2")[1]
+    assert "limit is 16384" in attempt("1\n" * 9000, ".txt", "--mirror even")[1]
+    with pytest.raises((InputError, click.UsageError), match="12-40"):
+        attempt("1", ".txt", "--lines 9-5")
+
+
+@pytest.mark.parametrize("count", [2, 3, 4, 8])
+@pytest.mark.parametrize("extra", [0, 1])
+def test_branches_end_to_end_warn_and_whole_filters_do_not(attempt, count, extra):
+    whole = np.round(firwin(8 * count + extra, 0.9 / count) * 2**15).astype(int).tolist()
+    stored = listed([tap for branch in range(count) for tap in whole[branch::count]])
+    assert f"--branches {count}" in attempt(stored, ".txt")[1]
+    assert attempt(stored, ".txt", f"--branches {count}") == (whole, "")
+    for band in (0.9 / count, [0.2, 0.3], [0.4, 0.9]):
+        for passes_zero in (True, False):
+            other = firwin(8 * count + 1, band, pass_zero=passes_zero)
+            assert attempt(listed(other.tolist()), ".txt")[1] == ""
+
+
+def test_false_causes(attempt, samples):
+    bank = f'{{"rx_A": {{"taps": {A}}}, "rx_B": {{"taps": {B}}}}}'
+    assert "--variable rx_A.taps" in attempt(bank, ".json")[1]
+    script = f'taps = {A}\nprint("""DEPTH = 5;\nDATA_RADIX = HEX;\nCONTENT\nBEGIN\n""")'
+    assert attempt(script, ".py") == (A, "")
+    assert attempt("00023\n0b101\nfffeb\n", ".hex") == ([35, 0xB101, -21], "")
+    whole = samples.wav_24_bit(A)
+    streamed = whole.replace(b"data\x0f\0\0\0", b"data\xff\xff\xff\xff")
+    assert streamed != whole and attempt(streamed, ".wav") == (A, "")

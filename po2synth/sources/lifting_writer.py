@@ -7,7 +7,7 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from po2synth.base.text import comment_text
-from po2synth.files.writer import Export, written
+from po2synth.files.writer import Export, identifier, written
 from po2synth.files.writer import _wrapped as wrapped
 
 
@@ -23,6 +23,10 @@ class LiftingExport(Export):
     """`taps` are the coefficients of all the `steps`, one step after another."""
 
     steps: Sequence[ExportedStep]
+
+    @property
+    def identifier(self) -> str:
+        return identifier(self.title)
 
     @property
     def table(self) -> dict[str, list[int]]:
