@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import numpy as np
-
 
 class Stage(NamedTuple):
     """A filter whose taps are `spread` samples apart at the full rate: G(z^spread)."""
@@ -24,11 +22,28 @@ def cascaded_length(stages: Sequence[Stage]) -> int:
 
 def cascaded(stages: Sequence[Stage]) -> tuple[int, ...]:
     """The taps of the whole cascade: the convolution of its stages, in exact integers."""
-    whole = np.ones(1, dtype=object)
+    whole = [1]
     for taps, spread in stages:
-        longer = np.zeros(len(whole) + (len(taps) - 1) * spread, dtype=object)
-        places = np.flatnonzero(whole)  # few, after a stage with a large spread
-        for index, tap in enumerate(taps):
-            longer[places + index * spread] += int(tap) * whole[places]
-        whole = longer
+        spread_taps = [0] * ((len(taps) - 1) * spread + 1)
+        spread_taps[::spread] = map(int, taps)
+        whole = convolution(whole, spread_taps)
     return tuple(whole)
+
+
+def convolution(first: Sequence[int], second: Sequence[int]) -> list[int]:
+    """The exact convolution of integers of any size, by Kronecker substitution.
+
+    Each sequence becomes the digits of one integer, in a base so large that no sum carries. The
+    digits of their product are the result. That is far quicker than a loop over pairs of taps.
+    """
+    largest = max(sum(map(abs, first)), 1) * max(sum(map(abs, second)), 1)
+    size = largest.bit_length() // 8 + 1  # bytes in a digit
+    bias = 1 << (8 * size - 1)  # which makes every digit positive
+
+    def packed(values: Sequence[int]) -> int:
+        return int.from_bytes(b"".join((value + bias).to_bytes(size) for value in values))
+
+    length = len(first) + len(second) - 1
+    a, b = (packed(values) - packed([0] * len(values)) for values in (first, second))
+    digits = (a * b + packed([0] * length)).to_bytes(length * size)
+    return [int.from_bytes(digits[at : at + size]) - bias for at in range(0, len(digits), size)]

@@ -8,6 +8,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from po2synth.hdl.spec.ranges import Range
+from po2synth.hdl.spec.stages import convolution
+
+_SHORT = 16  # weights in a row, up to which a loop over pairs of weights is as quick
 
 Row = Mapping[int, int]
 """One output word: the weight of each input word, by its position. Weights are not zero.
@@ -97,6 +100,8 @@ class Transfer:
         rows = list(self.rows)
 
         def through(row: Row) -> Row:
+            if len(rows) == self.takes * self.words == 1 and min(len(row), len(rows[0])) > _SHORT:
+                return _convolved(rows[0], row)
             total: defaultdict[int, int] = defaultdict(int)
             for position, factor in row.items():
                 period, index = divmod(position, len(rows))
@@ -176,3 +181,10 @@ class Transfer:
 
 def _moved(row: Row, by: int) -> Row:
     return {position + by: weight for position, weight in row.items()}
+
+
+def _convolved(first: Row, second: Row) -> Row:
+    """The row of two plain filters in series."""
+    dense = ([row.get(at, 0) for at in range(min(row), max(row) + 1)] for row in (first, second))
+    weights = enumerate(convolution(*dense), min(first) + min(second))
+    return {position: weight for position, weight in weights if weight}

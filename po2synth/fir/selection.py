@@ -56,6 +56,8 @@ def select(goal: Goal, options: FirOptions, search: FirSearch, sizer: Sizer | No
         cascades.refine()
 
     designs = [cascade.parts for cascade in cascades.built[:1]]
+    if designs and search.watch.stopped():
+        return Selected(designs[0])
     if (
         not designs
         or _is_close(single, adder_price(designs[0]))

@@ -36,14 +36,16 @@ class Images:
 
     @cached_property
     def _gains(self) -> Floats:
-        zones = np.arange(self.spread)[:, None]
-        aliases = (zones + abs(zones % 2 - _TABLE)) / self.spread
+        """For each frequency of the stages' own rate, the most that any of its aliases wants."""
         gains = np.full(len(_TABLE), _FLOOR * min(band.ripple for band in self.bands))
         widest = _WIDEST_SKIRT * narrowest_transition(self.bands)
         gaps = gaps_between(self.bands)
         for band in (band for band in self.bands if band.gain):
             below = min([widest, *(high - low for low, high in gaps if high == band.low)])
             above = min([widest, *(high - low for low, high in gaps if low == band.high)])
+            first, last = int((band.low - below) * self.spread), (band.high + above) * self.spread
+            zones = np.arange(max(first, 0), min(int(last) + 1, self.spread))[:, None]
+            aliases = (zones + abs(zones % 2 - _TABLE)) / self.spread
             out = np.maximum((band.low - aliases) / below, (aliases - band.high) / above)
             zone, column = np.nonzero(out < 1)
             skirt = np.cos(np.pi / 2 * out[zone, column].clip(0)) ** self.steepness

@@ -78,7 +78,8 @@ def unit_of(parts: Parts) -> float:
 
 def whole_taps(parts: Parts) -> Floats:
     """The real taps of the one filter that the stages amount to."""
-    return np.array(cascaded([part.stage for part in parts]), dtype=float) * unit_of(parts)
+    whole = np.array(cascaded([part.stage for part in parts]), dtype=np.float64)
+    return np.asarray(whole * unit_of(parts))
 
 
 def meets(goal: Goal, parts: Parts) -> bool:

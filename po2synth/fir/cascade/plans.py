@@ -104,7 +104,6 @@ def cascade_plans(goal: Goal, options: FirOptions, most_stages: int) -> list[Cas
             if spread % before == 0 and plans
             for level in rules.levels(before, spread)
             for plan in plans
-            if not (level.sections and plan.levels and rules.would_merge(plan.levels[-1]))
         ]
         kinds: dict[tuple[int, ...], list[CascadePlan]] = {}
         for plan in sorted(longer, key=lambda plan: plan.adders):
@@ -180,21 +179,18 @@ class _Estimator:
         adders = _ADDERS_PER_TAP * taps
         if taps <= MOST_STAGE_TAPS:
             yield PlanLevel(spread, adders, taps=math.ceil(taps))
-        if self.options.is_rational:  # whose core has no CIC filters
+        # A rational chain has no CIC filters. At one rate, a prefilter does best to come first.
+        changes_rate = spread % self.options.rate_change != 0
+        if self.options.is_rational or not (changes_rate or spread == self.options.rate_change):
             return
         thinned = slice(None, None, math.ceil(len(excess) / _PLANNING_POINTS))
         passing, tilt = mirrored_pass_bands(self.goal.bands, next_spread)
         stopping, flat = self.stopping[own][thinned], np.ones_like(passing)
         mask = ImageMask(stopping, excess[thinned], passing, flat, DROOP, tilt)
-        changes_rate = spread % self.options.rate_change != 0
         choice = sections_for(spread, next_spread // spread, changes_rate, bool(self.goal.symmetry))
         most = self.most_stages - 1, math.inf if changes_rate else adders + 2
         if sections := cheapest_prefilter(mask, choice, *most, _PLANNING_WIDTH):
             yield PlanLevel(spread, sum(map(section_adders, sections)), sections=len(sections))
-
-    def would_merge(self, first: PlanLevel) -> bool:
-        """Whether a prefilter after this level would make one with it, which is planned already."""
-        return bool(first.sections) and first.spread % self.options.rate_change == 0
 
     def last_level(self, spread: int) -> PlanLevel:
         """If images cover the stop bands' edges, it has only the droop left to undo."""

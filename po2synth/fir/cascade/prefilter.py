@@ -164,7 +164,8 @@ class _Rows(NamedTuple):
 def _flatness(passed: Floats, mask: ImageMask) -> tuple[Floats, Floats, Floats]:
     """As logarithms: the least pass-band gain, the droop, and the overrun of the limits."""
     logs = np.log(passed)
-    least, (own, mirrored) = logs.min(axis=-1), np.split(logs, 2, axis=-1)
+    least, half = logs.min(axis=-1), logs.shape[-1] // 2
+    own, mirrored = logs[..., :half], logs[..., half:]
     droop, tilt = logs.max(axis=-1) - least, abs(own - mirrored).max(axis=-1)
     most_droop = np.log((1 + mask.droop) / (1 - mask.droop))
     return least, droop, (droop - most_droop).clip(0) + (tilt - mask.tilt).clip(0)
