@@ -1,6 +1,9 @@
 """Lossless banks: from specs, from wavelets, beside the QMF, and as trees in Verilog."""
 
+import subprocess
+import tempfile
 from functools import cache
+from pathlib import Path
 
 import numpy as np
 import pywt
@@ -9,12 +12,33 @@ from publishing import markdown_table
 
 from po2synth import CATALOG, analyze, design_qmf
 from po2synth.filters import decibels
-from po2synth.sim import simulate
 
 # The stop band's edge and attenuation, and the pass band's deviation.
 SPECS = [(0.7, 40, 0.02), (0.586, 38, 0.02), (0.625, 51, 0.01)]
 WAVELETS = ["haar", "bior2.2", "bior4.4", *(f"db{order}" for order in range(2, 9)), "sym4"]
 QMFS = ["16c", "32d"]
+
+# Analysis wired straight to synthesis, whose output is stalled at random.
+PAIR = """
+module pair;
+  reg clk = 0, rst = 1, take = 0;
+  reg [15:0] x [0:{count} - 1];
+  integer sent = 0;
+  wire [{bits} - 1:0] bands;
+  wire [15:0] y;
+  wire x_ready, bands_valid, bands_ready, y_valid;
+  split a(clk, rst, x[sent], !rst, x_ready, bands, bands_valid, bands_ready);
+  merge s(clk, rst, bands, bands_valid, bands_ready, y, y_valid, take);
+  initial begin $readmemh("x.hex", x); #40 rst = 0; end
+  always #5 clk = !clk;
+  always @(posedge clk) if (!rst) begin
+    take <= $random % 4 != 0;
+    if (x_ready) sent <= sent + 1;
+    if (y_valid && take) $display("y=%0d", $signed(y));
+    if (sent == {count} - 1) $finish;
+  end
+endmodule
+"""
 
 
 @cache
@@ -98,17 +122,31 @@ def beside_qmf(publish):
     return markdown_table(header, rows)
 
 
+def comes_back_in_verilog(design, tree):
+    first = design.core(levels=3, tree=tree)
+    second = design.core(block="synthesis", levels=3, tree=tree, output_width=16)
+    delay = first.function.delay
+    x = np.random.default_rng(0).integers(-1 << 16, 1 << 16, delay + 600).clip(-32768, 32767)
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "x.hex").write_text("\n".join(f"{sample & 0xFFFF:04x}" for sample in x))
+        bench = PAIR.format(bits=first.output.bits, count=len(x))
+        Path(folder, "pair.v").write_text(first.verilog("split") + second.verilog("merge") + bench)
+        subprocess.run(["iverilog", "-o", "pair", "pair.v"], cwd=folder, check=True)
+        printed = subprocess.check_output(["vvp", "-n", "pair"], cwd=folder, text=True)
+    y = [int(line[2:]) for line in printed.splitlines() if line.startswith("y=")]
+    return y[: delay + 300] == [0] * delay + x[:300].tolist()
+
+
 def trees(publish):
-    """Slow: it builds four cores for each wavelet."""
-    passed, samples = [], 0
-    for name in WAVELETS:
-        cores = (lossless(name)[0].core(levels=3, tree=tree) for tree in ("uniform", "octave"))
-        reports = [simulate(core, samples=400) for core in cores]
-        passed += [name] * all(report.passed for report in reports)
-        samples += sum(report.samples for report in reports)
+    passed = [
+        name
+        for name in WAVELETS
+        if all(comes_back_in_verilog(lossless(name)[0], tree) for tree in ("uniform", "octave"))
+    ]
     return (
-        f"{len(passed)} of these {len(WAVELETS)} pass `sim --levels 3`, as a uniform and as an "
-        f"octave tree: both banks' Verilog, {samples} output beats in all."
+        f"{len(passed)} of these {len(WAVELETS)} give back full-scale noise bit for bit through "
+        "three levels, as uniform and as octave trees,\nwith the two banks' Verilog wired together "
+        "on Icarus and stalled at random."
     )
 
 

@@ -12,7 +12,7 @@ from po2synth.filters.options import LONGEST_WORD
 from po2synth.filters.qmf.options import QmfOptions
 from po2synth.hdl.spec.lifting import LiftingStep, checked_steps
 from po2synth.lossless.factoring import factored
-from po2synth.lossless.lengths import real_banks
+from po2synth.lossless.lengths import longer_banks, real_banks
 from po2synth.lossless.pair import FilterPair
 from po2synth.lossless.relax import RealBank
 from po2synth.lossless.request import LosslessRequest, lossless_request
@@ -23,6 +23,7 @@ from po2synth.search.values import ANY_TERMS
 from po2synth.search.watch import Watch
 from po2synth.sources import Source
 
+_MORE_PAIRS = (2, 4, 7)  # of coefficients in each step, to try in turn after a miss
 _FINALISTS = 12  # of each race, whose cores are built and sized
 
 
@@ -34,11 +35,19 @@ def design_lossless(source: Source | None, options: QmfOptions, watch: Watch) ->
     terms, word = options.bits or ANY_TERMS, options.fraction_bits or LONGEST_WORD
     search = LiftingSearch(watch, terms, word, options.effort, options.seed)
     finds = search.run(banks, Prices(), "fewest adders")
+    for more in _MORE_PAIRS if request.requirement.band_limits and banks[0].has_room else ():
+        if not finds[0].violation or watch.stopped():
+            break
+        if longer := longer_banks(banks[0], more, options.zero_dc):
+            again = search.run(longer, Prices(), "longer steps")
+            finds = min(finds, again, key=lambda found: found[0].rank)
     design = _design(request, finds[0].space.steps(finds[0].point))
     if not design.meets_limits:
         return replace(design, notes=(_advice(request.requirement, banks, watch),))
     if options.minimize == "cells":
-        return _fewest_cells(request, search, banks, finds)
+        return _fewest_cells(
+            request, search, list(dict.fromkeys(f.space.bank for f in finds)), finds
+        )
     return design
 
 

@@ -17,7 +17,7 @@ from po2synth.base.threads import parallel_map
 from po2synth.filters import decibels
 from po2synth.filters.lossless.limits import BandLimits
 from po2synth.hdl.spec.lifting import MOST_STEP_TAPS
-from po2synth.lossless.goals import BandGoal
+from po2synth.lossless.goals import BandGoal, BankGoal
 from po2synth.lossless.layout import Layout, StepLayout
 from po2synth.lossless.relax import RealBank
 
@@ -61,6 +61,20 @@ def real_banks(limits: BandLimits, zero_dc: bool, stopped: Callable[[], bool]) -
         key=lambda bank: (_pairs_in(bank) * (1 + 0.2 * math.log2(1 + bank.ratio)), bank.ratio),
     )
     return ranked[:_MOST_BANKS]
+
+
+def longer_banks(shortest: RealBank, more: int, zero_dc: bool) -> list[RealBank]:
+    """Two-step layouts with about `more` further pairs in each step.
+
+    They have the room that a cap on a coefficient's terms or word may need.
+    """
+    first, second, *_ = (len(step.offset) // 2 for step in shortest.layout.steps)
+    lengths = [(first + more - a, second + more - b) for a, b in ((0, 0), (1, 0), (0, 1))]
+    banks = parallel_map(
+        lambda pairs: _starting_bank(shortest.goal, pairs, zero_dc).optimised(),
+        [pairs for pairs in lengths if sum(pairs) <= _MOST_PAIRS],
+    )
+    return [bank for bank in banks if bank.has_room]
 
 
 def _pairs_in(bank: RealBank) -> int:
@@ -109,7 +123,7 @@ def _three_steps(shortest: tuple[int, int], zero_dc: bool) -> Iterator[tuple[int
                 yield first, rest, third
 
 
-def _starting_bank(goal: BandGoal, pairs: Sequence[int], zero_dc: bool) -> RealBank:
+def _starting_bank(goal: BankGoal, pairs: Sequence[int], zero_dc: bool) -> RealBank:
     steps, point = [], []
     for number, (count, gain) in enumerate(zip(pairs, _STARTING_GAINS[len(pairs)], strict=True)):
         target = 1 - number % 2
