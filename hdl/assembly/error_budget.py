@@ -74,7 +74,7 @@ def _error_gains(transfer: Transfer, later: Sequence[Operation]) -> NDArray[np.f
 
     alone = np.array([max(worst_output(word), 1) for word in np.eye(transfer.words_out)])
     is_computed = [not all(map(_is_shift, rows)) for rows in zip(*transfer.beats, strict=True)]
-    return alone * max(worst_output(np.array(is_computed) / alone), 1)
+    return np.asarray(alone * max(worst_output(np.array(is_computed) / alone), 1))
 
 
 def _absolute_gains(transfer: Transfer) -> NDArray[np.float64]:
