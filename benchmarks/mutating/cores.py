@@ -11,6 +11,7 @@ _LONG = [1, -2, 4, -7, 8, 31, 31, 8, -7, 4, -2, 1]
 _DENSE = [21, -43, 75, 181, 181, 75, -43, 21]
 _CIC = [*range(1, 8), *range(8, 0, -1)]
 _STAGES = [([1, 1], 1), ([1, 1], 1), ([-1, 5, -1], 2)]
+_FAITHFUL = {"output_width": 6, "rounding": "faithful"}
 _CASCADE = [-1, -2, 4, 10, 4, -2, -1]
 _LIFTING = [("high", (3, -19, -19, 3), 5, -1), ("low", (5, 5), 4, -1)]
 
@@ -47,4 +48,15 @@ CORES = {
     "octave-tree": _core(_SHORT, block="synthesis", levels=2, tree="octave"),
     "lossless-analysis": _core((), lifting=_LIFTING, block="analysis"),
     "lossless-synthesis": _core((), lifting=_LIFTING, block="synthesis", output_width=7),
+    "octave-words-in-turn": _narrow(
+        _DENSE,
+        block="synthesis",
+        levels=2,
+        tree="octave",
+        channels=2,
+        clocks_per_sample=200,
+        target="xilinx",
+        **_FAITHFUL,
+    ),
+    "pruned-cic": _core(_CIC, decimate=8, channels=2, **_FAITHFUL),
 }
