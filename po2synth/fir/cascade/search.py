@@ -63,8 +63,7 @@ class CascadeSearch:
     def include(self, cascades: Iterable[BuiltCascade]) -> None:
         """Take cascades from another search, at this one's prices."""
         for _, parts, plan, budget in cascades:
-            if not (self.built and self._watch.stopped()):
-                self._add(parts, plan, budget)
+            self._add(parts, plan, budget)
 
     def sketch(self, plans: Sequence[CascadePlan], reach: float = 1.0) -> None:
         """Design the first `plans` quickly. Past the time limit, stop at the first design.
@@ -79,8 +78,10 @@ class CascadeSearch:
             if self.built and plan.adders > reach * self.built[0].price + 2:
                 break
             self._watch.begin(f"sketching cascade {number + 1}")
-            if not self._add(self._sketcher.build(plan, self._usual), plan, self._usual):
-                self._add(self._sketcher.build(plan, self._unaided), plan, self._unaided)
+            for budget in (self._usual, self._unaided):
+                is_added = self._add(self._sketcher.build(plan, budget), plan, budget)
+                if is_added or (self.built and self._watch.stopped()):
+                    break
 
     def refine(self) -> None:
         """Try other budgets for the best plans, then wider beams, and then polish the winner."""
@@ -99,7 +100,9 @@ class CascadeSearch:
             self._add(self._builder(_POLISHING_EFFORT).improved(parts), plan, budget)
 
     def _add(self, parts: Parts | None, plan: CascadePlan, budget: ErrorBudget) -> bool:
-        if parts is None or not math.isfinite(price := self._problem.price(parts)):
+        if parts is None or (self.built and self._watch.stopped()):  # a price may take seconds
+            return False
+        if not math.isfinite(price := self._problem.price(parts)):
             return False
         self.built.append(BuiltCascade(price, parts, plan, budget))
         self.built.sort(key=lambda cascade: cascade.price)
