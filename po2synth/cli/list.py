@@ -13,7 +13,8 @@ _LEGEND = """
 copied: digits taken from public source code.
 model-recalled: digits recalled by a language model, and not compared with a printed table.
 stand-in: not the published filter, but one computed for the same length and band.
-`po2synth analyze NAME` gives a filter's taps, all its metrics and the details of its source."""
+`po2synth analyze NAME` gives a filter's taps, all its metrics and the details of its source.
+`po2synth design --lossless` also takes the wavelets of PyWavelets by name, such as db4."""
 _DEVICES_LEGEND = """
 Cells are logic cells on iCE40, and LUTs elsewhere. A block RAM has 4 kbit on iCE40, and 18 kbit
 elsewhere. The first speed grade is the default."""
