@@ -84,11 +84,11 @@ def build(
         simulating={"simulator": simulator, "samples": samples} if sim else None,
         synthesizing={"seeds": seeds, "native": native, "liberty": liberty} if synth else None,
     )
-    return _Builder(project, folder, core_builder, redesign, threads, progress).run()
+    return _ProjectBuilder(project, folder, core_builder, redesign, threads, progress).run()
 
 
 @dataclass
-class _Builder:
+class _ProjectBuilder:
     project: Project
     folder: ProjectFolder
     core_builder: CoreBuilder
