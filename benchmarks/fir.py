@@ -172,7 +172,7 @@ def long_filters(_):
 
 def effort(publish):
     """Adders against time, summed over the specs; with --publish, also as a picture."""
-    efforts, adders, seconds = (0.01, 0.05, 0.2, 1, 4), [], []
+    efforts, adders, seconds = (0.01, 0.05, 0.25, 1, 3), [], []
     for each in efforts:
         start = time.process_time()
         designs = [

@@ -69,6 +69,7 @@ def design_fir(source: Source | None, options: FirOptions, watch: Watch) -> Desi
         options, note = with_least_ripple(options, lambda o: _goal(FirRequirement((), o)), search)
         requirement, notes = FirRequirement((), options), [*notes, note]
     goal = _goal(requirement)
+    watch.expect_taps(options.taps or len(given) or advice.estimated_taps(goal.bands))
     if options.stages not in (1, options.implied.get("stages")) and not can_cascade(goal):
         warnings.warn(
             "--stages does nothing here: given taps, --nyquist and --dc-gain make one stage.",

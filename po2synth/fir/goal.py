@@ -59,7 +59,7 @@ class Goal:
 
     def mask(self, taps: int, density: int) -> Mask:
         """The bounds, sampled at `density` points to each ripple of a filter of that length."""
-        # A short stage meets bounds that vary faster than it can.
+        # A short stage's bounds vary as fast as the other stages' gain, so need more points.
         least = 24 if self.context.others else 0
         return sample(self._filled, self.context, max(taps, least), density)
 

@@ -15,7 +15,9 @@ from po2synth.filters.fir.bands import Band, gaps_between
 from po2synth.filters.fir.shapes import GivenFilter, flat
 
 _BETWEEN = "between bands"
-_STAGE_CEILING = 8.0  # times a stage's pass-band gain, where the other stages would hide anything
+# Where the other stages stop everything, a stage may have this many times its pass-band gain. Some
+# bound must keep its taps small; the figure was chosen by trial.
+_STAGE_CEILING = 8.0
 
 
 class Mask(NamedTuple):

@@ -32,7 +32,8 @@ _SMALL = 4.0  # standard deviations of the model, within which a tap could be ze
 # grid may have no value left. The beam makes up for that in its last taps. All three by trial.
 _ENOUGH_FREEDOM, _LAST_TAPS, _MOST_WIDENING = 0.5, 3, 4.0
 _NEAR_MISS = 0.003  # of a ripple: more than the fine grid can be wrong by
-_ROUNDINGS_PER_OCTAVE = 32
+_ROUNDINGS_PER_OCTAVE = 32  # as many as a careful user of remez would try
+_MOST_CHECKED, _MOST_PRICED = 1000, 64  # of a beam's leaves, to bound the time that they take
 
 
 class TapOrder(Enum):
@@ -79,7 +80,7 @@ class FirSpace:
         return float(self.assess(point[None])[1][0])
 
     def violation(self, point: Floats) -> float:
-        """Judged at the true peaks of the response, where the grid leaves any doubt."""
+        """By how much the design misses its limits: at the true peaks, if the grid leaves doubt."""
         goal, (ratios, units) = self.polytope.goal, self.assess(point[None])
         if not goal.context.others and ratios.max() < 1 + _NEAR_MISS:
             ratios = goal.exact_ratios(self.taps(point) * units[0])
@@ -120,10 +121,12 @@ class FirSpace:
         return self._promising(redesign(model, self._order, point, self.unit(point), free, beam))
 
     def _promising(self, leaves: Integers) -> Integers:
-        """The first leaves that hold between grid points too; failing that, the nearest misses."""
-        leaves = leaves[leaves.any(axis=1)][:1000]
+        """The first of a beam's results that pass on the fine grid; else the nearest misses."""
+        leaves = leaves[leaves.any(axis=1)][:_MOST_CHECKED]
         misses = excess(self.assess(leaves.astype(float))[0]).sum(axis=1)
-        return leaves[np.argsort(misses, kind="stable")[: max(min(sum(misses == 0), 64), 2)]]
+        return leaves[
+            np.argsort(misses, kind="stable")[: max(min(sum(misses == 0), _MOST_PRICED), 2)]
+        ]
 
     @property
     def _gain_is_fixed(self) -> bool:

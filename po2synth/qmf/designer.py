@@ -37,8 +37,8 @@ _SPARE_TAPS = 8
 _HEAVIER_WEIGHTS = (4, 16, 32, 64, 128)
 _ADDER_WORDS = range(-3, 6)  # around the shortest word of the design with the least error
 # By trial on the catalog: wider or further beams than these seldom save an adder or a cell.
-_ADDER_ROUNDS = RaceRounds(widths=(150, 1_500, 6_000), survivors=(6, 2, 0))
-_CELL_ROUNDS = RaceRounds(widths=(100, 1_500), survivors=(4, 0))
+_ADDER_ROUNDS = RaceRounds(widths=(150, 1_200, 5_000), survivors=(5, 3, 0))
+_CELL_ROUNDS = RaceRounds(widths=(100, 1_200), survivors=(4, 0))
 _CELL_WORDS = 6  # of those words; the longer ones seldom give a smaller core
 _SIZING_EFFORT = 0.3
 
@@ -99,6 +99,7 @@ class _Designer:
         _check_limits(self.requirement)
         self.target = Target.of(self.requirement)
         self.symmetry = Symmetry(taps)
+        watch.expect_taps(taps)
 
     def thesis(self) -> Design:
         word, terms = self.options.fraction_bits or _THESIS_WORD, self.options.bits or 1

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -27,8 +26,8 @@ _SCALE_RANGE = 0.05
 _WIDE_LEVELS = 24  # past these, coefficients are small and their grid is fine
 # How many adders the beam would give for all the room between the optimum and the error limit.
 _ADDERS_FOR_ERROR = 3.0
-# By trial on five catalog filters. The last taps are small, and decide how many are zero.
-_PRICED_BEAM: dict[str, Any] = {"branches": 18, "tolerance": 0.05, "last_widening": 3.0}
+_PRICED_BRANCHES, _PRICED_TOLERANCE = 18, 0.05  # by trial on five catalog filters
+_LARGE_SHARE = 0.4  # of the coefficients, which go first in either order; by trial
 
 
 @dataclass(frozen=True)
@@ -39,6 +38,7 @@ class QmfSpace:
     scale: float | None  # None leaves it free
     prices: Prices | None = None  # with them, the objective is the hardware's price, not the error
     coarser: int = 0  # how many of the word's last bits the beam leaves at zero
+    small_early: bool = False  # after the largest coefficients, go on from the smallest up
 
     def assess(self, points: Floats) -> tuple[Floats, Floats]:
         """Each row's metrics over their limits, and the real value of a 1 in it."""
@@ -78,7 +78,7 @@ class QmfSpace:
     ) -> Candidate["QmfSpace"] | None:
         word = self.fraction_bits - self.coarser
         roots = replace(self, fraction_bits=word)._roots(model.centre, beam.width, rng)
-        leaves = beam_search(model, largest_first(model.centre), roots, beam, stopped).values
+        leaves = beam_search(model, self._order(model.centre), roots, beam, stopped).values
         measured = beam.width // (4 if self.prices else 32) + 32
         return best_of(self, leaves[:measured] << self.coarser)
 
@@ -93,6 +93,12 @@ class QmfSpace:
         model, beam = self._setup(here, redesign_width(len(point)), ceiling)
         order = largest_first(model.centre)
         return redesign(model, order, point, units[0], free, replace(beam, gap=0))[:32]
+
+    def _order(self, centre: Floats) -> Integers:
+        """Small values that are fixed early can be building blocks of the middling ones."""
+        order = largest_first(centre)
+        large = max(round(_LARGE_SHARE * len(order)), 1) if self.small_early else len(order)
+        return np.append(order[:large], order[large:][::-1])
 
     @property
     def _fixed_unit(self) -> float | None:
@@ -112,7 +118,13 @@ class QmfSpace:
         model = _drawn_in(optimum.model(floor=0.05 / min(error, 1))).scaled(price)
         pricing = Pricing(self.prices, np.full(len(model.centre), 2.0), model.centre)
         ceiling = price * min(ceiling, 1.01)
-        return model, replace(beam, pricing=pricing, ceiling=ceiling, **_PRICED_BEAM)
+        return model, replace(
+            beam,
+            branches=_PRICED_BRANCHES,
+            pricing=pricing,
+            ceiling=ceiling,
+            tolerance=_PRICED_TOLERANCE,
+        )
 
     def _roots(self, centre: Floats, count: int, rng: np.random.Generator) -> Partial:
         """The largest coefficient's values over one octave, each of which sets a scale."""

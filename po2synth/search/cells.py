@@ -13,7 +13,7 @@ from po2synth.search.chain import Chain
 from po2synth.search.prices import Prices
 from po2synth.search.space import AnySpace, Candidate
 
-_ADDER_GROWTH = 6  # bits by which a typical adder is wider than a sample
+_ADDER_GROWTH = 6  # bits by which a typical adder is wider than a sample; a round figure
 
 
 def check_buildable(core_options: Mapping[str, Any]) -> None:
@@ -40,6 +40,7 @@ def cell_prices(core_options: Mapping[str, Any], taps: Sequence[int]) -> Prices:
     bit = 1 / (core.input_width + _ADDER_GROWTH)
     # A product that the chain narrows is about as wide as the output, whatever its factor.
     kept, growth = (core.output.width, 0.0) if chain.narrowed else (core.input_width, bit)
+    # In units of one typical adder. The constants were chosen by trial, against the area model.
     return Prices(
         tap=0.0,
         block=FactorPrices(factor=(kept + 1) * bit, bit=growth, term=0.12, helper=0.7, feeder=0.35),
@@ -50,7 +51,7 @@ def cell_prices(core_options: Mapping[str, Any], taps: Sequence[int]) -> Prices:
 
 
 def finalist_count(taps: int, effort: float) -> int:
-    """How many cores there is time to size. That takes longer than in proportion to the taps."""
+    """How many designs to build as cores and size. A core's time grows faster than its taps."""
     return max(2, round(effort * min(48, 48 * (32 / taps) ** 1.5)))
 
 

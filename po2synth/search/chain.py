@@ -1,4 +1,10 @@
-"""The bits in a transposed filter's chain of partial sums, for many designs at once."""
+"""Estimates the register bits of a transposed-form FIR filter, for many designs at once.
+
+In that form each tap's product joins a *chain* of registers and adders, which holds partial sums:
+
+    h[N-1] x --> reg --> (+) --> reg --> ... --> (+) --> y
+                          ^ h[N-2] x              ^ h[0] x
+"""
 
 from dataclasses import dataclass
 
@@ -25,6 +31,7 @@ class Chain:
 
     @property
     def typical_width(self) -> int:
+        """Of a sum in mid-chain: a rough figure, for designs whose taps aren't all known yet."""
         kept = self.output_width if self.narrowed and self.output_width else self.input_width + 6
         return kept + 3
 
@@ -46,11 +53,12 @@ class Chain:
         return np.asarray(overflows * float(self.output_width or 0))
 
     def _gain_bits(self, taps: Floats) -> Floats:
+        """The bits by which each row's pass-band gain widens a sample."""
         gains = np.maximum(self.gain_per_norm * np.linalg.norm(taps, axis=1), 1)
         return np.asarray(np.ceil(np.log2(gains) - _GAIN_SLACK))
 
     def _dropped(self, taps: Floats) -> Floats:
-        """All that the output drops, but for the guard bits that hold every tap's error."""
+        """The low bits that a narrowed chain leaves out: the output's, less some guard bits."""
         if not (self.narrowed and self.output_width):
             return np.zeros((len(taps), 1, 1))
         shifts = self.input_width + self._gain_bits(taps) - self.output_width

@@ -76,9 +76,10 @@ class Whitened(NamedTuple):
 
 
 def whiten(model: Model, order: Integers, scale_range: float) -> Whitened:
-    """Let the coefficients be (1 + change) (centre + step), with |change| <= scale_range.
+    """Change the model's variables so that its Hessian is the identity, in triangular form.
 
-    Multiplied through by 1 + change, the constraints stay exactly linear.
+    A filter's gain is free, so the coefficients are (1 + change) (centre + step), with
+    |change| <= scale_range. Multiplied through by 1 + change, the constraints stay exactly linear.
     """
     size = len(order)
     # A weak pull on the change keeps the problem strictly convex: 1/8 at the end of its range.

@@ -11,7 +11,7 @@ from po2synth.search.adder_estimate import FactorPrices, block_prices
 from po2synth.search.chain import Chain, unfolded
 from po2synth.search.values import term_counts
 
-_TYPICAL_INPUT_WIDTH = 16
+_TYPICAL_INPUT_WIDTH = 16  # only to break ties
 # The share of its price that a helper costs at the first level. It rises to 1 as the coefficients
 # that might equal the helper run out. Chosen by trial.
 _FIRST_HELPER_SHARE = 0.6
@@ -30,7 +30,10 @@ class Prices:
     added_bit: float = 0.0  # of the chain, where a tap joins it
 
     def of(self, halves: Floats, weights: Floats, error_ratios: Floats) -> Floats:
-        """Each design's price, and a fraction that prefers fewer register bits, then less error."""
+        """The price of each row of coefficients, each of which stands for `weights` taps.
+
+        A fraction of an adder is added to break ties: for fewer register bits, then less error.
+        """
         used, values = halves != 0, halves.astype(np.int64)
         price = self.tap * np.maximum(used @ weights - 1, 0)
         if self.block:
@@ -52,7 +55,7 @@ class Prices:
 
     @staticmethod
     def _of_block(values: Integers, block: FactorPrices) -> Floats:
-        """Real graphs give the count; their factors' sizes are priced as in the beam."""
+        """The adders are counted on real graphs; their widths are priced as in the beam."""
         costs = block.helper * count_adders(values).astype(float)
         if block != FactorPrices():
             extra = block._replace(factor=block.factor - block.helper, helper=0.0)

@@ -1,4 +1,8 @@
-"""The last stage of a design: the discrete Lagrangian method on the exact metrics."""
+"""The last stage of a design: the discrete Lagrangian method (DLM) on the exact metrics.
+
+DLM moves from a design to a neighbour that lowers objective + multipliers * violations, and raises
+the multiplier of any limit that stays violated. It ends at a saddle point, where no move helps.
+"""
 
 from collections.abc import Sequence
 
@@ -16,7 +20,11 @@ _MOST_SINGLE_MOVES = 64  # coefficients whose single moves make one group
 
 
 class Moves:
-    """The neighbourhood: one coefficient to a nearby value, or several as the model proposes."""
+    """A design's neighbours, in groups that DLM tries in turn.
+
+    The first groups move one coefficient to a nearby value. Each of the `compound_groups` frees
+    several coefficients at random, and has a narrow beam choose them again.
+    """
 
     def __init__(self, space: Space, size: int, compound_groups: int) -> None:
         self.space = space
@@ -58,7 +66,8 @@ def refine(
         start.point,
         _SETTINGS,
         rng=rng,
-        # A violation costs much more than it gains at first, so near misses are repaired, not left.
+        # A violation costs much more than it gains at first, so near misses are repaired.
+        # This and the number of rounds were chosen by trial.
         multipliers=np.full(start.space.evaluate(start.point[None])[1].shape[1], 30.0),
         max_rounds=4,
         callback=lambda _: watch.stopped(),

@@ -11,7 +11,7 @@ from po2synth.search.watch import Watch
 
 # Designs keep this far inside their limits, so that rounding on another machine can't tip them out.
 MARGIN = 1e-9
-_RUNNERS_UP = 24
+_RUNNERS_UP = 24  # that a candidate keeps, since other prices may rank them first
 
 
 class Space(Protocol):
@@ -27,7 +27,7 @@ class Space(Protocol):
     def search(
         self, width: int, rng: np.random.Generator, stopped: Callable[[], bool], /
     ) -> "Candidate[Self] | None":
-        """The best leaf of a beam."""
+        """The best design that a beam search of this width finds."""
 
     def redesign(self, point: Floats, free: Integers, /) -> Integers:
         """The model's best proposals that change only the coefficients listed in `free`."""
@@ -38,6 +38,8 @@ AnySpace = TypeVar("AnySpace", bound=Space)
 
 @dataclass(frozen=True)
 class Candidate(Generic[AnySpace]):
+    """A design: the integer coefficients `point`. `violation` is 0 if it meets its limits."""
+
     space: AnySpace
     point: Floats
     objective: float
@@ -50,6 +52,7 @@ class Candidate(Generic[AnySpace]):
 
 
 def best_of(space: AnySpace, points: Floats | Integers) -> Candidate[AnySpace] | None:
+    """The row with the least violation, and then the least objective; None if there is none."""
     if not len(points):
         return None
     rows = np.asarray(points, dtype=float)
@@ -74,10 +77,12 @@ class Leader(Generic[AnySpace]):
         return self.best.violation == 0
 
     def take(self, candidate: Candidate[AnySpace]) -> None:
+        """Make this the best, whether or not it is better."""
         self.best = candidate
         self.watch.found(candidate.objective, self.feasible)
 
     def offer(self, candidate: Candidate[AnySpace] | None) -> None:
+        """Take this if it is better than the best."""
         if candidate is not None and candidate.rank < self.best.rank:
             self.take(candidate)
 
