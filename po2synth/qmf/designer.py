@@ -35,11 +35,11 @@ _THESIS_WORD = 22
 _PLENTY_OF_TERMS = 8
 _SPARE_TAPS = 8
 _HEAVIER_WEIGHTS = (4, 16, 32, 64, 128)
-_ADDER_WORDS = range(-3, 6)  # around the shortest word of the design with the least error
+# Around the shortest word of the design with the least error. By trial, longer ones seldom win.
+_ADDER_WORDS = range(-3, 3)
 # By trial on the catalog: wider or further beams than these seldom save an adder or a cell.
-_ADDER_ROUNDS = RaceRounds(widths=(150, 1_200, 5_000), survivors=(5, 3, 0))
+_ADDER_ROUNDS = RaceRounds(widths=(300, 1_300, 5_000), survivors=(5, 3, 0))
 _CELL_ROUNDS = RaceRounds(widths=(100, 1_200), survivors=(4, 0))
-_CELL_WORDS = 6  # of those words; the longer ones seldom give a smaller core
 _SIZING_EFFORT = 0.3
 
 
@@ -159,9 +159,7 @@ class _Designer:
             self.watch.begin("other lengths")
             optima += optima_of_other_lengths(search.optima[0], self.watch.stopped)
         finds = [repriced(found, prices) for found in finds]
-        finds += search.cheapest(
-            finds[0], prices, optima, words[:_CELL_WORDS], _CELL_ROUNDS, "fewest cells"
-        )
+        finds += search.cheapest(finds[0], prices, optima, words, _CELL_ROUNDS, "fewest cells")
 
         self.watch.begin("sizing the finalists")
         count = finalist_count(taps, _SIZING_EFFORT * search.effort)

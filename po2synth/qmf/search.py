@@ -41,13 +41,6 @@ def repriced(found: Found, prices: Prices) -> Found:
     return best
 
 
-def _promise(found: Found) -> tuple[float, ...]:
-    """Of spaces with as many adders, a longer word has more designs for a wider beam to find."""
-    if found.space.prices != Prices():
-        return found.rank
-    return found.violation, math.floor(found.objective), -found.space.fraction_bits
-
-
 @dataclass(frozen=True)
 class QmfSearch:
     optima: Sequence[Optimum]
@@ -141,7 +134,7 @@ class QmfSearch:
             # Neither order of the coefficients is the better on every filter.
             return best if finished else [*best, *(replace(s, small_early=True) for s in best)]
 
-        rounds = race(spaces, widths, advance, self.rng, leader, goal, _promise)
+        rounds = race(spaces, widths, advance, self.rng, leader, goal)
         self.watch.begin("discrete Lagrangian search")
         starts = [leader.best, *rounds[-1][1:2]]
         refined = refine_all(starts, self._compound_groups, self.rng, leader)

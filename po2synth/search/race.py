@@ -15,11 +15,10 @@ def race(
     rng: np.random.Generator,
     leader: Leader[AnySpace],
     goal: str = "cheapest design",
-    key: Callable[[Candidate[AnySpace]], tuple[float, ...]] = lambda candidate: candidate.rank,
 ) -> list[list[Candidate[AnySpace]]]:
     """Run a round of beams for each width; give each round's results, best first.
 
-    `advance` takes a round's number and its spaces, best `key` first, and gives the next round's.
+    `advance` takes a round's number and its spaces, best first, and gives those of the next round.
     A narrow beam that finds nothing says little, so its space comes last, but is not dropped.
     `goal` names the race in the progress line.
     """
@@ -29,7 +28,7 @@ def race(
         results = run_beams(spaces, width, rng, leader, title)
         rounds.append(sorted(filter(None, results), key=lambda candidate: candidate.rank))
         fruitless = [space for space, found in zip(spaces, results, strict=True) if not found]
-        spaces = advance(number, [each.space for each in sorted(rounds[-1], key=key)] + fruitless)
+        spaces = advance(number, [candidate.space for candidate in rounds[-1]] + fruitless)
     return rounds
 
 
