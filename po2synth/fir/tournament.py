@@ -33,7 +33,7 @@ from po2synth.search.space import Candidate, Leader
 # The width at effort 1 for a filter of that many coefficients. A shorter one converges in a
 # narrower beam, and a longer one can't afford as much.
 _WIDTH, _WIDEST_AT = 40, 30
-_CONVERGES_BELOW = 18  # coefficients; longer filters often gain only in the widest beams
+_CONVERGES_BELOW = 22  # coefficients; longer filters often gain only in the widest beams
 _ZERO_SETS = 4  # that are shared at a time, at effort 1
 _CAUTIONS = (0.6, 1.6)  # that the best space tries too
 _ADDERS_PER_MISS = 150  # a space whose best misses by 1% is taken to need 1.5 adders more

@@ -36,10 +36,10 @@ _PLENTY_OF_TERMS = 8
 _SPARE_TAPS = 8
 _HEAVIER_WEIGHTS = (4, 16, 32, 64, 128)
 # Around the shortest word of the design with the least error. By trial, longer ones seldom win.
-_ADDER_WORDS = range(-3, 3)
+_ADDER_WORDS = range(-3, 4)
 # By trial on the catalog: wider or further beams than these seldom save an adder or a cell.
-_ADDER_ROUNDS = RaceRounds(widths=(300, 1_300, 5_000), survivors=(5, 3, 0))
-_CELL_ROUNDS = RaceRounds(widths=(100, 1_200), survivors=(4, 0))
+_ADDER_ROUNDS = RaceRounds(widths=(300, 1_300, 5_000), survivors=(5, 2, 0))
+_CELL_ROUNDS = RaceRounds(widths=(100, 1_000), survivors=(3, 0))
 _SIZING_EFFORT = 0.3
 
 
@@ -159,7 +159,7 @@ class _Designer:
             self.watch.begin("other lengths")
             optima += optima_of_other_lengths(search.optima[0], self.watch.stopped)
         finds = [repriced(found, prices) for found in finds]
-        finds += search.cheapest(finds[0], prices, optima, words, _CELL_ROUNDS, "fewest cells")
+        finds += search.cheapest(finds[0], prices, optima, words[:-1], _CELL_ROUNDS, "fewest cells")
 
         self.watch.begin("sizing the finalists")
         count = finalist_count(taps, _SIZING_EFFORT * search.effort)

@@ -10,7 +10,7 @@ from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft, linalg
+import scipy  # which loads a subpackage only when it is used
 
 from po2synth.base.arrays import Floats, Integers
 from po2synth.filters.amplitude import Symmetry
@@ -61,7 +61,7 @@ class DenseStage:
         """Each group's error over its tolerance."""
         series = np.zeros(self._period)
         series[self._orders] = self._weights * row
-        amplitude = fft.rfft(series)[: len(self.mask.wanted)].real
+        amplitude = scipy.fft.rfft(series)[: len(self.mask.wanted)].real
         powers = ((amplitude - self.mask.wanted) / self.mask.tolerance) ** 2
         return np.sqrt(np.bincount(self.mask.group, powers))
 
@@ -101,8 +101,8 @@ class DenseStage:
         emphasis = np.ones(group.max() + 1)
         for _ in range(_ITERATIONS):
             weights = emphasis[group] / tolerance**2
-            pull = fft.rfft(weights * wanted, self._period)[self._orders].real * self._weights
-            row = linalg.cho_solve((self._triangle(weights), False), pull, check_finite=False)
+            pull = scipy.fft.rfft(weights * wanted, self._period)[self._orders].real * self._weights
+            row = scipy.linalg.cho_solve((self._triangle(weights), False), pull, check_finite=False)
             errors = self.errors(row)
             yield row, float(errors.max()), float(np.sqrt(emphasis @ errors**2 / emphasis.sum()))
             emphasis *= errors
@@ -113,12 +113,12 @@ class DenseStage:
 
         As cos a cos b = (cos(a - b) + cos(a + b)) / 2, one FFT gives every entry.
         """
-        sums = fft.rfft(weights, self._period // 2).real
+        sums = scipy.fft.rfft(weights, self._period // 2).real
         orders, scale = self._orders[order], self._weights[order]
         normal = sums[abs(orders - orders[:, None]) // 2] + sums[(orders + orders[:, None]) // 2]
         normal *= np.outer(scale, scale / 2)
         normal[np.diag_indices_from(normal)] *= 1 + 1e-13
-        return np.asarray(linalg.cholesky(normal, overwrite_a=True, check_finite=False))
+        return np.asarray(scipy.linalg.cholesky(normal, overwrite_a=True, check_finite=False))
 
 
 def roomy_stages(mask: GridMask, lengths: Sequence[int], is_half_band: bool) -> list[DenseStage]:

@@ -14,7 +14,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft, ndimage
+import scipy  # which loads a subpackage only when it is used
 
 from po2synth.filters.fir.bands import Band
 from po2synth.filters.fir.response import AmplitudeResponse
@@ -207,7 +207,9 @@ def _mask(
     stages' ripples, and each point of the stage's own grid takes the tightest near it.
     """
     period = images or 1
-    size = period * fft.next_fast_len(math.ceil(_POINTS_PER_TAP * (planned.taps + 32) / period))
+    size = period * scipy.fft.next_fast_len(
+        math.ceil(_POINTS_PER_TAP * (planned.taps + 32) / period)
+    )
     length = cascaded_length([part.stage for part in others]) / planned.spread
     finer = 2 * math.ceil(_POINTS_PER_TAP / 4 * length / size) + 1
     frequencies, step = np.linspace(0, 1 / planned.spread, size * finer + 1, retstep=True)
@@ -228,13 +230,15 @@ def _mask(
         gain = np.copysign(np.maximum(abs(gain), 1e-14), gain)
         wanted, tolerance = wanted / gain, tolerance / abs(gain)
 
-    lower = ndimage.maximum_filter1d(wanted - tolerance, finer)[::finer].clip(-_CEILING * top)
-    upper = ndimage.minimum_filter1d(wanted + tolerance, finer)[::finer].clip(None, _CEILING * top)
+    lower = scipy.ndimage.maximum_filter1d(wanted - tolerance, finer)[::finer].clip(-_CEILING * top)
+    upper = scipy.ndimage.minimum_filter1d(wanted + tolerance, finer)[::finer].clip(
+        None, _CEILING * top
+    )
     points = np.arange(size + 1)
     group = points
     if images:
         half_period = size // images
         tones = abs((points + half_period) % (2 * half_period) - half_period)
-        is_image = ndimage.maximum_filter1d(is_stopped, finer)[::finer]
+        is_image = scipy.ndimage.maximum_filter1d(is_stopped, finer)[::finer]
         group = np.unique(np.where(is_image, -1 - tones, points), return_inverse=True)[1]
     return GridMask((upper + lower) / 2, np.maximum((upper - lower) / 2, 1e-12), group)

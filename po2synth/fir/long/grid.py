@@ -1,7 +1,7 @@
 """A goal's bounds on a grid of frequencies, on which an FFT gives a filter's response."""
 
 import numpy as np
-from scipy import fft
+import scipy  # which loads a subpackage only when it is used
 
 from po2synth.base.arrays import Complexes, Floats
 from po2synth.filters.amplitude import Symmetry
@@ -21,7 +21,7 @@ class ErrorGrid:
 
     def __init__(self, goal: Goal, symmetry: Symmetry) -> None:
         self.length = length = symmetry.taps
-        self._size = 2 * fft.next_fast_len(_POINTS_PER_TAP * length + 256)
+        self._size = 2 * scipy.fft.next_fast_len(_POINTS_PER_TAP * length + 256)
         edges = [
             (edge + side * _NEAR_EDGE / length).clip(band.low, band.high)
             for band in goal.bands
@@ -43,7 +43,7 @@ class ErrorGrid:
             self.tolerance[0] = _SHARE_AT_DC * self.tolerance.min()
 
     def response(self, taps: Floats) -> Complexes:
-        return np.append(fft.rfft(taps, self._size), self._extra_rows @ taps)
+        return np.append(scipy.fft.rfft(taps, self._size), self._extra_rows @ taps)
 
     def errors(self, taps: Floats) -> Complexes:
         """The response's error over its tolerance."""
@@ -53,7 +53,7 @@ class ErrorGrid:
         """For each tap k, the real part of the sum over frequencies w of values(w) e^(jwk)."""
         even, extra = np.split(values.astype(complex), [self._size // 2 + 1])
         even[[0, -1]] *= 2  # the inverse FFT counts all the others twice
-        total = fft.irfft(even, self._size)[: self.length] * (self._size / 2)
+        total = scipy.fft.irfft(even, self._size)[: self.length] * (self._size / 2)
         return np.asarray(total + (extra.conj() @ self._extra_rows).real)
 
 
