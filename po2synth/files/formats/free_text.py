@@ -28,7 +28,7 @@ def parse_free_text(text: str, suffix: str, reading: Reading) -> list[Array]:
     """In the first of its likely languages that finds an array; failing that, as any text."""
     if not (reading.options.variable or reading.options.lines):
         refuse_iir_header(text)
-    runs = arrays_of_runs(text, reading.options)
+    runs = arrays_of_runs(text, reading.options) if re.search(r"[^-+.,;\deE\s]", text) else []
     has_taps = any((run.is_sure and not run.is_minor) or reading.options.variable for run in runs)
     sources = []
     for language in languages_of(text, suffix) if re.search(r"[\[{(=]|define", text) else ():

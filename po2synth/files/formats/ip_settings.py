@@ -11,7 +11,7 @@ from itertools import islice
 from po2synth.base.errors import InputError
 from po2synth.files.values.arrays import COMPUTED, Array, Cell, column_of, quoted
 
-_MOST_SETTINGS = 500
+_MOST_SETTINGS, _LONGEST_COMMAND = 500, 9999
 _VECTORS = ("coefficientvector", "coeffsetrealvalue")
 _KEYS = (*_VECTORS, "coefficientsource", "coefficient_file", "coefficient_sets")
 _KEY = f"({'|'.join(_KEYS)})"
@@ -71,15 +71,16 @@ def _stored_settings(text: str) -> Iterator[tuple[str, str, Cell]]:
 def _tcl_settings(text: str) -> Iterator[tuple[str, str, Cell]]:
     """A core goes by the name that its command applies to."""
     text = re.sub(r"(?m)(?:^|(?<=;))[ \t]*+#.*", "", text)
+    assigned = re.findall(rf"\b(set|l?append|lset)[ \t]++(\w++)\s++{_TCL_WORD}", text)
     for match in islice(_TCL_SETTING.finditer(text), _MOST_SETTINGS):
         word, line = match[2], text.count("\n", 0, match.start(2)) + 1
         if word[0] in '{["' and word[1:][-1:] not in ("}", "]", '"') and match.end() == len(text):
             raise InputError(f"the {word[0]} on line {line} is never closed. Is it cut off?")
         if variable := re.fullmatch(r'"?\$\{?(\w+)\}?"?', word):
-            uses = re.findall(rf"\b(set|l?append|lset)[ \t]++{variable[1]}\s++{_TCL_WORD}", text)
+            uses = [(verb, value) for verb, name, value in assigned if name == variable[1]]
             word = uses[0][1] if [verb for verb, _ in uses] == ["set"] else word
-        command = text[text.rfind("\n", 0, match.start()) + 1 :].partition("\nset_property")[0]
-        target = _TCL_TARGET.search(command)
+        command = text[text.rfind("\n", 0, match.start()) + 1 : match.end() + _LONGEST_COMMAND]
+        target = _TCL_TARGET.search(command.partition("\nset_property")[0])
         value = re.sub(r'^\[list\s([^]]*)\]$|[{}"\\]', r"\1", word).strip(' {}"')
         name = target[1] or target[2] if target else "CoefficientVector"
         yield name, match[1].lower(), Cell(value.replace("\\", " "), line)

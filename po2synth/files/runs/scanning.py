@@ -150,6 +150,7 @@ def find_runs(text: str, options: ReadOptions) -> Iterator[Run]:
 def without_comments(text: str) -> str:
     """Blanks stand in for comments, in whichever style, and for what only lays the text out."""
     text = _PADDING.sub(blanked, _ASSEMBLER_COMMENT.sub(r"\1", _COMMENT.sub(blanked, text)))
+    text = re.sub(r"((\b\w++\()[-+.\w]++\),\s*+)0(?=\s*+[,}])", r"\1\g<2>0)", text)  # `Q(5), 0`
     return re.sub(r"(?<!\w)\( ?([-+]?[\d.]{1,40}) ?\)", r" \1 ", text)  # `(-14)` beside a plain 52
 
 

@@ -9,7 +9,7 @@ from itertools import chain
 from typing import NamedTuple
 
 from po2synth.base.errors import InputError
-from po2synth.files.values.arrays import COMPLEX, Array, Cell, Number, Reading
+from po2synth.files.values.arrays import COMPLEX, Array, Cell, FinalRefusal, Number, Reading
 from po2synth.files.values.options import MAX_WIDTH
 
 _LONGEST_NUMERAL = 400
@@ -256,7 +256,7 @@ def _not_a_number(cell: Cell, radix: int) -> InputError:
     if _DECIMAL.fullmatch(word.replace(",", ".")):
         return cell.refusal("has the other decimal mark. Use one throughout, and --decimal-mark.")
     if re.fullmatch(r"\([\d.,]+\)|[\d.,]+-", word):
-        return cell.refusal("is not a number. Write a negative one with a leading minus sign.")
+        return FinalRefusal(cell.refusal("is no number. Write a negative one with a minus first."))
     if not word.isascii():
         return cell.refusal("is not a number. Fix it, or name the file's --encoding.")
     return cell.refusal(f"is not a number. Fix it{', or give --lines' * bool(cell.line)}.")

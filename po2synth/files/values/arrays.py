@@ -29,7 +29,7 @@ COMPLEX = "is complex, and taps must be real. Save each part on its own."
 
 
 class FinalRefusal(InputError):
-    """The file is past a limit or holds an IIR filter, so no other way to read it is tried."""
+    """One after which no other way to read the file is tried: a limit, say, or an IIR filter."""
 
 
 class Ambiguity(InputError):

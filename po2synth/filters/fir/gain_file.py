@@ -60,6 +60,7 @@ def read_gains(data: bytes, most_rows: int) -> tuple[tuple[tuple[float, float], 
 def _without_flags(message: str) -> str:
     """The reader options apply to a file of taps, so advice that names one is of no use here."""
     cause = re.sub(r"(?<=\.) [A-Z][^.]* --[a-z].*", "", message)
+    cause = cause.replace(" among the taps", "").replace("; a zero tap is 0", "")
     advice = " Write it as a plain number, with a decimal point and no thousands separator."
     return cause + advice * (cause != message)
 
@@ -75,7 +76,11 @@ def _headings_and_body(table: TextTable) -> tuple[list[list[Cell]], list[list[Ce
     starts = [at for at, row in enumerate(rows) if _is_data(row, rows[-1])]
     if not starts:
         raise InputError("it has no rows of numbers. Give a frequency and a gain on each line.")
-    body = rows[starts[0] :]
+    start = starts[0]
+    if start > 1 and len(rows[start - 1]) == len(rows[-1]) == len(rows[start - 2]):
+        is_headed = all(map(is_label, rows[start - 2]))  # so a number below it is no setting's
+        start -= is_headed and rough_value(rows[start - 1][-1]) is not None
+    body = rows[start:]
     for row in body:
         if len(row) != max(len(body[0]), 2) or any(map(is_label, row[:2])):
             line = row[0].line
@@ -83,12 +88,12 @@ def _headings_and_body(table: TextTable) -> tuple[list[list[Cell]], list[list[Ce
                 f"line {line} must be a frequency and a gain, not {quoted(table.lines[line])}. "
                 "Fix it, or make it a comment with #."
             )
-    return rows[: starts[0]], body
+    return rows[:start], body
 
 
 def _is_data(row: Sequence[Cell], last: Sequence[Cell]) -> bool:
     """A damaged row counts too: `0,about 0` or `DC,0.5`, but not the setting `Points,201`."""
-    is_setting = re.search(r"(?i)^(?!dc\b|zero|null|nan|n/?a\b|min|start).*[^\W\d]{2}", row[0].text)
+    is_setting = is_label(row[0]) and not re.search(r"(?i)\d|^(dc|zero|min|start)\b", row[0].text)
     if re.match(r"[-+.]*\d", row[0].text):
         return len(row) <= len(last) + 1 or not re.search(r"[^\W\d]{3}", row[-1].text)
     return len(row) == len(last) and rough_value(row[-1]) is not None and not is_setting

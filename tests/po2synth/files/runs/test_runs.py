@@ -153,6 +153,16 @@ def test_two_filters_are_offered_and_each_offer_works(name):
     assert SYMMETRIC in chosen and other in chosen and None not in chosen, message
 
 
+def test_a_zero_needs_no_wrapper():
+    text = "int w[] = {Q(-3), 0, Q(19), Q(32), Q(19), 0, Q(-3)};"
+    assert read(text, ".c")[0] == [-3, 0, 19, 32, 19, 0, -3]
+
+
+@pytest.mark.parametrize("negative", ["(48)", "48-"])
+def test_a_spreadsheets_negative_is_never_read_as_positive(negative):
+    assert read(f"fs,48000\ntaps,21,35,140,301,96,{negative},7", ".csv")[0] is None
+
+
 def test_the_note_gives_the_lines_and_the_wrapper():
     assert read(spelled(SPELLINGS["macro.c"], SYMMETRIC), ".c")[1] == (
         "'w': read 12 numbers from lines 2-13, ignoring 'FIX(...)'."
