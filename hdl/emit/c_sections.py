@@ -205,8 +205,8 @@ class SectionInC:
                 self._lines.append(f"const {c.word} {choices}[] = {{{options}}};")
                 return f"{choices}[{self._by_phase(name, [digit % 4 for digit in factors])}]"
             case Product():
-                factors = [node.factor(phase) for phase in range(self._schedule.period)]
-                return f"{total} * {self._by_phase(name, factors)}"
+                by_phase = [node.factor(phase) for phase in range(self._schedule.period)]
+                return f"{total} * {self._by_phase(name, by_phase)}"
             case Select(choices=choices):
                 options = self._names.claim(f"{name}_options")
                 self._lines.append(f"const {c.word} {options}[] = {{0, {', '.join(operands)}}};")

@@ -119,7 +119,9 @@ class _Module:
         signs = f".SUBTRACT_B(1'b{three.subtracts_b:d}), .SUBTRACT_C(1'b{three.subtracts_c:d})"
         module = self.netlist.name + ADDER_SUFFIX
         yield f"{module} #(.WIDTH({net.width}), {signs}) {net.name}__adder ("
-        yield from (f"  .{port}({_text(word)})," for port, word in zip("abc", three, strict=False))
+        yield from (
+            f"  .{port}({_text(word)})," for port, word in zip("abc", three[:3], strict=True)
+        )
         yield from [f"  .y({net.name})", ");"]
 
     def _declaration(self, thing: Net | MemoryArray) -> Iterator[str]:

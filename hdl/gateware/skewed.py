@@ -107,7 +107,7 @@ class SkewedLowering(Lowering):
         """The low `width` bits of `a + b + carries_in`, with the carry registered at each cut."""
         starts = [0, *(cut for cut in cuts if 0 < cut < width)]
         carry: Value | None = None
-        sums = []
+        sums: list[Value] = []
         for start, stop in zip(starts, [*starts[1:], width], strict=True):
             x, y, bits = a[start:stop], b[start:stop], stop - start
             if carry is not None:

@@ -9,8 +9,7 @@ from typing import NamedTuple
 
 from po2synth.hdl.mcm.graph import AdderGraph, Operand
 
-# The search takes time with the square of this. With more, random sets of up to 60 constants of
-# 16 bits gain hardly an adder.
+# The search takes time with the square of this. It is not tuned: few filters have more multiples.
 _SOURCES_TRIED = 32
 
 

@@ -8,8 +8,8 @@ import math
 
 from po2synth.hdl.targets.family import AsicTools, Delays, MemoryRules, TargetFamily
 
-# As `synth` counts them: 2 in an inverter, 4 in a NAND or a NOR, and 16 in a flip-flop. The others
-# are from `python benchmarks/area_model.py --fit asic`.
+# `synth` counts 2 in an inverter, 4 in a NAND or a NOR, and 16 in a flip-flop. Each price is that of
+# the part's gates, counted by hand. `python benchmarks/area_model.py --fit asic` would fit them.
 _PRICES = {
     "adder bit": 37,
     "lone adder bit": 18,
@@ -48,13 +48,13 @@ FAMILY = TargetFamily(
     has_initial_values=False,
     prefers_few_registers=True,
     memories=MemoryRules(deepest_rom_in_logic=math.inf, rom_rows_per_lut=16),
-    # For the OSU 0.18 um library, by OpenSTA on a few cores. Another library scales them all.
+    # Set by hand, to come near OpenSTA with the OSU 0.18 um library.
     delays=Delays(
         register=0.45,
         lut=0.25,
         gate=0.1,
-        adder=0.3,
-        carry=0.1,
+        adder=0.35,
+        carry=0.135,
         enable=0.15,
         reach=0.012,
         crowding=0,

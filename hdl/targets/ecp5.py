@@ -36,7 +36,8 @@ _PRICES = {
     "enable": 0,
     "section": 1.913,
 }
-_SPEED_GRADES = {6: SpeedGrade("6"), 7: SpeedGrade("7", 0.89), 8: SpeedGrade("8", 0.78)}
+# Each slowness is the ratio of the periods of one core, placed in that grade and in grade 6.
+_SPEED_GRADES = {6: SpeedGrade("6"), 7: SpeedGrade("7", 0.88), 8: SpeedGrade("8", 0.76)}
 
 
 def _device(size: int, luts: int, rams: int) -> Device:

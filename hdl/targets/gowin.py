@@ -90,7 +90,8 @@ FAMILY = TargetFamily(
             "logic": {"rom_block": "logic", "syn_romstyle": "logic"},
         },
     ),
-    # Those of the Tang Nano 9K, 1K and 20K boards.
+    # Those of the Tang Nano 9K, 1K and 20K boards. Each slowness is the ratio of the periods of
+    # one core, rounded up.
     devices=[
         _device(
             "gw1n-9",
