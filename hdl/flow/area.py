@@ -79,9 +79,9 @@ def _count_node(parts: Parts, section: Section, index: int, family: TargetFamily
     node = section.nodes[index]
     source = section.nodes[node.operands[0].node] if node.operands else node
     match node:
-        case Sum(merged=True):
+        case Sum(merged=True, primitive=True):
             pass
-        case Sum() if layout := three_input_layout(section, node):
+        case Sum(primitive=True) if layout := three_input_layout(section, node):
             parts["three-input adder bit"] += max(layout.top - layout.low - layout.passed, 0)
         case Sum():
             _count_sum(parts, section, node, index in section.keeps_sign, family)

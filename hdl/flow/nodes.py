@@ -116,12 +116,14 @@ class Sum(Node):
 
     `shared` marks a multiple of a sample. A `complemented` adder works on complements, since
     a - b = ~(~a + b). A `merged` one has no wire: the one adder that reads it adds its operands.
+    Both are marked `primitive` if that sum of three is built from a vendor's cells.
     """
 
     right_shift: int = 0
     shared: bool = False
     complemented: bool = False
     merged: bool = False
+    primitive: bool = False
 
     @property
     def cut(self) -> int:

@@ -16,8 +16,8 @@ class Circuit:
     leave undefined until an input changes. Signals are printed in the order that they are made.
     """
 
-    def __init__(self, family: TargetFamily, *, uses_primitives: bool = False) -> None:
-        self.family, self.uses_primitives = family, uses_primitives
+    def __init__(self, family: TargetFamily) -> None:
+        self.family = family
         self.m = Module()
         self.advance: Value | None = None
         self.prefix = ""

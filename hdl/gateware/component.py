@@ -85,7 +85,7 @@ class AxiFilter(wiring.Component):  # type: ignore[misc]
 
 def _build(path: Datapath, source: _Port, sink: _Port) -> Module:
     """The sections in a row, each with its own slots, and all under one stall."""
-    circuit, spec = Circuit(path.spec.family, uses_primitives=path.spec.uses_primitives), path.spec
+    circuit, spec = Circuit(path.spec.family), path.spec
     interval = path.timing.interval if path.has_interval_counter else None
     skid = SkidBuffer(circuit, sink.handshake) if spec.pipelining.registers_ready else None
     control = StreamControl(

@@ -28,6 +28,6 @@ def three_input_sum(
     for (term, *_), word in zip(layout.operands[1:], words[1:], strict=True):
         total = total + word[layout.passed :] if term.sign > 0 else total - word[layout.passed :]
     result = circuit.wire(f"{node.name}_of3", total, width)
-    if circuit.uses_primitives and width > 1:
+    if node.primitive and width > 1:
         result.attrs["primitive"] = "add3"
     return Wire(Cat(passed, result).as_signed(), layout.low - node.right_shift)

@@ -87,7 +87,7 @@ def merge_sums(section: Section, context: PassContext) -> Section:
         return section
     # Without primitives, Yosys builds an engine's sums smaller from two carry chains.
     is_engine = section.schedule.is_serial and not spec.uses_primitives
-    return section if is_engine else with_merged_sums(section)
+    return section if is_engine else with_merged_sums(section, primitive=spec.uses_primitives)
 
 
 PASSES: Sequence[Callable[[Section, PassContext], Section]] = (

@@ -8,8 +8,8 @@ import math
 
 from po2synth.hdl.targets.family import AsicTools, Delays, MemoryRules, TargetFamily
 
-# `synth` counts 2 in an inverter, 4 in a NAND or a NOR, and 16 in a flip-flop. Each price is that of
-# the part's gates, counted by hand. `python benchmarks/area_model.py --fit asic` would fit them.
+# `synth` counts 2 in an inverter, 4 in a NAND or a NOR, and 16 in a flip-flop. Each price is a
+# count of the part's gates. `python benchmarks/area_model.py --fit asic` would fit them.
 _PRICES = {
     "adder bit": 37,
     "lone adder bit": 18,

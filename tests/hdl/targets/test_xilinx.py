@@ -101,7 +101,8 @@ def test_primitives_save_a_quarter_of_the_luts():
 
 
 def test_without_the_flag_a_three_input_sum_is_one_portable_expression():
-    core = Core(TAPS, target="xilinx", architecture="direct", input_width=6)
+    taps = [3, -11, 45, -91, 171, 341, 171, -91, 45, -11, 3]
+    core = Core(taps, target="xilinx", architecture="direct", input_width=12)
     text = core.verilog("dut")
     assert "LUT6" not in text
     assert re.search(r"_of3 =[^;]* [-+]\s[^;]* [-+]\s[^;]*;", text)
