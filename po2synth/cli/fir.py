@@ -17,8 +17,8 @@ def command(options: FirOptions, **rest: Any) -> None:
     """Design the linear-phase FIR filter with the fewest adders that meets a spec.
 
     Give bands and ripples, or a TAPS_FILE and how far the response may stray from it: --tolerance,
-    or bands and ripples. With a design file and less than a whole spec, it starts from that file's
-    spec: `fir old.json --attenuation 75`. Ctrl-C ends the search with the best design so far.
+    or bands and ripples. `fir old.json --attenuation 75` amends that design's spec. Ctrl-C ends
+    the search with the best design so far.
     """
     from po2synth.fir.designer import design_fir
 

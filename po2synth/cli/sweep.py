@@ -148,15 +148,18 @@ def _stopband(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> 
 @click.option(
     "--synth", "synthesize", is_flag=True, help="Take measured cells as the cost, and give Fmax."
 )
-@click.option(
+@flag(
     "--placements",
+    brief=True,
     type=int,
     metavar="N",
     help="With --synth: placements whose median Fmax is given; 0 for the area alone. Default: 1.",
 )
-@click.option("--native", is_flag=True, help="With --synth: use the Yosys and nextpnr on PATH.")
+@flag("--native", is_flag=True, brief=True, help="With --synth: use the Yosys and nextpnr on PATH.")
 @threads_option
-@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster (tcp://HOST:PORT).")
+@flag(
+    "--scheduler", metavar="ADDRESS", brief=True, help="Run on this Dask cluster (tcp://HOST:PORT)."
+)
 @flag(
     "--stopband",
     topic=SPEC,

@@ -82,7 +82,16 @@ class BuiltCore(_Built):
 
 @dataclass(frozen=True)
 class BuildResult:
-    """What `build` gives: each of the project's `filters` and `cores`, by name."""
+    """What `build` gives.
+
+    Attributes
+    ----------
+    filters
+        Each filter by its name, with `meets_limits`, `taps`, `adders` and its `files`.
+    cores
+        Each core by its name, with its `figures` (`cells`, `rams`, `fmax_mhz`, `latency` and
+        `clocks_per_sample`), its `missed_budgets`, its `simulations` and its `files`.
+    """
 
     filters: dict[str, BuiltFilter]
     cores: dict[str, BuiltCore]
@@ -103,7 +112,13 @@ class BuildResult:
         return [f.path for entry in self._entries() for f in entry.files if f.status == "written"]
 
     def to_json(self) -> str:
-        """The text that `po2synth build --json` prints."""
+        """The results as JSON.
+
+        Returns
+        -------
+        str
+            The document that `po2synth build --json` prints.
+        """
         document = {
             "passed": self.passed,
             "problems": self.problems,
@@ -114,7 +129,13 @@ class BuildResult:
         return json.dumps(document, indent=2) + "\n"
 
     def junit_xml(self) -> str:
-        """A test suite for each filter, each core and each simulation."""
+        """The results as JUnit XML.
+
+        Returns
+        -------
+        str
+            A test suite for each filter, each core and each simulation.
+        """
         root = ElementTree.Element("testsuites")
         for report in self._reports():
             root.extend(ElementTree.fromstring(report.junit_xml().encode()))

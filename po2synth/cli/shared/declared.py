@@ -15,7 +15,7 @@ _SELDOM_USED = {
     *("other_cores", "lagrangian", "weight", "weighting", "stopband_weight", "peak_db"),
     *("isi", "nyquist", "compensate_cic", "root_raised_cosine", "symmetry"),
     *("band_gains", "gain_tolerance", "architecture", "max_depth", "speed_grade", "overflow"),
-    *("tree", "reset_polarity", "tuser_width"),
+    *("tree", "reset_polarity", "tuser_width", "seed", "time_limit"),
 }
 
 

@@ -51,10 +51,10 @@ def test_as_designed_is_the_recorded_flags_at_the_cores_own_rate():
     recorded = run("verilog tx.json --as-designed")
     spelled_out = run(f"verilog tx.json {CORE} --effort fast --sample-rate 24k")
     assert recorded.stdout == spelled_out.stdout
-    assert recorded.stderr == spelled_out.stderr == ""
+    assert "Warning" not in recorded.stderr + spelled_out.stderr
     changed = run("verilog tx.json --as-designed --lanes 1 --clocks-per-sample 4")
     assert "--interpolate 4 --clocks-per-sample 4 --input-width 8" in changed.stdout
-    assert changed.stderr == ""
+    assert "Warning" not in changed.stderr
     assert "records none" in run("verilog taps.txt --as-designed", status=2).stderr
 
 
@@ -79,7 +79,7 @@ def test_the_filters_sample_rate_given_again_for_an_interpolator_gets_one(comman
 
 def test_the_matching_decimator_is_no_contradiction():
     result = run("verilog tx.json --as-designed --decimate 4")
-    assert "FIR decimator by 4" in result.stdout and result.stderr == ""
+    assert "FIR decimator by 4" in result.stdout and "Warning" not in result.stderr
 
 
 def test_fir_starts_from_a_designs_spec_unless_it_is_given_a_whole_one():

@@ -148,8 +148,8 @@ def test_any_value_is_taken_or_refused_with_its_place(folder, key, value):
 @pytest.mark.parametrize(
     ("command", "declared", "own"),
     [
-        ("fir", keys.filter_keys("fir"), {"json", "threads"}),
-        ("design", keys.filter_keys("design"), {"json", "threads"}),
+        ("fir", keys.filter_keys("fir"), {"json", "quiet", "threads"}),
+        ("design", keys.filter_keys("design"), {"json", "quiet", "threads"}),
         ("verilog", keys.CORE_KEYS | keys.READING_KEYS, {"json", "name", "as-designed"}),
     ],
 )
