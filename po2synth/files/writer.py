@@ -49,7 +49,7 @@ class Export:
             )
 
 
-def _wrapped(items: Iterable[object], indent: int) -> list[str]:
+def wrapped(items: Iterable[object], indent: int) -> list[str]:
     text, margin = ", ".join(map(str, items)), " " * indent
     return textwrap.wrap(
         text, 96, initial_indent=margin, subsequent_indent=margin, break_long_words=False
@@ -95,7 +95,7 @@ def _c_header(fir: Export) -> list[str]:
         f"#define {prefix}_SCALE {fir.scale!r}",
         "",
         f"static const int{bits}_t {name}_coefficients[{prefix}_TAP_COUNT] = {{",
-        *_wrapped(fir.taps, 4),
+        *wrapped(fir.taps, 4),
         "};",
         "",
         "#endif",
@@ -107,7 +107,7 @@ def _matlab(fir: Export) -> list[str]:
     return [
         *fir.header("%"),
         "coefficients = [ ...",
-        *(f"{line} ..." for line in _wrapped(fir.taps, 4)),
+        *(f"{line} ..." for line in wrapped(fir.taps, 4)),
         "];",
         f"fraction_bits = {fir.fraction_bits};",
         f"scale = {fir.scale!r};",
@@ -127,7 +127,7 @@ def _systemverilog(fir: Export) -> list[str]:
         "",
         "  // One vector with tap 0 leftmost, since not every tool takes an array as a parameter.",
         f"  localparam logic [{len(fir.taps) * fir.width - 1}:0] COEFFICIENTS = {{",
-        *_wrapped(literals, 4),
+        *wrapped(literals, 4),
         "  };",
         "",
         f"  function automatic logic signed [{fir.width - 1}:0] coefficient(input int index);",

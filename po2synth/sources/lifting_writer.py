@@ -7,8 +7,7 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from po2synth.base.text import comment_text
-from po2synth.files.writer import Export, identifier, written
-from po2synth.files.writer import _wrapped as wrapped
+from po2synth.files.writer import Export, identifier, wrapped, written
 
 
 class ExportedStep(NamedTuple):
