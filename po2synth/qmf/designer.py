@@ -38,7 +38,7 @@ _HEAVIER_WEIGHTS = (4, 16, 32, 64, 128)
 # Around the shortest word of the design with the least error. By trial, longer ones seldom win.
 _ADDER_WORDS = range(-3, 4)
 # By trial on the catalog: wider or further beams than these seldom save an adder or a cell.
-_ADDER_ROUNDS = RaceRounds(widths=(300, 1_300, 5_000), survivors=(5, 2, 0))
+_ADDER_ROUNDS = RaceRounds(widths=(300, 1_300, 5_000), survivors=(5, 3, 0))
 _CELL_ROUNDS = RaceRounds(widths=(100, 1_000), survivors=(3, 0))
 _SIZING_EFFORT = 0.3
 
