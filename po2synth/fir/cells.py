@@ -103,7 +103,9 @@ def smallest_filter(
     pool = [_repriced(found, prices) for found in (fewest, *finds) if not found.violation]
     incumbent = pool[0]
     pool.sort(key=lambda found: found.objective)
-    lengths = list(dict.fromkeys(found.space.polytope for found in pool))[:_LENGTHS]
+    polytopes = dict.fromkeys(found.space.polytope for found in pool)
+    # The zeros that suit few adders may not suit few cells, so lengths without any go first.
+    lengths = sorted(polytopes, key=lambda polytope: bool(polytope.zeros))[:_LENGTHS]
     again = replace(
         search.quiet(), effort=_EFFORT * search.effort, prices=lambda _: prices, collect=pool.extend
     )
