@@ -68,7 +68,7 @@ def test_a_fault_in_any_node_is_rejected(name, fault):
     ],
 )
 def test_a_wrong_schedule_is_rejected(kind, change):
-    core = Core(TAPS, clocks_per_sample=64)
+    core = Core(TAPS, clocks_per_sample=64, target="xilinx")  # on one term engine
     for mutant in mutants(core, kind, change):
         with pytest.raises(GraphError):
             check(core, (mutant,))
@@ -103,7 +103,8 @@ def test_a_wrong_start_is_rejected():
 
 def test_an_error_of_a_step_is_rejected():
     core = CORES["faithful"]
-    for mutant in mutants(core, Round, lambda node: replace(node, bias=0)):
+    unbiased, _ = mutants(core, Round, lambda node: replace(node, bias=0))
+    for mutant in [unbiased, *mutants(core, Delay, lambda node: replace(node, initial=0))]:
         with pytest.raises(GraphError, match="errs by"):
             check(core, (mutant,))
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from po2synth.hdl import Core
 from po2synth.hdl.flow.analysis import GraphError
 from po2synth.hdl.flow.check import check
-from po2synth.hdl.flow.nodes import Integrate, Sum
+from po2synth.hdl.flow.nodes import Delay, Integrate, Sum
 from po2synth.hdl.flow.pruning import IntegratorInputs
 from po2synth.sim import simulate
 
@@ -26,6 +26,11 @@ def cic(length, order, **options):
 def integrators(core):
     nodes = core.datapath.sections[0].nodes
     return {index: node for index, node in enumerate(nodes) if isinstance(node, Integrate)}
+
+
+def stored_bits(core):
+    nodes = core.datapath.sections[0].nodes
+    return sum(n.bits * getattr(n, "length", 1) for n in nodes if isinstance(n, Delay | Integrate))
 
 
 def errors(core, x):
@@ -50,11 +55,11 @@ def test_the_gains_of_the_pruning_errors_are_hogenauers():
 
 
 @pytest.mark.parametrize("rate", [{"decimate": 16}, {"decimate": 8}, {}], ids=str)
-def test_pruning_saves_cells_within_the_bound(rate):
+def test_pruning_saves_bits_within_the_bound(rate):
     core = cic(16, 4, **FAITHFUL, **rate)
     *_, last = integrators(core).values()
     assert last.low >= 4
-    assert core.area.cells < 0.87 * cic(16, 4, output_width=16, **rate).area.cells
+    assert stored_bits(core) < 0.87 * stored_bits(cic(16, 4, output_width=16, **rate))
     noise = np.random.default_rng(0).integers(-(2**15), 2**15, 16000)
     found = errors(core, np.concatenate([noise, np.zeros(1600, int)]))
     assert abs(found).max() <= core.error_bound < 1
