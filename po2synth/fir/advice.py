@@ -16,6 +16,7 @@ from po2synth.filters.stages import MOST_CASCADED_TAPS
 from po2synth.fir.goal import Goal
 from po2synth.fir.lengths import Lengths
 from po2synth.fir.relax import Polytope
+from po2synth.hdl.spec.choices import MAX_CASCADE_TAPS
 
 _DB_PER_TAP = 7.3  # in Kaiser's rule, for a transition as wide as the whole spectrum
 
@@ -53,13 +54,15 @@ def too_long(goal: Goal, most: int, options: FirOptions) -> InputError:
     estimate = estimated_taps(goal.bands)
     needed = f"about {estimate} taps" if estimate > most else "more"
     kind = " for a Nyquist filter or a pulse shaper" * (most == MOST_TAPS)
-    fix = (
-        "or give --stages auto."
-        if options.stages == 1
-        else f"or allow more --stages. No cascade of up to {MOST_CASCADED_TAPS} taps was found."
-        if options.stages != "auto"
-        else f"or both: no cascade of up to {MOST_CASCADED_TAPS} taps was found either."
-    )
+    whole = MAX_CASCADE_TAPS if options.is_rational else MOST_CASCADED_TAPS
+    if options.stages == 1:
+        fix = "or give --stages auto."
+    elif goal.dc_gain is not None:
+        fix = "or drop --dc-gain, which rules out a cascade."
+    elif options.stages == "auto":
+        fix = f"or both: no cascade of up to {whole} taps was found either."
+    else:
+        fix = f"or allow more --stages. No cascade of up to {whole} taps was found."
     return InputError(
         f"The limit is {most} taps{kind}, and this spec needs {needed}. Widen the narrowest "
         f"transition between bands, allow more ripple, {fix}"

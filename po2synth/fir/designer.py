@@ -80,7 +80,7 @@ def design_fir(source: Source | None, options: FirOptions, watch: Watch) -> Desi
     design = _design(requirement, parts)
     if source:
         design = replace(design, name=source.name, source_arguments=command_words(source))
-    if sizer and not miss and math.isinf(sizer.cells(parts)):
+    if sizer and sizer.fault and not miss and math.isinf(sizer.cells(parts)):
         notes.append(f"This has the fewest adders, as its core can't be built. {sizer.fault}")
     remarks = [miss] if miss else _remarks(design, requirement, goal, search)
     return replace(design, notes=(*notes, *remarks))
