@@ -111,7 +111,8 @@ def test_any_one_change_gives_a_design_or_a_refusal(path, data):
         except InputError as error:
             assert "a.json" in str(error)
         else:
-            assert json.loads(design.to_json())["coefficients"] == document["coefficients"]
+            truth = "lifting" if design.lifting else "coefficients"
+    assert json.loads(design.to_json())[truth] == document[truth]
 
 
 def documented_cascade():
