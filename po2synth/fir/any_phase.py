@@ -41,7 +41,7 @@ class AnyPhasePolytope(Polytope):
         times = np.arange(self.symmetry.taps) - (self.symmetry.taps - 1) / 2
         rows = np.exp(-1j * np.pi * np.outer(mask.frequencies, times))
         rows /= (mask.upper - mask.lower)[:, None] / 2
-        return rows[:, self.free], rows @ self.goal.reference, mask.stretch
+        return rows[:, self.free], rows @ self.goal.reference.astype(complex), mask.stretch
 
     def _sampled(self, density: int) -> tuple[Bounds, Integers]:
         rows, wanted, stretch = self._complex_rows(min(density, COARSE))

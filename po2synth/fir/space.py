@@ -101,7 +101,7 @@ class FirSpace:
             gains = 4 * np.ceil(gains / 4)  # so that integers can have the sums that are asked for
         values = nearest(np.outer(gains, self.polytope.deepest))
         return self._promising(
-            nearest(equalities.completed(values[:, equalities.count :] * 1.0, gains))
+            nearest(equalities.completed(values[:, equalities.count :].astype(float), gains))
         )
 
     def leaves(
@@ -149,7 +149,7 @@ class FirSpace:
     def _last_widening(self) -> float:
         """How many nodes it takes for one to find integers for the last, most constrained taps."""
         spread = self.polytope.model.spread[self._order]
-        freedom = self.gain * abs(np.linalg.qr(spread.T, mode="r").diagonal())
+        freedom = self.gain * abs(np.linalg.qr(spread.T).R.diagonal())
         # The last taps may follow from the others exactly.
         freedom = freedom[: len(freedom) - self.polytope.equalities.count][-_LAST_TAPS:]
         return float(min(np.maximum(_ENOUGH_FREEDOM / freedom, 1).prod(), _MOST_WIDENING))

@@ -166,8 +166,8 @@ class _BeamTree:
 
         nodes, accounts = self.parents
         root, _ = solve_root(model, roots.values[0] * roots.units[0])
-        for array, of_root in zip(nodes, root, strict=True):
-            array[:count] = of_root
+        for name in nodes._fields:
+            getattr(nodes, name)[:count] = getattr(root, name)
         accounts.units[:count] = roots.units
         accounts.prices[:count] = pricing.of_scales(roots.units) + self.pricing.of_taps(
             roots.values

@@ -43,9 +43,8 @@ class GivenFilter:
     corners: tuple[float, ...] = ()
 
     def __call__(self, frequencies: Floats, /) -> Floats:
-        if self.has_linear_phase:
-            return self._response.at(np.asarray(frequencies, dtype=float))
-        return np.sqrt(self._response.at(np.asarray(frequencies, dtype=float)).clip(0))
+        values = self._response.at(np.asarray(frequencies, dtype=float))
+        return values if self.has_linear_phase else np.asarray(np.sqrt(values.clip(0)))
 
     @cached_property
     def has_linear_phase(self) -> bool:

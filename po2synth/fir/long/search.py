@@ -137,7 +137,7 @@ def _shortest_word(real: RealFilter, goal: Goal, search: FirSearch) -> LongFilte
         miss = miss or float(excess(goal.exact_ratios(taps / gain)).sum())
         factors = {odd_part(int(tap)) for tap in taps} - {0, 1}
         return LongFilter(
-            miss, np.count_nonzero(taps) - 1 + len(factors), taps, 1 / gain, real.ratio
+            miss, int(np.count_nonzero(taps)) - 1 + len(factors), taps, 1 / gain, real.ratio
         )
 
     results: list[LongFilter] = []
