@@ -55,10 +55,10 @@ def too_long(goal: Goal, most: int, options: FirOptions) -> InputError:
     needed = f"about {estimate} taps" if estimate > most else "more"
     kind = " for a Nyquist filter or a pulse shaper" * (most == MOST_TAPS)
     whole = MAX_CASCADE_TAPS if options.is_rational else MOST_CASCADED_TAPS
-    if options.stages == 1:
+    if goal.dc_gain is not None:
+        fix = "or give --stages auto without --dc-gain, which rules out a cascade."
+    elif options.stages == 1:
         fix = "or give --stages auto."
-    elif goal.dc_gain is not None:
-        fix = "or drop --dc-gain, which rules out a cascade."
     elif options.stages == "auto":
         fix = f"or both: no cascade of up to {whole} taps was found either."
     else:
