@@ -8,6 +8,7 @@ from po2synth.base.atomic import check_writable, write_atomically
 from po2synth.base.errors import HardwareError
 from po2synth.hdl.core import Core
 from po2synth.hdl.emit.primitives import models_for
+from po2synth.hdl.flow.pruning import IntegratorInputs
 from po2synth.sim.bench.scenario import FULL_RATE, Burst, ResetPoint
 from po2synth.sim.choices import Language
 from po2synth.sim.export.languages import LANGUAGES
@@ -71,7 +72,7 @@ def export_testbench(
     if Path(folder).is_file():
         raise HardwareError(f"{folder} is a file. The testbench needs a folder of its own.")
     signals = Signals(core, seed)
-    contract, (stream, runs) = signals.contract, _one_stream(signals, samples)
+    contract, (stream, runs) = signals.contract, _one_stream(core, signals, samples)
     design = (core.vhdl if language == "vhdl" else core.verilog)(name, command=command)
     bench = LANGUAGES[language].testbench(name, contract, stream, runs, seed)
     texts = [
@@ -95,17 +96,21 @@ def exported_paths(folder: str | os.PathLike[str], name: str, language: Language
     return [Path(folder, name + ending) for ending in endings]
 
 
-def _one_stream(signals: Signals, samples: int) -> tuple[Burst, list[Restart]]:
+def _one_stream(core: Core, signals: Signals, samples: int) -> tuple[Burst, list[Restart]]:
     """All of `sim`'s inputs in a row, and the runs over them. `opening` counts periods here.
 
-    Silence leaves a core as a reset does, so a run may start wherever silence went before.
+    Silence leaves a core as a reset does, so a run may start wherever silence went before. That
+    fails where a format has no zero, and in a pruned CIC filter: its integrators never forget, and
+    their low bits sway the rounding. Every run then starts from the first input.
     """
+    is_pruned = any(IntegratorInputs(each).is_pruned for each in core.datapath.sections)
+    silence_resets = signals.has_silence and not is_pruned
     contract, parts = signals.contract, stretches(signals, samples)
     openings, plan = reset_plan(signals, samples)
     beats: list[Beat] = []
     starts = []
     for stretch in (*openings, *(stretch for stretch, _ in parts.values())):
-        starts.append(len(beats) // contract.period if signals.has_silence else 0)
+        starts.append(len(beats) // contract.period if silence_resets else 0)
         beats += stretch + signals.silence(signals.memory + -len(stretch) % contract.period)
     stream = signals.burst(beats)
     whole = ResetPoint(len(stream.expected), 2 * contract.settling)

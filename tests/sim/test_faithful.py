@@ -13,7 +13,7 @@ from scipy.signal import upfirdn
 from po2synth.base.tools import Deadline
 from po2synth.hdl import Core
 from po2synth.hdl.flow.interpreter import interpret
-from po2synth.hdl.flow.nodes import Round
+from po2synth.hdl.flow.nodes import Register, Round
 from po2synth.sim import simulate
 from po2synth.sim.bench.scenario import Scenario
 from po2synth.sim.runner import Simulation
@@ -58,7 +58,11 @@ def before_rounding(core, x):
     for term in last.outputs:
         while not isinstance(node := last.nodes[term.node], Round) and len(node.operands) == 1:
             term = node.operands[0]
-        terms.append(node.operands[0] if isinstance(node, Round) else term)
+        term = node.operands[0] if isinstance(node, Round) else term
+        # A register before a rounder that adds nothing has lost the low bits already.
+        while isinstance(node := last.nodes[term.node], Register) and node.phases is None:
+            term = node.operands[0].scaled(1, term.shift)
+        terms.append(term)
     sums = interpret([*earlier, replace(last, outputs=tuple(terms))], x)
     return sums / 2**core.scaling.shift
 

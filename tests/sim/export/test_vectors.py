@@ -72,3 +72,10 @@ def test_the_exported_testbench_catches_a_fault(
     export_testbench(Core(TAPS), tmp_path, name="dut", samples=300)
     edited(Core(TAPS), old, new)
     assert re.match(complaint, verdict(tmp_path))
+
+
+def test_a_pruned_cic_filter_passes_although_silence_does_not_reset_it(needs_icarus, tmp_path):
+    taps = [*range(1, 8), *range(8, 0, -1)]
+    core = Core(taps, decimate=8, channels=2, input_width=8, output_width=6, rounding="faithful")
+    export_testbench(core, tmp_path, name="dut", samples=100)
+    assert verdict(tmp_path).startswith("PASS")
