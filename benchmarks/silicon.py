@@ -96,7 +96,7 @@ def targets(publish):
 
 
 def closure(publish):
-    half_band = {"taps": [*HALF_BAND, 512, *HALF_BAND[::-1]], "decimate": 2, "input_width": 8}
+    half_band = {"taps": [*HALF_BAND, 512, *HALF_BAND[::-1]], "decimate": 2}
     jobs = [
         ("32e", "ecp5-25f", 200, {"taps": fewest_adders()}),
         ("32e", "ice40-up5k", 45, {"taps": fewest_adders()}),
