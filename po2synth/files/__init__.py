@@ -1,5 +1,5 @@
 """Coefficient files in (`reader`) and out (`writer`).
 
-A parser in `formats` finds a file's arrays, with `code` where the file is a program. `choosing`
-picks the cells that are the taps, and `text` turns them into numbers. All speak in `values`.
+A parser in `formats` finds a file's arrays: with `code` where a program declares them, and with
+`runs` in any other text. `choosing` picks the taps' cells, and `text` turns them into numbers.
 """

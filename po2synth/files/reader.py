@@ -255,7 +255,7 @@ def _taps(arrays: Sequence[Array], text: str, reading: Reading) -> FileFilter:
         scale = StatedScale(digit_bits) if digit_bits else scale or StatedScale()
     elif scale is None and (bits := matlab_header.fraction_bits(taps, cells, text, reading)):
         scale = StatedScale(bits)
-    if not (scale or array.width or options.coefficient_width):
+    if not (scale or array.width or array.radix == 2 or options.coefficient_width):
         whole_filter.warn_of_unsigned_words(taps, reading)
         whole_filter.warn_of_false_signs(taps, cells, reading)
     return FileFilter(tuple(map(int, taps)), *(scale or StatedScale()))

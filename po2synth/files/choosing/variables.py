@@ -44,6 +44,7 @@ def _named(arrays: Sequence[Array], wanted: str) -> Array:
         or [array for array in arrays if array.name.lower() == key]
         or [array for array in arrays if f".{key}@" in f".{array.name.lower()}@".replace(":", ".")]
         or [array for array in _vectors(arrays) if array.name.lower().startswith(start)]
+        or [array for array in _vectors(arrays) if key == f"line{array.lines[0]}"]
     )
     if len(matches) == 1:
         return matches[0]
@@ -72,17 +73,13 @@ def _evident(arrays: Sequence[Array], reading: Reading) -> Array:
         reading.warn(f"read {likely.name!r}, not {listed(others)}. --variable chooses the array.")
         return likely
     candidates.sort(key=lambda a: (bool(a.problem), not hints_at_taps(a.name), bool(a.doubt)))
-    names = [array.name for array in candidates if not array.problem]
-    unread = [f"{array.name!r} {array.problem}" for array in candidates if array.problem]
-    if not names:
-        raise InputError(unread[0])
-    raise Ambiguity(
-        f"it has {len(candidates)} arrays: {listed(names)}"
-        + f", and {len(unread)} that cannot be read" * bool(unread)
-        + ". Say which holds the taps with --variable NAME"
-        + (" or --lines A-B." if candidates[0].lines[0] else "."),
-        ({"variable": name} for name in names),
-    )
+    if not (names := [array.name for array in candidates if not array.problem]):
+        raise InputError(f"{candidates[0].name!r} {candidates[0].problem}")
+    rest = f", and {len(candidates) - len(names)} unreadable" * (len(names) < len(candidates))
+    lines = " or --lines A-B" * bool(candidates[0].lines[0])
+    advice = f"Say which holds the taps with --variable NAME{lines}."
+    message = f"it has {len(candidates)} arrays: {listed(names)}{rest}. {advice}"
+    raise Ambiguity(message, ({"variable": name} for name in names))
 
 
 def _likeliest(arrays: Sequence[Array]) -> Array | None:

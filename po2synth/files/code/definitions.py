@@ -27,22 +27,22 @@ def distinct(definitions: list[Definition]) -> list[Definition]:
         is_blank = array.cells and all(map(is_zero, array.cells))  # a buffer, or a reset value
         if not is_blank or array.size < first.size:
             kept.setdefault((tuple(cell.text for cell in array.cells), array.problem), each)
-    rivals = list(kept.values())
-    if len(rivals) < 2:
-        return [_renamed(each, "") for each in rivals]
-    if any(each.array.size == 1 for each in rivals):
-        array = Array(rivals[0].array.name, problem="is given more than once. Keep only the taps.")
-        return [replace(rivals[0], array=array)]
-    return [_renamed(each, label) for each, label in zip(rivals, _labels(rivals), strict=True)]
+    versions = list(kept.values())
+    if len(versions) < 2:
+        return [_renamed(each, "") for each in versions]
+    if any(each.array.size == 1 for each in versions):
+        array = Array(versions[0].array.name, problem="is given more than once. Keep just one.")
+        return [replace(versions[0], array=array)]
+    return [_renamed(each, label) for each, label in zip(versions, _labels(versions), strict=True)]
 
 
-def _labels(rivals: list[Definition]) -> list[str]:
-    shared = set.intersection(*(set(each.branches) for each in rivals))
-    by_branch = ["_".join(b.label for b in each.branches if b not in shared) for each in rivals]
-    for labels in (by_branch, [f"line{each.line}" for each in rivals]):
-        if len(set(labels) - {""}) == len(rivals):
+def _labels(versions: list[Definition]) -> list[str]:
+    shared = set.intersection(*(set(each.branches) for each in versions))
+    by_branch = ["_".join(b.label for b in each.branches if b not in shared) for each in versions]
+    for labels in (by_branch, [f"line{each.line}" for each in versions]):
+        if len(set(labels) - {""}) == len(versions):
             return labels
-    return [str(number) for number in range(1, len(rivals) + 1)]
+    return [str(number) for number in range(1, len(versions) + 1)]
 
 
 def _renamed(definition: Definition, label: str) -> Definition:

@@ -182,7 +182,7 @@ class SourceCode:
         """Arrays that may be only a step towards the filter, or beside it."""
         doubts: dict[str, str] = {}
         others = {name for name in names if name and not _is_the_filter(name)}
-        rival = None
+        computed = None
         for formula in self.formulas:
             operands = {token.text for token in leaves(formula.value)} & names
             is_filter = _is_the_filter(formula.name) and formula.name.lower() != "num"
@@ -194,9 +194,9 @@ class SourceCode:
                     doubts[name] = doubts.get(name, _PASSED_ON) if is_passed_on else IN_FORMULA
             is_call = any(token.kind == "group" for token in formula.value)
             if self.language.is_script and is_filter and is_call and not operands:
-                rival = None if formula.full_name in names else formula.name
-        reason = f"may not be the filter: {quoted(rival or '')} {COMPUTED.partition('.')[0]}"
-        return (dict.fromkeys(others, reason) if rival else {}) | doubts
+                computed = None if formula.full_name in names else formula.name
+        reason = f"may not be the filter: {quoted(computed or '')} {COMPUTED.partition('.')[0]}"
+        return (dict.fromkeys(others, reason) if computed else {}) | doubts
 
 
 def _is_own(statement: Statement) -> bool:

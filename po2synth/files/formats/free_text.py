@@ -98,8 +98,8 @@ def _with_runs(declared: list[Array], runs: list[Array], is_hdl: bool, named: bo
                 kept += [replace(run, name=wrapped.name) if run.name in wrapped.name else run]
         elif run.name not in unread:
             is_named = run.is_sure and not run.is_minor and mentions_taps(run.name) and not is_hdl
-            is_rival = is_named or (not is_settled and (run.is_bare or not run.is_minor))
-            kept += [replace(run, is_minor=not is_rival)] * (is_rival or named)
+            competes = is_named or (not is_settled and (run.is_bare or not run.is_minor))
+            kept += [replace(run, is_minor=not competes)] * (competes or named)
     if not is_settled and any(run.is_sure and looks_like_filter(run.cells) for run in kept):
         declared = [replace(array, is_minor=array.is_minor or array.size < 5) for array in declared]
     return _named_apart(declared, kept)

@@ -114,7 +114,7 @@ def _unbroken_runs(memory: dict[int, Cell], reading: Reading) -> list[list[Cell]
     """Blocks with room between them are coefficient sets, but a small hole is a lost tap."""
     starts = sorted(address for address in memory if address - 1 not in memory)
     ends = sorted(address + 1 for address in memory if address + 1 not in memory)
-    runs = [[memory[at] for at in range(*span)] for span in zip(starts, ends, strict=True)]
+    runs = [[memory[at] for at in range(*bounds)] for bounds in zip(starts, ends, strict=True)]
     if runs[1:] and (len(set(map(len, runs))) > 1 or len(runs[0]) < 3 or starts[1] % 4):
         raise InputError(f"address {ends[0]:#x} has no value. Fill it in; a zero tap is 0.")
     if starts and starts[0]:

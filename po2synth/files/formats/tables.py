@@ -32,7 +32,7 @@ _TOTAL = re.compile(r"(grand )?total|sum(me)?|dc gain", re.I)
 _MAX_TITLE_LINES = 100
 
 
-class TextTable(NamedTuple):
+class SplitText(NamedTuple):
     """A text's `rows` of cells. The rest is by line number: the `lines` that hold the rows, the
     `comments` that fill a line, and the `remarks` that end one.
     """
@@ -44,7 +44,7 @@ class TextTable(NamedTuple):
     remarks: dict[int, str]
 
 
-def split_table(text: str, options: ReadOptions, most_rows: int = MAX_TAPS) -> TextTable:
+def split_table(text: str, options: ReadOptions, most_rows: int = MAX_TAPS) -> SplitText:
     """Splits any table into cells, whether it holds taps or a frequency response."""
     lines, comments, remarks = _lines_and_comments(text)
     marks = [mark.start() for mark in _DATA_MARK.finditer(text)]
@@ -57,7 +57,7 @@ def split_table(text: str, options: ReadOptions, most_rows: int = MAX_TAPS) -> T
     lines = with_one_separator(lines)
     separator = find_separator(list(lines.values()), options)
     rows = [row for number, line in lines.items() if (row := split_line(line, number, separator))]
-    return TextTable(rows, separator, lines, comments, remarks)
+    return SplitText(rows, separator, lines, comments, remarks)
 
 
 def parse_table(text: str, reading: Reading) -> list[Array]:

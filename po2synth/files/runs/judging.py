@@ -99,19 +99,15 @@ def _is_likely(run: Run, name: str, cells: list[Cell]) -> bool:
         return True
     is_declared = bool(_DECLARATION.fullmatch(statement)) and len(cells) > 2 and any(values)
     callees = [] if is_declared else _CALLEE.findall(statement)
-    is_argument = re.search(r"\w \($|, [(\[{]$", statement) or re.match(r"[\]})] , \S", run.trail)
-    is_nested = re.match(r"[\]}] (, \n|\))", run.trail) and "(" not in statement
+    is_argument = re.search(r"\w \($|, [(\[{]$|\) \[$", statement)
+    is_followed = re.match(r"[\]})] , \S" + r"|[\]}] (, \n|\))" * ("(" not in statement), run.trail)
     is_in_message = statement.count('"') % 2 and not statement.endswith('"')
-    if (
-        is_argument
-        or is_nested
-        or is_in_message
-        or not all(map(labels.mentions_taps, callees[-1:]))
-    ):
+    is_passed = not all(map(labels.mentions_taps, callees[-1:]))
+    if is_argument or is_followed or is_in_message or is_passed:
         return False
     if labels.mentions_taps(name) and (labels.names_taps(name) or len(cells) > 2):
         return not _COUNT.fullmatch(name)
-    if values[0] != values[-1] and values in (sorted(values), sorted(values, reverse=True)):
+    if len(cells) < 3 or (values[0] != values[-1] and sorted(values) in (values, values[::-1])):
         return False  # band edges, rates or sizes
     is_shaped = (is_linear_phase(cells) and values[0]) or (len(cells) > 4 and min(values) < 0)
     is_labelled = _LABEL.search(statement) and "=" not in run.prefix

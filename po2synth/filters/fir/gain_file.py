@@ -8,7 +8,7 @@ import re
 from collections.abc import Sequence
 
 from po2synth.base.errors import InputError
-from po2synth.files.formats.tables import TextTable, split_table
+from po2synth.files.formats.tables import SplitText, split_table
 from po2synth.files.text.decoding import decode, plain
 from po2synth.files.text.labels import is_label
 from po2synth.files.text.numerals import read_numbers, rough_value
@@ -65,7 +65,7 @@ def _without_flags(message: str) -> str:
     return cause + advice * (cause != message)
 
 
-def _headings_and_body(table: TextTable) -> tuple[list[list[Cell]], list[list[Cell]]]:
+def _headings_and_body(table: SplitText) -> tuple[list[list[Cell]], list[list[Cell]]]:
     """From the first row with a number in a cell of its own, every row must be complete."""
     used = sorted({at for row in table.rows for at, cell in enumerate(row) if cell.text})
     rows = [[row[at] for at in used if at < len(row)] for row in table.rows]
@@ -99,7 +99,7 @@ def _is_data(row: Sequence[Cell], last: Sequence[Cell]) -> bool:
     return len(row) == len(last) and rough_value(row[-1]) is not None and not is_setting
 
 
-def _column_headings(above: Sequence[Sequence[Cell]], table: TextTable, count: int) -> list[str]:
+def _column_headings(above: Sequence[Sequence[Cell]], table: SplitText, count: int) -> list[str]:
     """What stands over each column: its name, and any row of units below that."""
     lines = [table.lines[row[0].line] for row in above[-2:]]
     start = table.rows[len(above)][0].line
@@ -113,7 +113,7 @@ def _column_headings(above: Sequence[Sequence[Cell]], table: TextTable, count: i
     return [" ".join(row[at] for row in rows) for at in range(count)]
 
 
-def _heading_cells(line: str, table: TextTable, count: int) -> list[str]:
+def _heading_cells(line: str, table: SplitText, count: int) -> list[str]:
     if table.separator != " ":
         cells = [cell.text for cell in split_line(line, 0, table.separator)]
         return cells if len(cells) == count else list(filter(None, cells))

@@ -138,7 +138,7 @@ def test_the_flags_in_a_message(attempt, suffix, content, flags, expected):
         (".c", "int h[2][3] = {{1, 5, 2}, {3, 9, 4}};", "", "--row", "--row 2", [3, 9, 4]),
         (".c", "struct pid c = {3, -6, 1};", "", "--variable", "--variable c", [3, -6, 1]),
         (".c", "void f() { load({3, -6, 1}); }", "", "--variable", "--variable load", [3, -6, 1]),
-        (".sv", "f #(3, '{3, -6, 1}) u();", "", "'f'", "--variable f", [3, -6, 1]),
+        (".sv", "f #(3, '{3, -6, 1}) u();", "", "'f'", "--variable line1", [3, -6, 1]),
         (".c", "int pins[] = {3, -6, 1};", "", "--variable", "--variable pins", [3, -6, 1]),
         (".c", "Biquad c[] = {3, -6, 1};", "", "--variable", "--variable c", [3, -6, 1]),
         (".vhd", "constant h : t := (1 => (3, 9), 0 => (1, 5));", "", "--row", "--row 2", [3, 9]),

@@ -216,6 +216,7 @@ def test_refusals_name_the_cause(suffix, template, cause):
         (".v", "initial begin\n" + "".join(f"#10 din = {x};\n" for x in DECAYING) + "end"),
         (".c", 'int main() { puts("taps = 1, 2, 1"); return f(3, -1, 3); }'),
         (".xml", '<robot><origin xyz="0 1 0" rpy="0 -1.5 0.2"/></robot>'),
+        (".py", "def run(x):\n    jit(kernel)[1, 1](x)"),
         (".tcl", "style configure A -padding {6 4 6 2}"),
     ],
 )
