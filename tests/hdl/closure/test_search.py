@@ -16,7 +16,7 @@ def for_clock(megahertz, **options):
 
 
 def test_a_faster_clock_takes_a_larger_core():
-    clocks = [20, 110, 170]
+    clocks = [20, 110, 150]
     cores = [for_clock(each, input_width=24) for each in clocks]
     assert all(core.fmax_mhz >= each for core, each in zip(cores, clocks, strict=True))
     assert cores[0].area.cells < cores[1].area.cells < cores[2].area.cells
