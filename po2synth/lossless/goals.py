@@ -55,7 +55,7 @@ class BandGoal:
                 abs(stopped).max(axis=1) / gain / limits.stopband,
                 abs(between).max(axis=1) / gain / limits.peak,
             ]
-        return np.column_stack(ratios) * _FINE_MARGIN
+        return np.asarray(np.column_stack(ratios) * _FINE_MARGIN)
 
     def _amplitudes(self, layout: Layout, points: Floats, density: int) -> list[list[Floats]]:
         """Of each band: its pass band, its transition band and its stop band."""
@@ -90,7 +90,7 @@ class WaveletGoal:
 
     def ratios(self, layout: Layout, points: Floats) -> Floats:
         worst = [abs(each).max(axis=1) for each in self._deviations(layout, points, FINE // 2)]
-        return np.column_stack(worst) * _FINE_MARGIN
+        return np.asarray(np.column_stack(worst) * _FINE_MARGIN)
 
     def _deviations(self, layout: Layout, points: Floats, density: int) -> list[Complexes]:
         """In tolerances, for each band and each of the two gains that the metric takes."""

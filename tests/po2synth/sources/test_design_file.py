@@ -112,7 +112,7 @@ def test_any_one_change_gives_a_design_or_a_refusal(path, data):
             assert "a.json" in str(error)
         else:
             truth = "lifting" if design.lifting else "coefficients"
-    assert json.loads(design.to_json())[truth] == document[truth]
+            assert json.loads(design.to_json())[truth] == document[truth]
 
 
 def documented_cascade():
