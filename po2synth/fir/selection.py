@@ -1,6 +1,7 @@
 """The cheapest way to meet a goal: one filter, or a cascade."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -56,6 +57,8 @@ def select(goal: Goal, options: FirOptions, search: FirSearch, sizer: Sizer | No
         cascades.refine()
 
     designs = [cascade.parts for cascade in cascades.built[:1]]
+    if not designs and options.time_limit and _has_slow_programs(goal, options):
+        designs = _quick_designs(goal, options, search)
     if designs and search.watch.stopped():
         return Selected(designs[0])
     if (
@@ -115,11 +118,25 @@ def _by_beam_search(goal: Goal, options: FirOptions, search: FirSearch) -> Found
     """None if the filter is too long for it, or too long for the time that is left."""
     if is_past_the_beam(goal, options.taps):
         return None
-    length = options.taps or advice.estimated_taps(goal.bands)
     try:
-        return cheapest(goal, search, options.taps, can_be_long(goal) and length > _SLOW_PROGRAMS)
+        return cheapest(goal, search, options.taps, _has_slow_programs(goal, options))
     except OutOfTime:
         return None
+
+
+def _has_slow_programs(goal: Goal, options: FirOptions) -> bool:
+    """Whether it is for the beam search, but the method for long filters would be far quicker."""
+    length = options.taps or advice.estimated_taps(goal.bands)
+    is_for_the_beam = not is_past_the_beam(goal, options.taps)
+    return is_for_the_beam and can_be_long(goal) and length > _SLOW_PROGRAMS
+
+
+def _quick_designs(goal: Goal, options: FirOptions, search: FirSearch) -> list[Parts]:
+    """A good design to fall back on, in case time runs out early in the beam search."""
+    with suppress(InputError):
+        if not (quick := _long(goal, options, search)).miss:
+            return [quick.parts]
+    return []
 
 
 def _long(goal: Goal, options: FirOptions, search: FirSearch) -> Selected:

@@ -79,3 +79,8 @@ def test_too_few_taps_are_a_miss_and_too_many_a_refusal():
     assert not design.meets_limits and "found of 520 taps has" in design.notes[0]
     with pytest.raises(InputError, match="limit is 4096 taps, and this spec needs about"):
         design_fir(**NARROW | {"stopband": (0.2001, 1)})
+
+
+def test_a_search_with_no_time_still_meets_the_spec():
+    spec = NARROW | {"stopband": (0.22, 1)}
+    assert worst_ratio(design_fir(**spec, time_limit=1e-9).taps, **spec) <= 1
