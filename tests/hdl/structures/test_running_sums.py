@@ -87,9 +87,9 @@ def test_a_stage_of_a_cascade_is_searched_too():
     assert integrators(Core(convolved(*stages), stages=stages, decimate=8, effort="fast")) == 3
 
 
-@pytest.mark.parametrize("options", [{"decimate": 8}, {"channels": 2}], ids=str)
+@pytest.mark.parametrize("options", [{"decimate": 16}, {"channels": 2}], ids=str)
 def test_a_promised_latency_keeps_the_flat_filter_and_gives_a_hint(options):
-    core = Core(convolved(*sums(8, 3)), effort="fast", **options)
+    core = Core(convolved(*sums(16, 3)), effort="fast", **options)
     free = Core(core.taps, effort="fast", pipeline="auto", **options)
     assert (integrators(core), integrators(free)) == (0, 3)
     assert f"about {free.area.cells} iCE40 logic cells" in smaller_with_auto(core)
