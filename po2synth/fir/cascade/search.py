@@ -45,10 +45,9 @@ class CascadeSearch:
         self.built: list[BuiltCascade] = []  # the cheapest first
         self._problem, self._search, self._watch = problem, search, search.watch
         # A sketch of only the shortest lengths misses those with many zero taps, near half-bands.
-        sketching = replace(
-            search.quiet().sketching(), effort=min(search.effort, _SKETCHING_EFFORT)
-        )
-        self._sketcher = CascadeBuilder(problem, sketching)
+        sketching = search.quiet().sketching()
+        effort = max(sketching.effort, _SKETCHING_EFFORT * min(search.effort, 1))
+        self._sketcher = CascadeBuilder(problem, replace(sketching, effort=effort))
         self._breadth = min(math.sqrt(search.effort), 4)
         steepness = usual_steepness(problem.goal)
         ripple = min(band.ripple / band.gain for band in problem.goal.bands if band.gain)
