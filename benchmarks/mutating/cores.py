@@ -48,13 +48,13 @@ CORES = {
     "octave-tree": _core(_SHORT, block="synthesis", levels=2, tree="octave"),
     "lossless-analysis": _core((), lifting=_LIFTING, block="analysis"),
     "lossless-synthesis": _core((), lifting=_LIFTING, block="synthesis", output_width=7),
-    "octave-words-in-turn": _narrow(
+    "octave-words-in-turn": _core(
         _DENSE,
         block="synthesis",
         levels=2,
         tree="octave",
         channels=2,
-        clocks_per_sample=200,
+        clocks_per_sample=80,
         target="xilinx",
         **_FAITHFUL,
     ),
