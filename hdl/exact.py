@@ -1,4 +1,8 @@
-"""The model, applied to beats as the wires carry them: their formats, lanes and channels."""
+"""Applies a core's NumPy model to beats as its ports carry them.
+
+The model computes one stream at full precision. This file decodes the input format, and separates
+and rejoins the lanes and channels.
+"""
 
 import operator
 from collections.abc import Callable, Sequence
@@ -13,7 +17,7 @@ from po2synth.hdl.spec.specification import Specification
 
 
 def decoded(spec: Specification, samples: ArrayLike) -> Samples:
-    """A row for each beat, of the values that its words stand for."""
+    """Checks the input words, and returns the values that they stand for, a row for each beat."""
     given, word = np.array(samples, dtype=object), spec.input
     row = (len(word.fields),) if len(word.fields) > 1 else ()
     if given.size and (given.ndim == 0 or given.shape[1:] != row):
@@ -46,7 +50,10 @@ def noise(spec: Specification, beats: int) -> Samples:
 
 
 def sums(spec: Specification, x: Samples, count: Callable[[int], int]) -> Samples:
-    """The exact output beats for decoded beats. `count` says how many a broken frame gives."""
+    """The full-precision output beats for the decoded input beats `x`.
+
+    If `x` ends partway through a frame, `count(len(x))` says how many output beats to keep.
+    """
     frames = -(-len(x) // spec.channels)
     whole = np.zeros((frames * spec.channels, x.shape[1]), dtype=x.dtype)
     whole[: len(x)] = x
@@ -67,8 +74,11 @@ def stream_sums(spec: Specification, x: Samples) -> Samples:
 def side_bands(
     spec: Specification, lasts: Sequence[int], users: Sequence[int]
 ) -> list[tuple[int, int]]:
-    """An output has the `tuser` of the input that completes it. A `tlast` waits in its channel
-    for the next input that completes any output, and marks the last of those."""
+    """The (`tlast`, `tuser`) of each output beat, from those of the input beats.
+
+    An output has the `tuser` of the input that completes it. A `tlast` waits in its channel for the
+    next input that completes any output, and marks the last of those.
+    """
     outputs, waiting = [], [0] * spec.channels
     for frame, start in enumerate(range(0, len(lasts), spec.channels)):
         beats = list(enumerate(range(start, min(start + spec.channels, len(lasts)))))
@@ -85,7 +95,7 @@ def side_bands(
 
 
 def _kind(spec: Specification) -> type:
-    """int64 where no sum, nor any step on the way, could be too wide for it."""
+    """The model's number type: int64 if every value fits it, and else Python's integers."""
     scaling = spec.scaling
     largest = spec.sum_span | spec.input.values * spec.function.inner_gain
     widest = (largest * scaling.multiplier).width

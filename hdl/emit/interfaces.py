@@ -12,7 +12,7 @@ _STREAM_PORT = re.compile(r"(\w+_axis)_(t[a-z]+)")
 
 
 def mark_interfaces(ports: Sequence[Net], *, reset_low: bool) -> None:
-    """The first two ports are the clock and the reset."""
+    """Adds the attributes to the ports, of which the first two are the clock and the reset."""
     clock, reset, *others = ports
     streams: dict[str, None] = {}
     for port in others:

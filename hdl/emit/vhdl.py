@@ -26,7 +26,8 @@ from po2synth.hdl.targets.family import TargetFamily
 
 Update = tuple[Assignment, Expression]  # a register, and its next value or one case of that
 
-# Of the spellings that GHDL obeys, this one is not among those that AMD's UG901 lists for Vivado.
+# Hides the ports' attributes from GHDL, but not from Vivado: GHDL obeys this spelling of the
+# pragma, and AMD's UG901 does not list it among those that Vivado obeys.
 _HIDE_FROM_GHDL = (
     "-- For block designs. GHDL 2's synthesis fails on an input's attribute, so it skips these.",
     "-- pragma synthesis_off",
@@ -60,6 +61,8 @@ def vhdl_entity(
 
 
 class _Entity:
+    """Writes a netlist as the lines of a VHDL entity and its architecture."""
+
     def __init__(self, netlist: Netlist) -> None:
         self.netlist = netlist
         assignments = netlist.assignments
@@ -137,6 +140,7 @@ class _Entity:
                 yield from [opening, f'  "{value}";'] if " " in value else [f'{opening} "{value}";']
 
     def _body(self, block: CodeBlock) -> Iterator[str]:
+        """A block's concurrent assignments, and then one clocked process for all its registers."""
         alike: dict[tuple[Expression | None, ...], list[Update]] = {}
         for each in block.assignments:
             if each.clocked:
@@ -209,4 +213,5 @@ def _subtype(kind: str, width: int) -> str:
 
 
 def _class(thing: Net | MemoryArray) -> str:
+    """The object's class in VHDL: a ROM is a constant, and all else is a signal."""
     return "constant" if isinstance(thing, MemoryArray) and not thing.is_written else "signal"

@@ -1,4 +1,12 @@
-"""Where the bits of a pipelined sum lie, for its hardware and for its price alike."""
+"""Which bits of a sum need an adder, and which are only wires.
+
+The hardware and the area estimate both use these layouts, so they agree. In a + (b << 2), the two
+low bits of a bypass the adder:
+
+    a         a5 a4 a3 a2 | a1 a0
+    b << 2    b3 b2 b1 b0 |
+              carry chain | passed
+"""
 
 from itertools import permutations
 from typing import NamedTuple
@@ -10,7 +18,7 @@ from po2synth.hdl.flow.section import Section
 class AdderLayout(NamedTuple):
     """`first +- second`, from bit `low` up. A negator has no `first`.
 
-    The lowest `passed` bits are those of `first`, and go by the adder.
+    The lowest `passed` bits are those of `first`, and bypass the adder.
     """
 
     first: Term | None
@@ -69,7 +77,7 @@ class AdderInput(NamedTuple):
 class ThreeInputLayout(NamedTuple):
     """A sum of three inputs, from bit `low` to below `top`. The first input is never subtracted.
 
-    The lowest `passed` bits are those of the first input, and go by the adder.
+    The lowest `passed` bits are those of the first input, and bypass the adder.
     """
 
     operands: list[AdderInput]
@@ -79,7 +87,7 @@ class ThreeInputLayout(NamedTuple):
 
 
 def three_input_layout(section: Section, node: Sum) -> ThreeInputLayout | None:
-    """None unless another adder is merged into this one."""
+    """The layout of `node` as a three-input adder; None unless another adder is merged into it."""
 
     def low_of(term: Term, cut: int) -> int:
         return max(section.nodes[term.node].low + term.shift, cut)

@@ -56,6 +56,7 @@ class SectionAnalysis(SectionResponse):
 
 
 def analyse(section: Section) -> SectionAnalysis:
+    """Finds a section's transfer, errors and ranges, by giving each node a symbolic `Form`."""
     return _Analyser(section).run()
 
 
@@ -160,6 +161,7 @@ class _Analyser:
         return total
 
     def _fed(self, node: Node, position: int) -> Form:
+        """The form of the input word at `position`, which `node` must read whole."""
         input_words = self.section.input_words
         if node.low > input_words[position % len(input_words)].low:
             raise GraphError(self.section, f"{node.name} loses low bits of the input")
@@ -173,6 +175,7 @@ class _Analyser:
         return _cut(form, self.section.nodes[node].low + shift, cut, sign)
 
     def _halved(self, node: Sum, total: Form) -> Form:
+        """The form of a sum that is shifted right. The shift must drop only zeros."""
         by = node.right_shift
         if total.error != ZERO or any(weight % (1 << by) for weight in total.weights.values()):
             raise GraphError(self.section, f"{node.name} halves an odd number")
@@ -206,7 +209,8 @@ class _Analyser:
         bounds = reduce(operator.or_, filter(None, ranges), ZERO)
         if not node.operands:
             return bounds
-        # Errors make forms loose, and know nothing of limits. A lone operand's range is tighter.
+        # A form's range is pessimistic about errors, and ignores saturation. Where a node has one
+        # operand, that operand's range gives a tighter bound.
         term, *others = node.operands
         source = self.ranges[term.node]
         if others or not source or isinstance(node, Sum | Product | Accumulate | Integrate):
@@ -223,7 +227,7 @@ class _Analyser:
 
 
 def _digit_ranges(section: Section) -> list[Range]:
-    """Each digit of each word is an input of its own."""
+    """The range of each digit of each input word. The algebra treats digits as separate inputs."""
     first, count = section.digits[0], section.schedule.period
     full, ranges = Range(0, (1 << first.width) - 1), []
     shapes = {(digit.low, digit.width, digit.offset) for digit in section.digits}
@@ -237,7 +241,7 @@ def _digit_ranges(section: Section) -> list[Range]:
 
 
 def _on_words(section: Section, row: Row) -> Row:
-    """Weights on digits are weights on their words, if each digit counts as its place says."""
+    """Turns weights on digits into weights on their words, checking each digit's place value."""
     if not section.digits:
         return row
     width, count = section.digits[0].width, section.schedule.period
@@ -248,5 +252,5 @@ def _on_words(section: Section, row: Row) -> Row:
 
 
 def _cut(form: Form, low: int, cut: int, sign: int = 1) -> Form:
-    """A multiple of 2**low loses its bits below 2**cut."""
+    """Adds the error of dropping the bits below 2**cut from a multiple of 2**low."""
     return form.erring(Range((1 << low) - (1 << cut), 0) * sign) if cut > low else form

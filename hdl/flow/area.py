@@ -47,6 +47,7 @@ class Area:
 
 
 def parts_of(section: Section, family: TargetFamily, lanes: int = 1) -> Parts:
+    """Counts a section's parts: a datapath for each of `lanes`, and the control that they share."""
     parts: Parts = Counter()
     inverted: dict[int, int] = {}
     in_ram = {index for line in storage.shared_lines(section, family) for index in line.nodes}
@@ -116,7 +117,11 @@ def _count_node(parts: Parts, section: Section, index: int, family: TargetFamily
 def _count_sum(
     parts: Parts, section: Section, node: Sum, keeps_sign: bool, family: TargetFamily
 ) -> None:
-    """A narrow sum gets no carry chain. Above an unsigned operand, a chain may need no LUTs."""
+    """Counts the parts of one two-input adder.
+
+    A narrow sum is built in LUTs, with no carry chain. In a wider one, the "lone" bits above the
+    top of an unsigned operand add only a carry, and may need no LUTs.
+    """
     layout, top = layout_of(section, node), node.top + node.right_shift
     bits = max(top - layout.low - layout.passed - keeps_sign, 0)
     if bits <= family.widest_sum_in_luts:
@@ -153,7 +158,10 @@ def _count_registers(parts: Parts, section: Section, index: int) -> None:
 
 
 def _packed_bits(section: Section, index: int) -> int:
-    """A flip-flop shares a cell with the LUT before it, if nothing else reads that LUT."""
+    """How many of a register's flip-flops share a cell with the LUT that drives them.
+
+    They can do so only if nothing else reads that LUT.
+    """
     node = section.nodes[index]
     at = node.operands[0].node
     while isinstance(source := section.nodes[at], Round | Limit) and _is_wiring(source):

@@ -1,4 +1,4 @@
-"""How a structure writes its graph: what is added to what, with no thought of clocks or widths."""
+"""Builds a section's graph node by node. Clocks and widths are left to the passes."""
 
 from __future__ import annotations
 
@@ -26,10 +26,15 @@ from po2synth.hdl.flow.section import Section, WordFormat
 from po2synth.hdl.spec.transfer import Mix
 
 Words = Sequence[Term | None]
-"""None stands for zero."""
+"""The words of a beat. None stands for a word that is always zero."""
 
 
 class Builder:
+    """Collects the nodes of one section. Each method that adds nodes returns a `Term`.
+
+    Signs and shifts stay in the terms for as long as they can, since they cost nothing there.
+    """
+
     def __init__(
         self, title: str, schedule: Schedule, input_words: Sequence[WordFormat], bands: int = 1
     ):
@@ -44,6 +49,7 @@ class Builder:
         self._names: Counter[str] = Counter()
 
     def section(self, outputs: Words) -> Section:
+        """The finished section, whose output beat has these words."""
         zeros = (0,) * self.schedule.period
         terms = tuple(
             self.positive(term) if term else self.add(Constant(name="zero", values=zeros))
@@ -83,13 +89,17 @@ class Builder:
         return self.add(HistoryRead(name=name, positions=positions, low=low))
 
     def sum(self, name: str, words: Iterable[Term | None]) -> Term | None:
+        """Like `total`, for words that may be None. It is None if all of them are."""
         terms = [term for term in words if term]
         return self.total(name, terms) if terms else None
 
     def total(
         self, name: str, terms: Sequence[Term], right_shift: int = 0, shared: bool = False
     ) -> Term:
-        """`sum(terms) / 2**right_shift`, a whole number. It is negative only if all terms are."""
+        """`sum(terms) / 2**right_shift`, which must be a whole number.
+
+        The term that it returns has a negative sign only if all of `terms` do.
+        """
         if len(terms) == 1:
             return terms[0]
         common = min(term.shift for term in terms)
@@ -100,7 +110,7 @@ class Builder:
         return self.add(node).scaled(sign, max(common - right_shift, 0))
 
     def times(self, name: str, term: Term, constant: int) -> Term:
-        """`term * constant` from its signed digits, with one adder fewer than it has."""
+        """`term * constant`. A constant of n signed digits takes n - 1 adders."""
         digits = csd_terms(constant)
         if len(digits) == 1:
             return term.scaled(*digits[0])
@@ -112,6 +122,8 @@ class Builder:
         return self.total(name, halves)
 
     def mixed(self, name: str, words: Words, mix: Mix | None) -> Words:
+        """The weighted sums of `words` that `mix` lists; with no mix, the words themselves."""
+
         def weighted(word: int, weight: int) -> Term | None:
             term = words[word]
             if term is None:
@@ -126,14 +138,14 @@ class Builder:
         ]
 
     def positive(self, term: Term) -> Term:
-        """The same value with no sign left to absorb. This is the only place that negates."""
+        """The same value as a term with a positive sign. Only this method adds a negator."""
         if term.sign > 0:
             return term
         negator = Sum(name=f"minus_{self.name_of(term)}", operands=(Term(term.node, 0, -1),))
         return self.add(negator).scaled(1, term.shift)
 
     def select(self, name: str, choices: dict[int, Term | None]) -> Term | None:
-        """Each phase's own choice. The phases left out are not read."""
+        """A multiplexer that gives `choices[phase]`. Phases that are left out are don't-cares."""
         if len(set(choices.values())) == 1:
             return next(iter(choices.values()))
         chosen = {phase: term and self.positive(term) for phase, term in choices.items()}

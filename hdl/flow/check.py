@@ -33,10 +33,14 @@ from po2synth.hdl.spec.transfer import Transfer
 
 @dataclass(frozen=True)
 class Stream:
-    """A stream between sections: `transfer` of inputs in `source`, give or take `errors`.
+    """What is known of the stream between two sections, in terms of the core's input.
 
-    If the function rounds on the way, `pending` has its maps that are still to be built, and the
-    inputs are the outputs of the last one that was.
+    It equals `transfer` of input words in the range `source`, plus an error in `errors` for each
+    word. `input_words` is its format, as the next section sees it. `is_limited` says that it has
+    passed a `Limit` node.
+
+    A function that rounds internally is checked one rounded map at a time. `pending` then has the
+    maps still to come, and the "input" is the output of the last map that was completed.
     """
 
     source: Range
@@ -62,6 +66,7 @@ class Stream:
         return tuple(a + b for a, b in zip(inherited, response.errors, strict=True))
 
     def through(self, section: Section, response: SectionResponse) -> Stream:
+        """The stream that leaves `section`, when this one enters it."""
         transfer = self.transfer.then(response.transfer.interleaved(section.bands))
         errors = self.errors_after(response)
         exact = transfer.ranges([self.source] * transfer.words)
@@ -78,7 +83,7 @@ class Stream:
         return stream if section.output_shift is None else stream._past_a_map(section)
 
     def _past_a_map(self, section: Section) -> Stream:
-        """Proves that this stream is the next rounded map bit for bit, and so has its ranges."""
+        """Proves that this stream equals the next rounded map, and restarts from its output."""
         if not (self.pending and self.transfer.equals(self.pending[0].map.whole)):
             raise GraphError(section, "the response is not the step's")
         wanted, ranges = self.pending[0]
@@ -93,7 +98,10 @@ class Stream:
 
 
 def check(spec: Specification, sections: tuple[Section, ...]) -> Fraction:
-    """The most that an output errs by, in LSBs. Raises `GraphError` on any fault."""
+    """Checks a core's sections against its specification. Raises `GraphError` on any fault.
+
+    Returns the largest error that an output can have, in LSBs.
+    """
     lanes = lanes_of(sections, spec)
     stream = Stream.entering(spec, lanes)
     for section in sections:
@@ -112,7 +120,7 @@ def check(spec: Specification, sections: tuple[Section, ...]) -> Fraction:
         raise GraphError(last, "the response is not the taps")
     for word_format in stream.input_words:
         is_whole = word_format.low >= scaling.shift or word_format.bounds == ZERO
-        # Where a tie ends the range, only the rounding rule tells that it goes inwards.
+        # If the range ends on a tie, its bounds cannot show that half-even rounds that tie inwards.
         may_exceed = spec.can_overflow or scaling.rounding != "half-even"
         if not is_whole or (
             may_exceed and (word_format.bounds >> scaling.shift).width > scaling.width
@@ -135,7 +143,10 @@ def error_bound(errors: tuple[Range, ...], shift: int) -> Fraction:
 
 
 def needs_whole_operands(node: Node) -> bool:
-    """Any other node gets its low bits right from the low bits of its operands."""
+    """Whether the node needs its operands' high bits, so that they must not wrap.
+
+    Any other node gets its low bits right from the low bits of its operands.
+    """
     return isinstance(node, Accumulate) or (isinstance(node, Limit) and node.overflow == "saturate")
 
 
@@ -157,7 +168,7 @@ def _check_widths(section: Section, analysis: SectionAnalysis) -> None:
 
 
 def _check_storage(section: Section) -> None:
-    """What is read is there: in its stage, in its channel, and not from before the reset."""
+    """Checks that each value is read in the right stage and channel, and is defined after reset."""
     schedule = section.schedule
     arrivals = set(schedule.run_starts)
     if schedule.burst > 1:

@@ -36,7 +36,7 @@ class Datapath:
 
     @property
     def adders(self) -> int:
-        """In one copy."""
+        """The adders in one copy of the sections."""
         return sum(section.adders for section in self.sections)
 
     @property
@@ -80,7 +80,7 @@ class Datapath:
 
     @property
     def _stream_parts(self) -> Parts:
-        """Those of the side bands, of the stall and of a skid buffer."""
+        """The parts that the side bands, the stall and a skid buffer take."""
         parts: Parts = Counter()
         nodes = (node for section in self.sections for node in section.nodes if self.spec.ready)
         stalled = (node.bits for node in nodes if isinstance(node, Register) and not node.phases)

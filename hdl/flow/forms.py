@@ -1,4 +1,9 @@
-"""A wire's value for all inputs at once: weights on the input words, plus a bounded error."""
+"""Symbolic values of wires: a weighted sum of the input words, plus a bounded error.
+
+The analysis computes with these in place of numbers, so its results hold for every input. A wire
+that carries 5 x[n] - 8 x[n-1], with its two low bits then dropped, has the weights {0: 5, -1: -8}
+and an error from -3 to 0.
+"""
 
 from __future__ import annotations
 
@@ -9,10 +14,20 @@ from po2synth.hdl.spec.ranges import ZERO, Range
 
 
 class Form(NamedTuple):
-    """The weights are on positions less `offset`, so that a delay copies nothing.
+    """A wire's value in one phase: the sum of weight * input[position], plus an error.
 
-    After integrators the response never ends. It is then the weights over (1 - z)^`order`,
-    z being a delay of one period. `linear` is the range of the weighted sum if the order is 0.
+    Attributes
+    ----------
+    weights, offset
+        `weights[k]` multiplies the input word at position `k + offset`. A delay changes only the
+        offset, so it need not copy the weights.
+    linear
+        The range of the weighted sum. It has a meaning only if `order` is 0.
+    error
+        The range of all else in the value: rounding errors and constants.
+    order
+        The number of integrators that no comb has cancelled yet. Their impulse response never ends,
+        so it is written as the weights divided by (1 - z)^order, where z is a delay of one period.
     """
 
     weights: dict[int, int]
@@ -23,13 +38,16 @@ class Form(NamedTuple):
 
     @property
     def row(self) -> dict[int, int]:
+        """The weights by their true positions."""
         return {position + self.offset: weight for position, weight in self.weights.items()}
 
     @property
     def bounds(self) -> Range | None:
+        """The range of the value; None if an integrator lets it grow without bound."""
         return None if self.order else self.linear + self.error
 
     def erring(self, error: Range) -> Form:
+        """The same form, with `error` added to its own."""
         return self._replace(error=self.error + error)
 
     def scaled(self, factor: int) -> Form:
@@ -40,16 +58,21 @@ class Form(NamedTuple):
 
 
 class Algebra:
-    """Sums and delays of forms, for a period of `takes` beats whose words lie in `ranges`."""
+    """Adds and delays forms, and keeps track of their ranges.
+
+    `ranges` has the range of each word of an input beat, and a period has `takes` beats.
+    """
 
     def __init__(self, ranges: Sequence[Range], takes: int) -> None:
         self._ranges = ranges
         self._period = takes * len(ranges)
 
     def input(self, position: int) -> Form:
+        """The form of the input word at `position`."""
         return Form({position: 1}, 0, self._ranges[position % len(self._ranges)])
 
     def earlier(self, form: Form, periods: int) -> Form:
+        """The value that `form` had so many periods ago."""
         return form._replace(offset=form.offset - periods * self._period) if periods else form
 
     def sum(self, forms: Iterable[Form]) -> Form:
@@ -63,7 +86,7 @@ class Algebra:
         return self._reduced(total)
 
     def running_sums(self, forms: Sequence[Form]) -> list[Form]:
-        """For each phase, the sum of all slots so far."""
+        """An integrator's output in each phase, from its input in each phase."""
         whole = self.earlier(self.sum(forms), 1)
         total = whole._replace(order=whole.order + 1)
         sums = []
@@ -73,6 +96,7 @@ class Algebra:
         return sums
 
     def _plus(self, long: Form, short: Form) -> Form:
+        """The sum of two forms of one order. It loops over the weights of `short` only."""
         weights, moved = long.weights.copy(), short.offset - long.offset
         linear = long.linear + short.linear
         for position, weight in short.weights.items():
@@ -95,7 +119,7 @@ class Algebra:
         return self._plus(form, echo)._replace(order=form.order + 1)
 
     def _reduced(self, form: Form) -> Form:
-        """Cancel each factor 1 - z that the weights have."""
+        """Lowers the order while the weights are divisible by 1 - z, as they are after a comb."""
         while form.order and not sum(form.weights.values()):
             quotient: dict[int, int] = {}
             oldest = min(form.weights, default=0)

@@ -28,7 +28,7 @@ from po2synth.hdl.spec.ranges import Range
 from po2synth.hdl.spec.scaling import round_off
 
 Array = NDArray[Any]
-_SAFE_TOP = 60
+_SAFE_TOP = 60  # values of fewer bits are computed in int64, with a few bits to spare for sums
 _BLOCK = 1 << 14  # values of one node in one phase; larger blocks run no faster
 
 
@@ -48,10 +48,11 @@ def interpret(sections: Sequence[Section], beats: Array) -> Array:
 
 
 def _in_blocks(section: Section, beats: Array) -> Array:
-    """A run holds every phase of a node at once, so cut a long input into overlapping blocks.
+    """Runs a section on a long input in overlapping blocks, to bound the memory that it takes.
 
-    Each block starts early enough to fill the section's memory, and those outputs are dropped.
-    An integrator never forgets, so a section with one runs whole.
+    Each block starts early enough to fill the section's delay lines and history, and those first
+    outputs are dropped. An integrator never forgets, so a section with one runs on the whole input
+    at once.
     """
     schedule = section.schedule
     period, block = schedule.takes * schedule.channels, -(-_BLOCK // schedule.channels)
@@ -103,12 +104,17 @@ def _in_units(section: Section, bits: int) -> Section:
 
 
 def wrapped(value: Array, top: int, signed: bool) -> Array:
+    """`value` modulo 2**top, as a signed or an unsigned number."""
     half = signed << top - 1
     return np.asarray(((value + half) & (1 << top) - 1) - half)
 
 
 class _Run:
-    """A node's value in one phase is an array with a row for each period, a column a channel."""
+    """Evaluates one section on one block of input beats, a node at a time.
+
+    A node's value in one phase is an array, with a row for each period and a column for each
+    channel.
+    """
 
     def __init__(self, section: Section, beats: Array) -> None:
         self.section = section

@@ -22,7 +22,7 @@ class Memory:
     style: MemoryStyle
 
     def parts(self, family: TargetFamily) -> Parts:
-        """As a memory with an address. If it takes several rows of RAMs, a multiplexer follows."""
+        """What it takes as an addressed memory, with the multiplexer that joins stacked RAMs."""
         depth, width, rules = self.depth, self.width, family.memories
         if self.style == "registers":
             rows, parts = depth, Counter({"flip-flop": depth * width, "packed flip-flop": width})
@@ -45,7 +45,7 @@ def price_of(parts: Parts, family: TargetFamily, ram_price: float) -> float:
 def cheapest_ram(
     name: str, depth: int, width: int, family: TargetFamily, ram_price: float
 ) -> Memory:
-    """Flip-flops stand in for RAM in LUTs where a family has none."""
+    """The cheaper of block RAM and LUT RAM. A family with no LUT RAM uses flip-flops for it."""
     rules = family.memories
     styles: Iterable[MemoryStyle] = ["distributed" if rules.lut_shapes else "registers", "block"]
     memories = [

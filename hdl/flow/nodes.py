@@ -1,8 +1,8 @@
 """The nodes of a signal-flow graph.
 
-A graph steps once in each *slot*, and its slots go through the *phases* of a period. A node has
-one value in a slot, however many clocks the pipeline takes to get there. So pipelining changes no
-node's value, and the interpreter and the check need not know of it.
+A graph is evaluated once in each *slot*. The slots of a period are numbered, and that number is the
+*phase*. A node has one value in a slot, however many clocks the pipeline takes to compute it. So
+pipelining changes no node's value, and the interpreter and the check's algebra can ignore it.
 """
 
 from __future__ import annotations
@@ -15,11 +15,14 @@ from typing import ClassVar, NamedTuple
 from po2synth.hdl.spec.choices import Overflow, Rounding
 
 Phases = tuple[int, ...]
-"""In rising order."""
+"""A set of phases, in rising order."""
 
 
 class Term(NamedTuple):
-    """`sign * (node << shift)`. Signs and shifts cost nothing until an adder absorbs them."""
+    """An operand: `sign * (node << shift)`, where `node` is an index into the section's nodes.
+
+    The shift is only wiring. The sign is free too, once an adder takes it as a subtraction.
+    """
 
     node: int
     shift: int = 0
@@ -39,11 +42,26 @@ class Read(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Node:
-    """Its value is a multiple of 2**low, and its wire has the `bits` bits from there up.
+    """One value of the graph, and the wire that carries it.
 
-    Operands are earlier nodes. Each is cut down to such a multiple before its sign applies.
-    The passes fill in `bits` and the fields after it: the wire lacks the value's high bits if it
-    `wraps`, holds the complement if `inverted`, and is `stage` clocks behind the slot's start.
+    The passes fill in `bits` and all the fields after it.
+
+    Attributes
+    ----------
+    name
+        The signal's name in the generated HDL.
+    operands
+        Terms of earlier nodes. Each loses its bits below 2**cut before its sign is applied.
+    low, bits
+        The value is a multiple of 2**low. The wire holds its bits `low` to `low + bits - 1`.
+    signed
+        Whether the wire is in two's complement.
+    wraps
+        Whether the wire lacks high bits of the value, and so holds it only modulo 2**top.
+    inverted
+        Whether the wire holds the bitwise complement, which can save inverters.
+    stage
+        The clocks from the start of a slot until the wire has that slot's value.
     """
 
     name: str
@@ -59,15 +77,16 @@ class Node:
 
     @property
     def top(self) -> int:
+        """The position just above the wire's most significant bit."""
         return self.low + self.bits
 
     @property
     def cut(self) -> int:
-        """The low bits of its shifted operands that it does not read."""
+        """How many low bits of each shifted operand it ignores."""
         return self.low
 
     def reads(self, phase: int) -> Sequence[Read]:
-        """What is summed for its value in that phase."""
+        """The operand values that are summed for this phase, and the slots that they come from."""
         return [Read(term, phase) for term in self.operands]
 
 
@@ -80,9 +99,10 @@ class Input(Node):
 
 @dataclass(frozen=True, kw_only=True)
 class HistoryRead(Node):
-    """An input word from memory, at each phase's position; zero for None or before the reset.
+    """An input word, read from the history RAM. Phase p reads the word at `positions[p]`.
 
-    In the phases that `negate`, its bits are complemented, which is one unit short of negating.
+    The value is zero where that position is None, or lies before the reset. In the phases listed in
+    `negate`, the bits are inverted. That gives -x - 1 LSB, so a later node must add the LSB back.
     """
 
     positions: tuple[int | None, ...]
@@ -92,10 +112,11 @@ class HistoryRead(Node):
 
 @dataclass(frozen=True, kw_only=True)
 class Digit(Node):
-    """In phase p, digit p of the input word at `position`, which is zero before the reset.
+    """The input word at `position`, one digit in each phase, least significant first.
 
-    Digits have `width` bits, from bit `low` up. Only the last has the word's sign, and `offset`
-    is added to it so that it is never negative.
+    Digits have `width` bits, and the first starts at bit `low`. The last digit holds the word's
+    sign, so `offset` is added to it to make it unsigned like the others. Words from before the
+    reset are zero.
     """
 
     position: int
@@ -106,17 +127,29 @@ class Digit(Node):
 
 @dataclass(frozen=True, kw_only=True)
 class Constant(Node):
+    """The constant `values[p]` in phase p."""
+
     values: tuple[int, ...]
     clocks = 1
 
 
 @dataclass(frozen=True, kw_only=True)
 class Sum(Node):
-    """The sum, over 2**right_shift. Once pipelined it has two operands, or one that it negates.
+    """The sum of the operands, divided by 2**right_shift.
 
-    `shared` marks a multiple of a sample. A `complemented` adder works on complements, since
-    a - b = ~(~a + b). A `merged` one has no wire: the one adder that reads it adds its operands.
-    Both are marked `primitive` if that sum of three is built from a vendor's cells.
+    After pipelining it is one adder with two operands, or a negator with one.
+
+    Attributes
+    ----------
+    shared
+        Whether it is in the multiplier block: a multiple of a sample, which taps can share.
+    complemented
+        Whether the adder works on inverted values, using a - b = ~(~a + b).
+    merged
+        Whether it is the inner half of a three-input adder. It then has no wire of its own, and the
+        one adder that reads it adds its operands directly.
+    primitive
+        Set on both halves of a three-input adder that is built from a vendor's cells.
     """
 
     right_shift: int = 0
@@ -132,8 +165,11 @@ class Sum(Node):
 
 @dataclass(frozen=True, kw_only=True)
 class Product(Node):
-    """The operand times a constant, or times each phase's. Where the operand is `is_bipolar`, -1 or
-    +1, that is a choice between two constants; else it is left to the synthesis tool."""
+    """The operand times a constant. `factors` has one constant, or one for each phase.
+
+    If the operand `is_bipolar` (always -1 or +1), the hardware is a choice between two constants.
+    Otherwise it is written as `*`, and left to the synthesis tool.
+    """
 
     factors: tuple[int, ...]
     is_bipolar: bool = False
@@ -156,7 +192,7 @@ class PartialProduct(Product):
 
 @dataclass(frozen=True, kw_only=True)
 class Select(Node):
-    """The operand that each phase's choice indexes; zero for None."""
+    """A multiplexer. Phase p gives `operands[choices[p]]`, or zero if that choice is None."""
 
     choices: tuple[int | None, ...]
 
@@ -167,13 +203,21 @@ class Select(Node):
 
 @dataclass(frozen=True, kw_only=True)
 class Align(Node):
-    """Where a product enters a chain. A chain has no room for pipeline registers, so all of these
-    must come straight from registers of one stage. Pipelining sees to that and removes them."""
+    """Marks where a product enters the transposed form's chain of adders and delays.
+
+    A pipeline register inside that chain would change the filter. So all `Align` nodes must be in
+    one stage, each driven directly by a register. Pipelining adds those registers and removes the
+    marks.
+    """
 
 
 @dataclass(frozen=True, kw_only=True)
 class Register(Node):
-    """The operand, a clock later. Given `phases`, it holds its value through the others."""
+    """A pipeline register: the operand, one stage later.
+
+    If `phases` is given, it loads only in the slots of those phases, and holds its value through
+    the others.
+    """
 
     phases: Phases | None = None
     clocks = 1
@@ -186,9 +230,10 @@ class Register(Node):
 
 @dataclass(frozen=True, kw_only=True)
 class Delay(Node):
-    """The operand `length` loads ago, each channel's own. It loads as a slot of `phases` ends.
+    """A delay line, z^-length: the operand as it was `length` loads ago, in the same channel.
 
-    A reset sets it to `initial` if it `is_state`. Else it is always loaded before it is read.
+    The line shifts at the end of each slot whose phase is in `phases`. If it `is_state`, a reset
+    sets it to `initial`. Otherwise it needs no reset, as it is always loaded before it is read.
     """
 
     phases: Phases
@@ -202,10 +247,25 @@ class Delay(Node):
 
 @dataclass(frozen=True, kw_only=True)
 class Accumulate(Node):
-    """Sums `(operand + carry) << powers[phase]`, from `start` units at each of `firsts`.
+    """A shift-and-add accumulator: sums `(operand + carry) << powers[phase]` over several slots.
 
-    A power is the one before or `rise` more, so in hardware the sum shifts down past an adder of
-    `adder_bits`. Only the last phase of a run can be read. `unit` is the operand's `low`.
+    The hardware shifts the sum right, rather than the operand left, so that the adder stays narrow.
+    A sum can therefore be read only in its last slot.
+
+    Attributes
+    ----------
+    powers
+        Each phase's left shift. Within a sum, it equals the one before or is `rise` more.
+    firsts
+        The phases in which a new sum starts.
+    unit
+        The operand's `low`. The carry and `start` count in LSBs of 2**unit.
+    start
+        The value from which each sum starts.
+    carries
+        The phases in which the adder's carry input is 1.
+    adder_bits
+        The width of the adder.
     """
 
     powers: tuple[int, ...]
@@ -227,6 +287,7 @@ class Accumulate(Node):
         return [Read(term.scaled(1, self.powers[each]), each) for each in range(first, phase + 1)]
 
     def carried(self, phase: int) -> int:
+        """What the carry input and the start value add to the sum in this phase."""
         units = (phase in self.carries) + self.start * (phase in self.firsts)
         return units << self.unit + self.powers[phase]
 
@@ -267,6 +328,9 @@ class Limit(Node):
 
 
 def _load(term: Term, phases: Phases, index: int) -> Read:
-    """The slot of a load, counted from the first of this period."""
+    """The read of the slot that made load number `index`.
+
+    Load 0 is the first of this period, and negative numbers reach into earlier periods.
+    """
     period, which = divmod(index, len(phases))
     return Read(term, phases[which], -period)

@@ -1,7 +1,7 @@
 """The error of a pruned CIC filter: one that drops low bits on the way into its integrators.
 
-The analysis carries most errors forward as intervals. That fails at an integrator, where the
-interval would grow without end, although the combs that follow cancel all but a finite part. So
+The analysis carries most errors forward as ranges. That fails at an integrator, where the
+range would grow without end, although the combs that follow cancel all but a finite part. So
 these errors are traced backwards instead, from the node at which the cancelling is complete:
 
     x -> cut -> integrator -> cut -> integrator -> comb -> comb -> exit
@@ -55,9 +55,10 @@ class IntegratorInputs:
         return bool(self._cuts)
 
     def is_exit(self, index: int, ranges: Sequence[Range | None]) -> bool:
-        """Whether intervals can take over at this node, if its own value is bounded.
+        """Whether this node is an exit, from which errors can be carried forward as ranges again.
 
-        `ranges` has None for each earlier node whose value is unbounded.
+        That also needs its own value to be bounded, which the caller tests. `ranges` has None for
+        each earlier node whose value is unbounded.
         """
         sources = (term.node for term in self._section.nodes[index].operands)
         is_first = any(source in self.feeders or ranges[source] is None for source in sources)

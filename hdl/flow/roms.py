@@ -38,10 +38,12 @@ Column = tuple[int, ...]
 Plane = bytes
 """One bit of a column, as a 0 or a 1 for each of its rows."""
 
-_MOST_PHASES_COMPARED = 8  # more comparators than this take more LUTs than a bit of ROM
+# About where comparators start to take more LUTs than one bit of ROM. It is an estimate.
+_MOST_PHASES_COMPARED = 8
 _FEWEST_ROWS_COUNTED = 17  # up to 16 rows, one LUT holds a bit, and no counter is cheaper
 # A ROM in logic is several LUTs deep, and every address bit must reach most of them. So it is
-# chosen only where it takes less than half the cells that the block RAM is worth.
+# chosen only where it takes less than half the cells that the block RAM is worth. The factor is a
+# rule of thumb.
 _LOGIC_PENALTY = 2
 
 
@@ -62,10 +64,18 @@ class Rom(NamedTuple):
 
 @dataclass(frozen=True)
 class RomPlan:
-    """`short` has each column that varies, cut to its shortest period.
+    """How each of a section's columns is produced.
 
-    A short column is one of the `ramps`, or else each of its planes that varies is one of the
-    `products` of two others, or is in one of the `roms`.
+    Attributes
+    ----------
+    short
+        Each column that varies, mapped to its shortest repeating part.
+    ramps
+        The short columns that a counter gives. The others are split into planes, one for each bit.
+    products
+        The planes that are the AND of two others.
+    roms
+        The ROMs that hold the remaining planes, except those that are constant.
     """
 
     short: dict[Column, Column]
@@ -109,10 +119,10 @@ def columns_of(section: Section, node: Node) -> dict[str, Column]:
 
 
 def mark_columns(section: Section) -> dict[Phases, Column]:
-    """The sets of phases that the control looks up, as they are too large to compare with.
+    """One-bit columns that flag sets of phases which are too large to decode with comparators.
 
-    A ROM answers a clock late, so the row of the slot before announces each of these phases.
-    Such a phase therefore cannot be the first of a segment.
+    A ROM's output comes a clock late, so the flag is stored in the row of the slot before. A
+    flagged phase therefore cannot be the first of a segment.
     """
     schedule = section.schedule
     loads = (node.phases for node in section.nodes if isinstance(node, Register) and node.phases)
@@ -124,7 +134,7 @@ def mark_columns(section: Section) -> dict[Phases, Column]:
 
 
 def planes_of(column: Column) -> list[Plane]:
-    """Lowest bit first; in two's complement if any entry is negative."""
+    """A column's bit planes, LSB first; in two's complement if any entry is negative."""
     bounds = Range(min(column), max(column))
     bits = bounds.width - (bounds.min >= 0)
     return [bytes(value >> bit & 1 for value in column) for bit in range(bits)]
@@ -164,7 +174,11 @@ def logic_parts(plane: Plane, family: TargetFamily) -> Parts:
 
 
 def _shortest(section: Section, column: Column) -> Column:
-    """Channels repeat each segment, so with several of them a period must divide every segment."""
+    """The shortest part of a column that repeats, if storing only that part pays.
+
+    With several channels each segment is repeated, so the part's length must divide that of every
+    segment.
+    """
     schedule = section.schedule
     whole = math.gcd(*schedule.segments) if schedule.channels > 1 else schedule.period
     for period in range(2, whole + 1):
@@ -193,7 +207,7 @@ def _products(columns: Sequence[Sequence[Plane]]) -> dict[Plane, tuple[Plane, Pl
 
 
 def _cheapest_roms(section: Section, planes: list[Plane], family: TargetFamily) -> Iterator[Rom]:
-    """Of planes of one depth, the dearest in logic go in block RAM, for as long as that pays."""
+    """Splits planes of one depth between block RAM and logic, at the lowest price."""
     depth, ram_price = len(planes[0]), section.ram_price
     in_logic = {plane: price_of(logic_parts(plane, family), family, 0) for plane in planes}
     planes.sort(key=in_logic.__getitem__, reverse=True)

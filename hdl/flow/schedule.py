@@ -1,4 +1,4 @@
-"""When a graph's slots happen."""
+"""A section's schedule: which slots each input beat starts, and in which clocks they start."""
 
 from __future__ import annotations
 
@@ -11,15 +11,38 @@ from po2synth.hdl.flow.nodes import Phases
 
 @dataclass(frozen=True)
 class Schedule:
-    """A period is cut into `segments` of so many slots. Input beat i sets off `runs[i]` of them.
+    """The order and timing of a section's slots. It repeats with a period.
 
-    A slot takes a clock, and `pause` idle clocks follow each segment. The slots of `emits` give
-    an output beat. Each segment is done for all `channels` before the next. A beat starts its
-    own segments in the clock that it comes, unless they are `batched`: then beats go to memory,
-    and the last channel's sets off the segments of all.
+    One slot starts in a clock. The period's slots are grouped into segments, and a segment is done
+    for every channel before the next segment. The segments that one input beat starts are its run.
 
-    The channels' input beats take turns, `burst` beats each. If that is more than one, the
-    schedule is batched, and only the last beat of its period sets off a run.
+    For example, a time-shared interpolator by 2 on the channels A and B might have segments=(3, 2),
+    runs=(2,), emits=(2, 4), channels=2 and batched=True:
+
+        clock        0  1  2  3  4  5  6  7  8  9  10 11
+        input beat   A  B
+        phase              0  1  2  0  1  2  3  4  3  4
+        channel            A  A  A  B  B  B  A  A  B  B
+        emits                    *        *     *     *
+
+    Attributes
+    ----------
+    segments
+        The number of slots in each segment.
+    runs
+        For each of one channel's input beats in a period, the number of segments that it starts.
+    emits
+        The phases whose slots give an output beat.
+    channels
+        The number of streams that take turns.
+    batched
+        If false, a beat starts its own run in the clock that it arrives. If true, beats are written
+        to the history, and the last channel's beat starts the runs of all channels a clock later.
+    pause
+        The idle clocks after each segment.
+    burst
+        The input beats that each channel sends in a row. If that is more than one, the schedule is
+        batched, and only the last beat of the period starts a run.
     """
 
     segments: tuple[int, ...]
@@ -37,19 +60,23 @@ class Schedule:
 
     @property
     def period(self) -> int:
+        """The number of slots, and so of phases, before the schedule repeats."""
         return self.starts[-1]
 
     @property
     def takes(self) -> int:
+        """The input beats of one channel in a period."""
         return len(self.runs)
 
     @cached_property
     def run_segments(self) -> tuple[range, ...]:
+        """For each input beat of a period, the indices of the segments that it starts."""
         firsts = tuple(accumulate(self.runs, initial=0))
         return tuple(map(range, firsts, firsts[1:]))
 
     @cached_property
     def run_phases(self) -> tuple[range, ...]:
+        """For each input beat of a period, the phases of the slots that it starts."""
         return tuple(
             range(self.starts[run.start], self.starts[run.stop]) for run in self.run_segments
         )
@@ -85,9 +112,10 @@ class Schedule:
 
     @cached_property
     def segment_of(self) -> tuple[int, ...]:
+        """For each phase, the index of its segment."""
         return tuple(index for index, length in enumerate(self.segments) for _ in range(length))
 
     def clocks(self, beat: int) -> int:
-        """How long the run that this beat sets off takes."""
+        """The clocks that this beat's run takes, with its pauses; if batched, for all channels."""
         one_channel = len(self.run_phases[beat]) + self.pause * self.runs[beat]
         return one_channel * (self.channels if self.batched else 1)

@@ -14,7 +14,10 @@ from po2synth.hdl.spec.transfer import Transfer
 
 @dataclass(frozen=True)
 class WordFormat:
-    """A word of a section's input: a multiple of 2**low in `bounds`; if `is_bipolar`, -1 or +1."""
+    """The values that one word of a section's input can take: multiples of 2**low in `bounds`.
+
+    A word that `is_bipolar` is only ever -1 or +1, as a PDM sample is.
+    """
 
     bounds: Range
     low: int = 0
@@ -31,10 +34,16 @@ class WordFormat:
 
 @dataclass(frozen=True)
 class SectionResponse:
-    """What a section computes: `transfer` of its input words.
+    """What a section computes, as the analysis finds it.
 
-    Each output word differs from that by a value in its range of `errors`, overflow aside, and
-    lies in its `output_ranges`.
+    Attributes
+    ----------
+    transfer
+        The linear map from its input words to its output words.
+    errors
+        For each output word, the range by which it can differ from that map, overflow aside.
+    output_ranges
+        The range of each output word.
     """
 
     transfer: Transfer
@@ -44,15 +53,29 @@ class SectionResponse:
 
 @dataclass(frozen=True)
 class Section:
-    """`outputs` are the words of an output beat, with no sign left.
+    """One signal-flow graph, with the schedule on which it runs.
 
-    Of the schedule's channels, each `bands` in a row belong to one of the user's. `response` is
-    known once the wires are sized. The check does not rely on it.
-
-    A section that completes one of the function's rounded maps has an `output_shift`: its outputs
-    are multiples of 2**output_shift, and leave it divided by that.
-
-    `ram_price` is the cells that a block RAM is worth. It decides where samples and ROMs are kept.
+    Attributes
+    ----------
+    title
+        Its name in the HDL's comments and in messages.
+    input_words
+        The format of each word of an input beat.
+    nodes
+        The graph. Each node comes after its operands.
+    outputs
+        The words of an output beat. These terms all have a positive sign.
+    bands
+        How many consecutive channels of the schedule belong to one channel of the core. In a tree,
+        for example, the subbands of a level take turns as channels do.
+    response
+        What it computes. Sizing the wires fills this in. The check works it out afresh.
+    output_shift
+        Given only if the section completes one of the function's rounded maps, such as a lifting
+        step. Its outputs are then multiples of 2**output_shift, and are divided by that as they
+        leave.
+    ram_price
+        The cells that a block RAM is worth. It decides where samples and ROMs are kept.
     """
 
     title: str
@@ -75,7 +98,11 @@ class Section:
 
     @property
     def counting_stage(self) -> int:
-        """Where the phase is counted. With a slot a beat, no earlier stage needs to know it."""
+        """The pipeline stage that holds the phase counter.
+
+        If each input beat starts exactly one slot, the counter can sit in the first stage that
+        needs the phase. That saves the registers that would carry the phase there.
+        """
         schedule = self.schedule
         if schedule.batched or schedule.is_serial or schedule.period > schedule.takes:
             return 0
@@ -92,11 +119,12 @@ class Section:
 
     @cached_property
     def digits(self) -> list[Digit]:
-        """The section reads its input through these alone, if it has any."""
+        """The `Digit` nodes. A section that has any reads its input through them alone."""
         return [node for node in self.nodes if isinstance(node, Digit)]
 
     @cached_property
     def readers(self) -> list[list[int]]:
+        """For each node, the indices of the nodes that have it as an operand."""
         readers: list[list[int]] = [[] for _ in self.nodes]
         for index, node in enumerate(self.nodes):
             for term in node.operands:
@@ -119,7 +147,11 @@ class Section:
 
     @cached_property
     def keeps_sign(self) -> frozenset[int]:
-        """The adders whose operands have one sign bit, which is then the result's."""
+        """The indices of the adders whose result always has the sign of their operands.
+
+        Such an adder sums positive multiples of one signal, as in 5x = 4x + x. Its sign bit is a
+        copy of x's, and needs no logic.
+        """
         origins = list(range(len(self.nodes)))
         found = set()
         for index, node in enumerate(self.nodes):

@@ -11,10 +11,10 @@ from po2synth.hdl.flow.section import Section
 from po2synth.hdl.targets.family import TargetFamily
 
 # Where flip-flops take no cells, only their number limits a shift register. These lengths keep
-# them to a few for each LUT of the adders beside them.
+# them to a few for each LUT of the adders beside them. They are rules of thumb.
 _LONGEST_IN_REGISTERS = 8
 _CHANNELS_OF_DIGITS_IN_REGISTERS = 2
-_RING_CELLS = 12  # a delay line in RAM has an address counter and a flag
+_RING_CELLS = 12  # an estimate, for the address counter and the flag of a delay line in RAM
 
 
 class SharedLine(NamedTuple):
@@ -25,7 +25,11 @@ class SharedLine(NamedTuple):
 
 
 def line_depth(section: Section, node: Node) -> int:
-    """The words in a node's delay line. An integrator's register holds one channel's itself."""
+    """The words in a node's delay line.
+
+    An integrator's own register holds one channel's sum, so its line holds only those of the other
+    channels.
+    """
     channels = section.schedule.channels
     if isinstance(node, Delay):
         return node.length * channels
@@ -54,7 +58,10 @@ def shared_lines(section: Section, family: TargetFamily) -> list[SharedLine]:
 
 
 def _line(name: str, depth: int, width: int, section: Section, family: TargetFamily) -> Memory:
-    """A delay line in registers needs no address. One in RAM needs a gate a bit, for the reset."""
+    """Chooses between registers and RAM for a delay line.
+
+    Registers need no address. RAM needs one, and a gate for each bit to read as zero after a reset.
+    """
     if family.memories.lut_shapes:
         return cheapest_ram(name, depth, width, family, section.ram_price)
     if family.memories.block_shapes:
@@ -66,7 +73,7 @@ def _line(name: str, depth: int, width: int, section: Section, family: TargetFam
 
 
 def digit_ages(section: Section) -> dict[int, int]:
-    """For each input word whose digits are read, how many beats back."""
+    """For each word of a beat whose digits are read, the age in beats of its oldest use."""
     places = sorted(divmod(digit.position, len(section.input_words)) for digit in section.digits)
     return {word: -beat for beat, word in reversed(places)}
 
@@ -83,7 +90,11 @@ def digit_line(section: Section, family: TargetFamily) -> Memory | None:
 
 
 def history_depth(section: Section) -> int:
-    """A power of two, with room for the beats that come while the oldest is still wanted."""
+    """The depth of the history RAM, a power of two.
+
+    It holds every beat back to the oldest that is read, and those that arrive while that one is
+    still needed.
+    """
     schedule = section.schedule
     reads = [node for node in section.nodes if isinstance(node, HistoryRead)]
     oldest = max((max(_ages(section, node)) for node in reads), default=0)
@@ -114,7 +125,11 @@ def counts_from_newest(section: Section) -> bool:
 
 
 def history_steps(section: Section, node: HistoryRead) -> tuple[int, ...]:
-    """For each phase, what to add to the origin, modulo the depth, for the address to read."""
+    """For each phase, the read address as an offset from the origin, modulo the depth.
+
+    The origin is the write address or, if `counts_from_newest`, the address of the channel's newest
+    beat.
+    """
     first = history_depth(section) - (not counts_from_newest(section))
     burst, channels = section.schedule.burst, section.schedule.channels
     ages = (divmod(age, burst) for age in _ages(section, node))

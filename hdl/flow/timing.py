@@ -1,4 +1,4 @@
-"""When each beat leaves a chain of sections, and how fast beats may enter it."""
+"""The latency and the initiation interval of a chain of sections."""
 
 from __future__ import annotations
 
@@ -16,8 +16,18 @@ _Counts = NDArray[np.int64]
 
 @dataclass(frozen=True)
 class Timing:
-    """In each period of `inputs` beats, output i leaves `delays[i]` clocks after beat `causes[i]`
-    enters, stalls aside. That holds if input beats are at least `interval` clocks apart."""
+    """When each output beat leaves, relative to the input beat that completes it.
+
+    The pattern repeats every `inputs` input beats. Within one such period, output i leaves
+    `delays[i]` clocks after input beat `causes[i]` enters, not counting stalls. That holds if input
+    beats are at least `interval` clocks apart.
+
+    For example, a decimator by 2 with a latency of 3 has inputs=2, causes=(1,) and delays=(3,)::
+
+        clock    0   1   2   3   4   5   6
+        input    x0  x1  x2  x3
+        output                   y0      y1
+    """
 
     inputs: int = 1
     causes: tuple[int, ...] = (0,)
@@ -31,6 +41,7 @@ class Timing:
 
     @property
     def outputs(self) -> int:
+        """The output beats in a period."""
         return len(self.causes)
 
     @property
@@ -40,25 +51,34 @@ class Timing:
         return int(np.array(self.delays)[firsts].max())
 
     def outputs_after(self, beats: int) -> int:
+        """The number of output beats that the first `beats` input beats complete."""
         periods, rest = divmod(beats, self.inputs)
         return periods * self.outputs + sum(cause < rest for cause in self.causes)
 
     def room(self, runs: Sequence[int], channels: int, batched: bool, interval: int) -> int:
-        """The clocks that a next section has for one channel of a run, at worst."""
+        """The fewest clocks that a section added to this chain would have for one channel's run.
+
+        `runs`, `channels` and `batched` are as in that section's `Schedule`. The chain's input
+        beats are taken to be `interval` clocks apart.
+        """
         _, causes, delays, _ = self._triggers(runs, channels, batched)
         return int(np.diff(causes * interval + delays).min()) // (channels if batched else 1)
 
     def later(self, clocks: int) -> Timing:
+        """The same timing, with every output `clocks` later."""
         return replace(self, delays=tuple(delay + clocks for delay in self.delays))
 
     def then(self, schedule: Schedule) -> Timing | None:
-        """When one more section starts the slots that give its outputs.
+        """The timing after one more section, not counting that section's pipeline stages.
 
-        It is None if the section is too slow for the beats that one input beat sets off.
+        The interval grows until each of the section's runs ends before the next starts. The result
+        is None if no interval would do: that is, if one input beat of the chain starts two runs,
+        and they overlap.
         """
         triggers = self._triggers(schedule.runs, schedule.channels, schedule.batched)
         inputs, causes, delays, beats = triggers
         clocks = np.array([schedule.clocks(beat) for beat in range(schedule.takes)])
+        # The clocks that each run lacks must come from the gaps between the chain's input beats.
         lacking, beats_between = clocks[beats[:-1]] - np.diff(delays), np.diff(causes)
         if (lacking[beats_between == 0] > 0).any():
             return None
@@ -76,8 +96,12 @@ class Timing:
     def _triggers(
         self, runs: Sequence[int], channels: int, batched: bool
     ) -> tuple[int, _Counts, _Counts, _Counts]:
-        """A common period's inputs, and of each beat that sets off a run, to the next period's
-        first: its cause, its delay and its place in the section's period."""
+        """Lists those of this chain's output beats that start a run in the next section.
+
+        The list covers one period common to both, plus the first such beat of the next period.
+        Returns the chain's input beats in that period, and three arrays with an entry for each
+        listed beat: its cause, its delay, and its index in the section's `runs`.
+        """
         count = math.lcm(self.outputs, len(runs) * channels)
         index = np.arange(count)
         sets_off = np.array(runs)[index // channels % len(runs)] > 0

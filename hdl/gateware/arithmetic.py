@@ -22,7 +22,7 @@ class Wire(NamedTuple):
         return self._replace(low=self.low + by)
 
     def above(self, low: int) -> Wire:
-        """As a signed multiple of 2**low: cut, or filled with zeros."""
+        """The same value as a signed wire whose LSB is 2**low: bits are dropped, or zeros added."""
         bits, zeros = self.bits, -self.inverted
         if not bits.shape().signed:
             bits = Cat(bits, Const(zeros, 1)).as_signed()
@@ -33,13 +33,13 @@ class Wire(NamedTuple):
         return Wire(bits, low, self.inverted)
 
     def value(self, low: int | None = None, *, inverted: bool = False) -> Value:
-        """Signed, in units of 2**low."""
+        """The value as a signed number of LSBs of 2**low; its complement if `inverted`."""
         bits = self.above(self.low if low is None else low).bits
         return bits if inverted == self.inverted else ~bits
 
 
 def extended(value: Value, width: int) -> Value:
-    """The low `width` bits of a signed value."""
+    """A signed value, truncated or sign-extended to `width` bits."""
     if width <= len(value):
         return value[:width]
     return Cat(value, value[-1].replicate(width - len(value)))
@@ -48,7 +48,12 @@ def extended(value: Value, width: int) -> Value:
 def added(
     first: Wire, second: Wire, passed: int, subtracts: bool, complemented: bool, keeps_sign: bool
 ) -> Wire:
-    """Both are multiples of 2**first.low, and the `passed` lowest bits of `first` go by."""
+    """One adder: `first + second`, or `first - second` if it `subtracts`.
+
+    Both are multiples of 2**first.low. The lowest `passed` bits of `first` bypass the carry chain.
+    A `complemented` adder takes and gives inverted values, using a - b = ~(~a + b). If it
+    `keeps_sign`, the result's sign bit is a copy of the operands'.
+    """
     low = first.low + passed
     a, b = first.value(low, inverted=complemented), second.value(low)
     total = a - b if subtracts != complemented else a + b
@@ -63,7 +68,7 @@ def added(
 
 
 def times_digit(sample: Wire, digit: Value) -> Wire:
-    """0, x, 2x or ~x, for a `digit` of 0, 1, 2 or 3. Each bit depends on four: one LUT."""
+    """0, x, 2x or ~x, for a `digit` of 0, 1, 2 or 3. Each bit is one 4-input LUT."""
     x = sample.value()
     size = len(x) + 1
     once, twice = extended(x, size), extended(x.shift_left(1), size)
@@ -73,6 +78,7 @@ def times_digit(sample: Wire, digit: Value) -> Wire:
 
 
 def selected(choices: Sequence[Value], index: Value) -> Value:
+    """`choices[index]`, as a tree of two-way multiplexers."""
     if all(choice is choices[0] for choice in choices):
         return choices[0]
     bit = (len(choices) - 1).bit_length() - 1

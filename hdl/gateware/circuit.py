@@ -10,10 +10,12 @@ from po2synth.hdl.targets.family import TargetFamily
 
 
 class Circuit:
-    """Nothing moves unless `advance` is high; None stands for always.
+    """Builds one flat Amaranth module, in which one signal can stall the whole pipeline.
 
-    Selections are `Mux`es because an `If` becomes an `always @*` block, which some simulators
-    leave undefined until an input changes. Signals are printed in the order that they are made.
+    The pipeline moves only while `advance` is high. If `advance` is None, it never stalls.
+
+    Selections are `Mux`es because an `If` becomes an `always @*` block, which some simulators leave
+    undefined until an input changes. Signals are printed in the order that they are made.
     """
 
     def __init__(self, family: TargetFamily) -> None:
@@ -50,7 +52,7 @@ class Circuit:
         self.m.d.sync += register.eq(value if enable is None else Mux(enable, value, register))
 
     def later(self, name: str, value: Value, *, resets: bool = False) -> Signal:
-        """`value`, one stage on."""
+        """A pipeline register: `value`, one unstalled clock later."""
         register = self.signal(name, value.shape(), reset_less=not resets)
         self.load(register, value, self.advance)
         return register
@@ -76,8 +78,9 @@ class Circuit:
     def fresh(self) -> Signal:
         """High in the clock after a reset, or after power-up.
 
-        It sets registers that rest at ones. Were that their initial value, a flip-flop that
-        powers up as zero would be given the inverters that the ones are there to spare.
+        It loads the registers whose reset value has ones in it, such as those that store a
+        complement. Giving them that as an initial value would not do: where flip-flops power up as
+        zero, synthesis would add the very inverters that storing the complement saves.
         """
         if self._fresh is None:
             self._fresh = Signal(name="fresh", init=1)
@@ -85,7 +88,11 @@ class Circuit:
         return self._fresh
 
     def memory(self, plan: Memory, contents: list[int] | None = None) -> Ram:
-        """No word is read in the clock that writes it, so no logic need sort that out."""
+        """Adds a RAM, or a ROM if `contents` is given.
+
+        No address is read in the clock that writes it, so the RAM needs no logic for such
+        collisions.
+        """
         rules = self.family.memories
         by_style = rules.ram_attributes if contents is None else rules.rom_attributes
         attrs = {**by_style.get(plan.style, {}), **self._section()}
@@ -106,6 +113,7 @@ class Circuit:
 
 
 def successor(counter: Value, size: int) -> Value:
+    """The next value of a counter that counts modulo `size`."""
     if size == 2:
         return ~counter
     following = (counter + 1)[: len(counter)]

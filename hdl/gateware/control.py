@@ -1,7 +1,10 @@
-"""Stream control: the handshake, and the slots that beats set off.
+"""Stream control: the valid/ready handshake, and the sequencers that start each section's slots.
 
-The whole core stops while an output waits, so nothing needs a buffer, and each output leaves a
-fixed number of unstalled clocks after the input that causes it.
+    input valid --> [Sequencer 1] --emitting--> [Sequencer 2] --emitting--> output valid
+    input ready <-- free and advance            advance = not output valid, or output ready
+
+The whole core stalls while an output waits. So there is no FIFO between sections, and each output
+leaves a fixed number of unstalled clocks after the input that completes it.
 """
 
 from collections.abc import Iterable, Sequence
@@ -15,7 +18,7 @@ from po2synth.hdl.gateware.circuit import Circuit, successor
 
 
 class Handshake(NamedTuple):
-    """`ready` is None without back-pressure."""
+    """A stream's `valid` and `ready`. `ready` is None if the stream has no back-pressure."""
 
     valid: Value
     ready: Value | None
@@ -44,6 +47,7 @@ class StreamControl:
     def sequencer(
         self, schedule: Schedule, stages: int, announced: Iterable[Phases] = (), counts_at: int = 0
     ) -> "Sequencer":
+        """Adds the next section's sequencer. Its input is the output of the one before."""
         made = Sequencer(self._circuit, schedule, self._offered, stages, announced, counts_at)
         if self._is_first:
             self._free, self.taken, self._is_first = made.free, made.taken, False
@@ -51,6 +55,7 @@ class StreamControl:
         return made
 
     def finish(self) -> None:
+        """Drives the output's `valid` and the input's `ready`. Call it after the last section."""
         m, ready = self._circuit.m, self._source.ready
         m.d.comb += self._sink.valid.eq(self._offered)
         if ready is not None:
@@ -58,11 +63,34 @@ class StreamControl:
 
 
 class Sequencer:
-    """Issues a section's slots, and follows each down the pipeline. Stage 0 is the clock of issue.
+    """One section's controller: it starts the slots, and tracks each one down the pipeline.
 
-    `taken` is high for a beat that enters, and `emitting` for one that leaves after `stages`.
-    `free`, unless None, is low while no beat can enter. Each `announced` set of phases needs a
-    call of `announce`. The phase is known from stage `counts_at` on.
+    It counts phases and channels, and keeps a valid bit for each stage. Stage 0 is the clock in
+    which a slot starts. For a run of three slots, of which the last emits, in a section of two
+    stages:
+
+        clock      0  1  2  3  4
+        taken      1  0  0  0  0
+        free       1  0  0  1  1
+        slot       1  1  1  0  0
+        phase      0  1  2  0  0
+        valid_s1   0  1  1  1  0
+        emitting   0  0  0  0  1
+
+    `offered` is the input's valid signal, and the phase counter is in stage `counts_at`. Each set
+    of phases in `announced` is flagged by a ROM, not decoded from the counter, and needs a call of
+    `announce`.
+
+    Attributes
+    ----------
+    taken
+        High when an input beat enters.
+    free
+        Low while no beat can enter. It is None if this sequencer never refuses one.
+    emitting
+        High when an output beat leaves, `stages` clocks after its slot started.
+    ends_run
+        High if the slot in stage 0 is the last of its run.
     """
 
     def __init__(
@@ -105,7 +133,11 @@ class Sequencer:
         return self._phases[stage - self._counts_at]
 
     def announce(self, phases: Phases, is_next: Value) -> None:
-        """`is_next` says, in stage 1, that the slot which follows has one of these phases."""
+        """Connects the ROM bit that flags `phases`.
+
+        `is_next` belongs to the slot in stage 1, and says that the slot after it has one of these
+        phases.
+        """
         self._circuit.m.d.comb += self._flags[phases][0].eq(self._valid[1] & is_next)
 
     def among(self, stage: int, phases: Phases) -> Value:
@@ -114,7 +146,7 @@ class Sequencer:
             return Const(1)
         if not self._schedule.is_serial:
             return is_among(self.phase(stage), phases, self._schedule.period)
-        # A serial section's phase is long, so one bit goes down the pipeline in its place.
+        # The phase counter is wide here, so decode it in stage 0 and pipeline the one-bit result.
         if phases not in self._flags:
             self._flags[phases] = [is_among(self.phase(0), phases, self._schedule.period)]
         flags = self._flags[phases]
@@ -123,7 +155,7 @@ class Sequencer:
         return flags[stage]
 
     def enable(self, stage: int, phases: Phases | None) -> Value:
-        """High when a slot of `phases`, or with None of any phase, leaves `stage`."""
+        """A clock enable: high when a slot of `phases` leaves `stage`. None means any phase."""
         if phases is not None and len(phases) == self._schedule.period:
             phases = None
         if (stage, phases) not in self._enables:
@@ -133,18 +165,22 @@ class Sequencer:
         return self._enables[stage, phases]
 
     def holds_through(self, stage: int, phases: Phases) -> Value:
-        """The enable of a register that keeps the value of these phases' slots for the others."""
+        """The clock enable of a register that loads in these phases and holds in the others."""
         if stage == 0 and self.free is not None and phases == self._schedule.run_starts:
             return self._circuit.moving(self.free)  # what it loads between runs is never read
         return self.enable(stage, phases)
 
     def _holds(self, stage: int, phases: Phases | None) -> Value:
+        """Whether `stage` has a valid slot of one of these phases."""
         if phases is None or len(phases) == self._schedule.period:
             return self._valid[stage]
         return self._valid[stage] & self.among(stage, phases)
 
     def _direct(self, slot: Signal) -> Value:
-        """A beat starts its run at once, and the next beat waits for the run's end."""
+        """Whether a slot starts in this clock, for a schedule that is not batched.
+
+        A beat starts its run at once, and the next beat waits for the run's end.
+        """
         circuit, schedule = self._circuit, self._schedule
         if schedule.period == schedule.takes:
             return self.taken
@@ -160,7 +196,10 @@ class Sequencer:
         return wants_slot
 
     def _batched(self, slot: Signal) -> Value:
-        """Beats go to memory, and the last one that a run needs sets it off."""
+        """Whether a slot starts in this clock, for a batched schedule.
+
+        Beats go to the history, and the last one that a run needs starts it a clock later.
+        """
         circuit, schedule = self._circuit, self._schedule
         sets_off = self.taken
         if schedule.channels > 1:
@@ -179,6 +218,7 @@ class Sequencer:
         return running if (resting := self._rest(slot)) is None else running & ~resting
 
     def _rest(self, slot: Signal) -> Value | None:
+        """High during the pause after each segment; None if the schedule has no pause."""
         pause = self._schedule.pause
         return self._circuit.wait("resting", slot & self._ends_segment, pause) if pause else None
 
@@ -215,6 +255,7 @@ class Sequencer:
 
 
 def is_among(counter: Value, values: Sequence[int], size: int) -> Value:
+    """Whether a counter modulo `size` has one of `values`, by the fewer comparisons."""
     if 2 * len(values) > size:
         others = sorted(set(range(size)) - set(values))
         return ~is_among(counter, others, size) if others else Const(1)
@@ -222,7 +263,7 @@ def is_among(counter: Value, values: Sequence[int], size: int) -> Value:
 
 
 def any_of(conditions: Iterable[Value]) -> Value:
-    """A balanced tree, since a long chain would nest too deeply for the tools."""
+    """The OR of the conditions, as a balanced tree: a chain would nest too deeply for the tools."""
     items = list(conditions)
     half = len(items) // 2
     return any_of(items[:half]) | any_of(items[half:]) if half else items[0]

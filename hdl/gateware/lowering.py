@@ -37,7 +37,11 @@ from po2synth.hdl.gateware.three_inputs import three_input_sum
 
 
 class Lowering:
-    """Holds what a section's lanes share: its slots, its ROMs and its memories' addresses."""
+    """Builds the hardware of one section.
+
+    The constructor builds what all lanes share: the ROMs and the memories' addresses. Each call of
+    `lane` then adds one copy of the datapath.
+    """
 
     def __init__(self, circuit: Circuit, section: Section, slots: Sequencer) -> None:
         self.circuit, self.section, self.slots = circuit, section, slots
@@ -110,6 +114,7 @@ class Lowering:
         return self.circuit.signal(name, Shape(node.bits, node.signed), **how)
 
     def _fitted(self, wire: Wire, node: Node) -> Value:
+        """The wire's value as `node` stores it: in units of its LSB, and inverted if it is."""
         return wire.value(node.low, inverted=node.inverted)
 
     def _logic(self, index: int, node: Node) -> Wire:
@@ -160,7 +165,7 @@ class Lowering:
         return total.shifted(-node.right_shift)
 
     def _line(self, index: int, node: Node, word: Value, enable: Value) -> Wire:
-        """`word`, as the node stores it, after the node's delay line."""
+        """Builds the node's delay line, in RAM or registers, and returns `word` delayed by it."""
         circuit = self.circuit
         if plan := self._line_plans.get(index):
             if plan not in self._rings:
@@ -194,6 +199,14 @@ class Lowering:
         return Wire(total, node.low)
 
     def _accumulator(self, node: Accumulate) -> Wire:
+        """Builds an accumulator that shifts right.
+
+            operand --> (+) --> [upper] --> [lower]
+                         ^---------'
+
+        Only `upper` goes through the adder. The bits that a shift pushes out of it are final, and
+        collect in the shift register `lower`.
+        """
         circuit, stage = self.circuit, node.stage - 1
         first, shifts, carry = (
             self._look_up(node, key, stage) for key in ("first", "shift", "carry")
@@ -205,7 +218,7 @@ class Lowering:
             f"{node.name}_so_far", Mux(first, node.start, Mux(shifts, shifted, upper))
         )
         term = self._term(node.operands[0]).value(node.unit)
-        # Below the lowest bits, 1 + carry carries into them: one adder, where `+ carry` makes two.
+        # An extra low bit, 1 + carry, acts as the carry input. `+ carry` would make a second adder.
         total = Cat(Const(1, 1), so_far).as_signed() + Cat(carry, term).as_signed()
         circuit.load(upper, total.shift_right(1) if node.carries else so_far + term, enable)
         if node.low >= upper_low:

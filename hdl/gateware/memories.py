@@ -54,8 +54,15 @@ class LinesInRam:
 
 
 class DigitLine:
-    """A beat's words shift out a digit a slot. Earlier beats' digits go round one wide delay line,
-    and each comes back a place higher, when the next beat's digit of its rank is due."""
+    """Gives a digit-serial section one digit of each of its samples in every slot.
+
+    The newest beat's words are loaded into shift registers, which give a digit a slot. Older
+    samples are kept as digits, in one wide delay line that is one period long. Its output is fed
+    back to its input, one digit's width higher, so that each trip around makes a sample one beat
+    older:
+
+        digit of x[n] --> [one period] --> digit of x[n-1] --> [one period] --> digit of x[n-2]
+    """
 
     def __init__(self, circuit: Circuit, section: Section, slots: Sequencer) -> None:
         self._circuit, self._section, self._slots = circuit, section, slots
@@ -109,19 +116,27 @@ class History:
             self._origin = self._latched_origin(section, slots)
 
     def address(self, name: str, step: Value, is_idle: Value) -> tuple[Value, Value]:
-        """In stage 1, where a word is that lies `depth - step` back. In stage 2, if it is zero."""
+        """The read address of the beat `depth - step` before the origin, and its blanking flag.
+
+        The address is for stage 1. The flag is for stage 2, and says that the word must read as
+        zero, as the slot is idle or the address has not been written since the reset.
+        """
         bits = len(self._next)
         moved = self._circuit.wire(f"{name}_address", self._origin + step, bits + 1)
         is_unwritten = ~moved[bits] & ~self._has_wrapped
         return moved[:bits], self._circuit.later(f"{name}_blank", is_unwritten | is_idle)
 
     def read(self, plan: Memory, words: Sequence[Value], address: Value) -> Value:
+        """Adds a RAM that records `words` of every input beat, and returns its read port's data."""
         copy = self._circuit.memory(plan)
         self._circuit.write(copy, self._next, Cat(words), self._writes)
         return self._circuit.read(copy, address, self._circuit.advance)
 
     def _latched_origin(self, section: Section, slots: Sequencer) -> Signal:
-        """Beats keep coming during a batch, so it counts from where it started."""
+        """The address from which a batch's reads count.
+
+        It is latched as the batch starts, since new beats keep moving the write address.
+        """
         circuit, shape = self._circuit, self._next.shape()
         start = circuit.signal("batch_start", shape, reset_less=True)
         if not storage.counts_from_newest(section):

@@ -23,7 +23,7 @@ class SideBands(NamedTuple):
 
 
 def gathered(circuit: Circuit, spec: Specification, side: SideBands, taken: Value) -> SideBands:
-    """With the ends of packets that came on the channel's beats that completed no output."""
+    """Holds back the `tlast` of a beat that completes no output, until its channel's next does."""
     takes, causes = spec.transfer.takes, sorted(set(spec.transfer.causes))
     if not len(side.last) or len(causes) == takes:
         return side

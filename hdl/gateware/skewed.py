@@ -1,4 +1,4 @@
-"""Lowers the nodes whose words are skewed, a piece at a time. flow/skew.py has the idea."""
+"""Builds the nodes whose carry chains are split over several clocks. See flow/skew.py."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -111,7 +111,7 @@ class SkewedLowering(Lowering):
         for start, stop in zip(starts, [*starts[1:], width], strict=True):
             x, y, bits = a[start:stop], b[start:stop], stop - start
             if carry is not None:
-                # Below the lowest bits, 1 + carry carries in: one adder, where `+ carry` makes two.
+                # An extra low bit, 1 + carry, is the carry input. `+ carry` would be another adder.
                 total = (Cat(Const(1, 1), x) + Cat(carry, y))[1:]
             elif carries_in:
                 total = (Cat(x, Const(1, 1)) - ~y)[: bits + 1]

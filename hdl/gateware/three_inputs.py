@@ -14,7 +14,11 @@ from po2synth.hdl.gateware.circuit import Circuit
 def three_input_sum(
     circuit: Circuit, section: Section, node: Sum, wire_of: Callable[[Term], Wire]
 ) -> Wire:
-    """`node`, with the adder that is merged into it. Printers may make a primitive of its wire."""
+    """Builds `node` and the adder that is merged into it as one expression, a +- b +- c.
+
+    If the node is `primitive`, the wire is marked, and the HDL printers instantiate the vendor's
+    cells for it.
+    """
     layout = three_input_layout(section, node)
     assert layout
     words: list[Value] = []

@@ -16,7 +16,11 @@ TYPICAL_INPUT_WIDTH = 16
 
 
 def wire(targets: Collection[int], helpers: Iterable[int], max_depth: int) -> AdderGraph | None:
-    """Build each value at its least depth, by its narrowest adder. None if a target is missed."""
+    """Builds each value at its least depth, by its narrowest adder.
+
+    `targets` are the odd multiples that the taps need, and `helpers` are others that may serve as
+    operands. The result is None if a target cannot be built within `max_depth` adders in series.
+    """
     waiting = source_pairs({1, *targets, *helpers})
     adders: dict[int, Adder] = {}
     for _ in range(max_depth):

@@ -38,7 +38,14 @@ from po2synth.hdl.spec.ranges import ZERO, Range
 
 
 def pipelined(section: Section, pipelining: Pipelining, *, at_port: bool = False) -> Section:
-    """A section `at_port` does all that comes before its first register in one clock."""
+    """The same section, with its sums split into single adders and pipeline registers put in.
+
+    A section `at_port` is the core's first. All the logic before its first register stays in one
+    clock, unless the pipelining `isolates`.
+
+    A graph with `Align` nodes is placed twice: once to find the stage in which all its products can
+    be ready, and then with that stage fixed.
+    """
     limit, at_port = pipelining.adders_per_stage, at_port and not pipelining.isolates
     earliest = _Pipeliner(section, pipelining, at_port)
     if limit is None or not any(isinstance(node, Align) for node in section.nodes):
@@ -47,9 +54,19 @@ def pipelined(section: Section, pipelining: Pipelining, *, at_port: bool = False
 
 
 class _Pipeliner:
-    """Each node goes in the first stage that has its operands and time for it.
+    """Copies the graph `old` to `new`, with each node in the earliest stage that it fits in.
 
-    Every `Align` waits for stage `aligned_stage`, and each shared adder for its `not_before`.
+    Every `Align` is delayed to `aligned_stage`. `not_before` gives the earliest stage for each
+    adder of the multiplier block, by its old index.
+
+    Attributes
+    ----------
+    placed
+        For each old node, its term in the new graph.
+    depths
+        For each new node, the adders in series since the last register.
+    later
+        For each new node that has one, the register that holds it a stage later.
     """
 
     def __init__(
@@ -76,7 +93,11 @@ class _Pipeliner:
         return self.new.section([self._delayed(term, stage) for term in outputs])
 
     def alignment(self) -> tuple[int, dict[int, int]]:
-        """Shared adders go as late as they can: their operands are narrower and fewer."""
+        """Returns `aligned_stage` and `not_before`, for the second placement.
+
+        The multiplier block's adders go as late as they can. Registers then hold their operands,
+        which are fewer and narrower than their results.
+        """
         nodes, past_alignment = self.old.nodes, set()
         for index, node in enumerate(nodes):
             if isinstance(node, Align) or any(
@@ -121,7 +142,7 @@ class _Pipeliner:
     def _tree(
         self, node: Sum, terms: Sequence[Term], ranges: Sequence[Range], not_before: int
     ) -> Term:
-        """Joins the earliest, then the narrowest, first."""
+        """Splits a sum into a tree of adders. The earliest, then narrowest, terms join first."""
         order = count()
 
         def entry(term: Term, bounds: Range) -> tuple[int, int, int, int, Term, Range]:
@@ -169,6 +190,7 @@ class _Pipeliner:
         return stage + (is_full and cost > 0)
 
     def _add(self, node: Node, terms: Sequence[Term], not_before: int = 0) -> Term:
+        """Adds a node in the first stage that it fits in, and delays its operands to that stage."""
         cost = _depth(node)
         wants_registers = self.limit is not None and isinstance(node, Accumulate | Integrate)
 
@@ -189,6 +211,7 @@ class _Pipeliner:
         return placed
 
     def _delayed(self, term: Term, stage: int) -> Term:
+        """`term` in `stage`, through pipeline registers that all its readers share."""
         while (now := self._stage(term)) < stage:
             if term.node not in self.later:
                 name = re.sub(r"_s\d+$", "", self.new.name_of(term))
@@ -198,17 +221,19 @@ class _Pipeliner:
         return term
 
     def _moved(self, term: Term) -> Term:
+        """A term of the old graph, as a term of the new one."""
         return self.placed[term.node].scaled(term.sign, term.shift)
 
     def _stage(self, term: Term) -> int:
         return self.new.nodes[term.node].stage
 
     def _registered_stage(self, term: Term) -> int:
+        """The first stage in which `term` can come straight from a register."""
         return self._stage(term) + (self.depths[term.node] > 0)
 
 
 def _depth(node: Node) -> int:
-    """Its delay, in adders."""
+    """A node's combinational delay, counted in adders."""
     match node:
         case (
             Round(rounding="truncate") | Limit(overflow="wrap") | Product(is_bipolar=True) | Delay()

@@ -8,10 +8,11 @@ from po2synth.hdl.spec.ranges import ZERO, Range
 
 @dataclass(frozen=True)
 class PolyphaseBranch:
-    """A filter over the samples, all in `bounds`, that come in the slots of `phase`.
+    """One polyphase branch: the taps that work in the slots of `phase`.
 
-    `taps[j]` is the whole filter's tap `indices[j]`. Branches that see the same samples have the
-    same `stream`: the last phase in which such a sample is in the input register.
+    `taps[j]` is the whole filter's tap `indices[j]`, and the branch's input samples lie in
+    `bounds`. Branches that filter the same samples have the same `stream`, which is the last phase
+    in which such a sample is in the input register.
     """
 
     phase: int
@@ -27,6 +28,7 @@ class PolyphaseBranch:
 
     @property
     def sum_span(self) -> Range:
+        """The range of the branch's output."""
         return sum((self.bounds * tap for tap in self.taps), ZERO)
 
 

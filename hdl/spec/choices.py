@@ -14,6 +14,7 @@ BandGains = Literal["raw", "equal"]
 InputFormat = Literal["signed", "unsigned", "offset-binary", "pdm"]
 ResetPolarity = Literal["high", "low"]
 
+# Size limits, past which a core is refused at once. They are round numbers, and are not tuned.
 MAX_TAPS = 4096
 MAX_TAP_BITS = 64
 MAX_WIDTH = 256

@@ -6,12 +6,15 @@ from po2synth.hdl.spec.choices import Pipeline
 
 
 class Pipelining(NamedTuple):
-    """`adders_per_stage` is the most adders in series between registers; None is any number.
+    """The rules by which pipeline registers are placed.
 
-    A carry chain of more than `carry_bits` bits is split over several clocks. A core that
-    `registers_ready` stops a clock after its sink does. If it `isolates`, no adder shares a stage
-    with a RAM's output, and none is added to the stage at the input port. With `inputs_per_adder`
+    `adders_per_stage` is the most adders in series between two registers; None sets no limit. A
+    carry chain of more than `carry_bits` bits is split over several clocks. With `inputs_per_adder`
     of 3, a sum of three words counts as one adder.
+
+    `registers_ready` puts a skid buffer on the output, so that the core stalls a clock after its
+    sink does. `isolates` keeps adders out of the stage of a RAM's output, and lets no extra ones
+    into the stage at the input port.
     """
 
     adders_per_stage: int | None

@@ -10,7 +10,11 @@ from po2synth.hdl.spec.ranges import Range
 
 @dataclass(frozen=True)
 class Word:
-    """One sample of `width` bits per field, lowest first, each extended to whole bytes."""
+    """The layout of one `tdata` bus.
+
+    It has a field for each name in `fields`, the first in the lowest bits. A field holds one sample
+    of `width` bits, extended to whole bytes.
+    """
 
     fields: tuple[str, ...]
     width: int

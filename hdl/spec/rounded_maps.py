@@ -1,7 +1,8 @@
-"""A function that rounds on the way, as a row of linear maps, and the range after each.
+"""Describes a function that rounds internally, such as a lossless bank, as maps in series.
 
-The ranges hold for all inputs. Each is the exact range of the linear response so far, plus the
-worst that the roundings so far can add.
+Each map is linear, and is followed by one rounding. The range after each map holds for all inputs:
+it is the exact range of the linear response so far, plus the worst that the roundings so far can
+add.
 """
 
 from __future__ import annotations
@@ -36,12 +37,15 @@ class RoundedMap:
 
     @property
     def error(self) -> Range:
-        """What rounding can add to a row's sum. Exactly one multiple of the LSB is that near."""
+        """The range of what rounding adds to a row's sum, before the division.
+
+        It is one output LSB wide, so only the correctly rounded value lies within it.
+        """
         return Range(self.bias + 1 - (1 << self.fraction_bits), self.bias)
 
     @property
     def errors(self) -> tuple[Range, ...]:
-        """The same for each word. One that is only passed on has none."""
+        """That range for each output word. A word that is only passed on has no error."""
         unit = 1 << self.fraction_bits
         return tuple(
             self.error if any(weight % unit for row in rows for weight in row.values()) else ZERO
@@ -57,7 +61,10 @@ class BoundedMap(NamedTuple):
 
 
 class _Source(NamedTuple):
-    """Words in `ranges` that reach the present stream through `transfer`."""
+    """The input signal or one rounding's noise, and its path to the current map's output.
+
+    Its words lie in `ranges`, and reach that output through `transfer`.
+    """
 
     transfer: Transfer
     ranges: tuple[Range, ...]
@@ -83,7 +90,7 @@ def with_ranges(maps: Sequence[RoundedMap], inputs: Range) -> Iterator[BoundedMa
         noises.append(_Source.here([error * (1 << bits) for error in each.errors]))
         bits += each.fraction_bits
         overall = (Range(-(-r.min >> bits), r.max >> bits) for r in _reach([signal, *noises]))
-        # Rounding never leaves the integers that enclose a sum, which the noise does not know.
+        # Rounding the range of this map's own sums gives a second bound, which can be tighter.
         bias = Range(each.bias, each.bias)
         local = (sums + bias >> each.fraction_bits for sums in transfer.ranges(ranges))
         ranges = tuple(a & b for a, b in zip(overall, local, strict=True))

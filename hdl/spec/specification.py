@@ -28,7 +28,9 @@ from po2synth.hdl.spec.scaling import Scaling, rounded_range, shift_add_factor
 from po2synth.hdl.spec.stages import Stage
 from po2synth.hdl.spec.transfer import Transfer
 
-_GAIN_SLACK = 0.01  # in bits: a gain a hair above a power of two should not cost a whole bit
+# In bits. A gain up to 0.7% above a power of two does not cost the output a whole bit. The margin
+# is a round number.
+_GAIN_SLACK = 0.01
 
 
 @dataclass(frozen=True)
@@ -93,7 +95,7 @@ class Specification(CoreOptions):
 
     @property
     def ports(self) -> list[Port]:
-        """Those of the Verilog module, in order."""
+        """The ports of the Verilog module, in order."""
         ports = [
             Port("clk", True, 1),
             Port("rst_n" if self.reset_polarity == "low" else "rst", True, 1),
@@ -115,7 +117,7 @@ class Specification(CoreOptions):
 
     @property
     def side_band_bits(self) -> int:
-        """Those of `tlast` and `tuser` together."""
+        """The bits of `tlast` and `tuser` together."""
         return self.tlast + self.tuser_width
 
     @property
@@ -192,6 +194,7 @@ class Specification(CoreOptions):
         return self._on_these_adders(PIPELININGS[self.pipeline])
 
     def _on_these_adders(self, pipelining: Pipelining) -> Pipelining:
+        """`pipelining`, with three-input adders if the core can use the vendor's cells for them."""
         is_ternary = self.uses_primitives and not pipelining.carry_bits
         return pipelining._replace(inputs_per_adder=3 if is_ternary else 2)
 
@@ -246,6 +249,7 @@ class Specification(CoreOptions):
 
     @cached_property
     def sum_span(self) -> Range:
+        """The range of the full-precision sums, before the output is scaled and rounded."""
         if self.rounded_maps:
             return reduce(operator.or_, self.rounded_maps[-1].ranges)
         inputs = [self.input.values] * self.transfer.words

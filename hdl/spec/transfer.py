@@ -10,7 +10,9 @@ from dataclasses import dataclass, replace
 from po2synth.hdl.spec.ranges import Range
 from po2synth.hdl.spec.stages import convolution
 
-_SHORT = 16  # weights in a row, up to which a loop over pairs of weights is as quick
+# Up to about this many weights in a row, a loop over pairs is as quick as `convolution`. It is a
+# rough figure, which affects only speed.
+_SHORT = 16
 
 Row = Mapping[int, int]
 """One output word: the weight of each input word, by its position. Weights are not zero.
@@ -23,9 +25,22 @@ Mix = tuple[Row, ...]
 
 @dataclass(frozen=True)
 class Transfer:
-    """A period takes `takes` beats of `words` words, and gives `beats`, each a row per word.
+    """A linear map from input beats to output beats, written out for one period.
 
-    `causes[i]` is the input beat that completes output beat i.
+    For example, the decimator y[m] = 5 x[2m+1] - 8 x[2m] + 3 x[2m-1] is:
+
+        Transfer(takes=2, words=1, beats=(({1: 5, 0: -8, -1: 3},),), causes=(1,))
+
+    Attributes
+    ----------
+    takes
+        The input beats in a period.
+    words
+        The words in an input beat.
+    beats
+        The period's output beats. Each has a `Row` for each of its words.
+    causes
+        For each output beat, the input beat that completes it.
     """
 
     takes: int
@@ -61,7 +76,7 @@ class Transfer:
 
     @property
     def memory(self) -> int:
-        """The most input beats from the oldest that an output reads to its cause."""
+        """The most input beats that an output depends on, from the oldest to its cause."""
         return max(
             cause - min(row, default=cause * self.words) // self.words + 1
             for cause, beat in zip(self.causes, self.beats, strict=True)
@@ -119,7 +134,7 @@ class Transfer:
         )
 
     def regrouped(self, taken: int, given: int) -> Transfer:
-        """With `taken` input beats joined into one, and `given` output beats."""
+        """The same map on wider beats: `taken` input beats become one, as do `given` outputs."""
         times = math.lcm(
             taken // math.gcd(taken, self.takes), given // math.gcd(given, len(self.beats))
         )
@@ -171,6 +186,7 @@ class Transfer:
         return self.repeated(takes // self.takes) == other.repeated(takes // other.takes)
 
     def _ends(self, row: Row, inputs: Sequence[Range]) -> tuple[int, int]:
+        """The minimum and the maximum of one row's sum."""
         least = most = 0
         for position, weight in row.items():
             bounds = inputs[position % self.words]

@@ -22,7 +22,7 @@ Stages = tuple[Stage, ...]
 
 
 def check_choice(name: str, value: object, allowed: object) -> None:
-    """`allowed` is a `Literal` type."""
+    """Refuses a value that is not one of those of the `Literal` type `allowed`."""
     if value not in get_args(allowed):
         raise HardwareError(
             f"The {name} must be one of {', '.join(get_args(allowed))}, not {value!r}."
@@ -30,6 +30,7 @@ def check_choice(name: str, value: object, allowed: object) -> None:
 
 
 def checked_taps(given: Iterable[int], *, of_cascade: bool = False) -> tuple[int, ...]:
+    """The taps as a tuple of integers. A whole cascade's taps have higher size limits."""
     most = choices.MAX_CASCADE_TAPS if of_cascade else choices.MAX_TAPS
     most_bits = choices.MAX_WIDTH if of_cascade else choices.MAX_TAP_BITS
     try:
@@ -53,6 +54,7 @@ def checked_taps(given: Iterable[int], *, of_cascade: bool = False) -> tuple[int
 
 
 def checked_stages(given: Iterable[tuple[Iterable[int], int]], taps: Sequence[int]) -> Stages:
+    """The (taps, spread) pairs as `Stage`s. Their convolution must equal `taps`."""
     try:
         stages = tuple(Stage(checked_taps(each), operator.index(spread)) for each, spread in given)
     except HardwareError:
@@ -79,6 +81,7 @@ def taps_of_steps(given: Iterable[int], steps: Sequence[LiftingStep]) -> tuple[i
 
 
 def check_band_width(core: CoreOptions, function: Function, needed: int) -> None:
+    """Refuses a lossless analysis bank whose output is narrower than the `needed` bits."""
     if isinstance(function, LosslessAnalysis) and (core.output_width or needed) < needed:
         raise HardwareError(
             f"These bands need {needed} bits, and with --output-width {core.output_width} the pair "
@@ -89,6 +92,7 @@ def check_band_width(core: CoreOptions, function: Function, needed: int) -> None
 def check_combination(
     core: CoreOptions, taps: Sequence[int], stages: Stages, lifting: tuple[LiftingStep, ...] = ()
 ) -> None:
+    """Refuses options that contradict each other, or that these taps cannot meet."""
     function = function_of(core, tuple(taps), stages, lifting)
     _check_numbers(core)
     _check_samples_per_clock(core.samples_per_clock, function)
@@ -122,7 +126,10 @@ def check_size(core: CoreOptions, function: Function) -> None:
 
 
 def samples_out(samples_in: int, up: int, down: int) -> int | None:
-    """The samples in an output beat, or None where no whole number of them keeps up."""
+    """The samples in an output beat, for `samples_in` in an input beat at a rate of up / down.
+
+    It is None if more than one are needed, and their number is not whole.
+    """
     if samples_in == 1 or samples_in * up <= down:
         return 1
     return None if samples_in * up % down else samples_in * up // down

@@ -19,6 +19,7 @@ from po2synth.hdl.structures.slots import held, parallel_schedule
 
 
 def cic(operation: Operation, context: Context) -> Draft | None:
+    """Builds the operation as integrators and combs; None unless it is made of running sums."""
     if (sums := operation.sums) is None:
         return None
     builder = context.builder(operation, parallel_schedule(operation, context))
@@ -68,8 +69,11 @@ def _interpolator(builder: Builder, term: Term, sums: RunningSums, context: Cont
 def _combs(
     builder: Builder, term: Term, order: int, phases: Phases, length: int, context: Context
 ) -> Term:
-    """A register between two combs shares its cells with the first one's subtractor. So it costs
-    little, and it keeps two long carry chains out of one clock."""
+    """Builds `order` combs in series, with a register between each two if the core is pipelined.
+
+    Such a register shares its cells with the subtractor before it. So it costs little, and it keeps
+    two long carry chains out of one clock.
+    """
     for index in range(order):
         if index and context.spec.pipelining.adders_per_stage:
             term = builder.register(f"difference{index - 1}", term)

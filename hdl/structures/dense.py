@@ -24,6 +24,7 @@ from po2synth.hdl.structures.engines import TimeBudget, accumulated, common_shif
 from po2synth.hdl.structures.operation import Context, Draft, Operation
 
 # Every unit has its own copy of the history, so more would take more RAMs than a small part has.
+# The limit is a round number.
 _MOST_UNITS = 16
 
 
@@ -68,6 +69,7 @@ def radix4_digits(weight: int) -> list[int]:
 
 
 def _dense(operation: Operation, context: Context, mirror_sign: int) -> Draft | None:
+    """Builds the fewest units that are fast enough, each with the fewest digits in a slot."""
     budget, shift = TimeBudget(operation, context), common_shift(operation)
     rows = [_taps(row, shift, bool(mirror_sign)) for row in operation.transfer.rows]
     digits = max(len(radix4_digits(tap.weight)) for row in rows for tap in row)
@@ -144,6 +146,7 @@ def _on_one_grid(rows: Sequence[Sequence[_Tap]], transfer: Transfer) -> list[lis
     offsets = sorted({offset for row in by_offset for offset in row}, reverse=True)
     stride = math.gcd(*(offsets[0] - offset for offset in offsets)) or 1
     grid = range(offsets[0], offsets[-1] - 1, -stride)
+    # Allowing a quarter more taps is a rule of thumb.
     if len(grid) * len(rows) > 1.25 * sum(map(len, rows)):
         return None
     regular = []

@@ -1,7 +1,12 @@
-"""An operation done over a few clocks, on one digit of every sample at a time.
+"""The digit-serial structure: it filters one digit of every sample in each clock.
 
-A filter is linear, so it can filter its samples' digits one after another, lowest first, and an
-accumulator can weigh the results. It has a direct form's adders, each little wider than a digit.
+A filter is linear, so it can filter its samples' digits one after another, lowest first, while an
+accumulator adds up the results at their place values. It has a direct form's adders, but each is
+little wider than a digit. For 12-bit samples and three clocks a sample:
+
+    phase             0          1           2
+    bits filtered     3:0        7:4         11:8
+    accumulator adds  sum << 0   sum << 4    sum << 8, which completes the output
 """
 
 import operator
@@ -20,9 +25,14 @@ from po2synth.hdl.structures.parallel import parallel
 
 
 def digit_serial_plans(operation: Operation) -> list[SectionPlan]:
-    """Digits move in step, so a period's beats are first gathered, and its outputs then dealt out.
+    """The sections that build an operation digit-serially, in order.
 
-    There are no plans if that would make an output late.
+    All samples must give their digits in the same slots. So where a period has several input beats,
+    a first section gathers them into one. Where it has several output beats, a last section sends
+    them out in turn.
+
+    The list is empty if an output is due before the period's last input beat, as gathering would
+    delay it.
     """
     transfer, given = operation.transfer, len(operation.transfer.beats)
     if transfer.causes[0] < transfer.takes - 1:
@@ -45,7 +55,11 @@ def digit_serial_plans(operation: Operation) -> list[SectionPlan]:
 
 
 def digit_serial(operation: Operation, context: Context) -> Draft | None:
-    """For an operation that gives one beat for each that it takes."""
+    """Builds an operation that gives one beat for each that it takes.
+
+    It uses the narrowest digits that the clocks allow. It is None if a sample would be a single
+    digit, or is bipolar.
+    """
     bounds = reduce(operator.or_, (word_format.bounds for word_format in context.input_words))
     sample = WordFormat(bounds, min(word_format.low for word_format in context.input_words))
     width = -(-sample.bits // max(context.room(operation, (1,), False), 1))
@@ -65,7 +79,11 @@ def digit_serial(operation: Operation, context: Context) -> Draft | None:
 
 
 def _filtered(builder: Builder, prefix: str, row: Row, digit: Digit) -> Term:
-    """Pre-adders for taps with one odd part, a tree of its signed powers, and the accumulator."""
+    """Builds one output word.
+
+    Digits whose taps have the same odd part are added first. One tree then sums those, shifted by
+    the signed digits of that odd part, and the accumulator adds up the tree's results.
+    """
     count, words = builder.schedule.period, len(builder.input_words)
     groups: defaultdict[int, list[Term]] = defaultdict(list)
     for position, weight in sorted(row.items(), reverse=True):
@@ -75,6 +93,7 @@ def _filtered(builder: Builder, prefix: str, row: Row, digit: Digit) -> Term:
         groups[odd].append(term.scaled(*csd_terms(weight // odd)[0]))
     weighted = [(term, 1) for term in groups.pop(1, [])]
     weighted += [(builder.total(f"{prefix}with{odd}", same), odd) for odd, same in groups.items()]
+    # The offset that makes each last digit unsigned is subtracted again here, as one constant.
     if excess := digit.offset * sum(row.values()):
         values = (0,) * (count - 1) + (1 << digit.low,)
         weighted.append((builder.add(Constant(name="last", values=values, low=digit.low)), -excess))

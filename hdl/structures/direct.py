@@ -9,17 +9,21 @@ from po2synth.hdl.structures.slots import Tap
 
 
 class DirectForm:
-    """If it `shares_lines`, all the slots of a beat have the same samples."""
+    """Builds sums of taps in the direct form.
+
+    If it `shares_lines`, all the slots of an input beat read the same samples, so one delay line
+    serves them all.
+    """
 
     def __init__(self, builder: Builder, *, shares_lines: bool) -> None:
         self._builder, self._shares_lines = builder, shares_lines
         self._lines: dict[tuple[Term, Phases], list[Term]] = {}
 
     def sum(self, taps: Sequence[Tap], phase: int, signed: bool) -> Term:
-        """The sum of `taps` in a register that the slot of `phase` can read.
+        """The sum of `taps`, in a register that the slot of `phase` can read.
 
-        After its pre-adders, a weight of l signed digits takes l adders, counting the one that
-        sums it in. Unless the sum may be `signed`, it has no sign left to absorb.
+        After its pre-adders, a weight of n signed digits takes n adders, counting the one that adds
+        it to the sum. The term returned may have a negative sign only if `signed` is true.
         """
         builder = self._builder
         own, *others = {tap.phase for tap in taps}
@@ -46,9 +50,10 @@ class DirectForm:
         return self._builder.total(name, products)
 
     def _sample(self, tap: Tap, phase: int) -> Term:
+        """The point of the delay line that holds this tap's sample, in the slot of `phase`."""
         schedule = self._builder.schedule
         if schedule.channels > 1:
-            # A queue of channels can only be read as it moves, so it moves in every slot.
+            # A line that channels share can be read only as it shifts, so it shifts in every slot.
             loads, length = (
                 tuple(range(schedule.period)),
                 tap.ago * schedule.period + phase - tap.phase,

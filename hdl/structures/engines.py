@@ -16,11 +16,14 @@ from po2synth.hdl.structures.operation import Context, Operation
 
 
 class TimeBudget:
-    """The slots that an operation has for its sums.
+    """Works out how many slots an operation's sums may take, and makes their schedule.
 
-    The sums of each of the `owners` must fit in `room` slots together. An owner is an input beat,
-    whose outputs pool their time. But if `is_spaced`, a later section needs the outputs at even
-    intervals, and then each output beat is an owner, or each `output_group` of them.
+    There is one sum for each output word. Sums that share a deadline have the same *owner*, and
+    together they must fit in `room` slots. `owners` has each sum's owner.
+
+    Normally the owner is the input beat that completes the sum. But if `is_spaced`, a later section
+    needs the outputs at even intervals. Each output beat, or each `output_group` of them, is then
+    an owner.
     """
 
     def __init__(self, operation: Operation, context: Context) -> None:
@@ -36,7 +39,7 @@ class TimeBudget:
         self.owners: list[int] = np.repeat(owners, transfer.words_out).tolist()
 
     def busiest(self, lengths: Sequence[int]) -> int:
-        """The slots of the owner that has most, if the sums take so many each."""
+        """The most slots that any owner takes, if sum i takes `lengths[i]`."""
         return int(np.bincount(self.owners, lengths).max())
 
     def padded(self, lengths: Sequence[int]) -> list[int]:
@@ -67,7 +70,7 @@ class TimeBudget:
 
 
 def common_shift(operation: Operation) -> int:
-    """The low zero bits that all the weights have."""
+    """The number of low zero bits that all the weights have."""
     weights = (weight for row in operation.transfer.rows for weight in row.values())
     return min((weight & -weight).bit_length() - 1 for weight in weights)
 

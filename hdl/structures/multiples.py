@@ -27,6 +27,12 @@ from po2synth.hdl.targets.catalog import FAMILIES
 
 
 class Multiples:
+    """Builds a multiplier block for each sample that the taps read, and gives their products.
+
+    A tap is an odd number times a signed power of two, and only the odd part takes adders. The taps
+    5, -10 and 20 all use the one node 5x = 4x + x.
+    """
+
     def __init__(self, builder: Builder, taps: Sequence[Tap], context: Context) -> None:
         self._builder = builder
         weights: defaultdict[Term, set[int]] = defaultdict(set)
@@ -37,7 +43,7 @@ class Multiples:
         }
 
     def sum(self, taps: Sequence[Tap]) -> Term:
-        """The products of one slot's samples, ready to enter a chain."""
+        """The sum of one slot's products for these taps, aligned to enter the chain of adders."""
         products = []
         for tap in taps:
             odd = odd_part(tap.weight)
@@ -46,6 +52,7 @@ class Multiples:
         return self._builder.align(self._builder.total(f"products{taps[0].age}", products))
 
     def _block(self, sample: Term, weights: set[int], context: Context) -> dict[int, Term]:
+        """Builds the odd multiples of `sample` that the weights need. Returns them by factor."""
         builder, spec = self._builder, context.spec
         is_bipolar = context.input_words[0].is_bipolar and not spec.function.adds_inputs_first
         if spec.has_adder_graph and not is_bipolar:
@@ -71,6 +78,7 @@ def main_adder_graph(spec: Specification) -> AdderGraph:
 
 
 def choose_graph(spec: Specification, weights: Collection[int], bits: int) -> AdderGraph:
+    """The adder graph to use for these weights, on samples of `bits` bits."""
     odd_parts = tuple(sorted({odd_part(weight) for weight in weights if weight}))
     return _smallest_graph(
         odd_parts,
@@ -85,7 +93,11 @@ def choose_graph(spec: Specification, weights: Collection[int], bits: int) -> Ad
 
 
 def _latency_hangs_on_signs(spec: Specification) -> bool:
-    """A branch with no positive tap may need a negator, unless one of its multiples is negated."""
+    """Whether the core's latency is fixed, yet depends on which multiples are built negated.
+
+    That is so in a plain core with a branch that has no positive tap. Such a branch needs a
+    negator, which may add a stage, unless one of its multiples is already negated.
+    """
     return spec.is_plain and any(any(each.taps) and max(each.taps) <= 0 for each in spec.branches)
 
 
@@ -100,8 +112,16 @@ def _smallest_graph(
     keeps_latency: bool,
     keeps_graph: bool,
 ) -> AdderGraph:
-    """The one with the fewest adders can be deep, and a stage's registers cost more than the few
-    adders that would save it. So each candidate is pipelined, and priced."""
+    """The candidate adder graph that has the least area once it is pipelined.
+
+    The graph with the fewest adders can be deep, and one more stage of registers may cost more than
+    the adders that it saves. So each candidate is pipelined and priced.
+
+    A plain core `keeps_latency`, which must not depend on the target's prices. A reference graph,
+    `ruler`, is therefore chosen by `_wire_bits` among those with the fewest adders for their depth,
+    and only graphs with as many stages compete. With `keeps_graph`, the reference itself is
+    returned.
+    """
     graphs = candidate_graphs(
         odd_parts,
         input_width=bits,
@@ -126,14 +146,17 @@ def _smallest_graph(
 
 
 def _price(block: Section, target: Target) -> float:
-    """Flip-flops count a little where they are not part of the cells."""
+    """A block's area in cells, for ranking graphs.
+
+    Where flip-flops are not part of the cells, each counts as a quarter of one. That weight is a
+    rule of thumb.
+    """
     area = Area.of(parts_of(block, FAMILIES[target]), FAMILIES[target])
     return area.cells + (0 if FAMILIES[target].flip_flops_take_cells else area.flip_flops / 4)
 
 
 def _wire_bits(block: Section) -> int:
-    """The bits of registers and of adders' operands. Of the graphs with the fewest adders for
-    their depth, the least by this rule sets a plain core's latency, on every target."""
+    """A measure of size that is the same on every target: bits of registers and adder inputs."""
     return sum(
         node.bits
         for node, readers in zip(block.nodes, block.readers, strict=True)
@@ -144,6 +167,7 @@ def _wire_bits(block: Section) -> int:
 def _pipelined_block(
     graph: AdderGraph, odd_parts: Sequence[int], bits: int, pipelining: Pipelining
 ) -> Section:
+    """The multiplier block alone, as a pipelined and sized section that can be priced."""
     builder = Builder("multiples", Schedule((1,), (1,), (0,)), [WordFormat(Range.of_width(bits))])
     built = _from_graph(builder, builder.register("x", builder.input(0)), graph, ())
     section = builder.section([builder.align(built[odd]) for odd in odd_parts])
@@ -153,6 +177,11 @@ def _pipelined_block(
 def _from_graph(
     builder: Builder, sample: Term, graph: AdderGraph, negated: Collection[int]
 ) -> dict[int, Term]:
+    """Adds the graph's adders to `builder`, and returns each odd multiple's term.
+
+    For a multiple in `negated`, the adder computes minus that multiple, and the term's sign makes
+    up for it.
+    """
     built = {1: sample}
     for adder in graph.adders:
         sign = -1 if adder.value in negated else 1
@@ -177,14 +206,19 @@ def _from_ternary_graph(
 
 
 def _negated(graph: AdderGraph, weights: Collection[int], spec: Specification) -> set[int]:
-    """A difference that only negative taps use is built negated, which can spare a negator."""
+    """The multiples to build negated, as b - a in place of a - b, which can save a negator.
+
+    A multiple qualifies if it is a difference that no other adder reads, and only negative taps use
+    it.
+    """
     free = {adder.value for adder in graph.adders if adder.right.sign < 0}
     free -= {source for adder in graph.adders for source in adder.sources}
     added = {odd_part(weight) for weight in weights if weight > 0}
     if not _latency_hangs_on_signs(spec):
         return free - added
-    # Users' designs count on that latency, so the rule is fixed: each branch keeps one positive
-    # product, and else the operand that is ready sooner is the one subtracted.
+    # Here the choice affects the latency, on which users' designs depend, so this rule must not
+    # change. Each branch that has a positive product keeps one. Every other difference subtracts
+    # the operand that is ready sooner.
     positive = ([odd_part(tap) for tap in each.taps if tap > 0] for each in spec.branches)
     free -= {min(odds, key=graph.depth_of) for odds in positive if odds}
     stages = latest_stages(graph, spec.pipelining.adders_per_stage or graph.depth or 1)

@@ -48,12 +48,15 @@ class _BandGains(NamedTuple):
 
     @classmethod
     def at_once(cls, bank: QmfBank) -> "_BandGains":
-        """With the fewest adders: a band has one word a beat at its own level."""
+        """Applies each band's whole weight in its own level, which takes the fewest adders."""
         return cls(bank.band_weights, [[1] * skipped for skipped in range(bank.tree.levels)])
 
     @classmethod
     def gradual(cls, bank: QmfBank) -> "_BandGains":
-        """So that passing words keep the scale of the low band, and can share an adder with it."""
+        """Spreads each band's weight over the levels that it passes through.
+
+        The passing words then keep the scale of the low band, and can share an adder with it.
+        """
         factors = [
             _even_factors(weight, skipped) for skipped, weight in enumerate(bank.band_weights)
         ]

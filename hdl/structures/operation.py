@@ -1,4 +1,4 @@
-"""What one section must compute, whichever structure builds it."""
+"""What a structure is given, an `Operation` and its `Context`, and what it returns, a `Draft`."""
 
 from __future__ import annotations
 
@@ -15,12 +15,15 @@ from po2synth.hdl.spec.specification import Specification
 from po2synth.hdl.spec.transfer import Mix, Transfer
 
 Draft = tuple[Builder, Words]
-"""A graph and its exact outputs."""
+"""A section's graph and its full-precision output words, before rounding and the passes."""
 
 
 @dataclass(frozen=True)
 class RunningSums:
-    """`gain` times `order` sums of `length` samples each, with a change of rate."""
+    """A CIC filter: `order` running sums of `length` samples in series, times `gain`.
+
+    It interpolates by `up` or decimates by `down`.
+    """
 
     order: int
     length: int
@@ -31,15 +34,36 @@ class RunningSums:
 
 @dataclass(frozen=True)
 class Operation:
-    """Each input beat is mixed by `before`, then comes `transfer`, then each beat's mix `after`.
+    """A piece of a core's function that runs at one rate, such as a stage or a level of a tree.
 
-    It runs on `channels` streams, of which `bands` in a row are one user's channel. One that
-    only `regroups` words keeps the beats that one beat gives together. `sums`, if given, is
-    the same map as `transfer`. `rounds`, if given, is the function's rounded map that it builds.
+    It says what to compute, and any structure may build it:
 
-    One that `needs_engine` is laid out for a structure with a history in memory. Each channel's
-    input beats may then come `burst` in a row. The next operation works on `output_group` of its
-    output beats at a time, so only those groups need even spacing.
+        input beat --> mix `before` --> `transfer` --> mix `after` --> output beat
+
+    Attributes
+    ----------
+    before, after
+        Weighted sums within one beat, such as a bank's butterfly. None leaves the beat as it is.
+    channels
+        The streams that take turns in it.
+    bands
+        How many consecutive ones of those belong to one channel of the core.
+    regroups
+        Whether it only moves words between beats, with no arithmetic. If so, the output beats that
+        come from one input beat stay together, and do not alternate with other channels'.
+    needs_engine
+        Whether it is laid out for a structure that reads its samples from a history RAM.
+    burst
+        With `needs_engine`, the input beats that each channel sends in a row.
+    output_group
+        How many of its output beats the next operation works on at once. Only such groups need be
+        evenly spaced in time, and not the beats within one.
+    is_fir_stage
+        Whether it is a stage of a FIR cascade, which may be merged with its neighbours.
+    sums
+        If given, the same map as `transfer`, described as a CIC filter.
+    rounds
+        If given, the function's rounded map that it builds, such as a lifting step.
     """
 
     title: str
@@ -84,8 +108,19 @@ class Operation:
 
 @dataclass(frozen=True)
 class Context:
-    """What a section finds: its input, and when that comes. If later sections need time for each
-    of its outputs, it `spaces` them evenly."""
+    """What a structure needs to know of the sections before and after the one that it builds.
+
+    Attributes
+    ----------
+    input_words
+        The format of each word of the section's input beats.
+    timing
+        When those beats arrive, relative to the core's input.
+    is_at_port
+        Whether it is the first section, whose input comes straight from the core's port.
+    spaces
+        Whether it must space its outputs evenly in time, as a later section works on each.
+    """
 
     spec: Specification
     input_words: tuple[WordFormat, ...]
@@ -94,6 +129,7 @@ class Context:
     spaces: bool
 
     def room(self, operation: Operation, runs: tuple[int, ...], batched: bool) -> int:
+        """The clocks that the section has for one channel's run. `runs` is as in `Schedule`."""
         return self.timing.room(runs, operation.channels, batched, self.spec.clock_budget)
 
     def builder(self, operation: Operation, schedule: Schedule) -> Builder:
@@ -101,7 +137,7 @@ class Context:
 
 
 Structure = Callable[[Operation, Context], Draft | None]
-"""None where it cannot do the operation in the time that it has."""
+"""Builds an operation's graph, or returns None if it cannot do so in the clocks that it has."""
 SectionPlan = tuple[Structure, Operation]
 
 

@@ -7,6 +7,7 @@ from po2synth.hdl.spec.scaling import Scaling
 
 
 def scaled_words(builder: Builder, totals: Words, scaling: Scaling, can_overflow: bool) -> Words:
+    """Each total as an output word: multiplied, rounded and, if it `can_overflow`, limited."""
     names = [f"y{word}" if len(totals) > 1 else "y" for word in range(len(totals))]
     return [
         total and _scaled(builder, name, total, scaling, can_overflow)
@@ -30,8 +31,12 @@ def rounded_words(builder: Builder, totals: Words, how: RoundedMap) -> Words:
 
 
 def _before_its_register(builder: Builder, total: Term) -> Term:
-    """A structure's sums end in a register. Pipelining puts one after the rounding anyway, so that
-    one can go, unless it follows a delay line: no line may move in the stage of the outputs."""
+    """`total` without its last register, where that register can be left out.
+
+    A structure's sums end in a register, and pipelining puts another after the rounding. The first
+    is kept only if it holds in other phases than the outputs', or follows a delay line: no line may
+    shift in the stage of the outputs.
+    """
     last = builder.nodes[total.node]
     if not (isinstance(last, Register) and last.phases in (None, builder.schedule.emits)):
         return total

@@ -1,7 +1,14 @@
-"""An operation done at a slot a clock, with an adder for every term.
+"""The parallel structure: an adder for every term, so that one slot computes a whole output.
 
-A slot's samples enter one multiplier block, and only the registers whose turn it is load. So a
-bank, a decimator or an interpolator has the adders of one filter, with no multiplexer between them.
+A slot's samples enter one multiplier block, and only the registers of that slot's polyphase branch
+load. So a bank, a decimator or an interpolator has the adders of one filter, with no multiplexer
+between them. For a decimator by 2 in the transposed form:
+
+    x --> multiplier block --+--> chain of the odd taps, which loads in phase 0 ----+
+                             +--> chain of the even taps, which loads in phase 1 --(+)--> y
+
+This file works out which sample and slot each tap uses. transposed.py, direct.py and
+shared_direct.py build the sums.
 """
 
 from collections import defaultdict
@@ -19,6 +26,7 @@ from po2synth.hdl.structures.transposed import TransposedForm
 
 
 def parallel(operation: Operation, context: Context) -> Draft:
+    """Builds the operation in the transposed or a direct form, as the specification says."""
     builder = context.builder(operation, parallel_schedule(operation, context))
     emits, transfer, spec = builder.schedule.emits, operation.transfer, context.spec
     is_dealt = _is_dealt(operation)
@@ -59,7 +67,12 @@ def parallel(operation: Operation, context: Context) -> Draft:
 
 
 def _is_dealt(operation: Operation) -> bool:
-    """Whether each output filters one word of a beat, so that the words can take turns."""
+    """Whether the words of an input beat can be *dealt*: fed to the adders one in each slot.
+
+    They can if one beat gives several outputs, and each output filters only one of the beat's
+    words. A synthesis bank is an example: its even outputs filter low - high, and its odd outputs
+    low + high.
+    """
     transfer = operation.transfer
     is_single = all(len({at % transfer.words for at in row}) <= 1 for row in transfer.rows)
     return is_single and transfer.takes == 1 and min(len(transfer.beats), transfer.words) > 1
@@ -75,7 +88,10 @@ def _only_picks(operation: Operation) -> bool:
 def _picked(
     builder: Builder, operation: Operation, place: int, sample: Callable[[int], Term]
 ) -> Term:
-    """From memory, one reader can take each slot's word."""
+    """Word `place` of the output beats, for an operation that only reorders words.
+
+    In a batched schedule, one read port on the history fetches a different word in each slot.
+    """
     if not builder.schedule.batched:
         return sample(place)
     positions = tuple(min(beat[place]) for beat in operation.transfer.beats)
@@ -86,7 +102,12 @@ def _picked(
 def _samples(
     builder: Builder, operation: Operation, context: Context, is_dealt: bool
 ) -> Callable[[int], Term]:
-    """A slot's samples: its beat's words or, if they are dealt, the one for each output word."""
+    """Returns a function from an index to the node that holds that sample in each slot.
+
+    The index is that of a word of the input beat, after the mix `before`. If the words are dealt,
+    it is that of an output word, and the node is a multiplexer that gives the word which the slot's
+    output filters.
+    """
 
     @cache
     def mixed(word: int) -> Term:
@@ -121,7 +142,11 @@ def _samples(
 def _taps(
     builder: Builder, operation: Operation, row: Row, phase: int, sample: Callable[[int], Term]
 ) -> list[Tap]:
-    """A row's terms. Where a beat has several slots, each serves the output of like rank."""
+    """The taps of the output of `phase`, newest first, each with the slot that makes its product.
+
+    Where an input beat starts several slots, its k-th slot makes the products for the k-th output
+    of every beat.
+    """
     schedule, transfer = builder.schedule, operation.transfer
     cause = schedule.beat_of[phase]
     rank = phase - schedule.run_phases[cause].start
@@ -136,6 +161,7 @@ def _taps(
 
 
 def _by_phase(taps: Sequence[Tap]) -> list[list[Tap]]:
+    """Groups taps into polyphase branches, by the phase in which their products are made."""
     branches: defaultdict[int, list[Tap]] = defaultdict(list)
     for tap in taps:
         branches[tap.phase].append(tap)

@@ -1,7 +1,12 @@
-"""Banks and trees of banks as chains of operations.
+"""Splits a QMF bank, or a tree of such banks, into a chain of operations.
 
 In a uniform tree, all the bands of a level take turns in one bank, as channels do. Between two
-levels, an operation regroups the words: a beat of (low, high) is two beats of the next level.
+levels, an operation regroups the words: a beat of (low, high) is two beats of the next level. For
+two levels of analysis:
+
+    x --> bank --> (L, H) --> regroup --> L, H --> bank --> (LL, LH), (HL, HH) --> one beat
+
+Octave trees are in octave_trees.py.
 """
 
 from collections.abc import Iterator
@@ -43,11 +48,13 @@ def _for_whole_beats(bank: Operation, spec: Specification) -> Operation:
 
 
 def _side_by_side(mix: Mix, times: int) -> Mix:
+    """The mix repeated for each of `times` groups of words in one wider beat."""
     starts = range(0, times * len(mix), len(mix))
     return tuple({start + at: by for at, by in row.items()} for start in starts for row in mix)
 
 
 def _on_bands(one: Operation, channels: int, level: int) -> Operation:
+    """The bank `one`, shared by the 2**level bands that enter this level in each channel."""
     bands = 1 << level
     return replace(one, title=f"level {level + 1}", channels=channels * bands, bands=bands)
 

@@ -29,6 +29,7 @@ from po2synth.hdl.spec.transfer import Row
 from po2synth.hdl.structures.engines import TimeBudget, accumulated, common_shift, output_words
 from po2synth.hdl.structures.operation import Context, Draft, Operation
 
+# Each engine has its own copy of the history. This limit on the search is a round number.
 MAX_ENGINES = 64
 
 
@@ -41,9 +42,12 @@ class _Slot(NamedTuple):
 
 @dataclass(frozen=True)
 class _Plan:
-    """The powers of two are cut into bands of `steps` powers, and each band has its own engines.
+    """How the terms are shared among the engines.
 
+    The powers of two are cut into bands of `steps` powers, and each band has its own engines.
     `shifts[e]` is the lowest power of engine e's band. All bands go through their powers together.
+    With steps=4 and shifts=(0, 0, 4), two engines take the terms of 2^0 to 2^3, while a third takes
+    those of 2^4 to 2^7.
     """
 
     shifts: tuple[int, ...]
@@ -51,7 +55,10 @@ class _Plan:
 
 
 def serial(operation: Operation, context: Context) -> Draft | None:
-    """With `--architecture multiplier`, a term is a whole tap, and an engine has a multiplier."""
+    """Builds the operation with the fewest term engines that are fast enough; None if none are.
+
+    With `--architecture multiplier`, a term is a whole tap, and an engine has a multiplier.
+    """
     budget, shift = TimeBudget(operation, context), common_shift(operation)
     multiplies = context.spec.architecture == "multiplier"
     rows = [_terms(row, shift, multiplies) for row in operation.transfer.rows]
@@ -122,6 +129,7 @@ def _slots_needed(
 
 
 def _slots(row: _Terms, plan: _Plan) -> list[_Slot]:
+    """The slots of one sum, lowest power first. Each power has at least one, even if idle."""
     slots = []
     for step in range(plan.steps):
         waiting = {shift: list(reversed(row.get(shift + step, ()))) for shift in plan.shifts}

@@ -1,4 +1,4 @@
-"""The slots of a structure that does all its work on a sample in one clock."""
+"""The taps and the schedule that the parallel structures share. These start a slot a clock."""
 
 from typing import NamedTuple
 
@@ -22,7 +22,7 @@ class Tap(NamedTuple):
 
 
 def parallel_schedule(operation: Operation, context: Context) -> Schedule:
-    """A slot for each output, and for each input beat that completes none."""
+    """A schedule with one slot for each output beat, and one for each input that completes none."""
     slots = tuple(max(count, 1) for count in operation.outputs_caused)
     firsts = [sum(slots[:beat]) for beat in range(len(slots))]
     emits = tuple(
@@ -42,7 +42,11 @@ def parallel_schedule(operation: Operation, context: Context) -> Schedule:
 
 
 def held(builder: Builder, name: str, term: Term, context: Context) -> Term:
-    """A value made from the slot's beat, for all the slots that the beat sets off."""
+    """`term`, registered as the input beat arrives, and held for all the slots of its run.
+
+    No register is added if the schedule is batched, or if every slot has a beat of its own from an
+    earlier section.
+    """
     schedule = builder.schedule
     arrivals = schedule.run_starts
     if schedule.batched or (len(arrivals) == schedule.period and not context.is_at_port):

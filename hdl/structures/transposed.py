@@ -9,10 +9,21 @@ from po2synth.hdl.structures.multiples import Multiples
 from po2synth.hdl.structures.operation import Context
 from po2synth.hdl.structures.slots import Tap
 
-_LONGEST_WAIT = 2  # registers for a product: enough for a half-band filter
+# The most registers that a product may wait in, to share a three-input adder with the next tap's.
+# Two are enough for a half-band filter, in which every other tap is zero.
+_LONGEST_WAIT = 2
 
 
 class TransposedForm:
+    """Builds sums of taps in the transposed form, on one shared multiplier block.
+
+    For three taps:
+
+        x --> multiplier block --+---------------+---------------+
+                                 | c2 x          | c1 x          | c0 x
+                                 +--> [z^-1] -->(+)--> [z^-1] -->(+)--> y
+    """
+
     def __init__(self, builder: Builder, taps: Sequence[Tap], context: Context) -> None:
         self._builder = builder
         self._multiples = Multiples(builder, taps, context)
@@ -24,7 +35,7 @@ class TransposedForm:
     def sum(self, taps: Sequence[Tap], phase: int, signed: bool) -> Term:
         """The sum of `taps`, newest first, in a register that the slot of `phase` can read.
 
-        Unless it may be `signed`, it has no sign left to absorb.
+        The term returned may have a negative sign only if `signed` is true.
         """
         builder = self._builder
         moments = [list(same) for _, same in groupby(reversed(taps), key=lambda tap: tap.age)]
@@ -44,7 +55,8 @@ class TransposedForm:
             waited = [self._carried(*each, tap.ago, tap.phase) for each in waiting]
             total, last = builder.total(f"sum{tap.age}", [*waited, product]), tap
             waiting = [(total, last)]
-        # The last register can do the waiting, but has one channel's room and no reset.
+        # The output register can itself hold the sum until `phase`, but only for one channel, and
+        # only within a period, as it has no reset.
         if builder.schedule.channels > 1 or last.phase > phase:
             return builder.register(
                 f"branch{phase}", self._carried(total, last, 0, phase), (phase,)
@@ -53,7 +65,7 @@ class TransposedForm:
         return builder.register(f"branch{last.phase}", total, (last.phase,))
 
     def _carried(self, total: Term, source: Tap, ago: int, phase: int) -> Term:
-        """A partial sum made in the slot of `source`, for a later slot."""
+        """Delays a partial sum from the slot of `source` to that of `phase`, `ago` periods back."""
         builder, name = self._builder, f"partial{source.age}"
         periods = source.ago - ago
         if source.phase != phase:

@@ -1,4 +1,4 @@
-"""A top level with three pins, in which a core can be placed on a part that has few.
+"""A top level with three pins, so that a core with more port bits than a device has pins fits it.
 
     serial_in -> [shift register] -> core -> [XOR into a shift register] -> serial_out
 

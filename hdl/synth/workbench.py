@@ -13,7 +13,10 @@ TOP = "core"
 
 
 class Workbench:
-    """Raises `ToolError` at once if one of the `programs` is not installed."""
+    """Runs synthesis programs in `folder`, all under one `deadline`.
+
+    Raises `ToolError` at once if one of the `programs` is not installed.
+    """
 
     def __init__(
         self, programs: Iterable[str], folder: Path, deadline: Deadline, *, native: bool

@@ -1,4 +1,4 @@
-"""The families and devices, by name."""
+"""The FPGA and ASIC families that `--target` can name, and the devices that `--device` can."""
 
 from importlib import import_module
 

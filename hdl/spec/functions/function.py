@@ -51,9 +51,11 @@ class Function(ABC):
         """The output words for these input words, from a reset. Both are flat, oldest first."""
 
     def rounded_maps(self, inputs: Range, taken: int, given: int) -> Sequence[BoundedMap]:
-        """If it rounds on the way, the maps that it is made of. They then stand in for `transfer`.
+        """For a function that rounds internally, its maps in order; else nothing.
 
-        The words that enter are within `inputs`, and beats are joined as by `Transfer.regrouped`.
+        The core is then built from these maps and checked against them, in place of `transfer`. The
+        input words lie in `inputs`. `taken` and `given` widen the beats, as in
+        `Transfer.regrouped`.
         """
         return ()
 

@@ -1,4 +1,4 @@
-"""A lossless bank or tree as a row of causal maps: one for each step, and some that move words.
+"""A lossless bank or tree as causal maps in series: one for each step, and some that move words.
 
 A step that looks ahead must wait, so its band comes out late. Each band keeps its own delay from
 step to step, and they are made equal only after the last. For the 5/3 bank's analysis:

@@ -25,7 +25,7 @@ from po2synth.hdl.spec.rounded_maps import BoundedMap, RoundedMap, with_ranges
 from po2synth.hdl.spec.transfer import Transfer
 
 _STEP = "floor(sum of c[k] other[m+first+k] / 2^bits + 1/2)"
-_SAFE_BITS = 62
+_SAFE_BITS = 62  # sums of up to this many bits are computed in int64
 
 
 @dataclass(frozen=True)
@@ -52,12 +52,12 @@ class LosslessBank(Function):
 
     @property
     def analysis_delay(self) -> int:
-        """D, in beats of bands."""
+        """D, the delay of the analysis, in beats of bands."""
         return lifting_maps.analysis_delays(self.steps, self.tree.levels)[-1]
 
     @property
     def synthesis_delay(self) -> int:
-        """In output samples."""
+        """The delay of the synthesis, in output samples."""
         return lifting_maps.synthesis_delay(self.steps, self.tree.levels)
 
     @property

@@ -24,7 +24,8 @@ from po2synth.hdl.spec.ranges import Range
 from po2synth.hdl.spec.scaling import shift_add_factor
 from po2synth.hdl.spec.transfer import Row, Transfer
 
-# The catalog's prototypes give 40 dB or more, and wavelets that need another bank about 10.
+# Below this round-trip SNR, the user is warned. It lies midway between the catalog's prototypes,
+# which give 40 dB or more, and wavelets that need another kind of bank, which give about 10.
 LEAST_SNR_DB = 25
 
 
