@@ -156,6 +156,7 @@ class _Entity:
             yield from [*indented(indented(updates)), "  end if;", "end process;"]
 
     def _adder_instance(self, net: Net | MemoryArray, three: ThreeInputs) -> Iterator[str]:
+        """Instantiates the three-input adder of vendor cells that drives `net`."""
         label, entity = self.names.claim(f"{net.name}_adder"), self.netlist.name + ADDER_SUFFIX
         # VHDL-93 takes no expression as a port's actual, so each input has a signal.
         inputs = [self.names.claim(f"{net.name}_{port}") for port in "abc"]
@@ -179,7 +180,8 @@ class _Entity:
         return f"{text(assignment.target, kind)} <= {arms}{text(value, kind, typed=True)};"
 
     def _updates(self, group: Sequence[Update]) -> Iterator[str]:
-        """One `if` for registers whose cases have the same conditions."""
+        """One `if` statement for registers that share their conditions, such as reset and
+        enable."""
         cases = list(zip(*(each.cases(value) for each, value in group), strict=True))
         is_conditional = bool(cases) and cases[0][0][0] is not None
         for index, arms in enumerate(cases):
@@ -200,6 +202,7 @@ class _Entity:
 
 
 def _titled(block: CodeBlock, lines: Iterable[str]) -> list[str]:
+    """A block's lines, under a comment with its title if it has both."""
     found = list(lines)
     return ["", *comments("--", [f"=== {block.title}"]), *found] if block.title and found else found
 

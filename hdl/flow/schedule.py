@@ -96,18 +96,18 @@ class Schedule:
 
     @cached_property
     def longest_wait(self) -> int:
-        """The most input beats from one that sets off a run to the next that does."""
+        """The most input beats from one that starts a run to the next that does."""
         beats = [beat for beat, count in enumerate(self.runs) if count]
         return max(later - earlier for earlier, later in pairwise([*beats, beats[0] + self.takes]))
 
     @property
     def is_serial(self) -> bool:
-        """Whether a segment has several slots."""
+        """Whether any segment has several slots."""
         return self.period > len(self.segments)
 
     @cached_property
     def beat_of(self) -> tuple[int, ...]:
-        """For each phase, the input beat that set it off."""
+        """For each phase, the input beat whose run it belongs to."""
         return tuple(beat for beat, phases in enumerate(self.run_phases) for _ in phases)
 
     @cached_property

@@ -71,9 +71,9 @@ class Section:
     response
         What it computes. Sizing the wires fills this in. The check works it out afresh.
     output_shift
-        Given only if the section completes one of the function's rounded maps, such as a lifting
-        step. Its outputs are then multiples of 2**output_shift, and are divided by that as they
-        leave.
+        Given only if the section completes one of the function's rounded maps: a linear map
+        and then a rounding, such as a lifting step. Its outputs are then multiples of
+        2**output_shift, and are divided by that as they leave.
     ram_price
         The cells that a block RAM is worth. It decides where samples and ROMs are kept.
     """

@@ -15,9 +15,11 @@ def lossless_operations(bank: LosslessBank, spec: Specification) -> list[Operati
 
 
 def _operation(rounded: RoundedMap, channels: int) -> Operation:
+    """The operation for one of the bank's maps: a lifting step, or a move of words between
+    beats."""
     title, transfer, streams = rounded.title, rounded.transfer, channels * rounded.bands
     if not rounded.regroups:
         return Operation(title, transfer, channels=streams, bands=rounded.bands, rounds=rounded)
-    # Gathering takes beats as they come, whichever channel they are of.
+    # A map that joins several beats into one joins consecutive ones, so it sees a single stream.
     channels = streams if transfer.takes == 1 else 1
     return Operation(title, transfer, channels=channels, regroups=True, rounds=rounded)
