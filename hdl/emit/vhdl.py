@@ -180,8 +180,7 @@ class _Entity:
         return f"{text(assignment.target, kind)} <= {arms}{text(value, kind, typed=True)};"
 
     def _updates(self, group: Sequence[Update]) -> Iterator[str]:
-        """One `if` statement for registers that share their conditions, such as reset and
-        enable."""
+        """One `if` statement for registers with the same conditions, such as reset and enable."""
         cases = list(zip(*(each.cases(value) for each, value in group), strict=True))
         is_conditional = bool(cases) and cases[0][0][0] is not None
         for index, arms in enumerate(cases):

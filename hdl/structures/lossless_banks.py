@@ -15,8 +15,7 @@ def lossless_operations(bank: LosslessBank, spec: Specification) -> list[Operati
 
 
 def _operation(rounded: RoundedMap, channels: int) -> Operation:
-    """The operation for one of the bank's maps: a lifting step, or a move of words between
-    beats."""
+    """The operation for one map: a lifting step, or a move of words between beats."""
     title, transfer, streams = rounded.title, rounded.transfer, channels * rounded.bands
     if not rounded.regroups:
         return Operation(title, transfer, channels=streams, bands=rounded.bands, rounds=rounded)
