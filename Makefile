@@ -26,8 +26,10 @@ package: $(VENV)/.development
 	"$(BIN)/python" -m pip wheel --quiet --no-deps --wheel-dir dist .
 	$(INSTALL) --no-deps --target build/installed dist/*.whl
 
-docs: $(VENV)/.runtime
+# Any warning fails the build, and a broken link or a page missing from the index is one.
+docs: $(VENV)/.development
 	"$(BIN)/python" docs/write_commands.py
+	"$(BIN)/sphinx-build" --quiet --fail-on-warning --fresh-env docs build/manual
 
 # The links let mypy and editors follow the three folders that install into the package.
 $(VENV)/.runtime: pyproject.toml constraints.txt
@@ -38,5 +40,5 @@ $(VENV)/.runtime: pyproject.toml constraints.txt
 	touch "$@"
 
 $(VENV)/.development: $(VENV)/.runtime
-	$(INSTALL) --editable ".[synth,gowin,cluster,test,lint]"
+	$(INSTALL) --editable ".[synth,gowin,cluster,test,lint,docs]"
 	touch "$@"

@@ -13,8 +13,8 @@ import sys
 
 import numpy as np
 from fir import JOBS, SPECS, flags_of, random_bands
-from first_release import ROOT, unpack_release
 from publishing import markdown_table
+from releases import ROOT, unpack_release
 
 RELEASE = "af87000"
 RANDOM_SPECS, RANDOM_SEED = 8, 27

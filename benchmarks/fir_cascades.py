@@ -17,9 +17,9 @@ from tempfile import TemporaryDirectory
 import numpy as np
 from fir import SPECS, bands_of, flags_of, synthesised
 from fir_baseline import meets
-from first_release import ROOT, unpack_release
 from measuring import run_command, run_sections
 from publishing import markdown_table
+from releases import ROOT, unpack_release
 
 from po2synth import load_design
 

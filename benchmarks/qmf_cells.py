@@ -1,9 +1,8 @@
-"""`design --minimize cells`: iCE40 cells by `synth`, beside the first release's smallest cores."""
+"""`design --minimize cells`: iCE40 cells by `synth`."""
 
 import sys
 import time
 
-from first_release import RELEASE, released_output
 from measuring import run_sections
 from publishing import markdown_table
 
@@ -49,9 +48,9 @@ def cells(_):
         row("FIR, exact", *smallest("32e", 3)),
     ]
     for clocks in (16, 128):
-        pace = {"clocks_per_sample": clocks}
+        sharing = {"clocks_per_sample": clocks}
         rows.append(
-            row(f"FIR, exact, {clocks} clocks a sample", *smallest("32e", 3, **pace), **pace)
+            row(f"FIR, exact, {clocks} clocks a sample", *smallest("32e", 3, **sharing), **sharing)
         )
     header = ["Core", "Fewest adders", "Fewest cells", "Its estimate", "MHz", "Taps", "Time"]
     return markdown_table(header, rows)
@@ -62,12 +61,9 @@ def catalog_cells(_):
     for name in CATALOG:
         design, slowdown = smallest(name, 4, **FAITHFUL)
         core = design.core(**FAITHFUL)
-        now = synthesize(core, seeds=0).logic_cells
-        _, file = released_output(f"design {name} --bits 4 --minimize adders")
-        then = released_output(f"synth {file} --output-width 16 --seeds 0")[0]["logic_cells"]
-        figures = then, now, f"{now / then:.2f}", core.area.cells, len(core.taps), slowdown
-        rows.append(shown(name, *figures))
-    return markdown_table(["Filter", RELEASE, "Now", "Ratio", "Estimate", "Taps", "Time"], rows)
+        measured = synthesize(core, seeds=0).logic_cells
+        rows.append(shown(name, measured, core.area.cells, len(core.taps), slowdown))
+    return markdown_table(["Filter", "Cells", "Estimate", "Taps", "Time"], rows)
 
 
 if __name__ == "__main__":

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from po2synth.base.errors import HardwareError
+from po2synth.base.option_docs import documents_options
 from po2synth.hdl import exact
 from po2synth.hdl.assembly.assemble import assemble
 from po2synth.hdl.flow.area import Area
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
     from po2synth.hdl.gateware.component import Filter
 
 
+@documents_options()
 @dataclass(frozen=True)
 class Core(Specification):
     """A multiplier-free FIR filter or two-band bank.
@@ -44,8 +46,21 @@ class Core(Specification):
     lifting
         For a lossless bank, its steps: each (updates, coefficients, fraction_bits, first), or a
         mapping with those keys. `taps` may then be ().
-    **options
-        A keyword for each hardware flag of `po2synth verilog`, as docs/hardware.md lists them.
+    {options}
+
+    Raises
+    ------
+    HardwareError
+        If the taps are not integers, an option is out of range, or options contradict each other.
+
+    Examples
+    --------
+    >>> from po2synth.hdl import Core
+    >>> core = Core([1, 3, 3, 1], input_width=8)
+    >>> core.compute([10, 0, 0, 0, -1]).tolist()
+    [10, 30, 30, 10, -1]
+    >>> "module smooth" in core.verilog("smooth")
+    True
     """
 
     @cached_property
@@ -116,6 +131,21 @@ class Core(Specification):
         A beat of several words, such as (low, high), is a row. Channels take turns, as on the
         wires. The result is int64, or holds Python integers if it or a step on the way could be
         too wide for that.
+
+        Parameters
+        ----------
+        samples
+            The input beats, as integers.
+
+        Returns
+        -------
+        numpy.ndarray
+            An element, or a row, for each output beat.
+
+        Raises
+        ------
+        HardwareError
+            If the samples have the wrong shape, or don't fit the input's width.
         """
         x = exact.decoded(self, samples)
         if self.rounding != "faithful":
@@ -126,12 +156,44 @@ class Core(Specification):
         return _flat(beats.astype(x.dtype))
 
     def exact(self, samples: ArrayLike) -> Samples:
-        """The same outputs before rounding and overflow, in units of 2**-scaling.shift."""
+        """The same outputs before rounding and overflow, in units of 2**-scaling.shift.
+
+        Parameters
+        ----------
+        samples
+            The input beats, as integers.
+
+        Returns
+        -------
+        numpy.ndarray
+            An element, or a row, for each output beat.
+
+        Raises
+        ------
+        HardwareError
+            If the samples have the wrong shape, or don't fit the input's width.
+        """
         sums = exact.sums(self, exact.decoded(self, samples), self._outputs_after)
         return _flat(sums * self.scaling.multiplier)
 
     def compute_side_bands(self, tlast: ArrayLike, tuser: ArrayLike) -> tuple[Samples, Samples]:
-        """The `tlast` and `tuser` of each output beat, from those of each input beat."""
+        """The `tlast` and `tuser` of each output beat, from those of each input beat.
+
+        Parameters
+        ----------
+        tlast, tuser
+            A value for each input beat.
+
+        Returns
+        -------
+        tlast, tuser : numpy.ndarray
+            A value for each output beat.
+
+        Raises
+        ------
+        HardwareError
+            If the two are not lists of one length.
+        """
         lasts, users = np.array(tlast, dtype=np.int64), np.array(tuser, dtype=object)
         if lasts.ndim != 1 or lasts.shape != users.shape:
             raise HardwareError("Give one tlast and one tuser for each input beat.")
@@ -140,25 +202,85 @@ class Core(Specification):
         return beats[:, 0].astype(np.int64), beats[:, 1]
 
     def create(self) -> Filter:
-        """The Amaranth component."""
+        """Build the core as an Amaranth component.
+
+        Returns
+        -------
+        Filter
+            A new component, with the streams `i` and `o`.
+        """
         from po2synth.hdl.gateware.component import Filter
 
         return Filter(self)
 
     def verilog(self, name: str, *, command: str | None = None) -> str:
-        """One Verilog module with AXI4-Stream ports. Its header cites `command` as its origin."""
+        """Write one Verilog module with AXI4-Stream ports.
+
+        Parameters
+        ----------
+        name
+            The module's name.
+        command
+            The command that the opening comment cites as the file's origin.
+
+        Returns
+        -------
+        str
+            The file's text.
+
+        Raises
+        ------
+        HardwareError
+            If `name` can't be used in that language, or the core can't be built.
+        """
         from po2synth.hdl.emit.verilog import verilog_module
 
         return self._text(verilog_module, name, command)
 
     def vhdl(self, name: str, *, command: str | None = None) -> str:
-        """The same core and ports, as one VHDL-2008 entity."""
+        """Write the same core and ports as one VHDL-2008 entity.
+
+        Parameters
+        ----------
+        name
+            The entity's name.
+        command
+            The command that the opening comment cites as the file's origin.
+
+        Returns
+        -------
+        str
+            The file's text.
+
+        Raises
+        ------
+        HardwareError
+            If `name` can't be used in that language, or the core can't be built.
+        """
         from po2synth.hdl.emit.vhdl import vhdl_entity
 
         return self._text(vhdl_entity, name, command)
 
     def c_model(self, name: str, *, command: str | None = None) -> str:
-        """One C header that gives the same outputs, bit for bit."""
+        """Write one C header that gives the same outputs, bit for bit.
+
+        Parameters
+        ----------
+        name
+            What the header's identifiers begin with.
+        command
+            The command that the opening comment cites as the file's origin.
+
+        Returns
+        -------
+        str
+            The file's text.
+
+        Raises
+        ------
+        HardwareError
+            If `name` can't be used in that language, or the core can't be built.
+        """
         from po2synth.hdl.emit.c_model import c_model
 
         return c_model(self, name, command=command)

@@ -15,6 +15,11 @@ class Problem(Protocol):
     """A constrained problem with finite neighbourhoods.
 
     The neighbourhood of a point is the union of its groups, which the engine visits in turn.
+
+    Attributes
+    ----------
+    groups : int
+        How many groups a neighbourhood has; at least 1.
     """
 
     @property

@@ -40,8 +40,13 @@ class Filter(wiring.Component):  # type: ignore[misc]
 
     Without `core.ready` both streams are `always_ready`, and a beat that comes too soon is ignored.
 
-    Members
-    -------
+    Parameters
+    ----------
+    core
+        The `Core` to build.
+
+    Attributes
+    ----------
     i : In(stream.Signature(signed(core.input.width)))
         The samples, unsigned for the other input formats. A payload of several, such as the
         synthesis bank's `low` and `high`, is a struct with `core.input.fields`. With side bands

@@ -58,10 +58,22 @@ class Adder:
 
 @dataclass(frozen=True)
 class AdderGraph:
-    """Adders in build order: each reads only the input and adders before it.
+    """The shifts and adds that multiply one input by several constants.
 
-    `proven_optimal` is true if a search has shown that no graph has fewer adders, among those
-    whose fundamentals are at most one bit longer than the longest odd constant.
+    `find_adder_graph` makes one. Its `len` is the number of adders, and its `str` lists them.
+
+    Attributes
+    ----------
+    adders
+        In build order: each reads only the input and adders before it.
+    proven_optimal
+        True if a search has shown that no graph has fewer adders, among those whose fundamentals
+        are at most one bit longer than the longest odd constant.
+
+    Raises
+    ------
+    HardwareError
+        If an adder comes before one that it reads, or two build the same value.
     """
 
     adders: tuple[Adder, ...]
@@ -93,7 +105,23 @@ class AdderGraph:
         return max(self._depths.values())
 
     def depth_of(self, fundamental: int) -> int:
-        """The most adders on a path from the input to `fundamental`; 0 for 1."""
+        """Count the most adders on a path from the input to a fundamental.
+
+        Parameters
+        ----------
+        fundamental
+            One of `fundamentals`, or 1.
+
+        Returns
+        -------
+        int
+            The depth; 0 for 1.
+
+        Raises
+        ------
+        HardwareError
+            If the graph doesn't build that value.
+        """
         if fundamental not in self._depths:
             raise HardwareError(f"{fundamental} is not a fundamental of this graph.")
         return self._depths[fundamental]

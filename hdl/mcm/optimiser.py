@@ -49,6 +49,7 @@ def find_adder_graph(
 
     Examples
     --------
+    >>> from po2synth.hdl import find_adder_graph
     >>> print(find_adder_graph([-10, 0, 11]))
     5 = (1 << 2) + 1
     11 = (5 << 1) + 1

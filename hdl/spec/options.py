@@ -168,7 +168,7 @@ class CoreOptions:
     rounding: Rounding = option(
         "half-even",
         _one_of(Rounding),
-        "How low bits are dropped. faithful errs by less than a step, in the smallest core.",
+        "How low bits are dropped. faithful errs by less than an LSB, in the smallest core.",
         topic=_NUMBERS,
         needs=Needs("--output-width", lambda core: core.is_narrowed),
     )

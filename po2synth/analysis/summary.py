@@ -21,9 +21,23 @@ _MOST_COSTED_TAPS = 4096
 class Analysis:
     """The result of `analyze`.
 
-    `symmetry` is "symmetric", "antisymmetric" or "none". `cost` is None for real-valued taps.
-    `metrics` are those of the real filter divided by `metrics_gain`; where it can't be a QMF
-    prototype they are None, and `not_qmf` says why.
+    Attributes
+    ----------
+    source
+        The taps that were analysed.
+    symmetry
+        "symmetric", "antisymmetric" or "none".
+    dc_gain
+        The sum of the real filter's taps.
+    cost
+        The adders that the taps need; None for real-valued taps.
+    metrics
+        The six QMF metrics of the real filter divided by `metrics_gain`; None if it can't be a QMF
+        prototype.
+    metrics_gain
+        The gain that was divided out before `metrics` were measured.
+    not_qmf
+        Why `metrics` is None, or else empty.
     """
 
     source: Source
@@ -41,7 +55,30 @@ def symmetry_name(taps: Floats, **tolerance: float) -> str:
 
 
 def analyze(source: FilterLike) -> Analysis:
-    """Analyse a catalog name, a file's path, a design or an array of taps."""
+    """Find a filter's symmetry, gain and cost, and its QMF metrics where they apply.
+
+    Parameters
+    ----------
+    source
+        A catalog name, a file's path, a `Design`, a `Source` or an array of taps.
+
+    Returns
+    -------
+    Analysis
+        The findings.
+
+    Raises
+    ------
+    InputError
+        If the source can't be read, or is a list of more than 4096 integer taps.
+
+    Examples
+    --------
+    >>> from po2synth import analyze
+    >>> analysis = analyze([1, 3, 3, 1])
+    >>> analysis.symmetry, analysis.dc_gain
+    ('symmetric', 8.0)
+    """
     source = as_source(source)
     taps = real_taps(source)
     design = source.design

@@ -28,14 +28,29 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class Design:
-    """What `design_qmf`, `design_fir` and `load_design` give.
+    """A filter with integer taps, as `design_qmf`, `design_fir` and `load_design` give it.
 
-    The real filter, `taps`, is ``coefficients / 2**fraction_bits / scale``. `metrics` and `limits`
-    are always computed from the coefficients and the requirement. `notes` say what the designer had
-    to assume or couldn't do. A cascade has `stages`, in the order of the signal, and its
-    `coefficients` are their convolution. A lossless bank has `lifting`, its steps, and its
-    `coefficients` are the low-pass filter that they amount to. `requirement` and `source_arguments`
-    are internal.
+    `metrics` and `limits` are always computed from the coefficients and the requirement, never
+    read from a file. `requirement` and `source_arguments` are internal.
+
+    Attributes
+    ----------
+    name
+        The reference's name, or one such as "fir31".
+    coefficients
+        The integer taps. The real filter, `taps`, is ``coefficients / 2**fraction_bits / scale``.
+    fraction_bits
+        The bits after the binary point of a coefficient.
+    scale
+        The gain of ``coefficients / 2**fraction_bits`` over that of the real filter.
+    stages
+        A cascade's stages, in the order of the signal. `coefficients` is their convolution.
+    lifting
+        A lossless bank's steps. `coefficients` is the low-pass filter that they amount to.
+    notes
+        What the designer had to assume or couldn't do.
+    version
+        The version of po2synth that made the design.
     """
 
     name: str
@@ -51,14 +66,17 @@ class Design:
 
     @property
     def taps(self) -> Floats:
+        """The real filter that the coefficients stand for."""
         return real_values(self.coefficients, self.fraction_bits, self.scale)
 
     @cached_property
     def metrics(self) -> dict[str, float]:
+        """What the taps achieve, by the name of each metric."""
         return self.requirement.measure(self.taps) if self.requirement else {}
 
     @property
     def limits(self) -> dict[str, float]:
+        """The most that each limited metric may be."""
         return dict(self.requirement.limits) if self.requirement else {}
 
     @property
@@ -75,13 +93,30 @@ class Design:
 
     @cached_property
     def cost(self) -> Cost:
+        """The adders that the taps need; `total_adders` is their sum."""
         is_resampler = self.requirement and self.requirement.options.is_rational
         if is_resampler and self._intended_core:
             return cost_of_core(self._intended_core)
         return cost_of_cascade(self.stages) if self.stages else cost_of(self.coefficients)
 
     def core(self, **options: Any) -> Core:
-        """A `Core` with these options, which knows the design's gain and stages."""
+        """Describe a core with these taps, which knows the design's gain and stages.
+
+        Parameters
+        ----------
+        **options
+            Any keyword of `po2synth.hdl.Core`.
+
+        Returns
+        -------
+        Core
+            The core's model, figures and hardware.
+
+        Raises
+        ------
+        HardwareError
+            If no core can be built with these options.
+        """
         from po2synth.hdl.core import Core
 
         gain = math.ldexp(abs(self.scale), self.fraction_bits)
@@ -124,7 +159,13 @@ class Design:
         return {"stages": [stage._asdict() for stage in self.stages]} if self.stages else {}
 
     def to_json(self) -> str:
-        """The text of the design file, in the earliest format that holds it."""
+        """The text of the design file, in the earliest format that holds it.
+
+        Returns
+        -------
+        str
+            The JSON document.
+        """
         requirement, format = self.requirement, self._format
         document: dict[str, Any] = {
             "format": format,
@@ -150,7 +191,13 @@ class Design:
         return json.dumps(document, indent=2) + "\n"
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the design file, whole or not at all."""
+        """Write the design file, whole or not at all.
+
+        Parameters
+        ----------
+        path
+            The file, which is replaced if it exists.
+        """
         write_atomically(path, self.to_json())
 
 

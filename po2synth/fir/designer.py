@@ -36,16 +36,45 @@ from po2synth.sources.source import Source, command_words
 def design_fir(source: Source | None, options: FirOptions, watch: Watch) -> Design:
     """Design the linear-phase FIR filter with the fewest adders, or cells, that meets a spec.
 
-    `passband` and `stopband` are each a pair of edges, or a list of pairs. `ripple` is the pair of
-    their deviations; `ripple_db` and `attenuation` may list one value for each band. A `band` is
-    (low, high, gain, deviation), with a pair of gains for a slope. `response` is a file's path,
-    rows of frequency and gain, or a function of frequency. With a `reference` (a file's path, a
-    design or an array of taps), deviations are from its response, and `tolerance` sets one for all
-    frequencies. The other options are those of `po2synth fir`; `progress` is described under
-    `Progress`.
+    The options are those of `po2synth fir`. Frequencies are in units of pi, or in Hz with a
+    `sample_rate`. The hardware options describe the core that the design is meant for.
 
-    If no design meets the spec the nearest miss is returned, so check `meets_limits`.
-    Raises `InputError` for a spec that contradicts itself.
+    Parameters
+    ----------
+    reference : str, path, Design, Source or array_like, optional
+        Taps to follow. Deviations are then from their response.
+    tolerance : float, optional
+        With a `reference`: the largest deviation at any frequency.
+    band : tuple of 4, or a list of them, optional
+        A band of any gain: (low, high, gain, deviation). A pair of gains is a slope.
+    response : path, array_like or callable, optional
+        The shape that the pass bands follow: a file, rows of frequency and gain, or a function of
+        frequency.
+    {options}
+    threads : int, optional
+        The most threads to search on. By default, one for each processor core.
+    progress : callable, optional
+        Is called with a `Progress` as the search goes on, and stops it by returning True.
+
+    Returns
+    -------
+    Design
+        The best design found. If none meets the spec it is the nearest miss, so check
+        `meets_limits`.
+
+    Raises
+    ------
+    InputError
+        If an option is out of range, the request contradicts itself, or `reference` is unusable.
+
+    Examples
+    --------
+    >>> from po2synth import design_fir
+    >>> design = design_fir(passband=(0, 0.2), stopband=(0.8, 1), ripple=(0.01, 0.01), effort=0.1)
+    >>> design.meets_limits
+    True
+    >>> "module half_band" in design.core(decimate=2).verilog("half_band")
+    True
     """
     given, notes = reference_taps(source, options) if source else ((), [])
     if options.response and options.response.note:

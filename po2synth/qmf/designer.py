@@ -47,13 +47,39 @@ _SIZING_EFFORT = 0.3
 def design_qmf(source: Source | None, options: QmfOptions, watch: Watch) -> Design:
     """Design a two-band QMF prototype that matches or beats `reference` on all six metrics.
 
-    `reference` is a catalog name, a file's path, a design or an array of taps. Without one, give
-    `stopband` with `taps` or `attenuation`. `bits` is the most signed powers of two in a
-    coefficient. `limits` maps a metric's name to a value, or to text such as "0.9x" or "-60dB".
-    The other options are those of `po2synth design`; `progress` is described under `Progress`.
+    The options are those of `po2synth design`. The hardware options describe the core that the
+    design is meant for.
 
-    If no design meets the limits the nearest miss is returned, so check `meets_limits`.
-    Raises `InputError` for a request that makes no sense.
+    Parameters
+    ----------
+    reference : str, path, Design, Source or array_like, optional
+        The prototype to match. Without one, give `stopband` with `taps` or `attenuation`.
+    limits : mapping, optional
+        From a metric's name to its limit: a value, or text such as "0.9x" or "-60dB". By default
+        each limit is the reference's own figure.
+    {options}
+    threads : int, optional
+        The most threads to search on. By default, one for each processor core.
+    progress : callable, optional
+        Is called with a `Progress` as the search goes on, and stops it by returning True.
+
+    Returns
+    -------
+    Design
+        The best design found. If none meets the limits it is the nearest miss, so check
+        `meets_limits`.
+
+    Raises
+    ------
+    InputError
+        If an option is out of range, the request contradicts itself, or `reference` is unusable.
+
+    Examples
+    --------
+    >>> from po2synth import design_qmf
+    >>> design = design_qmf("16c", bits=4, effort=0.1)
+    >>> design.meets_limits, len(design.coefficients)
+    (True, 16)
     """
     if options.lossless:
         return design_lossless(source, options, watch)

@@ -5,6 +5,7 @@ import inspect
 from collections.abc import Callable
 from typing import Any, ParamSpec, Protocol, TypeVar, cast
 
+from po2synth.base.option_docs import documents_options
 from po2synth.base.options import values_of, warn_of_idle
 from po2synth.filters.design import Design
 from po2synth.filters.options import DesignOptions
@@ -56,6 +57,6 @@ def designer(
             design, search, ("__module__", "__name__", "__qualname__", "__doc__")
         )
         design.__dict__["__signature__"] = signature
-        return cast(Designer[Keywords], design)
+        return cast(Designer[Keywords], documents_options(options_type)(design))
 
     return publish

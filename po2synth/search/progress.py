@@ -11,11 +11,21 @@ _command_start: ContextVar[float | None] = ContextVar("command_start", default=N
 
 @dataclass(frozen=True)
 class Progress:
-    """The stage of a search and its best design so far.
+    """What a designer tells its `progress` callback: the stage, and the best design so far.
 
-    `objective` is that design's error ratio or adder count, or None before there is one.
-    `compiling` is True as a kernel starts to compile, which happens on the first run only.
-    The callback is called often, from any thread; by returning True it asks for the best so far.
+    The callback is called often, from any thread. By returning True it stops the search, which then
+    gives its best design so far.
+
+    Attributes
+    ----------
+    stage
+        What the search is doing, in a few words.
+    objective
+        The best design's error ratio or adder count; None before there is one.
+    meets_limits
+        Whether that design meets its limits.
+    compiling
+        True as a kernel starts to compile, which happens on the first run only.
     """
 
     stage: str

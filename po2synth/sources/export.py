@@ -21,6 +21,10 @@ def export_coefficients(
 
     Parameters
     ----------
+    source
+        A catalog name, a file's path, a `Design`, a `Source` or an array of taps.
+    path
+        The file, which is replaced if it exists.
     format
         "coe", "intel-mif", "xilinx-mif", "csv", "c", "matlab", "systemverilog" or "vhdl".
         By default the extension of `path` decides.
@@ -29,6 +33,11 @@ def export_coefficients(
         By default the source's name.
     word_length
         Bits in a coefficient, with the sign. By default the fewest that hold every tap.
+
+    Raises
+    ------
+    InputError
+        If the taps are real-valued or don't fit `word_length`, or the format is unknown.
     """
     text = exported_text(as_source(source), format_for(os.fspath(path), format), name, word_length)
     write_atomically(path, text)

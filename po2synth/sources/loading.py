@@ -49,10 +49,31 @@ def as_source(given: FilterLike) -> Source:
 
 
 def load_source(source: str | os.PathLike[str], options: ReadOptions | None = None) -> Source:
-    """Load a design file, a catalog filter or a coefficient file.
+    """Load a design file, a catalog filter, a wavelet or a coefficient file.
 
-    A string that is a catalog name, in any case, means the catalog's filter even where a file has
-    that name; `./32e` or a `Path` means the file. Raises `InputError` for what can't be read.
+    Parameters
+    ----------
+    source
+        A name or a path. A string that is a catalog name, in any case, means the catalog's filter
+        even where a file has that name; `./32e` or a `Path` means the file.
+    options
+        What the file leaves open, such as its radix or the column that holds the taps.
+
+    Returns
+    -------
+    Source
+        The taps, and where they came from.
+
+    Raises
+    ------
+    InputError
+        If there is no such source, or the file is damaged or can be read in several ways.
+
+    Examples
+    --------
+    >>> from po2synth import load_source
+    >>> load_source("g722").taps[:4]
+    (3, -11, -11, 53)
     """
     options = options or ReadOptions()
     loaded = (_from_catalog(source) or _from_wavelets(source)) if isinstance(source, str) else None
@@ -69,7 +90,23 @@ def load_source(source: str | os.PathLike[str], options: ReadOptions | None = No
 
 
 def load_design(path: str | os.PathLike[str]) -> Design:
-    """Read a design file. Raises `InputError` if it is damaged, too new, or no design file."""
+    """Read a design file.
+
+    Parameters
+    ----------
+    path
+        A file that `Design.save` or a design command wrote, in this version or an earlier one.
+
+    Returns
+    -------
+    Design
+        The design, with its metrics computed afresh.
+
+    Raises
+    ------
+    InputError
+        If the file is missing, damaged, too new, or no design file.
+    """
     design = load_source(Path(path)).design
     if design is None:
         raise InputError(f"{os.fspath(path)} holds taps but is no design file; use load_source.")

@@ -19,9 +19,24 @@ from po2synth.hdl.spec.lifting import LiftingStep, analysis_filters
 class Source:
     """A filter's taps, wherever they came from.
 
-    The real filter is ``taps / 2**fraction_bits / scale``. The taps are all `int` or all `float`.
-    `design` is set for a design file. `origin` is the path or catalog name as it was given, and
-    `options` are those it was read with. A wavelet or a lossless design also has a `high_pass`.
+    Attributes
+    ----------
+    name
+        The catalog name, or the file's name without its extension.
+    taps
+        All `int` or all `float`. The real filter is ``taps / 2**fraction_bits / scale``.
+    fraction_bits
+        The bits after the binary point of a tap.
+    scale
+        The gain of ``taps / 2**fraction_bits`` over that of the real filter.
+    design
+        The design, if the source is one.
+    origin
+        The path or catalog name as it was given.
+    options
+        The options that it was read with.
+    high_pass
+        The high-pass filter of a wavelet or a lossless design.
     """
 
     name: str
@@ -65,7 +80,18 @@ class Source:
         return all(isinstance(tap, int) for tap in self.taps)
 
     def integer_taps(self) -> tuple[int, ...]:
-        """The taps for hardware. Real-valued ones are refused, never rounded."""
+        """The taps for hardware. Real-valued ones are refused, never rounded.
+
+        Returns
+        -------
+        tuple of int
+            The taps.
+
+        Raises
+        ------
+        InputError
+            If the taps are real-valued. The message says how to make integers of them.
+        """
         if self.is_integer:
             return tuple(map(int, self.taps))
         given = shlex.join(self.arguments)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from po2synth.base.errors import InputError
+from po2synth.base.option_docs import documents_options
 from po2synth.base.options import Choice, Kind, Unfit, Whole, arguments_of, check_options, option
 
 MAX_WIDTH = 256
@@ -42,9 +43,20 @@ def _setting(kind: Kind, metavar: str | None, help: str) -> Any:
     return option(None, kind, help, topic=_TOPIC, metavar=metavar)
 
 
+@documents_options()
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
-    """Settles what a coefficient file leaves open. Each has a flag of the same name."""
+    """Settles what a coefficient file leaves open.
+
+    Parameters
+    ----------
+    {options}
+
+    Raises
+    ------
+    InputError
+        If a value is out of range, or two options contradict each other.
+    """
 
     column: str | int | None = _setting(
         _Name(),
