@@ -13,6 +13,7 @@ shared_direct.py build the sums.
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cache
 
 from po2synth.hdl.flow.builder import Builder
@@ -123,7 +124,9 @@ def _samples(
             else "x"
         )
         if not is_dealt:
-            return held(builder, name, mixed(index), context)
+            # Words that are only regrouped go straight to registers, and need none before those.
+            is_at_port = context.is_at_port and not operation.regroups
+            return held(builder, name, mixed(index), replace(context, is_at_port=is_at_port))
         turns = {}
         rows = {
             phase: beat[index] for phase, beat in enumerate(operation.transfer.beats) if beat[index]

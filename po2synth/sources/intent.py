@@ -72,7 +72,8 @@ def _wrong_rates(options: DesignOptions, given: Mapping[str, Any]) -> Iterator[s
     designed = {name: value for name, value in options.hardware.items() if name in RATE_CHANGE}
     asked = {name: value for name, value in given.items() if name in RATE_CHANGE}
     is_mirrored = sorted(designed.values()) == sorted(asked.values())
-    if designed and asked and not is_mirrored and not asked.items() <= designed.items():
+    changes_rate = max(asked.values(), default=1) > 1  # a factor of 1 can't alias
+    if designed and changes_rate and not is_mirrored and not asked.items() <= designed.items():
         yield (
             f"{_flags(designed)}, and this core has {_flags(asked)}. Its stop band may not suit "
             "that rate change: design it again, or correct the flag."

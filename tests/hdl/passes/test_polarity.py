@@ -8,10 +8,11 @@ from po2synth.hdl import Core
 from po2synth.hdl.flow.area import parts_of
 from po2synth.hdl.flow.interpreter import interpret
 from po2synth.hdl.passes.polarity import with_free_inversions
+from po2synth.hdl.targets.ice40 import FAMILY as ICE40
 
 
 def inverters(section):
-    return parts_of(section, "ice40")["inverter"]
+    return parts_of(section, ICE40)["inverter"]
 
 
 def before_and_after(taps):

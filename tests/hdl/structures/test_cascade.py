@@ -27,15 +27,22 @@ def count(section, kind):
 
 
 def test_each_stage_runs_at_its_own_rate_and_the_slow_ones_share_an_adder():
-    cic, *_, last = sections = cascade(decimate=32, clocks_per_sample=2).datapath.sections
+    cic, *_, last = sections = cascade(
+        decimate=32, clocks_per_sample=2, max_cells=720
+    ).datapath.sections
     assert [each.schedule.takes for each in sections] == [8, 2, 2]
     assert (count(cic, Integrate), cic.adders) == (3, 6)
     assert count(last, Accumulate) == last.adders == 1
 
 
 def test_an_interpolator_runs_the_same_stages_backwards():
-    *_, cic = sections = cascade(interpolate=32).datapath.sections
-    assert [len(each.schedule.emits) for each in sections] == [2, 2, 8]
+    core = cascade(interpolate=32)
+    *_, cic = core.datapath.sections
+    assert [len(each.transfer.beats) for each in filter_operations(core.function, core)] == [
+        2,
+        2,
+        8,
+    ]
     assert count(cic, Integrate) == 3
 
 

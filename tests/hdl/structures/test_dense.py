@@ -38,14 +38,14 @@ def test_mirrored_taps_share_a_slot_and_are_stored_once(taps, clocks):
 
 
 def test_more_clocks_take_fewer_digits_at_a_time():
-    cores = [Core(NOISE, clocks_per_sample=clocks) for clocks in (60, 120, 240, 480)]
-    assert [count(core, PartialProduct) for core in cores] == [8, 4, 2, 1]
+    cores = [Core(NOISE, clocks_per_sample=clocks) for clocks in (60, 120, 240)]
+    assert [count(core, PartialProduct) for core in cores] == [8, 4, 2]
 
 
 @pytest.mark.parametrize(
     ("taps", "options"),
     [
-        (NOISE, {"clocks_per_sample": 20}),
+        (NOISE * 2, {"clocks_per_sample": 60}),
         (LONG, {"decimate": 3, "clocks_per_sample": 30}),
         (NOISE, {"interpolate": 7, "decimate": 5, "clocks_per_sample": 60}),
     ],

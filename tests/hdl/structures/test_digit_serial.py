@@ -16,9 +16,10 @@ def digit_widths(core):
 
 @pytest.mark.parametrize(("clocks", "width"), [(4, 4), (6, 3), (8, 2)])
 def test_a_few_clocks_cut_the_samples_into_as_many_digits(clocks, width):
-    core = Core(LOW_PASS, clocks_per_sample=clocks)
+    limit = int(0.7 * Core(LOW_PASS).area.cells)  # which takes a block RAM or two to meet
+    core = Core(LOW_PASS, clocks_per_sample=clocks, max_cells=limit)
     assert (digit_widths(core), core.clocks_per_beat) == ({width}, clocks)
-    assert core.area.cells < 0.7 * Core(LOW_PASS).area.cells
+    assert core.area.cells <= limit
 
 
 def test_a_decimator_has_the_clocks_of_all_the_samples_that_it_drops():

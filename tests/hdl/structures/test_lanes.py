@@ -13,7 +13,7 @@ DENSE = [21, -43, 75, 181, 311, 311, 181, 75, -43, 21]
     "options",
     [
         {"decimate": 2, "ready": False},
-        {"decimate": 4, "channels": 2, "tlast": True, "tuser_width": 2},
+        {"clocks_per_sample": 80, "channels": 2, "tlast": True, "tuser_width": 2},
         {"clocks_per_sample": 80, "output_width": 8, "rounding": "faithful"},
     ],
     ids=str,

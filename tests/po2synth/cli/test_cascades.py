@@ -41,10 +41,12 @@ def test_analyze_shows_the_stages_and_sums_their_adders():
 
 
 def test_the_core_is_built_from_the_stages_and_gives_the_outputs_of_the_whole():
-    core = load_design("chain.json").core(decimate=16)
+    core = load_design("chain.json").core(decimate=16, max_depth=64)
     x = np.random.default_rng(0).integers(-(2**15), 2**15, 800)
     assert core.compute(x).tolist() == np.convolve(x, TAPS)[15:800:16].tolist()
-    figures = json.loads(run("verilog chain.json --decimate 16 -o chain.v --json").stdout)
+    figures = json.loads(
+        run("verilog chain.json --decimate 16 --max-depth 64 -o c.v --json").stdout
+    )
     assert figures["adders"] == core.adders <= DOCUMENT["adders"]["total"]
     run("sim chain.json --decimate 16 --simulator amaranth --samples 1")
 
