@@ -40,7 +40,7 @@ class RepositoryLinks(SphinxTransform):
         for kind in (addnodes.pending_xref, addnodes.download_reference):
             for link in list(self.document.findall(kind)):
                 target = (page.parent / link["reftarget"].partition("#")[0]).resolve()
-                if link.get("reftype") == "doc":  # named without its extension
+                if link.get("refdomain") == "doc":  # named without its extension
                     target = target.with_suffix(".md")
                 if target.exists() and not target.is_relative_to(docs):
                     path = target.relative_to(docs.parent).as_posix()
