@@ -9,6 +9,7 @@ _ODD = [-5, 0, 19, 37, 22, -7, 1]
 _SHORT = [-1, 5, 5, -1]
 _LONG = [1, -2, 4, -7, 8, 31, 31, 8, -7, 4, -2, 1]
 _DENSE = [21, -43, 75, 181, 181, 75, -43, 21]
+_LONG_WORDS = [-9731, 21846, 3307, -14563, 27306, 11957, -6843, 19114, 5461, -23210]
 _CIC = [*range(1, 8), *range(8, 0, -1)]
 _STAGES = [([1, 1], 1), ([1, 1], 1), ([-1, 5, -1], 2)]
 _FAITHFUL = {"output_width": 6, "rounding": "faithful"}
@@ -38,6 +39,8 @@ CORES = {
     "shared-synthesis": _narrow(_LONG, block="synthesis", clocks_per_sample=26, ready=False),
     "shared-analysis": _core(_LONG, block="analysis", clocks_per_sample=18, output_width=9),
     "shared-decimator": _narrow(_LONG, decimate=2, channels=2, clocks_per_sample=12, tlast=True),
+    "dense": _core(_LONG_WORDS * 2, clocks_per_sample=20, input_width=12),
+    "lanes-in-turn": _core(_EVEN, decimate=2, lanes=2, pipeline="auto"),
     "digit-serial": _core(_LONG, clocks_per_sample=4, channels=2),
     "digit-serial-bank": _core(_LONG, block="analysis", clocks_per_sample=2, target="xilinx"),
     "multiplier": _narrow(_ODD, architecture="multiplier", clocks_per_sample=8, target="xilinx"),

@@ -69,7 +69,9 @@ def _other_splits(spec: Specification) -> Iterator[list[Operation]]:
     if turns := lanes_in_turn(spec):
         inner = turns.inner
         for split in [*other_splits(inner.function, inner), operations_of(inner.function, inner)]:
-            yield turns.around(split)
+            # Lanes take turns a beat at a time, so they can't come in bursts.
+            if all(each.burst == 1 for each in split):
+                yield turns.around(split)
     yield from other_splits(spec.function, spec)
 
 

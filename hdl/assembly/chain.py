@@ -35,7 +35,11 @@ class Chain:
 
 
 class ChainBuilder:
-    """Under faithful rounding, dropped bits may use `error_share` of an LSB. With a share of zero
+    """Adds the sections of one candidate at a time to a chain, and prices the result.
+
+    A candidate is one way to build an operation; see `structures/candidates.py`.
+
+    Under faithful rounding, dropped bits may use `error_share` of an LSB. With a share of zero
     the core keeps every bit, and rounds to the nearest. A block RAM counts as `ram_price` cells."""
 
     def __init__(

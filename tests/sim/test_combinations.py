@@ -13,6 +13,7 @@ import numpy as np
 import pytest
 
 from po2synth.hdl import Core, HardwareError
+from po2synth.hdl.description import describe
 from po2synth.hdl.emit.c_model import c_model
 from po2synth.hdl.flow.pruning import IntegratorInputs
 from po2synth.sim import simulate
@@ -121,7 +122,12 @@ MORE = int(os.environ.get("PO2SYNTH_COMBINATIONS", 0))
 SAMPLE = list(map(drawn, range(len(BLOCKS) + MORE)))
 DENSE = [21, -43, 75, 181, 181, 75, -43, 21]
 ON_ENGINES = Core(DENSE, clocks_per_sample=20, channels=2, input_width=6, target="xilinx")
-SAMPLE += [*IN_DIGITS, ON_ENGINES]
+LONG_WORDS = [-9731, 21846, 3307, -14563, 27306, 11957, -6843, 19114, 5461, -23210]
+ON_DENSE_ENGINES = [
+    Core(LONG_WORDS + LONG_WORDS[::-1], clocks_per_sample=20, channels=2, tlast=True),
+    Core(LONG_WORDS * 2, interpolate=3, decimate=2, clocks_per_sample=20, lanes=2),
+]
+SAMPLE += [*ON_DENSE_ENGINES, *IN_DIGITS, ON_ENGINES]
 FAITHFUL = {"input_width": 8, "output_width": 8, "rounding": "faithful", "effort": "fast"}
 OCTAVES = {"tree": "octave", "levels": 2, "target": "xilinx", **FAITHFUL}
 WORDS_IN_TURN = [
@@ -145,6 +151,7 @@ def test_the_sample_has_every_choice():
     assert all(len(core.datapath.sections[-1].input_words) == 1 for core in WORDS_IN_TURN)
     assert IntegratorInputs(PRUNED_CIC.datapath.sections[0]).is_pruned
     assert all(any(each.digits for each in core.datapath.sections) for core in IN_DIGITS)
+    assert all("dense engine" in describe(core)["Architecture"] for core in ON_DENSE_ENGINES)
     assert sum(each.name.endswith("history") for each in ON_ENGINES.memories) > 1
 
 

@@ -33,3 +33,9 @@ def test_lanes_at_the_full_rate_cannot_share():
 def test_a_promised_latency_keeps_the_lanes_apart():
     one = Core(DENSE, decimate=2)
     assert replace(one, lanes=2).latency == one.latency
+
+
+@pytest.mark.parametrize("block", ["analysis", "synthesis"])
+def test_lanes_of_an_octave_tree_pass_the_check(block):
+    tree = {"block": block, "levels": 2, "tree": "octave", "clocks_per_sample": 40}
+    assert Core([0, 0, -184, 59], lanes=2, target="ecp5", **tree).error_bound == 0
