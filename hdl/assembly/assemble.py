@@ -9,7 +9,7 @@ import numpy as np
 
 from po2synth.hdl import exact
 from po2synth.hdl.assembly.budgets import within_budgets
-from po2synth.hdl.assembly.chain import Chain, ChainBuilder
+from po2synth.hdl.assembly.chain import ChainBuilder, SectionChain
 from po2synth.hdl.assembly.promise import may_keep_latency, promised_chain
 from po2synth.hdl.assembly.search import smallest_chain
 from po2synth.hdl.flow.check import check, error_bound, lanes_of
@@ -76,8 +76,8 @@ def _other_splits(spec: Specification) -> Iterator[list[Operation]]:
 
 
 def _accurate_chain(
-    builders: Sequence[ChainBuilder], choose: Callable[[ChainBuilder], Chain | None]
-) -> Chain | None:
+    builders: Sequence[ChainBuilder], choose: Callable[[ChainBuilder], SectionChain | None]
+) -> SectionChain | None:
     """The chain from the first builder whose outputs are as accurate as promised.
 
     Each builder drops fewer bits than the one before, and the last drops none.
@@ -91,7 +91,7 @@ def _accurate_chain(
     return choose(builders[-1])
 
 
-def _is_unbiased(spec: Specification, chain: Chain) -> bool:
+def _is_unbiased(spec: Specification, chain: SectionChain) -> bool:
     """Whether each output word's mean error is small, on noise."""
     transfer, scaling = spec.transfer, spec.scaling
     periods = -(-_NOISE_BEATS // len(transfer.beats)) + transfer.memory // transfer.takes

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
-from po2synth.hdl.assembly.error_budget import ErrorBudget
+from po2synth.hdl.assembly.error_budget import RoundingBudget
 from po2synth.hdl.flow.area import parts_of
 from po2synth.hdl.flow.check import Stream
 from po2synth.hdl.flow.datapath import all_parts
@@ -15,13 +15,13 @@ from po2synth.hdl.flow.section import Section
 from po2synth.hdl.flow.timing import Timing
 from po2synth.hdl.passes.sequence import PassContext, after_passes
 from po2synth.hdl.spec.specification import Specification
-from po2synth.hdl.structures.candidates import Candidate
+from po2synth.hdl.structures.candidates import CandidateStructure
 from po2synth.hdl.structures.operation import Context, Operation, last_that_sums
 from po2synth.hdl.structures.output import rounded_words, scaled_words
 
 
 @dataclass(frozen=True, eq=False)
-class Chain:
+class SectionChain:
     """The first sections of a core, the parts of each, and the stream that leaves the last."""
 
     stream: Stream
@@ -53,26 +53,28 @@ class ChainBuilder:
         self._lanes = max(operations[0].words_in // spec.transfer.words, 1)
         self._copies = spec.lanes // self._lanes
         self._scaling = spec.scaling
-        self._budget = ErrorBudget(operations, spec.scaling, error_share) if error_share else None
+        self._budget = (
+            RoundingBudget(operations, spec.scaling, error_share) if error_share else None
+        )
         if spec.rounding == "faithful" and not error_share:
             self._scaling = replace(spec.scaling, rounding="half-even")
-        self.start = Chain(Stream.entering(spec, self._lanes))
-        self._built: dict[tuple[object, ...], Chain | None] = {}
+        self.start = SectionChain(Stream.entering(spec, self._lanes))
+        self._built: dict[tuple[object, ...], SectionChain | None] = {}
 
-    def price(self, chain: Chain, ram_price: float | None = None) -> float:
+    def price(self, chain: SectionChain, ram_price: float | None = None) -> float:
         """Its cells, and a price for each of its block RAMs."""
         parts = all_parts(chain.sections, chain.timing, chain.parts) if chain.sections else Parts()
         return price_of(parts, self.spec.family, self.ram_price if ram_price is None else ram_price)
 
     def least_price(
-        self, chain: Chain, candidate: Candidate, ram_price: float | None = None
+        self, chain: SectionChain, candidate: CandidateStructure, ram_price: float | None = None
     ) -> float:
         """A lower bound on what the candidate would add to the price of `chain`."""
         bits = min(self._scaling.width, *(word.bits for word in chain.stream.input_words))
         ram_price = self.ram_price if ram_price is None else ram_price
         return candidate.least_price(bits, self._copies, self.spec.family, ram_price)
 
-    def room_after(self, chain: Chain, operation: Operation) -> tuple[int, int]:
+    def room_after(self, chain: SectionChain, operation: Operation) -> tuple[int, int]:
         """The clocks that `chain` leaves an operation: beat by beat, and if it works in batches."""
         each_beat, in_batches = (
             chain.timing.room(
@@ -82,19 +84,21 @@ class ChainBuilder:
         )
         return each_beat, in_batches
 
-    def extended(self, chain: Chain, index: int, candidate: Candidate) -> Chain | None:
+    def extended(
+        self, chain: SectionChain, index: int, candidate: CandidateStructure
+    ) -> SectionChain | None:
         """`chain` with the candidate's sections for operation `index`; None if it is too slow."""
         key = (chain, index, candidate.name)
         if key not in self._built:
-            longer: Chain | None = chain
+            longer: SectionChain | None = chain
             for place in range(len(candidate.plans)):
                 longer = longer and self._with_section(longer, index, candidate, place)
             self._built[key] = longer
         return self._built[key]
 
     def _with_section(
-        self, chain: Chain, index: int, candidate: Candidate, place: int
-    ) -> Chain | None:
+        self, chain: SectionChain, index: int, candidate: CandidateStructure, place: int
+    ) -> SectionChain | None:
         spec, (structure, operation) = self.spec, candidate.plans[place]
         # Rounding comes before the words of a beat are gathered, so that they share its logic.
         last = last_that_sums(self.operations)
@@ -123,7 +127,7 @@ class ChainBuilder:
             section = replace(section, output_shift=rounds.fraction_bits)
         section = replace(section, ram_price=self.ram_price)
         assert section.response
-        return Chain(
+        return SectionChain(
             chain.stream.through(section, section.response),
             timing.later(section.stages),
             (*chain.sections, section),

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from po2synth.hdl.passes.sequence import ErrorAllowance
 from po2synth.hdl.spec.scaling import Scaling
 from po2synth.hdl.spec.transfer import Row, Transfer
-from po2synth.hdl.structures.candidates import Candidate
+from po2synth.hdl.structures.candidates import CandidateStructure
 from po2synth.hdl.structures.operation import Operation, last_that_sums
 
 # Of an operation's part, what goes to a butterfly that is built before its filters. The butterfly
@@ -26,14 +26,16 @@ _BUTTERFLY_SHARE = 0.5
 
 
 @dataclass(frozen=True)
-class ErrorBudget:
+class RoundingBudget:
     """Dropped bits may use `share` of one output LSB."""
 
     operations: Sequence[Operation]
     scaling: Scaling
     share: float
 
-    def allowance(self, index: int, candidate: Candidate, place: int) -> ErrorAllowance | None:
+    def allowance(
+        self, index: int, candidate: CandidateStructure, place: int
+    ) -> ErrorAllowance | None:
         """That of section `place` of the candidate for operation `index`; None if it is exact."""
         sections = [operation for _, operation in candidate.plans]
         if sections[place].regroups:

@@ -7,7 +7,7 @@ first releases chose for it, even where others would be smaller. `--pipeline aut
 
 import math
 
-from po2synth.hdl.assembly.chain import Chain, ChainBuilder
+from po2synth.hdl.assembly.chain import ChainBuilder, SectionChain
 from po2synth.hdl.spec.specification import Specification
 from po2synth.hdl.structures.candidates import released_candidates
 
@@ -23,7 +23,7 @@ def may_keep_latency(spec: Specification) -> bool:
     return spec.pipeline != "auto" and (has_one_rate or _is_one_filter(spec))
 
 
-def promised_chain(builder: ChainBuilder) -> Chain | None:
+def promised_chain(builder: ChainBuilder) -> SectionChain | None:
     """The chain that the first releases chose, or None if its latency was not promised."""
     chain = builder.start
     for index in range(len(builder.operations)):
@@ -34,7 +34,7 @@ def promised_chain(builder: ChainBuilder) -> Chain | None:
     return chain if _is_one_filter(builder.spec) or chain.timing.interval == 1 else None
 
 
-def _released_choice(builder: ChainBuilder, chain: Chain, index: int) -> Chain | None:
+def _released_choice(builder: ChainBuilder, chain: SectionChain, index: int) -> SectionChain | None:
     best, best_price, best_cells = None, math.inf, math.inf
     for candidate in released_candidates(builder.operations[index], builder.spec):
         if builder.price(chain, 0) + builder.least_price(chain, candidate, 0) > best_price:

@@ -13,22 +13,22 @@ import math
 from collections.abc import Iterator, Sequence
 from functools import reduce
 
-from po2synth.hdl.assembly.chain import Chain, ChainBuilder
+from po2synth.hdl.assembly.chain import ChainBuilder, SectionChain
 from po2synth.hdl.structures.candidates import (
-    Candidate,
+    CandidateStructure,
     candidates,
     shared_engines,
 )
 from po2synth.hdl.structures.operation import Operation
 
 
-def smallest_chain(builder: ChainBuilder, to_beat: float = math.inf) -> Chain | None:
+def smallest_chain(builder: ChainBuilder, to_beat: float = math.inf) -> SectionChain | None:
     """None if no structures keep up, or if none has a price under `to_beat`."""
     count = len(builder.operations)
     reached = [[builder.start]]
     for stop in range(1, count + 1):
         steps = sorted(_steps_to(builder, reached, stop), key=lambda step: step[0])
-        found: list[Chain] = []
+        found: list[SectionChain] = []
         for least_price, chain, candidate in steps:
             if least_price >= min([to_beat, *map(builder.price, found)]):
                 break
@@ -41,8 +41,8 @@ def smallest_chain(builder: ChainBuilder, to_beat: float = math.inf) -> Chain | 
 
 
 def _steps_to(
-    builder: ChainBuilder, reached: Sequence[Sequence[Chain]], stop: int
-) -> Iterator[tuple[float, Chain, Candidate]]:
+    builder: ChainBuilder, reached: Sequence[Sequence[SectionChain]], stop: int
+) -> Iterator[tuple[float, SectionChain, CandidateStructure]]:
     """Each way to finish the operations before `stop`, with a lower bound on its price."""
     spec, operations = builder.spec, builder.operations
     for start, chains in enumerate(reached):
@@ -64,7 +64,9 @@ def _can_merge(operations: Sequence[Operation]) -> bool:
     return len(streams) == 1 and all(each.is_fir_stage for each in operations)
 
 
-def _roomiest(builder: ChainBuilder, chains: Sequence[Chain], index: int) -> list[Chain]:
+def _roomiest(
+    builder: ChainBuilder, chains: Sequence[SectionChain], index: int
+) -> list[SectionChain]:
     """Of chains in order of price, those that leave operation `index` more time than all before."""
     operation, kept, most = builder.operations[index], [], (-1, -1)
     for chain in chains:

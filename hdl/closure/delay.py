@@ -174,7 +174,8 @@ class _TimingAnalysis:
     def _sum(self, inputs: _Times) -> _Times:
         delays, places = self._delays, np.arange(len(inputs))
         if len(inputs) <= self._family.widest_sum_in_luts:
-            return np.maximum.accumulate(inputs) + delays.lut * (1 + places // 2)
+            in_luts: _Times = np.maximum.accumulate(inputs) + delays.lut * (1 + places // 2)
+            return in_luts
         ripple = delays.carry * places
         carries: _Times = np.maximum.accumulate(inputs - ripple) + ripple
         return carries + delays.adder

@@ -103,7 +103,8 @@ def check_combination(
             f"A maximum depth bounds the shared adder graph, and the {core.architecture} "
             "architecture has none. Leave it out, or use the transposed architecture."
         )
-    built = [tap for each in (*stages, *lifting) for tap in each.coefficients] or taps
+    filters = [each.coefficients for each in stages] + [each.coefficients for each in lifting]
+    built = [tap for each in filters for tap in each] or taps
     if core.max_depth < (least := (max(map(term_count, built)) - 1).bit_length()):
         raise HardwareError(
             f"No adder graph for these taps has a depth of {core.max_depth}: "

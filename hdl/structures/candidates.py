@@ -23,7 +23,7 @@ _ROM_BITS_IN_A_CELL = 64  # no ROM is denser, in a LUT or in a block RAM at its 
 
 
 @dataclass(frozen=True)
-class Candidate:
+class CandidateStructure:
     """One way to build an operation: a row of sections, each with its structure."""
 
     plans: Sequence[SectionPlan]
@@ -69,22 +69,22 @@ def _least_rom_bits(structure: Structure, operation: Operation) -> int:
     return sum(odd_part(weight).bit_length() for weight in weights)
 
 
-def candidates(operation: Operation, spec: Specification) -> Iterator[Candidate]:
+def candidates(operation: Operation, spec: Specification) -> Iterator[CandidateStructure]:
     """The last always keeps up, if the operation's input comes at even intervals."""
     if operation.sums:
-        yield Candidate([(cic, operation)])
+        yield CandidateStructure([(cic, operation)])
     if operation.needs_engine:
         yield from shared_engines(operation, spec)
         return
     if can_shift_out(operation):
-        yield Candidate([(shift_register, operation)])
+        yield CandidateStructure([(shift_register, operation)])
     if not (spec.is_plain or operation.regroups):
         yield from shared_engines(operation, spec)
         yield from _digit_serial(operation, spec)
-    yield Candidate([(parallel, operation)])
+    yield CandidateStructure([(parallel, operation)])
 
 
-def released_candidates(operation: Operation, spec: Specification) -> Iterator[Candidate]:
+def released_candidates(operation: Operation, spec: Specification) -> Iterator[CandidateStructure]:
     """Those that the releases up to 0.1.0 had, in the order that they tried them."""
     for candidate in candidates(operation, spec):
         structure, _ = candidate.plans[candidate.main]
@@ -93,7 +93,7 @@ def released_candidates(operation: Operation, spec: Specification) -> Iterator[C
             yield candidate
 
 
-def shared_engines(operation: Operation, spec: Specification) -> Iterator[Candidate]:
+def shared_engines(operation: Operation, spec: Specification) -> Iterator[CandidateStructure]:
     """The structures that read their samples from memory. A bank's butterfly may stay outside."""
     forms: list[tuple[list[SectionPlan], Operation]] = [([], operation.unmixed)]
     if operation.after:
@@ -103,14 +103,14 @@ def shared_engines(operation: Operation, spec: Specification) -> Iterator[Candid
         first = Operation(f"{operation.title}'s butterfly", butterfly)
         forms.append(([(parallel, first)], replace(operation, before=None)))
     for before, filters in forms:
-        yield Candidate([*before, (serial, filters)])
+        yield CandidateStructure([*before, (serial, filters)])
         if spec.architecture != "multiplier":
-            yield Candidate([*before, (dense, filters)])
+            yield CandidateStructure([*before, (dense, filters)])
             if mirror_sign(filters.transfer):
-                yield Candidate([*before, (dense_symmetric, filters)])
+                yield CandidateStructure([*before, (dense_symmetric, filters)])
 
 
-def _digit_serial(operation: Operation, spec: Specification) -> Iterator[Candidate]:
+def _digit_serial(operation: Operation, spec: Specification) -> Iterator[CandidateStructure]:
     """It has more adders than a design counts, so it is tried only where clocks are to spare."""
     has_clocks = spec.clock_budget > 1 or spec.pipeline == "auto"
     if (
@@ -118,4 +118,4 @@ def _digit_serial(operation: Operation, spec: Specification) -> Iterator[Candida
         and spec.architecture != "multiplier"
         and (plans := digit_serial_plans(operation))
     ):
-        yield Candidate(plans)
+        yield CandidateStructure(plans)

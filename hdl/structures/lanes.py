@@ -64,7 +64,7 @@ def lanes_in_turn(spec: Specification) -> LanesInTurn | None:
         most_outputs = max(map(transfer.causes.count, transfer.causes))
         if gathered * spec.clock_budget >= spec.lanes * most_outputs:
             inner = _with_lanes_as_channels(spec, gathered)
-            return inner and LanesInTurn(spec, inner, gathered)
+            return LanesInTurn(spec, inner, gathered) if inner else None
     return None
 
 

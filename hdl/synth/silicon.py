@@ -214,8 +214,8 @@ def _on_fpga(
             return replace(area, note=note)
         flow.add_harness(core.ports)
         in_harness, usage = True, flow.pack()
-    if note := _misfit(area, device, usage, in_harness):
-        return replace(area, note=note)
+    if misfit := _misfit(area, device, usage, in_harness):
+        return replace(area, note=misfit)
     progress(f"Placing and routing with {seeds} seed{'s' if seeds > 1 else ''}")
     placements = flow.place(seeds)
     return replace(

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
-from po2synth.filters.stages import Stage
+from po2synth.hdl.spec.stages import Stage
 
 
 class StageRun(NamedTuple):

@@ -14,8 +14,8 @@ from po2synth.filters.cost import Cost
 from po2synth.filters.design import Design
 from po2synth.filters.estimate import AreaEstimate
 from po2synth.filters.lossless.design import LosslessDesign
-from po2synth.filters.stages import Stage
 from po2synth.hdl.spec.lifting import LiftingStep
+from po2synth.hdl.spec.stages import Stage
 from po2synth.sources import Source
 
 

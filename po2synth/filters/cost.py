@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from po2synth.base.digits import odd_part, term_count
-from po2synth.filters.stages import Stage, running_sum_adders
+from po2synth.filters.stages import running_sum_adders
 from po2synth.hdl.adder_graph import AdderGraph, structural_adders
+from po2synth.hdl.spec.stages import Stage
 
 if TYPE_CHECKING:
     from po2synth.hdl.core import Core

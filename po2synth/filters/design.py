@@ -19,8 +19,8 @@ from po2synth.filters.cost import Cost, cost_of, cost_of_cascade, cost_of_core
 from po2synth.filters.estimate import AreaEstimate
 from po2synth.filters.options import DesignOptions
 from po2synth.filters.requirement import Requirement
-from po2synth.filters.stages import Stage
 from po2synth.hdl.spec.lifting import LiftingStep
+from po2synth.hdl.spec.stages import Stage
 
 if TYPE_CHECKING:
     from po2synth.hdl.core import Core

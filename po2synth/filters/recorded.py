@@ -6,8 +6,8 @@ from typing import Protocol
 from po2synth.base.digits import term_count
 from po2synth.base.options import spelled
 from po2synth.filters.options import DesignOptions
-from po2synth.filters.stages import Stage
 from po2synth.hdl.spec.lifting import LiftingStep
+from po2synth.hdl.spec.stages import Stage
 
 
 class Quantised(Protocol):

@@ -1,9 +1,5 @@
 """What a designer must know of a cascade's stages."""
 
-from po2synth.hdl.spec.stages import Stage as Stage
-from po2synth.hdl.spec.stages import cascaded as cascaded
-from po2synth.hdl.spec.stages import cascaded_length as cascaded_length
-
 MOST_CASCADED_TAPS = 16384  # in the search for few adders; a resampler may have more
 
 

@@ -12,7 +12,6 @@ from po2synth.base.errors import HardwareError
 from po2synth.filters.design import Design
 from po2synth.filters.fir.options import FirOptions
 from po2synth.filters.options import MOST_TAPS
-from po2synth.filters.stages import Stage
 from po2synth.fir.advice import estimated_taps
 from po2synth.fir.cascade.builder import CascadeProblem
 from po2synth.fir.cascade.parts import Part, Parts, as_parts, whole_taps
@@ -21,6 +20,7 @@ from po2synth.fir.cascade.search import BuiltCascade, CascadeSearch
 from po2synth.fir.goal import Goal
 from po2synth.fir.search import FirSearch, Found
 from po2synth.hdl.spec.options import CoreOptions
+from po2synth.hdl.spec.stages import Stage
 from po2synth.search.cells import cell_prices, check_buildable, finalist_count, smallest
 from po2synth.search.prices import Prices
 from po2synth.search.space import best_of

@@ -13,7 +13,6 @@ from po2synth.filters.fir.options import FirOptions
 from po2synth.filters.fir.requirement import FirRequirement
 from po2synth.filters.fir.spec import units_hint
 from po2synth.filters.options import LONGEST_WORD
-from po2synth.filters.stages import cascaded
 from po2synth.fir import advice
 from po2synth.fir.cascade.choice import can_cascade, cascade_hint, in_signal_order
 from po2synth.fir.cascade.cic import cic_note, cic_stages
@@ -25,6 +24,7 @@ from po2synth.fir.reference import reference_taps
 from po2synth.fir.search import FirSearch
 from po2synth.fir.selection import select
 from po2synth.fir.zero_patterns import as_nyquist
+from po2synth.hdl.spec.stages import cascaded
 from po2synth.search.designer import designer
 from po2synth.search.space import without_common_twos
 from po2synth.search.values import ANY_TERMS

@@ -14,9 +14,9 @@ from po2synth.filters.lossless.requirement import LosslessRequirement
 from po2synth.filters.qmf.options import QmfOptions
 from po2synth.filters.qmf.requirement import QmfRequirement
 from po2synth.filters.requirement import Requirement
-from po2synth.filters.stages import Stage, cascaded, cascaded_length
 from po2synth.hdl.spec.choices import MAX_CASCADE_TAPS, MAX_TAPS
 from po2synth.hdl.spec.lifting import checked_steps
+from po2synth.hdl.spec.stages import Stage, cascaded, cascaded_length
 
 NEWEST_FORMAT = 3
 _KINDS: dict[str, tuple[Any, Any]] = {

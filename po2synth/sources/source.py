@@ -11,8 +11,8 @@ from po2synth.base.paths import STANDARD_STREAM
 from po2synth.files.values.options import ReadOptions
 from po2synth.filters.design import Design
 from po2synth.filters.qmf.catalog import CATALOG
-from po2synth.filters.stages import Stage
 from po2synth.hdl.spec.lifting import LiftingStep, analysis_filters
+from po2synth.hdl.spec.stages import Stage
 
 
 @dataclass(frozen=True)

@@ -15,10 +15,10 @@ from po2synth.filters.fir.options import FirOptions
 from po2synth.filters.lossless.design import LosslessDesign
 from po2synth.filters.lossless.requirement import KIND as LOSSLESS
 from po2synth.filters.options import DesignOptions
-from po2synth.filters.stages import Stage
 from po2synth.hdl.figures import Figures
 from po2synth.hdl.spec.lifting import checked_steps
 from po2synth.hdl.spec.options import CoreOptions
+from po2synth.hdl.spec.stages import Stage
 from po2synth.sources import Source
 from po2synth.sources.loading import as_source
 from po2synth.sweep.axes import AXES

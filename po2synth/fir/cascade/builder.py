@@ -12,7 +12,7 @@ import numpy as np
 from po2synth.base.arrays import Floats
 from po2synth.filters.fir.options import FirOptions
 from po2synth.filters.fir.response import amplitude
-from po2synth.filters.stages import MOST_CASCADED_TAPS, Stage, cascaded, cascaded_length
+from po2synth.filters.stages import MOST_CASCADED_TAPS
 from po2synth.fir.cascade.images import Images
 from po2synth.fir.cascade.parts import Part, Parts, among, gain_of, unit_of, with_droop
 from po2synth.fir.cascade.plans import MOST_STAGE_TAPS, CascadePlan, PlanLevel, stop_band_grid
@@ -28,6 +28,7 @@ from po2synth.fir.lengths import Lengths
 from po2synth.fir.search import FirSearch
 from po2synth.fir.single import of_any_length
 from po2synth.hdl.spec.choices import MAX_TAP_BITS
+from po2synth.hdl.spec.stages import Stage, cascaded, cascaded_length
 from po2synth.search.space import excess, without_common_twos
 
 _TIGHTENINGS = (1, 0.99)  # the second is for a peak that slipped between the points of a mask

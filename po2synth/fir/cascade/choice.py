@@ -7,7 +7,6 @@ from dataclasses import replace
 from po2synth.filters.cost import cost_of_cascade
 from po2synth.filters.fir.options import MOST_STAGES, FirOptions
 from po2synth.filters.options import MOST_TAPS
-from po2synth.filters.stages import Stage, cascaded_length
 from po2synth.fir.cascade.builder import CascadeBuilder, CascadeProblem, ErrorBudget
 from po2synth.fir.cascade.parts import Parts
 from po2synth.fir.cascade.plans import DROOP, cascade_plans, usual_steepness
@@ -16,6 +15,7 @@ from po2synth.fir.lengths import Lengths
 from po2synth.fir.search import FirSearch
 from po2synth.fir.single import HEADROOMS
 from po2synth.fir.zero_patterns import families_with_zeros
+from po2synth.hdl.spec.stages import Stage, cascaded_length
 
 # Without a pattern of zeros, the filters of benchmarks/fir.py have under 1.15 taps for each adder.
 _MOST_TAPS_PER_ADDER = 1.25

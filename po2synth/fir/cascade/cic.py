@@ -1,8 +1,8 @@
 """`fir --cic`: a plain CIC filter, which is given by its order and needs no search."""
 
 from po2synth.filters.fir.options import FirOptions
-from po2synth.filters.stages import Stage
 from po2synth.fir.cascade.parts import Part, Parts
+from po2synth.hdl.spec.stages import Stage
 
 
 def cic_stages(options: FirOptions) -> Parts:

@@ -10,7 +10,6 @@ import numpy as np
 from po2synth.base.arrays import Floats
 from po2synth.filters.fir.bands import Band
 from po2synth.filters.fir.response import amplitude
-from po2synth.filters.stages import Stage, cascaded, cascaded_length
 from po2synth.fir.advice import estimated_taps
 from po2synth.fir.cascade.images import Images
 from po2synth.fir.cascade.prefilter import is_section, section_gains
@@ -18,6 +17,7 @@ from po2synth.fir.goal import Goal
 from po2synth.fir.mask import StageContext
 from po2synth.fir.search import Found
 from po2synth.hdl.spec.choices import MAX_CASCADE_TAPS
+from po2synth.hdl.spec.stages import Stage, cascaded, cascaded_length
 from po2synth.search.space import excess
 
 

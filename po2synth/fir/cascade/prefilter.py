@@ -12,7 +12,8 @@ import numpy as np
 
 from po2synth.base.arrays import Floats
 from po2synth.filters.fir.bands import Band
-from po2synth.filters.stages import Stage, running_sum_adders
+from po2synth.filters.stages import running_sum_adders
+from po2synth.hdl.spec.stages import Stage
 
 # Every linear-phase filter of up to three taps that takes no multiplier and has a zero. Smaller
 # centre taps than these move the zeros by too little to matter.

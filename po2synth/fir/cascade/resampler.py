@@ -18,7 +18,6 @@ import scipy  # which loads a subpackage only when it is used
 
 from po2synth.filters.fir.bands import Band
 from po2synth.filters.fir.response import AmplitudeResponse
-from po2synth.filters.stages import Stage, cascaded_length
 from po2synth.fir.advice import estimated_taps, kaiser_taps
 from po2synth.fir.cascade.dense import ROUNDED_ERROR, DenseStage, GridMask, roomy_stages
 from po2synth.fir.cascade.parts import Part, Parts, meets, unit_of
@@ -26,6 +25,7 @@ from po2synth.fir.goal import Goal
 from po2synth.fir.mask import folded
 from po2synth.fir.search import FirSearch
 from po2synth.hdl.spec.choices import MAX_CASCADE_TAPS, MAX_TAPS
+from po2synth.hdl.spec.stages import Stage, cascaded_length
 
 _MOST_STAGES = 4
 _PLANS_TRIED = 3

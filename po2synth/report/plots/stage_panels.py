@@ -6,7 +6,7 @@ import numpy as np
 
 from po2synth.analysis.stage_runs import runs_of
 from po2synth.base.arrays import Floats
-from po2synth.filters.stages import Stage
+from po2synth.hdl.spec.stages import Stage
 from po2synth.report.plots.panel import Curve, Panel
 from po2synth.report.plots.spectrum import Spectrum, in_db
 

@@ -9,7 +9,7 @@ from po2synth.hdl import Core
 from po2synth.hdl.assembly import search
 from po2synth.hdl.flow.nodes import HistoryRead
 from po2synth.hdl.flow.roms import mark_columns
-from po2synth.hdl.structures.candidates import Candidate
+from po2synth.hdl.structures.candidates import CandidateStructure
 from po2synth.hdl.structures.serial import serial
 from po2synth.sim import simulate
 
@@ -20,7 +20,9 @@ TERMS = sum(map(term_count, LOW_PASS))
 @pytest.fixture
 def only_engines(monkeypatch):
     """Where they would take several block RAMs, another structure is cheaper."""
-    monkeypatch.setattr(search, "candidates", lambda each, spec: [Candidate([(serial, each)])])
+    monkeypatch.setattr(
+        search, "candidates", lambda each, spec: [CandidateStructure([(serial, each)])]
+    )
 
 
 def test_with_time_to_spare_one_adder_takes_a_clock_a_term():
