@@ -18,7 +18,6 @@ from po2synth.base.tools import Deadline, run_tool
 
 _CACHE_VARIABLE = "YOWASP_CACHE_DIR"
 _VERSION_OPTIONS = {"sta": "-version"}
-_EXTRAS = {"nextpnr-himbaechel-gowin": "gowin"}  # any other program is in the synth extra
 _VERSION = re.compile(r"\d+\.\d+[\w.+-]*")
 
 
@@ -95,7 +94,7 @@ def find_program(name: str, *, native: bool, scratch: Path) -> Executable:
         return Executable(name, [os.path.abspath(path)])
     if native:
         raise ToolError(f"--native needs {name} on PATH. Install it, or leave out --native.")
-    extra = _EXTRAS.get(name, "synth")
+    extra = _extra_of(name)
     raise ToolError(
         f"Synthesis needs {name}. Put it on PATH, or install po2synth with its {extra} extra: "
         f"pip install '.[{extra}]' in its checkout."
@@ -121,3 +120,8 @@ def _address_space_is_limited() -> bool:
     import resource
 
     return resource.getrlimit(resource.RLIMIT_AS)[0] != resource.RLIM_INFINITY
+
+
+def _extra_of(program: str) -> str:
+    """The pip extra that installs it. Each build of nextpnr-himbaechel has its family's own."""
+    return program.rpartition("-")[2] if "himbaechel" in program else "synth"

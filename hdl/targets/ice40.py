@@ -98,7 +98,7 @@ FAMILY = TargetFamily(
         # no kind of memory on them: ram_block, rom_block and logic_block are words of Yosys alone.
         ram_attributes={
             "block": {"ram_block": 1, **_NO_BYPASS},
-            "registers": {"ram_block": "registers", **_NO_BYPASS},
+            "registers": {"logic_block": 1, **_NO_BYPASS},
         },
         rom_attributes={"block": {"rom_block": 1}, "logic": {"logic_block": 1}},
     ),

@@ -157,6 +157,7 @@ def _stopband(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> 
 )
 @flag("--native", is_flag=True, brief=True, help="With --synth: use the Yosys and nextpnr on PATH.")
 @threads_option
+@flag("--quiet", is_flag=True, brief=True, help="Show no progress.")
 @flag(
     "--scheduler", metavar="ADDRESS", brief=True, help="Run on this Dask cluster (tcp://HOST:PORT)."
 )
@@ -177,6 +178,7 @@ def command(
     output: str,
     plot: str | None,
     as_json: bool,
+    quiet: bool,
     synthesize: bool,
     read_options: ReadOptions,
     given: dict[str, Any],
@@ -215,7 +217,7 @@ def command(
             folder=output,
             target=target,
             hardware=core,
-            progress=lambda line: click.echo(line, err=True),
+            progress=lambda line: None if quiet else click.echo(line, err=True),
             **given,
         )
     except KeyboardInterrupt:

@@ -64,7 +64,7 @@ def test_bad_options_are_refused(options):
 
 @pytest.mark.parametrize(
     ("target", "channels", "style"),
-    [("ice40", 2, "block"), ("ecp5", 2, "distributed"), ("xilinx", 64, "block")],
+    [("ice40", 8, "block"), ("ecp5", 2, "distributed"), ("xilinx", 128, "block")],
 )
 def test_memories_become_rams(tools, target, channels, style):
     taps = [7, -23, 45, -91, 171, -91, 45, -23, 7]  # enough for one adder to be the smallest

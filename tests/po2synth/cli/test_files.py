@@ -45,7 +45,8 @@ OUTPUTS = [(name, each.opts[0]) for name, each in parameters(OUTPUT_FILE)]
 
 def with_required(name, line):
     needs_one = name in ("report", "export") and " -o " not in line
-    return f"{name} {line}" + " -o other" * needs_one
+    old_filter = "g722 " if name == "diff" else ""
+    return f"{name} {old_filter}{line}" + " -o other" * needs_one
 
 
 def test_every_parameter_that_names_a_file_says_which_way_it_goes():

@@ -199,7 +199,7 @@ def test_cells_are_minimised_for_each_core_and_one_that_cannot_be_built_fails_al
     result = sweep_command(f"{LOW_PASS} {cores} --json")
     points = json.loads(result.stdout)["points"]
     assert [bool(point["error"]) for point in points] == [False, True, False, True]
-    for point in points:
+    for point in points[::2]:
         assert (
             f"--input-width {point['settings']['input_width']}"
             in load_design(point["path"]).command

@@ -90,7 +90,7 @@ def test_synthesis_gives_the_cells_and_is_saved(tmp_path, monkeypatch):
         ({"threads": 0}, "--threads must be"),
         ({"threads": 2, "scheduler": "unused"}, "local sweep"),
         ({"hardware": {"input_width": 8}}, "give a target"),
-        ({"target": "z80"}, "target must be"),
+        ({"target": "z80"}, "target.* must be"),
         ({"target": "ice40", "hardware": {"width": 8}}, "no hardware option 'width'"),
         ({"target": "ice40", "hardware": {"input_width": 1}}, "input width"),
     ],

@@ -21,7 +21,7 @@ VALID = "if (rst) valid_s3 <= 1'b0;\n    else if (advance) valid_s3 <= valid_s2"
         (VALID, "valid_s3 <= 1'bx", "unknown"),
         ("(advance) y_rounded_s3", "(1'b1) y_rounded_s3", "changed during a stall"),
         (" | m_axis_tready;", ";", "had to wait"),
-        ("[1] & (|{", "[1] & (|{1'b1, ", r"sample \d+ is -?\d+, expected"),
+        ("y_rounded_sum[0] &", "y_rounded_sum[0] | 1'b0 &", r"sample \d+ is -?\d+, expected"),
         ("[7:0] s_axis_tdata", "[15:0] s_axis_tdata", "s_axis_tdata has 16 bits"),
         ("endmodule", "initial $finish; endmodule", "did not run"),
     ],

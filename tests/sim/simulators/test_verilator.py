@@ -43,7 +43,7 @@ def test_a_designed_rate_changer_is_bit_exact(options):
 
 
 def test_a_coefficient_that_is_off_by_one_fails(tmp_path):
-    (tmp_path / "kept.v").write_text(Core([3, -7, 13]).verilog("kept"))
+    (tmp_path / "kept.v").write_text(Core([3, -7, 13]).verilog("kept").partition("\n\n")[2])
     report = simulate(SMALL, verilog=tmp_path / "kept.v", samples=100)
     assert not report.passed
     assert report.failures[0].failure == "sample 2 is 13, expected 12"
