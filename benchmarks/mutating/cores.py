@@ -23,6 +23,8 @@ def _core(taps, **options):
 
 # Few bits keep the proofs short, where there are memories or long delay lines.
 _narrow = partial(_core, input_width=4)
+# Filters this small are time-shared only if block RAM is cheap, which a tight budget makes it.
+_FEWEST_CELLS = {"max_cells": 1}
 
 CORES = {
     "fir": _core(_ODD, output_width=8),
@@ -36,12 +38,18 @@ CORES = {
     "channels": _narrow(_SHORT, channels=3, decimate=2, tlast=True, reset_polarity="low"),
     "parallel": _core(_SHORT, samples_per_clock=2, lanes=2, input_format="unsigned"),
     "time-shared": _narrow(_DENSE, clocks_per_sample=20, channels=2, target="xilinx"),
-    "shared-synthesis": _narrow(_LONG, block="synthesis", clocks_per_sample=26, ready=False),
-    "shared-analysis": _core(_LONG, block="analysis", clocks_per_sample=18, output_width=9),
-    "shared-decimator": _narrow(_LONG, decimate=2, channels=2, clocks_per_sample=12, tlast=True),
-    "dense": _core(_LONG_WORDS * 2, clocks_per_sample=20, input_width=12),
+    "shared-synthesis": _core(
+        _LONG, block="synthesis", clocks_per_sample=26, ready=False, **_FEWEST_CELLS
+    ),
+    "shared-analysis": _core(
+        _LONG, block="analysis", clocks_per_sample=18, output_width=9, **_FEWEST_CELLS
+    ),
+    "shared-decimator": _narrow(
+        _LONG, decimate=2, channels=2, clocks_per_sample=12, tlast=True, **_FEWEST_CELLS
+    ),
+    "dense": _core(_LONG_WORDS * 2, clocks_per_sample=20, channels=2, input_width=16),
     "lanes-in-turn": _core(_EVEN, decimate=2, lanes=2, pipeline="auto"),
-    "digit-serial": _core(_LONG, clocks_per_sample=4, channels=2),
+    "digit-serial": _core(_LONG, clocks_per_sample=4, channels=2, **_FEWEST_CELLS),
     "digit-serial-bank": _core(_LONG, block="analysis", clocks_per_sample=2, target="xilinx"),
     "multiplier": _narrow(_ODD, architecture="multiplier", clocks_per_sample=8, target="xilinx"),
     "delays-in-ram": _narrow([3, -5, 1], channels=24),
