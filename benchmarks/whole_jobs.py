@@ -49,7 +49,8 @@ def pulse_shaper():
     """Root-raised cosine by 8, roll-off 0.25, 60 dB; 12 bits in, faithful 14 out; ECP5"""
     words = {"input_width": 12, "output_width": 14, "rounding": "faithful"}
     hardware = {"interpolate": 8, "clocks_per_sample": 8, "target": "ecp5", **words}
-    return [design_fir(root_raised_cosine=(8, 0.25), attenuation=60, **hardware).core(**hardware)]
+    design = design_fir(root_raised_cosine=(8, 0.25), attenuation=60, interpolate=8)
+    return [design.core(**hardware)]
 
 
 def half_band():
