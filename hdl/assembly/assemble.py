@@ -24,19 +24,22 @@ from po2synth.hdl.structures.other_splits import other_splits
 # The parts of an LSB that a faithful core may spend on dropped bits, in the order tried. A smaller
 # one is needed if the outputs' error intervals do not line up, or if the error has a mean.
 _ERROR_SHARES = (1, 0.9, 0.75, 0.5, 0.25)
-# The docs promise a mean error under 0.1 LSB. The mean of this many outputs is off by about 0.008
-# (0.3 LSB over their square root), so the limit leaves three standard deviations.
+# The docs promise a mean error under 0.1 LSB. The mean of `_NOISE_BEATS` outputs has a standard
+# deviation of about 0.3 / sqrt(1500) = 0.008 LSB, so the limit leaves a margin of three of those.
 _MEAN_LIMIT = 0.075
 _NOISE_BEATS = 1500
 
 
 def assemble(spec: Specification) -> Datapath:
-    """Raises `GraphError` if the graph does not compute what the specification says."""
+    """Builds the graph of `spec`. Raises `GraphError` if it does not compute what `spec` says."""
     return within_budgets(spec, partial(_in_the_smaller_form, spec))
 
 
 def _in_the_smaller_form(spec: Specification, ram_price: float) -> Datapath:
-    """A shared adder graph serves the direct form too, where no latency is promised."""
+    """Builds the transposed form and, if latency may change, the shared direct form too.
+
+    Returns the smaller of the two.
+    """
     usual = _smallest_datapath(spec, ram_price)
     is_free = spec.family.prefers_few_registers or spec.pipeline == "auto"
     if spec.architecture != "transposed" or not is_free or usual.is_time_shared:

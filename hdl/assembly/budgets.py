@@ -12,13 +12,14 @@ from po2synth.hdl.flow.datapath import Datapath
 from po2synth.hdl.spec.specification import Specification
 
 _PROHIBITIVE = 1e7  # more cells than any device has
-_HALVINGS = 7  # of the logarithm's range, which leaves the price within about 10%
+_HALVINGS = 7  # bisection steps on log(price), which find the price to about 10%
 
 
 def within_budgets(spec: Specification, build: Callable[[float], Datapath]) -> Datapath:
-    """`build` gives the smallest datapath for a price of RAM.
+    """Searches for the RAM price, nearest the usual one, at which the core meets its budgets.
 
-    The result meets the budgets with the least change of price. If none does, it is the nearest.
+    `build` gives the smallest datapath for a RAM price. If no price meets the budgets, the result
+    is the datapath that exceeds them least.
     """
     usual = max(spec.ram_price, 1)
     tried = [first := build(usual)]

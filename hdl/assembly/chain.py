@@ -62,7 +62,7 @@ class ChainBuilder:
         self._built: dict[tuple[object, ...], SectionChain | None] = {}
 
     def price(self, chain: SectionChain, ram_price: float | None = None) -> float:
-        """Its cells, and a price for each of its block RAMs."""
+        """The chain's cells, plus `ram_price` cells for each of its block RAMs."""
         parts = all_parts(chain.sections, chain.timing, chain.parts) if chain.sections else Parts()
         return price_of(parts, self.spec.family, self.ram_price if ram_price is None else ram_price)
 

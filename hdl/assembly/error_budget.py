@@ -20,8 +20,8 @@ from po2synth.hdl.spec.transfer import Row, Transfer
 from po2synth.hdl.structures.candidates import CandidateStructure
 from po2synth.hdl.structures.operation import Operation, last_that_sums
 
-# Of an operation's part, what goes to a butterfly that is built before its filters. The butterfly
-# sets the width of their history, which is as dear as the filters' own output.
+# The fraction of an operation's error allowance that goes to a butterfly before its filters. The
+# butterfly sets the width of their history, where a bit costs as much as in the filters' output.
 _BUTTERFLY_SHARE = 0.5
 
 
@@ -36,7 +36,7 @@ class RoundingBudget:
     def allowance(
         self, index: int, candidate: CandidateStructure, place: int
     ) -> ErrorAllowance | None:
-        """That of section `place` of the candidate for operation `index`; None if it is exact."""
+        """The error allowed in section `place` of operation `index`; None if it must be exact."""
         sections = [operation for _, operation in candidate.plans]
         if sections[place].regroups:
             return None
@@ -57,7 +57,7 @@ class RoundingBudget:
 
 
 def _adders(operation: Operation) -> int:
-    """About how many it has, with one for each weight. Copying a word takes none."""
+    """Estimates an operation's adders, at one for each weight. Copying a word takes none."""
     if operation.sums:
         return operation.sums.order
     rows = (*operation.transfer.rows, *(operation.before or ()))

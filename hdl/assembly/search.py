@@ -3,7 +3,7 @@
 It builds candidates and prices them: their cells, plus a price for each block RAM. The choice for
 one operation affects the next, since a structure that gives its outputs in a burst leaves the next
 little time. So this is a shortest-path search. After each operation it keeps the cheapest chain,
-and also any dearer one that leaves more time.
+and also any costlier one that leaves more time.
 
 A step of the path may cover several operations at the slow end of a cascade. They are then built
 as one filter, on one engine and one history.
@@ -23,7 +23,7 @@ from po2synth.hdl.structures.operation import Operation
 
 
 def smallest_chain(builder: ChainBuilder, to_beat: float = math.inf) -> SectionChain | None:
-    """None if no structures keep up, or if none has a price under `to_beat`."""
+    """The cheapest chain of sections; None if none is fast enough and cheaper than `to_beat`."""
     count = len(builder.operations)
     reached = [[builder.start]]
     for stop in range(1, count + 1):
@@ -67,7 +67,10 @@ def _can_merge(operations: Sequence[Operation]) -> bool:
 def _roomiest(
     builder: ChainBuilder, chains: Sequence[SectionChain], index: int
 ) -> list[SectionChain]:
-    """Of chains in order of price, those that leave operation `index` more time than all before."""
+    """Keeps each chain that leaves operation `index` more clocks than every cheaper chain does.
+
+    `chains` must be sorted by price.
+    """
     operation, kept, most = builder.operations[index], [], (-1, -1)
     for chain in chains:
         each_beat, in_batches = builder.room_after(chain, operation)

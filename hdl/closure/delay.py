@@ -43,7 +43,11 @@ _GATE, _MULTIPLEXER = 1 / 3, 2 / 3
 
 
 class SlowestPath(NamedTuple):
-    """`end` is the register, memory or port where it ends: at a clock enable if it `is_control`."""
+    """The critical path.
+
+    `end` names the register, memory or port where it ends. `is_control` is true if it ends at a
+    clock enable or a reset.
+    """
 
     period_ns: float
     end: str
@@ -83,7 +87,7 @@ class _TimingAnalysis:
                 ends += [(settled, net.name, False)] if net.direction else []
         time, end, is_control = max(ends)
         flip_flops = sum(each.target.width for each in self._assignments if each.clocked)
-        # Among more paths, the unluckiest is routed worse.
+        # A larger core has more paths, so its worst-routed one is slower.
         overhead = self._delays.register + self._delays.crowding * math.log2(flip_flops + 1)
         return SlowestPath(max(time, 0) + overhead, end, is_control)
 
@@ -123,7 +127,10 @@ class _TimingAnalysis:
         return self._times(wire.value, wire.target.width > 1)
 
     def _times(self, value: Expression, is_wide: bool) -> _Times:
-        """A reader that is not `is_wide` is a single gate. It lies nearer than a net's far end."""
+        """The arrival time of each bit of `value`.
+
+        If `is_wide` is false, a single gate reads the value, and gets half the net's routing delay.
+        """
         lut = self._delays.lut
         match value:
             case ConstantBits():

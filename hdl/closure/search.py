@@ -25,7 +25,7 @@ _WORTHWHILE_GAIN = 1.04
 
 
 def closing_datapath(spec: Specification, fmax: float) -> Datapath:
-    """The smallest that should reach `fmax` hertz; failing that, one that is about the fastest."""
+    """The smallest datapath estimated to reach `fmax` hertz, or else one near the fastest."""
     tried = []
     for datapath, path in _by_rising_size(spec):
         if path.fmax_mhz * 1e6 >= MARGIN * fmax:
@@ -39,7 +39,10 @@ def closing_datapath(spec: Specification, fmax: float) -> Datapath:
 
 
 def _by_rising_size(spec: Specification) -> Iterator[tuple[Datapath, SlowestPath]]:
-    """Each is built only when it is asked for, so a slow clock costs a single build."""
+    """Yields each pipelining of the core with its critical path, the smallest first.
+
+    Each is built only when it is asked for, so a slow clock costs a single build.
+    """
     unpipelined = assemble(spec.with_pipelining(Pipelining(None)))
     yield unpipelined, estimated_path(unpipelined)
     staged = [assemble(spec.with_pipelining(Pipelining(adders))) for adders in _ADDERS_PER_STAGE]

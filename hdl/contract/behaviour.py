@@ -13,7 +13,7 @@ from po2synth.hdl.spec.specification import Specification
 
 _OPTIONS = options_of(CoreOptions)
 _MOST_TAPS_NAMED = 3
-# For these options it is their effect that is compared, which the flag alone would not name.
+# These options are compared by their effect, so a message names the effect as well as the flag.
 _EFFECTS = {
     "target_gain": "the gain correction (--gain, --unity-gain)",
     "band_gains": "the list of band weights (--band-gains)",
@@ -88,7 +88,7 @@ def _tap_differences(own: tuple[int, ...], asked: tuple[int, ...]) -> Iterator[s
 
 
 def in_words(name: str, own: Any, asked: Any) -> str:
-    """That an option, or another keyword of `Core`, has one value in a file and another here."""
+    """A sentence saying that keyword `name` of `Core` is `own` in the file, but `asked` here."""
     if name not in _OPTIONS:
         return f"the {name.replace('_', ' ')} in the file is not the one here"
     option = _OPTIONS[name]

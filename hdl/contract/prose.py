@@ -53,7 +53,10 @@ Choices = Sequence[dict[str, Any]]
 
 @dataclass(frozen=True, kw_only=True)
 class ProseHeader(Header):
-    """Its `keywords` are only those that bear on the structure; `behaviour` has the others."""
+    """A header of version 0.1.0.
+
+    Its `keywords` are only the options that affect the structure; `behaviour` has the others.
+    """
 
     @cached_property
     def behaviour(self) -> Behaviour:
@@ -112,7 +115,10 @@ class ProseHeader(Header):
 
 
 def prose_header(facts: Mapping[str, str], **listed: Any) -> ProseHeader:
-    """`listed` are the module's name, and its taps and stages. Raises `ValueError` if damaged."""
+    """Parses the descriptive lines of a header. Raises `ValueError` if they are damaged.
+
+    `listed` has the module's name, taps and stages.
+    """
     if missing := [label for label in _NEEDED if not facts.get(label)]:
         raise ValueError(f"it has no {missing[0]} line")
     cells = _found(r"about (\d+)", facts.get("Area", ""))
@@ -135,7 +141,10 @@ def _error_bound(facts: Mapping[str, str]) -> float:
 
 
 def _structural_keywords(facts: Mapping[str, str]) -> dict[str, Any]:
-    """A core that a program wrote may cite no command, or any text in its place."""
+    """The options that affect the structure, from the command that the header quotes.
+
+    A core written from Python may quote no command, or any text in its place.
+    """
     pipeline = _found(r"pipeline (none|full)", facts.get("Architecture", ""))
     keywords = {"pipeline": pipeline} if pipeline else {}
     with suppress(ValueError):

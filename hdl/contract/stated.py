@@ -20,8 +20,8 @@ _OPTIONS = options_of(CoreOptions)
 class Header(ABC):
     """A core's header, as read from a file.
 
-    `keywords` are the options that it records, `facts` its lines in words by their labels, and
-    `checksum` is None if the version that wrote it had none.
+    `keywords` are the options that it records. `facts` maps the label of each descriptive line to
+    its text. `checksum` is None if the version that wrote it had none.
     """
 
     module: str
@@ -51,7 +51,7 @@ class Header(ABC):
     def differences(self, core: Core) -> list[Difference]:
         """Each reason why the file does not do what `core` does at its ports."""
         found = self.behaviour.differences(Behaviour.of(core))
-        # Another version is held to its own rate, so that rate must be one that was allowed.
+        # Another version's file is tested at the rate it states, so check that rate is allowed.
         clocks, allowed = self.figures.clocks_per_sample, core.clock_budget
         if clocks > allowed and not (found or self.is_this_version):
             text = f"an input takes {clocks} clocks in the file, and may take {allowed} here"

@@ -23,8 +23,8 @@ from po2synth.search.values import ANY_TERMS
 from po2synth.search.watch import Watch
 from po2synth.sources import Source
 
-_MORE_PAIRS = (2, 4, 7)  # of coefficients in each step, to try in turn after a miss
-_FINALISTS = 12  # of each race, whose cores are built and sized
+_MORE_PAIRS = (2, 4, 7)  # extra coefficient pairs per step, tried in turn if the limits are missed
+_FINALISTS = 12  # designs from each search whose cores are built to estimate their area
 
 
 def design_lossless(source: Source | None, options: QmfOptions, watch: Watch) -> LosslessDesign:
@@ -79,7 +79,10 @@ def _design(request: LosslessRequest, steps: tuple[LiftingStep, ...]) -> Lossles
 def _fewest_cells(
     request: LosslessRequest, search: LiftingSearch, banks: list[RealBank], finds: list[FoundBank]
 ) -> LosslessDesign:
-    """A second race, priced in cells. The fewest adders, first of `finds`, are to be beaten."""
+    """Searches again with cells as the cost, and returns the smallest core of both searches.
+
+    `finds` are the results of the search for the fewest adders, the best first.
+    """
     options, watch = request.requirement.options, search.watch
 
     def design(found: FoundBank) -> LosslessDesign:

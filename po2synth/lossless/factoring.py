@@ -2,8 +2,8 @@
 
 The method is that of Daubechies and Sweldens. Undoing a step subtracts a multiple of one column of
 the polyphase matrix from the other. Each move here cancels one end term of one filter's part, and
-the choice of ends gives thousands of factorisations. A beam keeps those whose partial products
-stay nearest to orthogonal: their bands are narrow, and their coefficients need few bits.
+the choice of ends gives thousands of factorisations. A beam search keeps those whose partial
+products stay nearest to orthogonal: their bands' words and their coefficients need few bits.
 """
 
 from __future__ import annotations
@@ -23,8 +23,8 @@ from po2synth.lossless.pair import FilterPair
 from po2synth.lossless.relax import RealBank
 
 _WIDTH = 96
-_CANCELLED = 1e-7  # a difference this small beside its operands is zero
-_NEGLIGIBLE = 1e-9  # as a coefficient of the last step
+_CANCELLED = 1e-7  # a difference this small, relative to its operands, counts as zero
+_NEGLIGIBLE = 1e-9  # a smaller coefficient in the last step counts as zero
 _STEP_PENALTY = 0.5  # in bits of conditioning, for the registers and the rounding of one more step
 _MOST_BANKS = 12
 
@@ -64,7 +64,7 @@ _DIFFERENCE = _Laurent(np.array([1.0, -1.0]))
 
 @dataclass(frozen=True)
 class _Partial:
-    """The filters are `steps`, and then the matrix `rest[band][parity]`.
+    """A partial factorisation: `steps`, followed by the polyphase matrix `rest[band][parity]`.
 
     Moves shorten the row of the band `leading`. Steps that update the high band are multiples of
     `high_factor`, apart from `anchor`, which is added to the first.

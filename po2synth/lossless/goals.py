@@ -26,7 +26,7 @@ class BankGoal(Protocol):
         """Smooth errors of each point on a coarse grid, and the bound on each one's magnitude."""
 
     def ratios(self, layout: Layout, points: Floats) -> Floats:
-        """For each point, a little more than each metric over its limit."""
+        """For each point, each metric divided by its limit, with a margin for the grid."""
 
 
 @dataclass(frozen=True)
@@ -93,7 +93,11 @@ class WaveletGoal:
         return np.asarray(np.column_stack(worst) * _FINE_MARGIN)
 
     def _deviations(self, layout: Layout, points: Floats, density: int) -> list[Complexes]:
-        """In tolerances, for each band and each of the two gains that the metric takes."""
+        """Each band's error from the wavelet, divided by the tolerance.
+
+        Each band appears twice: with its gain fitted by least squares, and with its gain matched at
+        DC (for the high band, at the Nyquist frequency).
+        """
         frequencies = np.linspace(0, math.pi, density * max(map(len, self.taps)) + 4 * density + 1)
         deviations = []
         for band, found in enumerate(layout.responses(points, frequencies)):

@@ -46,7 +46,10 @@ class StepLayout:
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """A *point* is a row of all the steps' parameters, in the steps' order."""
+    """The layouts of all of a bank's steps.
+
+    A *point* is a vector of all the steps' parameters, in the steps' order.
+    """
 
     steps: tuple[StepLayout, ...]
 

@@ -64,9 +64,9 @@ def real_banks(limits: BandLimits, zero_dc: bool, stopped: Callable[[], bool]) -
 
 
 def longer_banks(shortest: RealBank, more: int, zero_dc: bool) -> list[RealBank]:
-    """Two-step layouts with about `more` further pairs in each step.
+    """Two-step layouts with about `more` further coefficient pairs in each step.
 
-    They have the room that a cap on a coefficient's terms or word may need.
+    The extra margin may be needed when `--bits` or `--fraction-bits` limits the coefficients.
     """
     first, second, *_ = (len(step.offset) // 2 for step in shortest.layout.steps)
     lengths = [(first + more - a, second + more - b) for a, b in ((0, 0), (1, 0), (0, 1))]
@@ -82,7 +82,7 @@ def _pairs_in(bank: RealBank) -> int:
 
 
 def estimated_pairs(limits: BandLimits) -> tuple[int, int]:
-    """For each of two steps, by Kaiser's formula for a half-band filter."""
+    """Estimates the coefficient pairs in each of two steps, by Kaiser's half-band formula."""
     width = math.pi * (2 * limits.edge - 1)
     ripples = min(limits.stopband, limits.passband), limits.stopband
     taps = ((decibels.attenuation_db(ripple) - 8) / (2.285 * width) for ripple in ripples)
@@ -99,7 +99,10 @@ def estimated_pairs(limits: BandLimits) -> tuple[int, int]:
 def _shortest_pairs(
     limits: BandLimits, fits: Callable[[int, int], bool], stopped: Callable[[], bool]
 ) -> Iterator[tuple[int, int]]:
-    """For the three shortest first steps that can do, the shortest second step."""
+    """Yields the three shortest first steps that can meet the limits, as numbers of pairs.
+
+    Each comes with the shortest second step that then meets them.
+    """
     first, second = estimated_pairs(limits)
     longest = min(max(first, second) * 3 // 2 + 3, _MOST_PAIRS - first - _SPARE_PAIRS)
     while first > 1 and fits(first - 1, longest) and not stopped():

@@ -60,7 +60,7 @@ class RealBank:
         return best
 
     def _bounds(self, radius: float) -> Bounds:
-        """The errors, made linear about `point`, and a box of that radius around it."""
+        """Linear constraints: the errors linearised at `point`, and a trust region of `radius`."""
         point, identity = self.point, np.eye(len(self.point))
         nudges = _DIFFERENCE * identity
         errors, bounds = self.goal.errors(

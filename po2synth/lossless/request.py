@@ -1,4 +1,4 @@
-"""From a user's request to the requirement of a lossless bank, with every refusal."""
+"""Checks a user's request, and turns it into the requirement of a lossless bank."""
 
 import math
 from typing import NamedTuple
@@ -46,7 +46,7 @@ def lossless_request(source: Source | None, options: QmfOptions) -> LosslessRequ
 
 
 def wavelet_hint(source: Source) -> str:
-    """For taps that are refused as a QMF prototype."""
+    """A hint to try `--lossless`, for taps that are refused as a QMF prototype."""
     command = f"`po2synth design --lossless {' '.join(command_words(source))}"
     taps = real_taps(source)
     is_orthogonal = 1 < len(taps) <= MOST_WAVELET_TAPS and _orthogonal_error(taps) < 0.01

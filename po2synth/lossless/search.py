@@ -1,4 +1,8 @@
-"""The schedule of the search: a race of layouts and word lengths, and then DLM."""
+"""Searches for the integer coefficients of a lossless bank.
+
+Beam searches run on many layouts and word lengths, in rounds that keep only the best. The discrete
+Lagrangian method (DLM) then refines the winners.
+"""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -15,7 +19,7 @@ from po2synth.search.refine import refine_all
 from po2synth.search.space import Candidate, Leader, best_of
 from po2synth.search.watch import Watch
 
-# Beyond the bits that a parameter's freedom calls for. Tuned on benchmarks/lossless.py.
+# Fraction bits added to the estimate of `orders_and_words`. Tuned on benchmarks/lossless.py.
 _EXTRA_BITS = (0.5, 1.25, 2.0)
 _FIRST_WIDTH = 40
 _ROUNDS = 4

@@ -17,7 +17,7 @@ from po2synth.search.space import Candidate, best_of, excess
 from po2synth.search.values import nearest_allowed, term_counts
 
 _BRANCHES = 9
-_ADDERS_FOR_ROOM = 0.5  # what the beam gives for e times the volume, as for a short FIR filter
+_ADDERS_FOR_ROOM = 0.5  # adders worth e times the feasible volume, as for a short FIR filter
 _TOLERANCE = 0.1  # of a node's constraints, as for a FIR filter
 _MOST_LEAVES, _MOST_PRICED = 600, 48
 _TERM_HINT = 0.1  # the beam's estimate of adders stops at three for a constant, however long
@@ -135,8 +135,11 @@ class LiftingSpace:
 
 
 def orders_and_words(bank: RealBank) -> Iterator[tuple[Integers, Floats]]:
-    """Orders in which to fix the parameters; with each, the fraction bits that a parameter needs
-    once those before it are fixed, since its grid must be about as fine as its freedom."""
+    """Yields orders in which to fix the parameters, each with the fraction bits that they need.
+
+    A parameter's LSB must be about as small as the range in which it can still move, once the
+    parameters before it are fixed.
+    """
     model = bank.model
     step_by_step = np.concatenate(
         [
@@ -150,7 +153,10 @@ def orders_and_words(bank: RealBank) -> Iterator[tuple[Integers, Floats]]:
 
 
 def _stiffest_first(spread: Floats) -> Integers:
-    """Each time, the parameter with the least freedom left: the others can then make up for it."""
+    """Orders the parameters by the range left to them, the narrowest first.
+
+    The later ones can then make up for the rounding of the earlier ones.
+    """
     rows, order = spread.copy(), list[int]()
     for _ in range(len(rows)):
         lengths = np.linalg.norm(rows, axis=1)

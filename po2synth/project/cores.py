@@ -23,7 +23,10 @@ _MIXED_VERSIONS = Stale("another version wrote it, and this core's other outputs
 
 @dataclass(frozen=True)
 class CoreBuilder:
-    """`simulating` and `synthesizing` are the keywords of those checks; None leaves one out."""
+    """Builds and checks a project's cores.
+
+    `simulating` and `synthesizing` are the keyword arguments of those checks; None skips a check.
+    """
 
     folder: ProjectFolder
     progress: Callable[[str], None]
@@ -79,7 +82,7 @@ class CoreBuilder:
 
 
 def _warn_of_shortfalls(built: BuiltCore, core: Core) -> None:
-    """That the core does not suit its chip or its clock, which no budget need limit."""
+    """Warns if the core does not fit its chip or misses its clock, even with no budget set."""
     figures, silicon = built.figures, built.silicon
     assert figures
     size = figures.cells or 0, silicon.flip_flops if silicon else 0, figures.rams or 0

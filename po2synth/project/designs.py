@@ -34,7 +34,7 @@ def designed(
     with closing(run_locally(jobs, threads or available_cores(), say_once)) as finished:
         for job, result in finished:
             plan = plan_of[id(job)]
-            # Hardware options that don't steer a search are not idle here: cores inherit them.
+            # Don't warn of hardware options that the search ignores: the cores inherit them.
             for warning in (each for each in result.warnings if NOT_STEERING not in each):
                 warnings.warn(f"{plan.entry.name}: {warning}", stacklevel=2)
             if result.document is not None:

@@ -17,13 +17,16 @@ FOREIGN = Stale("po2synth did not write the file that is there")
 
 @dataclass(frozen=True)
 class ProjectFolder:
-    """With `read_only`, a file that is out of date is only reported."""
+    """Reads and writes a project's files. With `read_only`, outdated files are only reported."""
 
     path: Path
     read_only: bool
 
     def read(self, file: str) -> bytes | None:
-        """None if it is missing. A folder or a device in its place reads as a foreign file."""
+        """The file's bytes, or None if it is missing.
+
+        A folder or a device in its place is treated as a file that po2synth did not write.
+        """
         place = self.path / file
         if not place.exists():
             return None
@@ -43,7 +46,10 @@ class ProjectFolder:
     def update(
         self, subject: Subject, stale: Mapping[Output, Stale | None], say: Callable[[str], None]
     ) -> tuple[BuiltFile, ...]:
-        """All are made before any is written, so that a failure leaves them as a matching set."""
+        """Rewrites the outdated outputs.
+
+        All are generated before any is written, so that a failure leaves them as a matching set.
+        """
         if self.read_only or not any(stale.values()):
             return tuple(reported(output.path, why) for output, why in stale.items())
         say(f"Building {subject.name}")

@@ -1,4 +1,4 @@
-"""The design file as a lock file: while it records today's request, no search runs."""
+"""The design file as a lock file: no search runs while it records the current request."""
 
 import json
 import warnings

@@ -30,7 +30,7 @@ _STAMP = re.compile(rb"\r?\n<!-- po2synth build: request (\w+), checksum (\w+) -
 
 
 class Stale(NamedTuple):
-    """Why a file is out of date. If it `is_edited`, it holds work that no build can make again."""
+    """Why a file is out of date. `is_edited` means that it has hand edits, which a build loses."""
 
     reason: str
     is_edited: bool = False
@@ -59,7 +59,7 @@ class Subject:
 
 @dataclass(frozen=True)
 class Output(ABC):
-    """`path` is as the project file gives it."""
+    """A file that the project writes. `path` is as the project file gives it."""
 
     path: str
 
@@ -72,7 +72,7 @@ class Output(ABC):
 
     @abstractmethod
     def staleness(self, content: bytes, subject: Subject) -> Stale | None:
-        """For a file that `is_ours`. It builds no core and runs no search."""
+        """Why a file that `is_ours` is out of date, or None. Builds no core and runs no search."""
 
     def header(self, content: bytes) -> Header | None:
         """The core's header, if this kind of file has one and it can be read."""
@@ -103,7 +103,7 @@ class _CoreText(Output):
         if header.module != subject.name:
             return Stale(f"it is the core {header.module}")
         try:
-            # What another version did by default is as good as what this one would do.
+            # A default that differs between versions does not make the file out of date.
             unasked = () if header.is_this_version else subject.implicit - header.keywords.keys()
             reasons = header.changes_of_request(core, ignored=unasked)
         except HardwareError as error:
@@ -245,7 +245,7 @@ def _request(subject: Subject) -> str:
 
 
 def _digest(content: bytes) -> str:
-    """Git may change the line ends."""
+    """A hash of the content that ignores line endings, since Git may change them."""
     return hashlib.sha256(content.replace(b"\r\n", b"\n")).hexdigest()[:16]
 
 

@@ -33,7 +33,10 @@ class FilterPlan:
     cores: Mapping[str, dict[str, Any]]
 
     def as_stated(self, source: Source) -> Source:
-        """The filter with its table's options. Its design file may record older idle ones."""
+        """The filter with the options in its table.
+
+        Its design file may record older values of options that do not affect the search.
+        """
         if not (self.request and source.design and source.design.requirement):
             return source
         requirement = dataclasses.replace(source.design.requirement, options=self.request.options)
@@ -64,8 +67,8 @@ def plan_filter(project: Project, entry: FilterEntry) -> FilterPlan:
 def core_keywords(plan: FilterPlan, entry: CoreEntry, source: Source) -> dict[str, Any]:
     """A core's keywords, now that the filter's design is known.
 
-    A lossless synthesis bank with no input width of its own takes the bands of the filter's
-    analysis cores. With none of its shape, a width that it inherits is that of the samples.
+    A lossless synthesis bank with no input width of its own takes the output width of the filter's
+    analysis cores. If none has the same tree, an inherited input width means the samples' width.
     """
     keywords = plan.cores[entry.name]
     if not source.lifting or keywords.get("block") != "synthesis" or "input_width" in entry.given:
@@ -87,7 +90,7 @@ def core_keywords(plan: FilterPlan, entry: CoreEntry, source: Source) -> dict[st
 
 
 def steering_of(options: DesignOptions, keywords: Mapping[str, Any]) -> dict[str, Any]:
-    """What the search takes from a core. Rates count only by the clocks that they allow."""
+    """The core's options that affect the search. Rates count only as clocks per sample."""
     core = CoreOptions(**keywords)
     values = {n: v for n, v in values_of(core).items() if CORE_OPTIONS[n].kind != Number(unit="Hz")}
     if core.asked_clocks:
@@ -137,7 +140,7 @@ def _steered(options: DesignOptions, cores: Sequence[Mapping[str, Any]]) -> Desi
     """The request, with those options of the filter's cores that its search takes into account."""
     if not cores:
         return options
-    # In an order of their own, so that renaming or moving a core leaves the request as it was.
+    # Sorted, so that renaming or moving a core leaves the request as it was.
     distinct = {core_flags(each): each for each in (steering_of(options, core) for core in cores)}
     first_flags, *others = sorted(distinct)
     first = distinct[first_flags]

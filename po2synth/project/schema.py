@@ -52,7 +52,7 @@ def _key(option: Option) -> Schema:
 
 
 def _values(kind: Kind) -> Schema:
-    """A kind with a form of its own gets no constraint here; `build` checks it."""
+    """The schema of a kind of option. A kind with its own syntax is left for `build` to check."""
     if isinstance(kind, Switch):
         return {"type": "boolean"}
     if isinstance(kind, Choice):

@@ -27,7 +27,7 @@ _FLAG = re.compile(r"--([a-z][a-z-]*)")
 
 @dataclass(frozen=True)
 class TomlTable:
-    """`path` leads to it from the top of the file, as ("core", "left") does to [core.left]."""
+    """One table of the file. `path` is its keys from the top: ("core", "left") for [core.left]."""
 
     file: str
     lines: tuple[str, ...]
@@ -89,7 +89,7 @@ class TomlTable:
 
     @contextmanager
     def blamed(self, key: str | None = None) -> Iterator[None]:
-        """Give an error a place: `key`, or else the first key that it names as a flag."""
+        """Adds a table and line to an error: those of `key`, or of the first flag that it names."""
         try:
             yield
         except (InputError, HardwareError) as error:

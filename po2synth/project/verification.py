@@ -36,7 +36,10 @@ def simulated(
 def synthesized(
     name: str, core: Core, outputs: Sequence[Output], folder: Path, say: Say, **how: Any
 ) -> Silicon:
-    """Of the kept Verilog if there is any, since another version may have written it."""
+    """Synthesises the core, from its Verilog file if the project has one.
+
+    Another version may have written that file, so freshly generated text could differ from it.
+    """
     for output in (each for each in outputs if isinstance(each, VerilogText)):
         keywords = {each.name: getattr(core, each.name) for each in dataclasses.fields(core)}
         core = _KeptCore(**keywords, module=name, text=decoded((folder / output.path).read_bytes()))

@@ -32,8 +32,8 @@ from po2synth.hdl.spec.stages import Stage, cascaded, cascaded_length
 from po2synth.search.space import excess, without_common_twos
 
 _TIGHTENINGS = (1, 0.99)  # the second is for a peak that slipped between the points of a mask
-_PREFILTER_WIDTH = 24  # twice as many rows saved no adder on benchmarks/fir_cascades.py
-_SPARE_TAPS = 4  # that a stage may grow by when it is redesigned
+_PREFILTER_WIDTH = 24  # a beam twice as wide saved no adder on benchmarks/fir_cascades.py
+_SPARE_TAPS = 4  # a redesigned stage may be this many taps longer
 
 
 class ErrorBudget(NamedTuple):
@@ -41,7 +41,7 @@ class ErrorBudget(NamedTuple):
 
     The early stages may `droop` by that fraction in the pass band. They count on the last stage's
     images to fall off with this `steepness` (see `Images`). More of either makes the early stages
-    cheaper, and the last one dearer.
+    cheaper, and the last one costlier.
     """
 
     droop: float
@@ -93,7 +93,10 @@ class CascadeBuilder:
         return self._completed(others, stage.spread, len(stage.coefficients) + _SPARE_TAPS)
 
     def _neighbours(self, parts: Parts) -> Iterator[Parts | None]:
-        """Each filter designed anew; then the last one, with each section dropped in turn."""
+        """Yields the cascades that are one change away.
+
+        A change redesigns one filter, or drops one prefilter section and redesigns the last filter.
+        """
         stages = [part.stage for part in parts]
         for position, stage in enumerate(stages):
             if self.search.watch.stopped():

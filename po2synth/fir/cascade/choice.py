@@ -40,7 +40,10 @@ def adder_price(parts: Parts) -> float:
 
 
 def one_stage_may_match(goal: Goal, adders: float, stopped: Callable[[], bool]) -> bool:
-    """False if even with real coefficients, one filter has far more non-zero taps than that."""
+    """Whether a single filter might meet the goal with that many `adders`.
+
+    False if, even with real coefficients, it needs far more non-zero taps than that.
+    """
     goal = replace(goal, headroom=HEADROOMS[-1])
     taps = int(min(_MOST_TAPS_PER_ADDER * adders + 4, MOST_TAPS))
     if any(polytope.ratio < 1 for polytope in Lengths(goal, stopped).longest(taps)):

@@ -78,10 +78,11 @@ class DenseStage:
         return min(self._lawson(), key=lambda step: step[1])[0]
 
     def rounded(self, units: Floats, terms: int) -> Integers:
-        """For each real value of a 1, integers near `best` with at most `terms` powers of two.
+        """Rounds `best` once for each LSB in `units`, to at most `terms` powers of two a tap.
 
-        This is Babai's nearest plane. After each tap is rounded, those still to come move to undo
-        its error where the tolerance is tight. The rounding noise ends up where it is loose.
+        This is Babai's nearest-plane algorithm. After each tap is rounded, those still to come move
+        to undo its error where the tolerance is tight. The rounding noise ends up where it is
+        loose.
         """
         triangle = self._triangle(self.mask.tolerance**-2.0, slice(None, None, -1))[::-1, ::-1]
         ideal = np.outer(1 / units, self.best)
@@ -95,7 +96,7 @@ class DenseStage:
     def _lawson(self) -> Iterator[tuple[Floats, float, float]]:
         """Least-squares fits, each with more emphasis where the last one erred most.
 
-        Yields the taps, their worst error, and a bound below which no taps can bring that.
+        Yields the taps, their worst error, and a lower bound on the worst error of any taps.
         """
         wanted, tolerance, group = self.mask
         emphasis = np.ones(group.max() + 1)

@@ -15,7 +15,8 @@ STEEPNESS = 2.5
 _TABLE = np.linspace(0, 1, 1025)
 # The narrowest transition sets a filter's length, and its other transitions are little wider.
 _WIDEST_SKIRT = 1.3
-# Of the least ripple. Below 1, so that an early stage may have a gain above 1 between the images.
+# The predicted gain between images, as a fraction of the smallest ripple. It is below 1, so that an
+# early stage may have a gain above 1 there.
 _FLOOR = 0.4
 
 
@@ -36,7 +37,7 @@ class Images:
 
     @cached_property
     def _gains(self) -> Floats:
-        """For each frequency of the stages' own rate, the most that any of its aliases wants."""
+        """At each frequency of the stages' own rate, the highest gain that any alias needs."""
         gains = np.full(len(_TABLE), _FLOOR * min(band.ripple for band in self.bands))
         widest = _WIDEST_SKIRT * narrowest_transition(self.bands)
         gaps = gaps_between(self.bands)

@@ -1,7 +1,8 @@
 """Which spreads a cascade might have, ranked by rules of thumb that take no linear program.
 
-A plan is a row of levels. Each level has one spread, which divides the next level's, and its job
-is to remove the images of that next level. The last level makes the sharp transitions:
+A stage with spread M is a filter in z^M. A plan is a list of levels, each of which is one filter or
+one prefilter. A level's spread divides the next level's, and its job is to remove the images of
+that next level. The last level makes the sharp transitions:
 
     level 1, spread 1      level 2, spread 4      level 3, spread 8
     removes images of 4    removes images of 8    makes the transition
@@ -33,7 +34,7 @@ from po2synth.fir.mask import folded
 # The pass-band ripple that the early stages may leave for the last to undo. The search also tries
 # less and more; on the specs of benchmarks/fir_cascades.py this wins most often.
 DROOP = 0.4
-MOST_STAGE_TAPS = 512  # beyond which a stage is past the beam search's reach
+MOST_STAGE_TAPS = 512  # a longer stage is too long for the beam search
 _ADDERS_PER_TAP, _TERMS_PER_TAP = 1.12, 2.5  # typical of the single filters in benchmarks/fir.py
 # The logic beside a RAM, and that of a time-shared adder, in registers as wide as a sample. They
 # are rough readings of the area model.
@@ -95,7 +96,7 @@ def cascade_plans(goal: Goal, options: FirOptions, most_stages: int) -> list[Cas
     if len(spreads) < 2 or all(band.gain for band in goal.bands):
         return []
     rules = _Estimator(goal, options, spreads[-1], most_stages)
-    # For each spread, the best rows of levels that remove the images of a stage with that spread.
+    # For each spread, the best lists of levels that remove the images of a stage with that spread.
     reaching, found = {1: [CascadePlan()]}, []
     for spread in spreads[1:]:
         longer = [
@@ -133,7 +134,10 @@ def stop_band_grid(bands: Sequence[Band], spread: int) -> tuple[Floats, Floats]:
 
 
 def _spreads(goal: Goal, rate_change: int) -> list[int]:
-    """Up to about where the images would touch. Each divides `rate_change` or is a multiple."""
+    """The spreads to try, up to about where the images would touch.
+
+    Each is a divisor or a multiple of `rate_change`.
+    """
     widest = max(band.high - band.low for band in goal.bands if band.gain)
     most = min(int(1.2 / (widest / 2 + narrowest_transition(goal.bands))), 2 * MOST_STAGE_TAPS)
     if goal.pulse:  # all of the roll-off must fit below the stage's Nyquist frequency
@@ -193,7 +197,11 @@ class _Estimator:
             yield PlanLevel(spread, sum(map(section_adders, sections)), sections=len(sections))
 
     def last_level(self, spread: int) -> PlanLevel:
-        """If images cover the stop bands' edges, it has only the droop left to undo."""
+        """Estimates the last level.
+
+        If its images cover the stop bands' edges, the earlier levels make the transitions, and it
+        only compensates their droop.
+        """
         bands = self.goal.bands
         edges = np.array([e for b in bands if not b.gain for e in (b.low, b.high) if 0 < e < 1])
         taps = self._compensator_taps(spread)
@@ -213,7 +221,11 @@ class _Estimator:
         return np.asarray(images(self.stopping) / self.ripples)
 
     def _taps(self, spread: int, own: Mask, excess: Floats) -> float:
-        """Chebyshev's bound, which ignores the droop, or Kaiser's rule with the droop as ripple."""
+        """Estimates a filter's taps, as the larger of two figures.
+
+        One is Chebyshev's bound, which ignores the droop. The other is Kaiser's formula, with the
+        droop as the pass-band ripple.
+        """
         passing, at = np.sort(folded(self.passing, spread)), folded(self.stopping[own], spread)
         after = np.searchsorted(passing, at).clip(1, len(passing) - 1)
         distance = np.minimum(abs(at - passing[after - 1]), abs(at - passing[after])).clip(1e-9)

@@ -1,8 +1,10 @@
-"""A prefilter: a row of tiny filters, of one or two adders each, that removes a stage's images.
+"""A prefilter: a chain of tiny filters, of one or two adders each, that removes a stage's images.
 
-A running sum of L taps has L - 1 zeros on the unit circle, and 1 + z^-k has k of them. So such
-sections stop far more for each adder than a general filter does. They droop across the pass band,
-which the cascade's last stage undoes. A beam search chooses which sections to use.
+A running sum of L taps has L - 1 zeros on the unit circle, and 1 + z^-k has k of them. So they
+give far more attenuation for each adder than a general filter does. They droop across the pass
+band, which the cascade's last stage undoes. A beam search chooses which to use.
+
+In this package a *section* is one such tiny filter, and not a section of a core's graph.
 """
 
 from collections.abc import Sequence
@@ -24,7 +26,7 @@ _SHORT_SECTIONS = (
 _MOST_SPACINGS, _MOST_SUM_LENGTHS = 32, 24  # which bound the time for a large ratio of spreads
 _LONGEST_SUM = 512
 _PASS_BAND_POINTS = 13
-# Rows are ranked by the 4-norm of their images. The peak alone ignores a section that lowers all
+# Candidates are ranked by their images' 4-norm. The peak alone ignores a section that lowers all
 # images but one, and so misleads the beam until its last steps.
 _NORM = 4
 # In that rank a dB of droop counts as one of images, and a dB past a limit as this many.
@@ -108,12 +110,12 @@ def cheapest_prefilter(
 ) -> list[Stage] | None:
     """The sections with the fewest adders that a beam of `width` finds to meet the mask.
 
-    The beam grows a section at a time, and keeps its best rows for each number of adders.
+    The beam grows a section at a time, and keeps its best prefilters for each number of adders.
     """
     if not sections:
         return None
     passing = section_gains(sections, mask.passing)
-    # Against its own mean gain in the pass band, so that long rows neither vanish nor overflow.
+    # Divide each section by its mean pass-band gain, so that products don't underflow or overflow.
     level = passing.mean(axis=1, keepdims=True)
     passing, stopping = passing / level, (section_gains(sections, mask.stopping) / level) ** _NORM
     adders = np.array([section_adders(section) for section in sections])

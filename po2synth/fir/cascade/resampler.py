@@ -188,7 +188,7 @@ def _roundings(
 
 
 def _rom_bits(part: Part) -> int:
-    """The work of a time-shared core is in proportion to these too."""
+    """The bits in a stage's coefficient ROM. A time-shared core's work is proportional to them."""
     taps = part.stage.coefficients
     return (len(taps) - taps.count(0)) * (max(map(abs, taps)) - 1).bit_length()
 

@@ -18,7 +18,7 @@ from po2synth.hdl.adder_graph import structural_adders
 # the square root of the effort.
 _SKETCHES = 8
 _SKETCHING_EFFORT = 0.1  # which only sets how many lengths a sketch tries
-_SPARE_SKETCHES = 24  # that are tried only while there is no design
+_SPARE_SKETCHES = 24  # further plans, tried only while no design has been found
 _REBUDGETED = 1  # plans that try the other budgets
 _REBUILT, _REBUILDING_EFFORT = 2, 0.1  # plans that are designed again with wider beams
 _POLISHING_EFFORT = 0.5
@@ -90,7 +90,7 @@ class CascadeSearch:
                 if budget != first and not self._watch.stopped():
                     self._add(self._sketcher.build(plan, budget), plan, budget)
         careful = self._builder(_REBUILDING_EFFORT)
-        # A sketch's shared adders are partly luck, so its structural adders have a say too.
+        # How many adders a sketch shares is partly luck, so also rank by structural adders alone.
         likely = [*self._leading(_REBUILT), *self._leading(_REBUILT, _structural_adders)]
         for plan, budget in dict.fromkeys((each.plan, each.budget) for each in likely):
             if not self._watch.stopped():

@@ -8,8 +8,8 @@ from po2synth.filters.amplitude import Symmetry
 from po2synth.filters.fir.bands import gaps_between
 from po2synth.fir.goal import Goal
 
-_POINTS_PER_TAP = 12  # between which a peak rises by under 1%
-_SHARE_AT_DC = 0.05  # of the least tolerance
+_POINTS_PER_TAP = 12  # at this density, a peak between grid points is under 1% higher
+_SHARE_AT_DC = 0.05  # the tolerance on a fixed DC gain, as a fraction of the tightest tolerance
 _NEAR_EDGE = np.arange(48) / 48  # of one lobe's width: the lobes beside an edge are far narrower
 
 

@@ -14,7 +14,7 @@ from po2synth.fir.long.real import RealFilter
 from po2synth.search.values import nearest_allowed
 
 GOOD_ENOUGH = 0.992  # of the tolerance; the rest is for peaks between the points of the grid
-_HOPELESS = 3.0  # times the tolerance: by trial, the moves never halve the error more than once
+_HOPELESS = 3.0  # give up at this many tolerances: in trials, moves at best about halved the error
 _POWERS = (8, 24, 64)  # the moves lower the sum of |error|^power, which tends to the worst error
 _STEPS = 40  # at each power
 

@@ -1,7 +1,7 @@
-"""Chooses the length and the word of a long filter.
+"""Chooses the length and the coefficient word length of a long filter.
 
-A few more taps than the least leave more room for rounding, and so allow a shorter word, whose
-taps share more of their adders. A few lengths are tried, each at the least gain that will do.
+A few taps more than the minimum leave more margin for rounding, and so allow shorter coefficients,
+which share more adders. A few lengths are tried, each at the smallest scale that meets the goal.
 """
 
 import bisect
@@ -25,11 +25,11 @@ from po2synth.fir.zero_patterns import as_half_band, is_half_band
 from po2synth.hdl.spec.choices import MAX_TAPS
 from po2synth.search.space import excess
 
-# The real filter's error over its tolerance, at each length that is tried. The roomiest comes
+# The real filter's error over its tolerance, at each length that is tried. The longest comes
 # first, in case time runs out. On low-pass filters of 600 to 2000 taps, each has been the best.
 _RATIOS = (0.75, 0.86, 0.93)
-_MOST_GUESSES = 6  # at the length that has one of those
-_KAISERS_ERROR = 1.2  # his estimate of a length is seldom this many times too high
+_MOST_GUESSES = 6  # lengths tried in the search for each of those ratios
+_KAISERS_ERROR = 1.2  # Kaiser's estimate of a length is seldom this many times too high
 _GAINS_PER_OCTAVE = 4
 
 
@@ -37,14 +37,18 @@ class LongFilter(NamedTuple):
     """Integer `taps` and the real value of a 1 in them. `miss` is 0 if they meet the goal."""
 
     miss: float
-    adders: int  # without the helpers of the shared block
+    adders: int  # not counting the adder graph's intermediate multiples
     taps: Floats
     unit: float
     real_ratio: float  # the error of real-valued taps of this length, over its tolerance
 
 
 def can_be_long(goal: Goal) -> bool:
-    """Least squares can't hold a pulse's interference, or any zeros but a half-band filter's."""
+    """Whether this method supports the goal.
+
+    Least squares can't limit a pulse's intersymbol interference, or force taps to zero other than a
+    half-band filter's.
+    """
     return not goal.pulse and (not goal.zeros or is_half_band(goal))
 
 
@@ -84,7 +88,7 @@ def best_real_filter(goal: Goal, search: FirSearch, taps: int) -> RealFilter:
 
 
 def _roomy_filters(goal: Goal, search: FirSearch) -> Iterator[RealFilter]:
-    """A real filter near each of `_RATIOS`. The error in dB falls in line with the length."""
+    """Yields a real filter near each of `_RATIOS`. The error in dB is about linear in length."""
     length = estimated_taps(goal.bands)
     if length > _KAISERS_ERROR * MAX_TAPS:
         return
