@@ -79,10 +79,8 @@ _STOCK_STATES: dict[str | None, tuple[str, ...]] = {
 
 @dataclass(frozen=True)
 class Language:
-    """`operators` assign. With `blanks_part`, a list needs no commas.
-
-    `is_sure` tells a language that the file's name gives from one that its text suggests.
-    """
+    """A language's syntax. `operators` assign, and with `blanks_part` a list needs no commas.
+    It `is_sure` if the file's name gave it, and not only a guess from the text."""
 
     name: str
     stock_lexer: str | None

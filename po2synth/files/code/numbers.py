@@ -25,10 +25,8 @@ _LOOSEST_FIRST = (("+", "-"), ("*", "/"), ("**",))
 
 
 class Numeral(NamedTuple):
-    """With a `size`, the digits are a word of that many bits, in two's complement.
-
-    `is_signed` says that the language too takes it so, and would extend it by its sign.
-    """
+    """A number as written. With a `size`, its digits are a two's-complement word of that many
+    bits. If it `is_signed`, the language also reads it so, and would extend its sign."""
 
     digits: str
     radix: int = 10
