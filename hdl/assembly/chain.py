@@ -10,7 +10,6 @@ from po2synth.hdl.flow.area import parts_of
 from po2synth.hdl.flow.check import Stream
 from po2synth.hdl.flow.datapath import all_parts
 from po2synth.hdl.flow.memory import Parts, price_of
-from po2synth.hdl.flow.nodes import Accumulate
 from po2synth.hdl.flow.section import Section
 from po2synth.hdl.flow.timing import Timing
 from po2synth.hdl.passes.sequence import PassContext, after_passes
@@ -31,7 +30,7 @@ class SectionChain:
 
     @property
     def is_time_shared(self) -> bool:
-        return any(isinstance(node, Accumulate) for each in self.sections for node in each.nodes)
+        return any(section.is_time_shared for section in self.sections)
 
 
 class ChainBuilder:

@@ -11,7 +11,7 @@ from po2synth.hdl.flow import roms, storage
 from po2synth.hdl.flow.area import Area, parts_of
 from po2synth.hdl.flow.check import lanes_of
 from po2synth.hdl.flow.memory import Memory, Parts
-from po2synth.hdl.flow.nodes import Accumulate, Register
+from po2synth.hdl.flow.nodes import Register
 from po2synth.hdl.flow.section import Section
 from po2synth.hdl.flow.timing import Timing
 from po2synth.hdl.spec.specification import Specification
@@ -47,7 +47,7 @@ class Datapath:
     @property
     def is_time_shared(self) -> bool:
         """Whether any section takes several clocks for one sum."""
-        return any(isinstance(node, Accumulate) for each in self.sections for node in each.nodes)
+        return any(section.is_time_shared for section in self.sections)
 
     @property
     def has_interval_counter(self) -> bool:

@@ -114,6 +114,11 @@ class Section:
         return min([self.stages - 1, *timed])
 
     @property
+    def is_time_shared(self) -> bool:
+        """Whether it takes several clocks for one sum."""
+        return any(isinstance(node, Accumulate) for node in self.nodes)
+
+    @property
     def adders(self) -> int:
         return sum(isinstance(node, Sum | Accumulate | Integrate) for node in self.nodes)
 

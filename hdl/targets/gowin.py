@@ -3,6 +3,7 @@
 Its cells are LUT4s, with those that a carry chain or a distributed RAM takes.
 """
 
+from po2synth.hdl.targets import ecp5
 from po2synth.hdl.targets.family import (
     RAM_OF_18_KBIT,
     Delays,
@@ -15,31 +16,7 @@ from po2synth.hdl.targets.family import (
 
 # ECP5's prices, but for the ends of a carry chain, which were fitted to nine cores by `synth`.
 # `python benchmarks/area_model.py --fit gowin` fits them all.
-_PRICES = {
-    "adder bit": 1,
-    "lone adder bit": 1,
-    "narrow adder": 0.344,
-    "flipped bit": 0.258,
-    "digit gate": 1.028,
-    "recalled bit": 0.424,
-    "table stretch": 1.853,
-    "adder": 1.5,
-    "inverter": 0,
-    "increment bit": 1,
-    "multiplier bit": 5.456,
-    "fixed multiplier bit": 2.108,
-    "gate": 1.047,
-    "saturation bit": 1.25,
-    "multiplexer": 1.155,
-    "flip-flop": 0,
-    "LUT RAM": 6.264,
-    "table bit": 1.372,
-    "table multiplexer": 0.6,
-    "partial product bit": 1,
-    "counter": 2.076,
-    "enable": 0,
-    "section": 1.913,
-}
+_PRICES = {**ecp5.FAMILY.prices, "adder": 1.5}
 
 
 def _device(
